@@ -1,0 +1,88 @@
+/* bind.h: what the bindings share. They make the private module "eddyline.native"; the Lua modules in
+ * scripts/eddyline wrap it with option checks and documentation. */
+#pragma once
+#include "base/array.h"
+#include "base/job.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+#include <pthread.h>
+
+#define ARRAY_TYPE "eddyline.Array"
+#define FIELD_TYPE "eddyline.Field"
+#define LINES_TYPE "eddyline.Lines"
+#define LAYER_TYPE "eddyline.Layer"
+#define IMAGE_TYPE "eddyline.Image"
+
+/* Each adds its functions to the table on top of the stack. */
+void bind_array(lua_State *L);
+void bind_canvas(lua_State *L);
+void bind_field(lua_State *L);
+void bind_json(lua_State *L);
+void bind_lines(lua_State *L);
+void bind_render(lua_State *L);
+void bind_system(lua_State *L);
+void bind_task(lua_State *L);
+void bind_window(lua_State *L);
+
+/* Registers a type whose userdata holds one reference to an engine object. Its metatable, which also holds
+ * the methods, becomes native[key], so that Lua can add to it. */
+void bind_type(lua_State *L, const char *type, const char *key, const luaL_Reg *methods);
+
+/* Pushes an empty userdata, and returns where its object goes. Make it first: it may raise. */
+void **bind_new(lua_State *L, const char *type);
+
+/* Raises for another type, or a closed object. */
+void *bind_check(lua_State *L, int index, const char *type);
+
+/* Raises the message with no position; whoever reports it adds the place in the user's script. */
+_Noreturn void bind_raise(lua_State *L, const char *message);
+
+/* For `return bind_result(...)`: the object on top of the stack if it was made, else the error. */
+int bind_result(lua_State *L, const void *object, const ed_error *err);
+
+/* Text without NUL bytes, which C would cut it at. */
+const char *bind_text(lua_State *L, int index);
+int bind_int(lua_State *L, int index, int low, int high);
+double bind_finite(lua_State *L, int index);
+
+/* Fields of an options table; absent ones give zero, false or NULL. */
+double bind_number_field(lua_State *L, int table, const char *key);
+int bind_int_field(lua_State *L, int table, const char *key);
+bool bind_flag_field(lua_State *L, int table, const char *key);
+int bind_choice_field(lua_State *L, int table, const char *key, const char *const *choices);
+bool bind_numbers_field(lua_State *L, int table, const char *key, double *out, int count);
+
+/* The strings of a list, as C strings that live as long as the userdata that this pushes. */
+const char **bind_texts(lua_State *L, int list, size_t *count);
+
+void bind_set_number(lua_State *L, const char *key, double value);
+void bind_set_integer(lua_State *L, const char *key, lua_Integer value);
+void bind_push_numbers(lua_State *L, const double *values, size_t count);
+
+/* A long computation. Inside a background coroutine it runs on its own thread while the coroutine yields;
+ * anywhere else it runs at once. A binding puts this first in a struct with its arguments. */
+typedef struct bind_job {
+    ed_job job;
+    ed_error err;
+    void *(*work)(struct bind_job *self); /* touches no Lua; returns the result, or NULL with `err` set */
+
+    /* The rest is private. */
+    const char *result_type;
+    void *result;
+    const void **held;
+    size_t held_count, held_capacity;
+    pthread_t thread;
+    bool running;
+    atomic_bool finished;
+} bind_job;
+
+/* Pushes a zeroed job of `size` bytes. It keeps everything now on the stack from being collected.
+ * Without a `result_type`, the result only tells success. */
+void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const char *result_type);
+
+/* bind_check, and the object lasts as long as the job even if the script closes it. */
+void *bind_job_hold(lua_State *L, bind_job *job, int index, const char *type);
+
+/* For `return bind_job_run(L)`, with the job on top of the stack. */
+int bind_job_run(lua_State *L);

@@ -1,0 +1,250 @@
+#include "bind.h"
+#include "field/builtin.h"
+#include "field/scatter.h"
+#include "geometry/mask_surface.h"
+#include "io/open.h"
+#include "trace/lines.h"
+
+#include <string.h>
+
+typedef struct open_job {
+    bind_job base;
+    const char **paths;
+    size_t count;
+    ed_open_opts opts;
+    double bounds[6];
+    const ed_builtin *flow;
+} open_job;
+
+static void *open_work(bind_job *base) {
+    open_job *job = (open_job *)base;
+    job->opts.job = &base->job;
+    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err) : ed_open(job->paths, job->count, job->opts, &base->err);
+}
+
+/* (paths, vector names, { bounds }) */
+static int l_open(lua_State *L) {
+    size_t count, names;
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const char **paths = bind_texts(L, 1, &count), **vector = bind_texts(L, 2, &names);
+    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
+    job->paths = paths;
+    job->count = count;
+    for (size_t i = 0; i < ED_MIN(names, 3); i++) job->opts.vector[i] = vector[i];
+    if (bind_numbers_field(L, 3, "bounds", job->bounds, 6)) job->opts.bounds = job->bounds;
+    return bind_job_run(L);
+}
+
+/* (index in native.builtins, nodes) */
+static int l_builtin(lua_State *L) {
+    int index = bind_int(L, 1, 1, (int)ed_builtin_count), nodes = bind_int(L, 2, 0, INT32_MAX);
+    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
+    job->flow = &ed_builtins[index - 1];
+    job->count = (size_t)nodes;
+    return bind_job_run(L);
+}
+
+static const ed_array *check_listed_array(lua_State *L, int list, size_t i) {
+    lua_rawgeti(L, list, (lua_Integer)i + 1);
+    const ed_array *array = bind_check(L, -1, ARRAY_TYPE);
+    lua_pop(L, 1);
+    return array;
+}
+
+static int l_check_dims(lua_State *L) {
+    size_t dims[3];
+    ed_error err;
+    for (int a = 0; a < 3; a++) dims[a] = (size_t)bind_int(L, a + 1, 0, INT32_MAX);
+    if (!ed_check_dims(dims, &err)) bind_raise(L, err.message);
+    return 0;
+}
+
+/* ({ x, y, z, times } as float64 arrays, scalar names, for each step the velocity and then each scalar) */
+static int l_field(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checktype(L, 3, LUA_TTABLE);
+    size_t scalars, nodes = 1;
+    ed_field_spec spec = {.vector = {"velocity"}, .scalars = bind_texts(L, 2, &scalars)};
+    for (size_t a = 0; a < 4; a++) {
+        const ed_array *axis = check_listed_array(L, 1, a);
+        luaL_argcheck(L, axis->type == ED_F64 && axis->rows > 0, 1, "float64 arrays are needed");
+        *(a < 3 ? &spec.axes[a] : &spec.times) = axis->data;
+        if (a < 3) nodes *= spec.dims[a] = axis->rows;
+        else spec.steps = (int)axis->rows;
+    }
+    spec.scalar_count = (int)scalars;
+    size_t count = (size_t)spec.steps * (scalars + 1);
+    const ed_array **arrays = lua_newuserdatauv(L, count * sizeof(ed_array *), 0);
+    for (size_t i = 0; i < count; i++) {
+        size_t width = i % (scalars + 1) ? 1 : 3;
+        arrays[i] = check_listed_array(L, 3, i);
+        if (arrays[i]->rows != nodes || arrays[i]->width != width)
+            bind_raise(L, lua_pushfstring(L, "%s needs %I rows of %d, one for each node", width == 3 ? "velocity" : spec.scalars[i % (scalars + 1) - 1], (lua_Integer)nodes, (int)width));
+    }
+    ed_error err;
+    void **owner = bind_new(L, FIELD_TYPE);
+    spec.source = ed_memory_source(arrays, spec.steps, spec.scalar_count, &err);
+    *owner = spec.source ? ed_field_new(&spec, &err) : NULL;
+    ed_release(spec.source);
+    return bind_result(L, *owner, &err);
+}
+
+static void set_texts(lua_State *L, const char *key, char *const *texts, int count) {
+    lua_createtable(L, count, 0);
+    for (int i = 0; i < count && texts[i]; i++) {
+        lua_pushstring(L, texts[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, key);
+}
+
+static int l_describe(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    ed_error err;
+    ed_volume *first = ed_field_volume(field, ED_VELOCITY, field->times[0], &err);
+    if (!first) bind_raise(L, err.message);
+    double valid = (double)first->valid_nodes / (double)field->nodes, max_speed = first->max_norm, bounds[6];
+    ed_release(first);
+    lua_newtable(L);
+    lua_newtable(L);
+    bool uniform = true;
+    for (size_t a = 0; a < 3; a++) {
+        bounds[2 * a] = field->space.min[a];
+        bounds[2 * a + 1] = field->space.max[a];
+        uniform &= !field->grid.axis[a].nodes;
+        lua_pushinteger(L, (lua_Integer)field->dims[a]);
+        lua_rawseti(L, -2, (lua_Integer)a + 1);
+    }
+    lua_setfield(L, -2, "dims");
+    bind_push_numbers(L, bounds, 6);
+    lua_setfield(L, -2, "bounds");
+    bind_push_numbers(L, field->times, (size_t)field->steps);
+    lua_setfield(L, -2, "times");
+    lua_pushstring(L, uniform ? "uniform" : "rectilinear");
+    lua_setfield(L, -2, "grid");
+    bind_set_integer(L, "steps", field->steps);
+    bind_set_number(L, "valid_fraction", valid);
+    bind_set_number(L, "max_speed", max_speed);
+    set_texts(L, "vector", field->vector, 3);
+    set_texts(L, "scalars", field->scalars, field->scalar_count);
+    set_texts(L, "notices", field->notices, field->notice_count);
+    return 1;
+}
+
+static int check_quantity(lua_State *L, int index, const ed_field *field) { return bind_int(L, index, 0, field->scalar_count) - 1; }
+
+/* (field, scalar from 1 or 0 for the velocity, x, y, z, [time]) */
+static int l_sample(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    int scalar = check_quantity(L, 2, field), step;
+    double p[3] = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5)}, sum[3] = {0, 0, 0}, weight;
+    bool valid = ed_field_find_time(field, luaL_optnumber(L, 6, field->times[0]), &step, &weight);
+    int width = scalar == ED_VELOCITY ? 3 : 1;
+    /* The two steps are sampled apart, since blending whole volumes for one point would be slow. */
+    for (int side = 0; valid && side < 2; side++) {
+        double share = side ? weight : 1 - weight, value[3];
+        if (share == 0) continue;
+        ed_error err;
+        ed_volume *volume = ed_field_volume(field, scalar, field->times[step + side], &err);
+        if (!volume) bind_raise(L, err.message);
+        valid = ed_field_sample(field, volume, p, value);
+        ed_release(volume);
+        for (int c = 0; valid && c < width; c++) sum[c] += share * value[c];
+    }
+    if (!valid) lua_pushnil(L);
+    for (int c = 0; valid && c < width; c++) lua_pushnumber(L, sum[c]);
+    return valid ? width : 1;
+}
+
+/* Work on one quantity at one time. */
+typedef struct volume_job {
+    bind_job base;
+    const ed_field *field;
+    int scalar;
+    double time;
+    ed_array *(*use)(struct volume_job *self, const ed_volume *volume);
+    const ed_array *points;
+    const ed_lines *lines;
+    size_t count;
+    uint64_t seed;
+    double min_speed;
+    bool capped;
+} volume_job;
+
+static void *volume_work(bind_job *base) {
+    volume_job *job = (volume_job *)base;
+    ed_volume *volume = ed_field_volume(job->field, job->scalar, job->time, &base->err);
+    ed_array *result = volume ? job->use(job, volume) : NULL;
+    ed_release(volume);
+    return result;
+}
+
+/* (field, scalar from 1 or 0 for the velocity, time, ...) */
+static volume_job *new_volume_job(lua_State *L, ed_array *(*use)(volume_job *, const ed_volume *)) {
+    volume_job *job = bind_job_new(L, sizeof *job, volume_work, ARRAY_TYPE);
+    job->field = bind_job_hold(L, &job->base, 1, FIELD_TYPE);
+    job->scalar = check_quantity(L, 2, job->field);
+    job->time = luaL_checknumber(L, 3);
+    job->use = use;
+    return job;
+}
+
+static ed_array *sample_all(volume_job *job, const ed_volume *volume) {
+    return job->lines ? ed_lines_sample(job->lines, job->field, volume, &job->base.err)
+                      : ed_field_sample_all(job->field, volume, job->points, &job->base.err);
+}
+
+/* (..., points or lines) */
+static int l_sample_all(lua_State *L) {
+    volume_job *job = new_volume_job(L, sample_all);
+    if (luaL_testudata(L, 4, LINES_TYPE)) job->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
+    else job->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
+    luaL_argcheck(L, job->lines || job->points->width == 3, 4, "points need three columns");
+    return bind_job_run(L);
+}
+
+static ed_array *scatter(volume_job *job, const ed_volume *velocity) {
+    return ed_scatter(job->field, velocity, job->count, job->seed, job->min_speed, &job->base.err);
+}
+
+/* (..., count, seed, min_speed) */
+static int l_scatter(lua_State *L) {
+    volume_job *job = new_volume_job(L, scatter);
+    job->scalar = ED_VELOCITY;
+    job->count = (size_t)bind_int(L, 4, 0, INT32_MAX);
+    job->seed = (uint64_t)luaL_checkinteger(L, 5);
+    job->min_speed = luaL_checknumber(L, 6);
+    return bind_job_run(L);
+}
+
+static ed_array *mask_surface(volume_job *job, const ed_volume *velocity) {
+    return ed_mask_surface(job->field, velocity, job->capped, &job->base.err);
+}
+
+/* (..., capped) */
+static int l_mask_surface(lua_State *L) {
+    volume_job *job = new_volume_job(L, mask_surface);
+    job->scalar = ED_VELOCITY;
+    job->capped = lua_toboolean(L, 4);
+    return bind_job_run(L);
+}
+
+void bind_field(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"open", l_open},         {"builtin", l_builtin}, {"check_dims", l_check_dims}, {"field", l_field},
+        {"describe", l_describe}, {"sample", l_sample},   {"sample_all", l_sample_all}, {"scatter", l_scatter},
+        {"mask_surface", l_mask_surface}, {NULL, NULL},
+    };
+    luaL_setfuncs(L, functions, 0);
+    bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});
+    lua_newtable(L);
+    for (size_t i = 0; i < ed_builtin_count; i++) {
+        lua_newtable(L);
+        lua_pushstring(L, ed_builtins[i].name);
+        lua_setfield(L, -2, "name");
+        lua_pushstring(L, ed_builtins[i].summary);
+        lua_setfield(L, -2, "summary");
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    lua_setfield(L, -2, "builtins");
+}

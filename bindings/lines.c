@@ -1,0 +1,159 @@
+#include "bind.h"
+#include "geometry/simplify.h"
+#include "trace/trace.h"
+#include "trace/vtp.h"
+
+typedef struct trace_job {
+    bind_job base;
+    const ed_field *field;
+    const ed_array *seeds; /* NULL for evenly spaced lines */
+    ed_even_opts even;
+    ed_trace_opts opts;
+} trace_job;
+
+static void *trace_work(bind_job *base) {
+    trace_job *job = (trace_job *)base;
+    return job->seeds ? ed_trace(job->field, job->seeds, job->opts, &base->err) : ed_trace_evenly(job->field, job->even, job->opts, &base->err);
+}
+
+/* (field, options, seeds or nil) */
+static int l_trace(lua_State *L) {
+    static const char *const methods[] = {"rk4", "euler", "rk2", "rk45", NULL};
+    static const char *const directions[] = {"both", "forward", "backward", NULL};
+    luaL_checktype(L, 2, LUA_TTABLE);
+    lua_settop(L, 3);
+    trace_job *job = bind_job_new(L, sizeof *job, trace_work, LINES_TYPE);
+    job->field = bind_job_hold(L, &job->base, 1, FIELD_TYPE);
+    if (!lua_isnil(L, 3)) job->seeds = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
+    luaL_argcheck(L, !job->seeds || job->seeds->width == 3, 3, "seeds need three columns");
+    job->opts = (ed_trace_opts){
+        .method = (ed_method)bind_choice_field(L, 2, "method", methods),
+        .direction = (ed_direction)bind_choice_field(L, 2, "direction", directions),
+        .step = bind_number_field(L, 2, "step"),
+        .tolerance = bind_number_field(L, 2, "tolerance"),
+        .max_steps = bind_int_field(L, 2, "max_steps"),
+        .max_length = bind_number_field(L, 2, "max_length"),
+        .duration = bind_number_field(L, 2, "duration"),
+        .min_speed = bind_number_field(L, 2, "min_speed"),
+        .time = bind_number_field(L, 2, "time"),
+        .pathlines = bind_flag_field(L, 2, "pathlines"),
+        .open_loops = !bind_flag_field(L, 2, "close_loops"),
+        .job = &job->base.job,
+    };
+    job->even = (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0), (uint64_t)bind_int_field(L, 2, "seed")};
+    return bind_job_run(L);
+}
+
+static const ed_line *check_line(lua_State *L, const ed_lines *lines, int index) {
+    lua_Integer number = luaL_checkinteger(L, index);
+    if (number < 1 || (size_t)number > lines->count)
+        bind_raise(L, lua_pushfstring(L, "there is no line %I among %I lines", number, (lua_Integer)lines->count));
+    return &lines->line[number - 1];
+}
+
+static int l_count(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    lua_pushinteger(L, (lua_Integer)lines->count);
+    return 1;
+}
+
+static int l_point_count(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    lua_pushinteger(L, (lua_Integer)(lua_isnoneornil(L, 2) ? lines->point_count : check_line(L, lines, 2)->count));
+    return 1;
+}
+
+static int l_length(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    lua_pushnumber(L, ed_line_length(lines, check_line(L, lines, 2)));
+    return 1;
+}
+
+static int l_seed(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    bind_push_numbers(L, check_line(L, lines, 2)->seed, 3);
+    return 1;
+}
+
+static int l_stop_reason(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    const ed_line *line = check_line(L, lines, 2);
+    ed_stop stop = lua_isnoneornil(L, 3) ? ed_line_stop(line)
+                                         : line->stop[luaL_checkoption(L, 3, NULL, (const char *[]){"backward", "forward", NULL})];
+    lua_pushstring(L, stop ? ed_stop_names[stop] : NULL);
+    return 1;
+}
+
+/* (lines) -> lines by stop reason, empty lines by stop reason */
+static int l_tally(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    lua_Integer counts[2][ED_STOP_CROWDED + 1] = {{0}};
+    for (const ed_line *line = lines->line; line < lines->line + lines->count; line++) {
+        counts[0][ed_line_stop(line)]++;
+        counts[1][ed_line_stop(line)] += line->count < 2;
+    }
+    for (int kind = 0; kind < 2; kind++) {
+        lua_newtable(L);
+        for (int stop = 1; stop <= ED_STOP_CROWDED; stop++)
+            if (counts[kind][stop]) bind_set_integer(L, ed_stop_names[stop], counts[kind][stop]);
+    }
+    return 2;
+}
+
+static int l_values(lua_State *L) {
+    static const char *const names[] = {"position", "time", "speed", "direction", "distance", "line", NULL};
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    ed_line_quantity what = (ed_line_quantity)luaL_checkoption(L, 2, NULL, names);
+    bool all = lua_isnoneornil(L, 3);
+    size_t begin = all ? 0 : (size_t)(check_line(L, lines, 3) - lines->line);
+    ed_error err;
+    void **owner = bind_new(L, ARRAY_TYPE);
+    return bind_result(L, *owner = ed_lines_values(lines, what, begin, all ? lines->count : begin + 1, &err), &err);
+}
+
+static int l_marks(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    double spacing = luaL_checknumber(L, 2);
+    luaL_argcheck(L, spacing > 0, 2, "a positive length is needed");
+    ed_error err;
+    void **owner = bind_new(L, ARRAY_TYPE);
+    return bind_result(L, *owner = ed_lines_marks(lines, spacing, &err), &err);
+}
+
+typedef struct vtp_job {
+    bind_job base;
+    const ed_lines *lines;
+    const char *path;
+    size_t count;
+    ed_named_array extra[];
+} vtp_job;
+
+static void *vtp_work(bind_job *base) {
+    vtp_job *job = (vtp_job *)base;
+    return ed_write_vtp(job->lines, job->extra, job->count, job->path, &base->err) ? job : NULL;
+}
+
+/* (lines, path, names, arrays) */
+static int l_write_vtp(lua_State *L) {
+    size_t count;
+    luaL_checktype(L, 4, LUA_TTABLE);
+    const char *path = bind_text(L, 2), **names = bind_texts(L, 3, &count);
+    vtp_job *job = bind_job_new(L, sizeof *job + count * sizeof *job->extra, vtp_work, NULL);
+    job->lines = bind_job_hold(L, &job->base, 1, LINES_TYPE);
+    job->path = path;
+    for (; job->count < count; job->count++) {
+        lua_rawgeti(L, 4, (lua_Integer)job->count + 1);
+        job->extra[job->count] = (ed_named_array){names[job->count], bind_job_hold(L, &job->base, -1, ARRAY_TYPE)};
+        lua_pop(L, 1);
+    }
+    return bind_job_run(L);
+}
+
+void bind_lines(lua_State *L) {
+    static const luaL_Reg methods[] = {
+        {"__len", l_count}, {"point_count", l_point_count}, {"length", l_length}, {"seed", l_seed},
+        {"stop_reason", l_stop_reason}, {"values", l_values}, {"marks", l_marks}, {NULL, NULL},
+    };
+    bind_type(L, LINES_TYPE, "Lines", methods);
+    luaL_setfuncs(L, (luaL_Reg[]){{"trace", l_trace}, {"tally", l_tally}, {"write_vtp", l_write_vtp}, {NULL, NULL}}, 0);
+}

@@ -1,0 +1,68 @@
+/* main.c: starts Lua, and hands the command line to scripts/eddyline/cli. */
+#include "bind.h"
+#include "render/render.h"
+
+#include <limits.h>
+#include <lualib.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The scripts are in the nearest folder above the program that has them, so builds run from anywhere. */
+static void push_script_folder(lua_State *L) {
+    char folder[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0) folder[0] = '\0';
+    for (char *slash; (slash = strrchr(folder, '/'));) {
+        *slash = '\0';
+        bool found = access(lua_pushfstring(L, "%s/scripts/eddyline/init.lua", folder), R_OK) == 0;
+        lua_pop(L, 1);
+        if (!found) continue;
+        lua_pushfstring(L, "%s/scripts", folder);
+        return;
+    }
+    bind_raise(L, "the scripts/ folder is missing; the program must stay inside the tree that it was built in");
+}
+
+static int open_native(lua_State *L) {
+    static void (*const parts[])(lua_State *) = {bind_array, bind_canvas, bind_field, bind_json, bind_lines,
+                                                 bind_render, bind_system, bind_task, bind_window};
+    lua_newtable(L);
+    for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
+    push_script_folder(L);
+    lua_setfield(L, -2, "script_folder");
+    return 1;
+}
+
+static int run(lua_State *L) {
+    char **arguments = lua_touserdata(L, 1);
+    luaL_openlibs(L);
+    luaL_requiref(L, "eddyline.native", open_native, false);
+    lua_getfield(L, -1, "script_folder");
+    if (luaL_loadfile(L, lua_pushfstring(L, "%s/eddyline/boot.lua", lua_tostring(L, -1))) != LUA_OK) return lua_error(L);
+    lua_newtable(L);
+    for (int i = 0; arguments[i]; i++) {
+        lua_pushstring(L, arguments[i]);
+        lua_rawseti(L, -2, i);
+    }
+    lua_call(L, 1, 1);
+    return 1;
+}
+
+int main(int argc, char **argv) {
+    (void)argc;
+    signal(SIGXFSZ, SIG_IGN); /* a file over the size limit is then an error that we can clean up after */
+    atexit(ed_render_settle);
+    lua_State *L = luaL_newstate();
+    if (!L) return 1;
+    lua_pushcfunction(L, run);
+    lua_pushlightuserdata(L, argv);
+    bool ran = lua_pcall(L, 1, 1, 0) == LUA_OK;
+    int status = ran ? (int)lua_tointeger(L, -1) : 1;
+    if (!ran) fprintf(stderr, "eddyline: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
+    lua_close(L);
+    ed_render_settle();
+    if (fflush(stdout) == 0 && !ferror(stdout)) return status;
+    fputs("eddyline: cannot write to standard output\n", stderr);
+    return 1;
+}

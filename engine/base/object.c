@@ -1,0 +1,66 @@
+#include "base/object.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err) {
+    ed_object *object = ed_alloc(1, size, err);
+    if (!object) return NULL;
+    atomic_init(&object->references, 1);
+    object->clear = clear;
+    return object;
+}
+
+void *ed_retain(const void *object) {
+    ed_object *counted = (ed_object *)object;
+    if (counted) atomic_fetch_add(&counted->references, 1);
+    return counted;
+}
+
+void ed_release(const void *object) {
+    ed_object *counted = (ed_object *)object;
+    if (!counted || atomic_fetch_sub(&counted->references, 1) > 1) return;
+    if (counted->clear) counted->clear(counted);
+    free(counted);
+}
+
+size_t ed_physical_memory(void) { return (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE); }
+
+static atomic_size_t allocated;
+
+size_t ed_take_allocated(void) { return atomic_exchange(&allocated, 0); }
+void ed_count_allocated(size_t bytes) { atomic_fetch_add(&allocated, bytes); }
+
+static bool fits(size_t count, size_t size, ed_error *err) {
+    double bytes = (double)count * (double)size;
+    if (bytes < 1e8 || bytes <= (double)ed_physical_memory()) return true;
+    return ED_FAIL(err, "this needs %.3g GB of memory, and the machine has %.3g GB", bytes / 1e9,
+                   (double)ed_physical_memory() / 1e9);
+}
+
+void *ed_alloc(size_t count, size_t size, ed_error *err) {
+    if (!fits(count, size, err)) return NULL;
+    ed_count_allocated(count * size);
+    void *block = calloc(ED_MAX(count, 1), ED_MAX(size, 1));
+    return block ? block : ED_FAIL_NULL(err, "out of memory (%zu bytes wanted)", count * size);
+}
+
+bool ed_reserve(void *items, size_t *capacity, size_t needed, size_t size, ed_error *err) {
+    if (needed <= *capacity) return true;
+    size_t grown = ED_MAX(needed, 2 * *capacity);
+    if (!fits(grown, size, err)) return false;
+    void *block;
+    memcpy(&block, items, sizeof block);
+    block = realloc(block, grown * size);
+    if (!block) return ED_FAIL(err, "out of memory (%zu bytes wanted)", grown * size);
+    memcpy(items, &block, sizeof block);
+    *capacity = grown;
+    return true;
+}
+
+char *ed_copy_text(const char *text, ed_error *err) {
+    size_t size = strlen(text) + 1;
+    char *copy = ed_alloc(size, 1, err);
+    return copy ? memcpy(copy, text, size) : NULL;
+}

@@ -1,0 +1,39 @@
+/* object.h: checked allocation, and the reference count shared by everything a script can hold.
+ * A job retains its inputs, so a script may close them while it runs. */
+#pragma once
+#include "base/error.h"
+
+#include <stdatomic.h>
+#include <stddef.h>
+
+/* The first member of every counted struct. */
+typedef struct ed_object {
+    atomic_int references;
+    void (*clear)(void *self); /* frees what the object owns; may be NULL */
+} ed_object;
+
+/* A zeroed struct with one reference, or NULL. */
+void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err);
+
+/* Both accept NULL, from any thread. */
+void *ed_retain(const void *object);
+void ed_release(const void *object);
+
+/* Zeroed memory for free(). More than the machine has is refused, not left to the OOM killer. */
+void *ed_alloc(size_t count, size_t size, ed_error *err);
+
+/* Makes room for `needed` items in the block that `items` points to, at least doubling it. */
+bool ed_reserve(void *items, size_t *capacity, size_t needed, size_t size, ed_error *err);
+
+char *ed_copy_text(const char *text, ed_error *err);
+
+size_t ed_physical_memory(void);
+
+/* The bytes that ed_alloc and ed_count_allocated have counted since the last call; it paces a garbage collector. */
+size_t ed_take_allocated(void);
+void ed_count_allocated(size_t bytes);
+
+#define ED_COUNT(array) (sizeof(array) / sizeof *(array))
+#define ED_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define ED_MAX(a, b) ((a) > (b) ? (a) : (b))
+#define ED_CLAMP(x, low, high) ((x) > (low) ? ED_MIN(x, high) : (low)) /* NaN gives `low` */

@@ -1,0 +1,186 @@
+/* field.c: checking and laying out a field's grid, times and names. */
+#include "field/field.h"
+
+#include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+ed_space ed_space_of(const double min[3], const double max[3]) {
+    ed_space space;
+    double longest = 0;
+    for (int a = 0; a < 3; a++) {
+        space.min[a] = min[a];
+        space.max[a] = max[a];
+        longest = fmax(longest, max[a] - min[a]);
+    }
+    space.unit = longest > 0 ? exp2(ceil(log2(longest))) : 1;
+    return space;
+}
+
+bool ed_check_dims(const size_t dims[3], ed_error *err) {
+    char shape[80];
+    snprintf(shape, sizeof shape, "%zu x %zu x %zu", dims[0], dims[1], dims[2]);
+    if (!dims[0] || !dims[1] || !dims[2] || (dims[0] > 1) + (dims[1] > 1) + (dims[2] > 1) < 2)
+        return ED_FAIL(err, "a grid of %s nodes has no cells; a field needs 2 or more nodes along two axes", shape);
+    if ((double)dims[0] * (double)dims[1] * (double)dims[2] > (double)ED_MAX_NODES ||
+        ED_MAX(dims[0], ED_MAX(dims[1], dims[2])) > ED_MAX_AXIS_NODES)
+        return ED_FAIL(err, "a grid of %s nodes is past the limit of %zu nodes, and %d along an axis", shape,
+                       ED_MAX_NODES, ED_MAX_AXIS_NODES);
+    return true;
+}
+
+static bool copy_axis(ed_field *field, int a, const double *given, ed_error *err) {
+    size_t count = field->dims[a];
+    double *axis = field->axes[a] = ed_alloc(count, sizeof *axis, err);
+    if (!axis) return false;
+    bool descending = field->descending[a] = given[count - 1] < given[0];
+    for (size_t i = 0; i < count; i++) {
+        if (!(fabs(given[i]) < 1e150))
+            return ED_FAIL(err, "%c coordinate %zu is %g, which is no usable position", 'x' + a, i + 1, given[i]);
+        if (i && !(descending ? given[i] < given[i - 1] : given[i] > given[i - 1]))
+            return ED_FAIL(err, "%c coordinates must keep rising or keep falling, but number %zu is %g after %g",
+                           'x' + a, i + 1, given[i], given[i - 1]);
+        axis[descending ? count - 1 - i : i] = given[i];
+    }
+    return true;
+}
+
+static bool lay_out_axis(ed_field *field, int a, size_t stride, ed_error *err) {
+    ed_grid_axis *axis = &field->grid.axis[a];
+    const double *at = field->axes[a];
+    size_t cells = field->dims[a] - 1;
+    *axis = (ed_grid_axis){.cells = 1};
+    if (cells == 0) return true;
+    double width = (at[cells] - at[0]) / (double)cells;
+    if (width < 1e-15 * field->space.unit || width < 1e-150)
+        return ED_FAIL(err, "cells are %g wide along %c, too thin to compute with", width, 'x' + a);
+    axis->cells = (int)cells;
+    axis->stride = (int)stride;
+    axis->extent = ed_space_local(&field->space, a, at[cells]);
+    axis->per_cell = (float)(field->space.unit / width);
+    bool uniform = true;
+    for (size_t i = 0; i < cells; i++) uniform &= fabs(at[i] - at[0] - (double)i * width) <= 1e-4 * width;
+    if (uniform) return true;
+    float *nodes = ed_alloc(cells + 1, sizeof *nodes, err);
+    axis->nodes = nodes;
+    /* Nodes too close for floats to tell apart are spread, so that no cell has zero width. */
+    for (size_t i = 1; nodes && i <= cells; i++)
+        nodes[i] = fmaxf(ed_space_local(&field->space, a, at[i]), nodes[i - 1] * (1 + FLT_EPSILON) + 1e-18f);
+    return nodes != NULL;
+}
+
+static bool lay_out_grid(ed_field *field, const ed_field_spec *spec, ed_error *err) {
+    double min[3], max[3];
+    field->flat_axis = -1;
+    for (int a = 0; a < 3; a++) {
+        field->dims[a] = spec->dims[a];
+        if (!copy_axis(field, a, spec->axes[a], err)) return false;
+        min[a] = field->axes[a][0];
+        max[a] = field->axes[a][field->dims[a] - 1];
+        if (field->dims[a] == 1) field->flat_axis = a;
+    }
+    field->space = ed_space_of(min, max);
+    field->nodes = 1;
+    for (int a = 0, rank = 0; a < 3; a++) {
+        if (!lay_out_axis(field, a, field->nodes, err)) return false;
+        field->nodes *= field->dims[a];
+        field->grid.order[a == field->flat_axis ? 2 : rank++] = a;
+    }
+    return true;
+}
+
+static bool copy_times(ed_field *field, const ed_field_spec *spec, ed_error *err) {
+    field->steps = ED_MAX(spec->steps, 1);
+    double *times = field->times = ed_alloc((size_t)field->steps, sizeof *times, err);
+    for (int i = 0; times && i < field->steps; i++) {
+        times[i] = spec->times ? spec->times[i] : i;
+        if (!isfinite(times[i]) || (i && times[i] <= times[i - 1]))
+            return ED_FAIL(err, "times must be finite and increasing, but step %d is at %g", i + 1, times[i]);
+    }
+    return times != NULL;
+}
+
+static bool add_scalar(ed_field *field, const char *name, ed_error *err) {
+    return (field->scalars[field->scalar_count++] = ed_copy_text(name, err)) != NULL;
+}
+
+static bool copy_names(ed_field *field, const ed_field_spec *spec, ed_error *err) {
+    for (int c = 0; c < 3 && spec->vector[c]; c++)
+        if (!(field->vector[c] = ed_copy_text(spec->vector[c], err))) return false;
+    field->scalars = ed_alloc((size_t)spec->scalar_count + 1, sizeof *field->scalars, err);
+    for (int i = 0; field->scalars && i < spec->scalar_count; i++)
+        if (!add_scalar(field, spec->scalars[i], err)) return false;
+    return field->scalars != NULL;
+}
+
+static void clear_field(void *self) {
+    ed_field *field = self;
+    ed_field_clear_cache(field);
+    ed_release(field->source);
+    for (int a = 0; a < 3; a++) {
+        free(field->axes[a]);
+        free((void *)field->grid.axis[a].nodes);
+        free(field->vector[a]);
+    }
+    for (int i = 0; i < field->scalar_count; i++) free(field->scalars[i]);
+    for (int i = 0; i < field->notice_count; i++) free(field->notices[i]);
+    free(field->scalars);
+    free(field->times);
+    pthread_mutex_destroy(&field->read_lock);
+    pthread_mutex_destroy(&field->cache_lock);
+}
+
+void ed_field_add_notice(ed_field *field, const char *text) {
+    if (field->notice_count == (int)ED_COUNT(field->notices)) return;
+    char *copy = strdup(text);
+    if (copy) field->notices[field->notice_count++] = copy;
+}
+
+static bool keep_out_of_plane(ed_field *field, ed_error *err) {
+    char notice[160];
+    snprintf(notice, sizeof notice,
+             "the field is 2D, so lines ignore the velocity along %c; it is the scalar \"out_of_plane\"",
+             'x' + field->flat_axis);
+    ed_field_add_notice(field, notice);
+    field->out_of_plane = field->scalar_count;
+    return add_scalar(field, "out_of_plane", err);
+}
+
+ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
+    if (!ed_check_dims(spec->dims, err)) return NULL;
+    ed_field *field = ed_object_new(sizeof *field, clear_field, err);
+    if (!field) return NULL;
+    pthread_mutex_init(&field->read_lock, NULL);
+    pthread_mutex_init(&field->cache_lock, NULL);
+    field->source = ed_retain(spec->source);
+    field->out_of_plane = -1;
+    bool out_of_plane = false;
+    if (lay_out_grid(field, spec, err) && copy_times(field, spec, err) && copy_names(field, spec, err) &&
+        ed_field_load_first(field, spec->planar, &out_of_plane, err) &&
+        (!out_of_plane || keep_out_of_plane(field, err)))
+        return field;
+    ed_release(field);
+    return NULL;
+}
+
+bool ed_field_find_time(const ed_field *field, double time, int *step, double *weight) {
+    *step = 0;
+    *weight = 0;
+    if (field->steps == 1) return true;
+    const double *times = field->times;
+    int last = field->steps - 1;
+    double rounding = 1e-9 * (times[last] - times[0]);
+    if (!(time >= times[0] - rounding && time <= times[last] + rounding)) return false;
+    while (*step < last - 1 && times[*step + 1] <= time) ++*step;
+    *weight = fmin(fmax((time - times[*step]) / (times[*step + 1] - times[*step]), 0), 1);
+    return true;
+}
+
+bool ed_field_check_time(const ed_field *field, double time, ed_error *err) {
+    int step;
+    double weight;
+    return ed_field_find_time(field, time, &step, &weight) ||
+           ED_FAIL(err, "time %g is outside the field's time steps, which run from %g to %g", time,
+                   field->times[0], field->times[field->steps - 1]);
+}

@@ -1,0 +1,8 @@
+/* scatter.h: random points in a field. */
+#pragma once
+#include "field/field.h"
+
+/* `count` points (rows of x, y, z), uniform by volume over the valid cells whose corners have a mean speed
+ * of at least `min_speed`. No rows when there is no such cell. A larger count adds to the same points. */
+ed_array *ed_scatter(const ed_field *field, const ed_volume *velocity, size_t count, uint64_t seed,
+                     double min_speed, ed_error *err);

@@ -1,0 +1,220 @@
+/* volume.c: reading a field's time steps on demand, and keeping the recent ones. */
+#include "base/pool.h"
+#include "field/field.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    PADDING = 8,            /* floats: one AVX2 load */
+    CACHE_BYTES = 32 << 20, /* beyond the entries that are always kept */
+    ALWAYS_KEPT = 3,        /* two steps and their blend, or a velocity and two scalars */
+    GRAIN = 1 << 16,
+};
+
+typedef struct ed_cached {
+    struct ed_cached *next;
+    int scalar;
+    double time;
+    ed_volume *volume;
+} ed_cached;
+
+static void clear_volume(void *self) { free(((ed_volume *)self)->values); }
+
+static ed_volume *new_volume(const ed_field *field, size_t width, ed_error *err) {
+    ed_volume *volume = ed_object_new(sizeof *volume, clear_volume, err);
+    if (!volume) return NULL;
+    volume->width = width;
+    volume->values = ed_alloc(field->nodes * width + PADDING, sizeof(float), err);
+    if (volume->values) return volume;
+    ed_release(volume);
+    return NULL;
+}
+
+static void flip(const ed_field *field, int axis, ed_volume *volume) {
+    size_t run = volume->width * (size_t)field->grid.axis[axis].stride, count = field->dims[axis];
+    for (size_t start = 0; start < field->nodes * volume->width; start += run * count)
+        for (size_t i = 0; i < count / 2; i++) {
+            float *a = volume->values + start + i * run, *b = volume->values + start + (count - 1 - i) * run;
+            for (size_t k = 0; k < run; k++) {
+                float swapped = a[k];
+                a[k] = b[k];
+                b[k] = swapped;
+            }
+        }
+}
+
+typedef struct survey {
+    ed_volume *volume;
+    int flat_axis; /* the component to zero, or -1 */
+    bool out_of_plane;
+    pthread_mutex_t lock;
+} survey;
+
+/* Spreads NaN over the components of invalid nodes, and takes the statistics. */
+static void survey_nodes(void *context, size_t begin, size_t end) {
+    survey *all = context;
+    size_t width = all->volume->width, valid = 0;
+    double largest = 0;
+    bool out_of_plane = false;
+    for (float *v = all->volume->values + begin * width; begin < end; begin++, v += width) {
+        if (all->flat_axis >= 0) {
+            out_of_plane |= fabsf(v[all->flat_axis]) > 0;
+            v[all->flat_axis] = 0;
+        }
+        double squared = (double)v[0] * v[0];
+        if (width == 3) squared += (double)v[1] * v[1] + (double)v[2] * v[2];
+        if (squared < INFINITY) {
+            valid++;
+            largest = ED_MAX(largest, squared);
+        } else {
+            for (size_t c = 0; c < width; c++) v[c] = NAN;
+        }
+    }
+    pthread_mutex_lock(&all->lock);
+    all->volume->valid_nodes += valid;
+    all->volume->max_norm = fmax(all->volume->max_norm, sqrt(largest));
+    all->out_of_plane |= out_of_plane;
+    pthread_mutex_unlock(&all->lock);
+}
+
+/* Returns whether an out-of-plane component was removed. */
+static bool finish_volume(const ed_field *field, ed_volume *volume) {
+    survey all = {volume, volume->width == 3 ? field->flat_axis : -1, false, PTHREAD_MUTEX_INITIALIZER};
+    ed_parallel_for(field->nodes, GRAIN, survey_nodes, &all);
+    return all.out_of_plane;
+}
+
+static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_plane, ed_error *err) {
+    bool component = scalar != ED_VELOCITY && scalar == field->out_of_plane;
+    ed_volume *volume = new_volume(field, scalar == ED_VELOCITY || component ? 3 : 1, err);
+    if (!volume) return NULL;
+    pthread_mutex_lock(&field->read_lock);
+    bool read = field->source->read(field->source, step, component ? ED_VELOCITY : scalar, volume->values, err);
+    pthread_mutex_unlock(&field->read_lock);
+    if (!read) {
+        ed_release(volume);
+        return NULL;
+    }
+    if (component) {
+        for (size_t i = 0; i < field->nodes; i++) volume->values[i] = volume->values[3 * i + (size_t)field->flat_axis];
+        volume->width = 1;
+    }
+    for (int a = 0; a < 3; a++)
+        if (field->descending[a]) flip(field, a, volume);
+    *out_of_plane |= finish_volume(field, volume);
+    return volume;
+}
+
+static ed_volume *recall(ed_field *field, int scalar, double time) {
+    ed_volume *found = NULL;
+    pthread_mutex_lock(&field->cache_lock);
+    for (ed_cached **link = &field->cache; *link; link = &(*link)->next) {
+        ed_cached *entry = *link;
+        if (entry->scalar != scalar || entry->time != time) continue;
+        *link = entry->next;
+        entry->next = field->cache;
+        field->cache = entry;
+        found = ed_retain(entry->volume);
+        break;
+    }
+    pthread_mutex_unlock(&field->cache_lock);
+    return found;
+}
+
+static void drop_from(ed_cached **link) {
+    while (*link) {
+        ed_cached *entry = *link;
+        *link = entry->next;
+        ed_release(entry->volume);
+        free(entry);
+    }
+}
+
+void ed_field_clear_cache(ed_field *field) { drop_from(&field->cache); }
+
+static ed_volume *remember(ed_field *field, int scalar, double time, ed_volume *volume) {
+    ed_cached *entry = volume ? malloc(sizeof *entry) : NULL;
+    if (!entry) return volume;
+    pthread_mutex_lock(&field->cache_lock);
+    *entry = (ed_cached){field->cache, scalar, time, ed_retain(volume)};
+    field->cache = entry;
+    ed_cached **link = &field->cache;
+    for (size_t kept = 0, bytes = 0; *link; link = &(*link)->next) {
+        if (++kept > ALWAYS_KEPT) bytes += field->nodes * (*link)->volume->width * sizeof(float) + 4096;
+        if (bytes > CACHE_BYTES) break;
+    }
+    drop_from(link);
+    pthread_mutex_unlock(&field->cache_lock);
+    return volume;
+}
+
+static ed_volume *step_volume(ed_field *field, int scalar, int step, ed_error *err) {
+    bool out_of_plane = false;
+    ed_volume *volume = recall(field, scalar, field->times[step]);
+    if (volume) return volume;
+    return remember(field, scalar, field->times[step], read_step(field, scalar, step, &out_of_plane, err));
+}
+
+bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_error *err) {
+    ed_volume *first = remember(field, ED_VELOCITY, field->times[0], read_step(field, ED_VELOCITY, 0, out_of_plane, err));
+    ed_release(first);
+    if (!first) return false;
+    if (field->flat_axis < 0 || planar || *out_of_plane || field->steps == 1) return true;
+    /* A run often starts from rest, so the last step has a say too. */
+    ed_volume *last = read_step(field, ED_VELOCITY, field->steps - 1, out_of_plane, err);
+    ed_release(last);
+    return last != NULL;
+}
+
+ed_volume *ed_field_volume(const ed_field *shared, int scalar, double time, ed_error *err) {
+    ed_field *field = (ed_field *)shared; /* only the cache changes, under its lock */
+    int step;
+    double weight;
+    if (!ed_field_check_time(field, time, err)) return NULL;
+    ed_field_find_time(field, time, &step, &weight);
+    if (weight == 0 || weight == 1) return step_volume(field, scalar, step + (weight == 1), err);
+    ed_volume *blend = recall(field, scalar, time);
+    if (blend) return blend;
+    ed_volume *before = step_volume(field, scalar, step, err);
+    ed_volume *after = before ? step_volume(field, scalar, step + 1, err) : NULL;
+    blend = after ? new_volume(field, after->width, err) : NULL;
+    if (blend) {
+        for (size_t i = 0; i < field->nodes * blend->width; i++)
+            blend->values[i] = ed_lerpf(before->values[i], after->values[i], (float)weight);
+        finish_volume(field, blend);
+    }
+    ed_release(before);
+    ed_release(after);
+    return remember(field, scalar, time, blend);
+}
+
+typedef struct memory_source {
+    ed_source source;
+    size_t per_step, count;
+    ed_array *arrays[];
+} memory_source;
+
+static bool read_memory(ed_source *self, int step, int scalar, float *out, ed_error *err) {
+    (void)err;
+    const memory_source *memory = (memory_source *)self;
+    const ed_array *array = memory->arrays[(size_t)step * memory->per_step + (size_t)(scalar + 1)];
+    for (size_t i = 0; i < ed_array_size(array); i++) out[i] = (float)ed_array_get(array, i);
+    return true;
+}
+
+static void clear_memory(void *self) {
+    memory_source *memory = self;
+    for (size_t i = 0; i < memory->count; i++) ed_release(memory->arrays[i]);
+}
+
+ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar_count, ed_error *err) {
+    size_t per_step = (size_t)scalar_count + 1, count = (size_t)steps * per_step;
+    memory_source *memory = ed_object_new(sizeof *memory + count * sizeof(ed_array *), clear_memory, err);
+    if (!memory) return NULL;
+    memory->source.read = read_memory;
+    memory->per_step = per_step;
+    memory->count = count;
+    for (size_t i = 0; i < count; i++) memory->arrays[i] = ed_retain(arrays[i]);
+    return &memory->source;
+}

@@ -1,0 +1,27 @@
+/* choose.h: which of the variables of one or more files is the velocity. */
+#pragma once
+#include "io/dataset.h"
+
+/* A variable, and the file that has it. */
+typedef struct ed_found {
+    ed_dataset *data;
+    const ed_variable *variable;
+} ed_found;
+
+/* The files that together hold one time step. */
+typedef struct ed_group {
+    ed_dataset *const *files;
+    size_t count;
+} ed_group;
+
+typedef struct ed_choice {
+    ed_found parts[3]; /* one vector, or two or three components */
+    size_t count;
+    char notice[512]; /* set when there was a choice to make */
+} ed_choice;
+
+/* By exact name, with `least` to `most` components; point data wins over cell data. Zeroed if missing. */
+ed_found ed_find_variable(ed_group group, const char *name, size_t least, size_t most);
+
+/* `names` are the user's, up to three and ending at NULL; with none, convention decides. */
+bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *choice, ed_error *err);

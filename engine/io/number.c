@@ -1,0 +1,68 @@
+#include "io/number.h"
+
+#include "io/stream.h"
+
+#include <locale.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static locale_t c_locale;
+static void make_c_locale(void) { c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0); }
+
+static size_t parse_slowly(const char *text, size_t size, double *value) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_c_locale);
+    char copy[400], *end;
+    size = ED_MIN(size, sizeof copy - 1);
+    for (size_t i = 0; i < size; i++) copy[i] = (char)(text[i] == 'D' || text[i] == 'd' ? 'e' : text[i]);
+    copy[size] = '\0';
+    *value = strtod_l(copy, &end, c_locale);
+    return (size_t)(end - copy);
+}
+
+static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/* Reads "e-12" at *at, if it is there. */
+static int parse_exponent(const char **at, const char *end) {
+    const char *c = *at;
+    if (c == end || ((*c | 0x20) != 'e' && (*c | 0x20) != 'd')) return 0;
+    bool negative = ++c < end && *c == '-';
+    c += c < end && (*c == '-' || *c == '+');
+    int exponent = 0;
+    for (; c < end && is_digit(*c); *at = ++c) exponent = ED_MIN(exponent * 10 + (*c - '0'), 99999);
+    return negative ? -exponent : exponent;
+}
+
+/* When the digits and the power of ten are both exact doubles, one operation rounds correctly (Clinger,
+ * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's cost. */
+size_t ed_parse_number(const char *text, size_t size, double *value) {
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                    1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    const char *c = text, *end = text + size;
+    bool negative = c < end && *c == '-';
+    c += c < end && (*c == '-' || *c == '+');
+    uint64_t mantissa = 0;
+    int digits = 0, exponent = 0;
+    for (; c < end && is_digit(*c); c++, digits++) mantissa = mantissa * 10 + (uint64_t)(*c - '0');
+    if (c < end && *c == '.')
+        for (c++; c < end && is_digit(*c); c++, digits++, exponent--) mantissa = mantissa * 10 + (uint64_t)(*c - '0');
+    if (digits == 0) return c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i') ? parse_slowly(text, ED_MIN(size, 16), value) : 0;
+    exponent += parse_exponent(&c, end);
+    if (digits > 19 || mantissa > 1ULL << 53 || abs(exponent) > 22) return parse_slowly(text, (size_t)(c - text), value);
+    double magnitude = exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
+    *value = negative ? -magnitude : magnitude;
+    return (size_t)(c - text);
+}
+
+size_t ed_parse_numbers(const char *text, double *values, size_t most) {
+    for (size_t count = 0;; count++) {
+        while (ed_is_space(*text)) text++;
+        if (!*text) return count;
+        size_t length = count < most ? ed_parse_number(text, strlen(text), &values[count]) : 0;
+        if (!length || (text[length] && !ed_is_space(text[length]))) return 0;
+        text += length;
+    }
+}

@@ -1,0 +1,261 @@
+#include "io/values.h"
+
+#include <lz4.h>
+#include <lzma.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+enum {
+    CHUNK = 4096,     /* numbers converted at a time */
+    MAX_RATIO = 8192, /* above what LZMA, the strongest of the compressors, reaches on zeros */
+};
+
+struct ed_values {
+    ed_stream *in;
+    ed_run run;
+    unsigned char spare[3]; /* decoded from base64, and not yet taken */
+    size_t spare_count, spare_taken;
+    uint64_t *packed_sizes; /* of the compressed blocks */
+    uint64_t block_count, next_block, block_size, bytes_left;
+    unsigned char *packed, *block;
+    size_t block_held, block_taken;
+};
+
+static bool truncated(ed_error *err) { return ED_FAIL(err, "the file ends early (it is truncated)"); }
+
+static int base64_digit(int c) {
+    if (c >= 'a' && c <= 'z') return c - 'a' + 26;
+    if (c >= 'A' && c <= 'Z') return c - 'A';
+    if (c >= '0' && c <= '9') return c - '0' + 52;
+    return c == '+' ? 62 : c == '/' ? 63 : -1;
+}
+
+/* Padding may come in mid-stream: VTK encodes a header and its data one after the other. */
+static bool decode_base64_group(ed_values *values, ed_error *err) {
+    unsigned bits = 0, padding = 0;
+    for (int i = 0; i < 4; i++, values->in->next++) {
+        int c = ed_stream_skip_space(values->in), digit = base64_digit(c);
+        if (c < 0) return truncated(err);
+        if (c == '<') return ED_FAIL(err, "its data ends early, on line %zu", ed_stream_line_number(values->in));
+        if (c == '=' && i >= 2) padding++;
+        else if (digit < 0) return ED_FAIL(err, "byte %llu is not base64", (unsigned long long)ed_stream_tell(values->in));
+        bits = bits << 6 | (unsigned)ED_MAX(digit, 0);
+    }
+    for (unsigned i = 0; i < 3; i++) values->spare[i] = (unsigned char)(bits >> (16 - 8 * i));
+    values->spare_count = 3 - padding;
+    values->spare_taken = 0;
+    return true;
+}
+
+/* Bytes as stored: decoded, but still compressed. */
+static bool read_stored(ed_values *values, unsigned char *out, size_t size, ed_error *err) {
+    if (values->run.encoding == ED_RAW) return ed_stream_read(values->in, out, size) == size || truncated(err);
+    for (size_t i = 0; i < size; i++) {
+        if (values->spare_taken == values->spare_count && !decode_base64_group(values, err)) return false;
+        out[i] = values->spare[values->spare_taken++];
+    }
+    return true;
+}
+
+static bool read_header_integer(ed_values *values, uint64_t *value, ed_error *err) {
+    unsigned char bytes[8];
+    size_t size = values->run.header_size;
+    if (!read_stored(values, bytes, size, err)) return false;
+    *value = 0;
+    for (size_t i = 0; i < size; i++) *value = *value << 8 | bytes[values->run.big_endian ? i : size - 1 - i];
+    return true;
+}
+
+static uint64_t stored_bytes_left(const ed_values *values) {
+    uint64_t left = ed_stream_left(values->in);
+    return values->run.encoding == ED_BASE64 ? left / 4 * 3 + 2 : left;
+}
+
+static bool check_announced_size(const ed_values *values, double announced, ed_error *err) {
+    return announced == (double)values->bytes_left ||
+           ED_FAIL(err, "it holds %.0f bytes, but its %llu values need %llu", announced,
+                   (unsigned long long)values->run.count, (unsigned long long)values->bytes_left);
+}
+
+static bool read_block_table(ed_values *values, ed_error *err) {
+    uint64_t last_size, largest = 0, total = 0;
+    if (!read_header_integer(values, &values->block_count, err) || !read_header_integer(values, &values->block_size, err) ||
+        !read_header_integer(values, &last_size, err))
+        return false;
+    double announced = (double)values->block_count * (double)values->block_size;
+    if (last_size && values->block_count) announced += (double)last_size - (double)values->block_size;
+    if (!check_announced_size(values, announced, err)) return false;
+    if (values->block_count > stored_bytes_left(values) / values->run.header_size) return truncated(err);
+    if (last_size > values->block_size) return ED_FAIL(err, "its table of compressed blocks is damaged");
+    if (!(values->packed_sizes = ed_alloc(values->block_count, sizeof(uint64_t), err))) return false;
+    for (uint64_t *size = values->packed_sizes; size < values->packed_sizes + values->block_count; size++) {
+        if (!read_header_integer(values, size, err)) return false;
+        if (*size > stored_bytes_left(values) || (total += *size) > stored_bytes_left(values)) return truncated(err);
+        largest = ED_MAX(largest, *size);
+    }
+    if (values->bytes_left / MAX_RATIO > total) return ED_FAIL(err, "its table of compressed blocks is damaged");
+    values->packed = ed_alloc(largest, 1, err);
+    values->block = values->packed ? ed_alloc(ED_MIN(values->block_size, values->bytes_left), 1, err) : NULL;
+    return values->block != NULL;
+}
+
+static bool expand(ed_compressor compressor, const unsigned char *packed, size_t packed_size, unsigned char *out,
+                   size_t size) {
+    if (compressor == ED_ZLIB) {
+        uLongf got = size;
+        return uncompress(out, &got, packed, packed_size) == Z_OK && got == size;
+    }
+    if (compressor == ED_LZ4)
+        return size <= LZ4_MAX_INPUT_SIZE && packed_size <= INT32_MAX &&
+               LZ4_decompress_safe((const char *)packed, (char *)out, (int)packed_size, (int)size) == (int)size;
+    uint64_t memory_limit = 1U << 30;
+    size_t taken = 0, got = 0;
+    return lzma_stream_buffer_decode(&memory_limit, 0, NULL, packed, &taken, packed_size, out, &got, size) == LZMA_OK &&
+           got == size;
+}
+
+static bool expand_next_block(ed_values *values, ed_error *err) {
+    if (values->next_block == values->block_count) return truncated(err);
+    size_t packed_size = values->packed_sizes[values->next_block++];
+    values->block_held = ED_MIN(values->block_size, values->bytes_left);
+    values->block_taken = 0;
+    values->bytes_left -= values->block_held;
+    if (!read_stored(values, values->packed, packed_size, err)) return false;
+    return expand(values->run.compressor, values->packed, packed_size, values->block, values->block_held) ||
+           ED_FAIL(err, "compressed block %llu is damaged", (unsigned long long)values->next_block);
+}
+
+static bool read_bytes(ed_values *values, unsigned char *out, size_t size, ed_error *err) {
+    if (!values->run.compressor) return read_stored(values, out, size, err);
+    for (size_t taken; size > 0; size -= taken, out += taken) {
+        if (values->block_taken == values->block_held && !expand_next_block(values, err)) return false;
+        taken = ED_MIN(size, values->block_held - values->block_taken);
+        memcpy(out, values->block + values->block_taken, taken);
+        values->block_taken += taken;
+    }
+    return true;
+}
+
+static bool start(ed_values *values, ed_error *err) {
+    const ed_run *run = &values->run;
+    if (run->offset > values->in->size || run->count > UINT64_MAX / 16) return truncated(err);
+    ed_stream_seek(values->in, run->offset);
+    if (run->encoding == ED_TEXT) return run->count <= (ed_stream_left(values->in) + 1) / 2 || truncated(err);
+    values->bytes_left = run->count * run->type.size;
+    if (run->compressor) return read_block_table(values, err);
+    uint64_t announced;
+    if (run->header_size && !(read_header_integer(values, &announced, err) && check_announced_size(values, (double)announced, err)))
+        return false;
+    return values->bytes_left <= stored_bytes_left(values) ||
+           ED_FAIL(err, "the file ends early (it is truncated): %llu bytes are needed, and %llu are left",
+                   (unsigned long long)values->bytes_left, (unsigned long long)stored_bytes_left(values));
+}
+
+ed_values *ed_values_open(ed_stream *in, const ed_run *run, ed_error *err) {
+    ed_values *values = ed_alloc(1, sizeof *values, err);
+    if (!values) return NULL;
+    values->in = in;
+    values->run = *run;
+    if (run->encoding == ED_TEXT) values->run.compressor = ED_UNCOMPRESSED;
+    if (start(values, err)) return values;
+    ed_values_close(values);
+    return NULL;
+}
+
+void ed_values_close(ed_values *values) {
+    if (!values) return;
+    free(values->packed_sizes);
+    free(values->packed);
+    free(values->block);
+    free(values);
+}
+
+/* Reads `count` numbers in their own type and the machine's byte order. */
+static bool read_native(ed_values *values, void *out, size_t count, ed_error *err) {
+    size_t size = values->run.type.size;
+    if (!read_bytes(values, out, count * size, err)) return false;
+    if (values->run.big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) return true;
+#define SWAP(bits)                                                                                           \
+    for (size_t i = 0; size * 8 == (bits) && i < count; i++) {                                               \
+        uint##bits##_t word;                                                                                 \
+        memcpy(&word, (char *)out + i * sizeof word, sizeof word);                                           \
+        word = __builtin_bswap##bits(word);                                                                  \
+        memcpy((char *)out + i * sizeof word, &word, sizeof word);                                           \
+    }
+    SWAP(16) SWAP(32) SWAP(64)
+    return true;
+}
+
+static double half_to_double(uint16_t bits) {
+    int exponent = bits >> 10 & 31, fraction = bits & 1023;
+    double magnitude = exponent == 31 ? (fraction ? NAN : INFINITY)
+                       : exponent     ? ldexp(1024 + fraction, exponent - 25)
+                                      : ldexp(fraction, -24);
+    return bits >> 15 ? -magnitude : magnitude;
+}
+
+static bool read_chunk(ed_values *values, double *out, size_t count, ed_error *err) {
+    if (values->run.encoding == ED_TEXT) {
+        for (size_t i = 0; i < count; i++)
+            if (!ed_stream_number(values->in, &out[i], err)) return false;
+        return true;
+    }
+    union {
+        int8_t i1[CHUNK];
+        uint8_t u1[CHUNK];
+        int16_t i2[CHUNK];
+        uint16_t u2[CHUNK];
+        int32_t i4[CHUNK];
+        uint32_t u4[CHUNK];
+        int64_t i8[CHUNK];
+        uint64_t u8[CHUNK];
+        float f4[CHUNK];
+        double f8[CHUNK];
+    } raw;
+    if (!read_native(values, &raw, count, err)) return false;
+    ed_number_type type = values->run.type;
+#define WIDEN(member)                                                                                        \
+    if (type.kind == #member[0] && type.size == sizeof *raw.member)                                          \
+        for (size_t i = 0; i < count; i++) out[i] = (double)raw.member[i];
+    WIDEN(i1) WIDEN(u1) WIDEN(i2) WIDEN(u2) WIDEN(i4) WIDEN(u4) WIDEN(i8) WIDEN(u8) WIDEN(f4) WIDEN(f8)
+    for (size_t i = 0; type.kind == 'f' && type.size == 2 && i < count; i++) out[i] = half_to_double(raw.u2[i]);
+    return true;
+}
+
+bool ed_values_doubles(ed_values *values, double *out, size_t count, ed_error *err) {
+    for (size_t done = 0; done < count; done += CHUNK)
+        if (!read_chunk(values, out + done, ED_MIN(count - done, CHUNK), err)) return false;
+    return true;
+}
+
+bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err) {
+    const ed_run *run = &values->run;
+    bool direct = run->encoding != ED_TEXT && run->type.kind == 'f' && run->type.size == 4;
+    for (size_t chunk; count > 0; count -= chunk, out += chunk) {
+        double wide[CHUNK] = {0};
+        chunk = ED_MIN(count, direct ? 32 * CHUNK : CHUNK);
+        if (!(direct ? read_native(values, out, chunk, err) : read_chunk(values, wide, chunk, err))) return false;
+        for (size_t i = 0; !direct && i < chunk; i++) out[i] = (float)wide[i];
+    }
+    return true;
+}
+
+double *ed_run_doubles(ed_stream *in, const ed_run *run, ed_error *err) {
+    ed_values *values = ed_values_open(in, run, err);
+    double *out = values ? ed_alloc(run->count, sizeof *out, err) : NULL;
+    if (out && !ed_values_doubles(values, out, run->count, err)) {
+        free(out);
+        out = NULL;
+    }
+    ed_values_close(values);
+    return out;
+}
+
+bool ed_run_check(ed_stream *in, const ed_run *run, ed_error *err) {
+    ed_values *values = ed_values_open(in, run, err);
+    bool sound = values != NULL;
+    ed_values_close(values);
+    return sound;
+}

@@ -1,0 +1,37 @@
+/* values.h: a run of numbers in a file, in any of the types and encodings that formats use.
+ * Readers note where each run is; it is decoded piece by piece, and only when wanted. */
+#pragma once
+#include "io/stream.h"
+
+typedef struct ed_number_type {
+    char kind; /* 'i', 'u' or 'f', as in NumPy */
+    size_t size;
+} ed_number_type;
+
+typedef enum ed_encoding { ED_RAW, ED_TEXT, ED_BASE64 } ed_encoding;
+typedef enum ed_compressor { ED_UNCOMPRESSED, ED_ZLIB, ED_LZ4, ED_LZMA } ed_compressor;
+
+typedef struct ed_run {
+    uint64_t offset, count;
+    ed_number_type type;
+    ed_encoding encoding;
+    bool big_endian;
+    size_t header_size; /* of each integer in the header that VTK's XML puts first; 0 = no header */
+    ed_compressor compressor;
+} ed_run;
+
+typedef struct ed_values ed_values;
+
+/* Checks the run's header and size against the file. While it is open, it alone may move `in`. */
+ed_values *ed_values_open(ed_stream *in, const ed_run *run, ed_error *err);
+void ed_values_close(ed_values *values);
+
+/* Each reads the next `count` numbers. */
+bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err);
+bool ed_values_doubles(ed_values *values, double *out, size_t count, ed_error *err);
+
+/* The whole run, for free(). */
+double *ed_run_doubles(ed_stream *in, const ed_run *run, ed_error *err);
+
+/* Fails if the file cannot hold the run. Reads no more than its header. */
+bool ed_run_check(ed_stream *in, const ed_run *run, ed_error *err);

@@ -1,0 +1,341 @@
+/* vtk_legacy.c: VTK's "simple legacy" format, versions 1.0 to 5.1, for the three kinds of grid.
+ * Keywords take any letter case, and binary numbers are big-endian. */
+#include "field/field.h"
+#include "io/formats.h"
+#include "io/number.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { WORD = 256 };
+
+typedef enum grid_kind { IMAGE, RECTILINEAR, STRUCTURED } grid_kind;
+
+typedef struct parser {
+    ed_dataset *data;
+    ed_stream *in;
+    ed_error *err;
+    bool binary;
+    grid_kind kind;
+    double origin[3], spacing[3];
+    uint64_t tuples; /* in the current POINT_DATA or CELL_DATA section; 0 before the first */
+    bool on_cells;
+    char context[WORD + 32]; /* what is being read, for messages */
+} parser;
+
+static bool is(const char *word, const char *keyword) { return strcasecmp(word, keyword) == 0; }
+
+static bool next_word(parser *p, char word[WORD]) {
+    return ed_stream_word(p->in, word, WORD) || ED_FAIL(p->err, "the file ends early (it is truncated)");
+}
+
+static bool next_count(parser *p, uint64_t *count) {
+    double value;
+    if (!ed_stream_number(p->in, &value, p->err)) return false;
+    if (!(value >= 0 && value <= 0x1p40 && value == floor(value)))
+        return ED_FAIL(p->err, "line %zu has %g where a count should be", ed_stream_line_number(p->in), value);
+    *count = (uint64_t)value;
+    return true;
+}
+
+/* Consumes `keyword` if it is the next word. */
+static bool accept(parser *p, const char *keyword) {
+    uint64_t start = ed_stream_tell(p->in);
+    size_t length = strlen(keyword);
+    ed_stream_skip_space(p->in);
+    bool found = ed_stream_look(p->in, length + 1) > length && strncasecmp((const char *)p->in->next, keyword, length) == 0 &&
+                 ed_is_space(p->in->next[length]);
+    if (found) p->in->next += length;
+    else ed_stream_seek(p->in, start);
+    return found;
+}
+
+/* Names spell spaces and other odd bytes as %20. */
+static void decode_name(char *name) {
+    char *out = name;
+    for (const char *c = name; *c; c++) {
+        bool escaped = c[0] == '%' && isxdigit((unsigned char)c[1]) && isxdigit((unsigned char)c[2]);
+        *out++ = (char)(escaped ? strtol((char[]){c[1], c[2], '\0'}, NULL, 16) : *c);
+        if (escaped) c += 2;
+    }
+    *out = '\0';
+}
+
+static bool find_type(parser *p, const char *name, ed_number_type *type) {
+    static const struct {
+        const char *name;
+        ed_number_type type;
+    } types[] = {
+        {"float", {'f', 4}},         {"double", {'f', 8}},       {"char", {'i', 1}},          {"signed_char", {'i', 1}},
+        {"unsigned_char", {'u', 1}}, {"short", {'i', 2}},        {"unsigned_short", {'u', 2}}, {"int", {'i', 4}},
+        {"unsigned_int", {'u', 4}},  {"long", {'i', 8}},         {"unsigned_long", {'u', 8}}, {"vtkIdType", {'i', 4}},
+        {"vtktypeint32", {'i', 4}},  {"vtktypeint64", {'i', 8}}, {"vtktypeuint64", {'u', 8}}, {"bit", {'b', 1}},
+        {"string", {'s', 1}},        {"utf8_string", {'s', 1}},
+    };
+    for (size_t i = 0; i < ED_COUNT(types); i++)
+        if (is(name, types[i].name)) {
+            *type = types[i].type;
+            return true;
+        }
+    return ED_FAIL(p->err, "line %zu has \"%.40s\" where a data type should be", ed_stream_line_number(p->in), name);
+}
+
+static bool next_type(parser *p, ed_number_type *type) {
+    char word[WORD];
+    return next_word(p, word) && find_type(p, word, type);
+}
+
+/* Binary data starts after the LF that ends its header line. */
+static void finish_line(parser *p) {
+    for (int c = 0; c != '\n' && (c = ed_stream_peek(p->in)) >= 0;) p->in->next++;
+}
+
+static bool skip_strings(parser *p, uint64_t count) {
+    for (uint64_t i = 0; i < count; i++) {
+        int first = ed_stream_peek(p->in);
+        if (first < 0) return ED_FAIL(p->err, "the file ends early (it is truncated)");
+        if (!p->binary) {
+            finish_line(p);
+            continue;
+        }
+        /* The top two bits of a binary string's length say whether that length takes 8, 4, 2 or 1 bytes. */
+        unsigned char bytes[8] = {0};
+        size_t size = ed_stream_read(p->in, bytes, 8U >> (first >> 6));
+        uint64_t length = bytes[0] & 63U;
+        for (size_t k = 1; k < size; k++) length = length << 8 | bytes[k];
+        ed_stream_seek(p->in, ed_stream_tell(p->in) + length);
+    }
+    return true;
+}
+
+/* Words are counted here and parsed when the array is wanted. */
+static bool skip_words(parser *p, uint64_t count) {
+    for (uint64_t i = 0; i < count; i++) {
+        int c = ed_stream_skip_space(p->in);
+        double unused;
+        if (c < 0)
+            return ED_FAIL(p->err, "the file ends after %llu of its %llu values (it is truncated)", (unsigned long long)i,
+                           (unsigned long long)count);
+        if (c > '9' && !ed_stream_number(p->in, &unused, p->err)) return false;
+        while (ed_stream_peek(p->in) > ' ') p->in->next++;
+    }
+    return true;
+}
+
+static void skip_metadata(parser *p) {
+    if (!accept(p, "METADATA")) return;
+    finish_line(p);
+    char line[WORD], word[2];
+    /* Nameless components leave empty lines inside the block, so it ends only where no section follows. */
+    while (ed_stream_line(p->in, line, sizeof line) && (sscanf(line, "%1s", word) == 1 || accept(p, "INFORMATION")))
+        ;
+}
+
+/* Notes where the next `count` values are, and moves past them. */
+static bool take_run(parser *p, ed_number_type type, uint64_t count, ed_run *run) {
+    if (p->binary || type.kind == 's') finish_line(p);
+    *run = (ed_run){ed_stream_tell(p->in), count, type, p->binary ? ED_RAW : ED_TEXT, .big_endian = true};
+    if (type.kind == 's') {
+        if (!skip_strings(p, count)) return false;
+    } else if (p->binary) {
+        if (type.kind == 'b') run->count = (count + 7) / 8;
+        if (!ed_run_check(p->in, run, p->err)) return false;
+        ed_stream_seek(p->in, run->offset + run->count * type.size);
+    } else if (!skip_words(p, count)) {
+        return false;
+    }
+    skip_metadata(p);
+    return true;
+}
+
+static bool take_array(parser *p, char *name, ed_number_type type, uint64_t components, uint64_t tuples, ed_role role) {
+    decode_name(name);
+    snprintf(p->context, sizeof p->context, "array \"%s\"", name);
+    if (components > 1U << 20) return ED_FAIL(p->err, "it claims %llu components", (unsigned long long)components);
+    ed_run run;
+    if (!take_run(p, type, components * tuples, &run)) return false;
+    if (type.kind == 's' || (type.kind == 'b' && p->binary) || run.count == 0) return true;
+    if (p->tuples == 0 && run.count == 1 && (is(name, "TIME") || is(name, "TimeValue"))) {
+        uint64_t resume = ed_stream_tell(p->in);
+        double *time = ed_run_doubles(p->in, &run, p->err);
+        if (!time) return false;
+        p->data->has_time = true;
+        p->data->time = *time;
+        free(time);
+        ed_stream_seek(p->in, resume);
+    }
+    if (tuples != p->tuples) return true;
+    ed_variable *variable = ed_dataset_variable(p->data, name, components, p->on_cells, p->err);
+    if (!variable) return false;
+    variable->role = role;
+    variable->part_count = 0; /* of two arrays with one name, VTK keeps the later */
+    return ed_variable_add_part(variable, ed_part_of_box(variable, p->data->dims, run), p->err);
+}
+
+static bool read_field_arrays(parser *p) {
+    char name[WORD];
+    uint64_t arrays, components, tuples;
+    if (!next_word(p, name) || !next_count(p, &arrays)) return false;
+    for (; arrays > 0; arrays--) {
+        ed_number_type type;
+        if (!next_word(p, name)) return false;
+        if (is(name, "NULL_ARRAY")) continue;
+        if (!next_count(p, &components) || !next_count(p, &tuples) || !next_type(p, &type) ||
+            !take_array(p, name, type, components, tuples, ED_ROLE_PLAIN))
+            return false;
+    }
+    return true;
+}
+
+static bool read_scalars(parser *p, char *name) {
+    ed_number_type type;
+    uint64_t components = 1;
+    char table[WORD];
+    if (!next_type(p, &type)) return false;
+    while (ed_stream_peek(p->in) == ' ' || ed_stream_peek(p->in) == '\t') p->in->next++;
+    if (isdigit(ed_stream_peek(p->in)) && !next_count(p, &components)) return false;
+    if (accept(p, "LOOKUP_TABLE") && !next_word(p, table)) return false;
+    return take_array(p, name, type, components, p->tuples, ED_ROLE_PLAIN);
+}
+
+static bool read_attribute(parser *p, const char *keyword) {
+    static const struct {
+        const char *keyword;
+        uint64_t components; /* 0 = the next word */
+        ed_role role;
+    } attributes[] = {
+        {"VECTORS", 3, ED_ROLE_VECTOR},        {"NORMALS", 3, ED_ROLE_NOT_FLOW},       {"TENSORS", 9, ED_ROLE_NOT_FLOW},
+        {"TENSORS6", 6, ED_ROLE_NOT_FLOW},     {"GLOBAL_IDS", 1, ED_ROLE_PLAIN},       {"PEDIGREE_IDS", 1, ED_ROLE_PLAIN},
+        {"EDGE_FLAGS", 1, ED_ROLE_PLAIN},      {"COLOR_SCALARS", 0, ED_ROLE_NOT_FLOW}, {"TEXTURE_COORDINATES", 0, ED_ROLE_NOT_FLOW},
+        {"LOOKUP_TABLE", 0, ED_ROLE_NOT_FLOW}, {"SCALARS", 0, ED_ROLE_PLAIN},
+    };
+    size_t i = 0;
+    while (i < ED_COUNT(attributes) && !is(keyword, attributes[i].keyword)) i++;
+    if (i == ED_COUNT(attributes))
+        return ED_FAIL(p->err, "line %zu has \"%.40s\" where a keyword should be", ed_stream_line_number(p->in), keyword);
+    if (p->tuples == 0) return ED_FAIL(p->err, "it comes before POINT_DATA or CELL_DATA");
+    char name[WORD];
+    uint64_t components = attributes[i].components;
+    ed_number_type type = {'u', 1}; /* colours name no type */
+    ed_run run;
+    if (!next_word(p, name)) return false;
+    if (is(keyword, "SCALARS")) return read_scalars(p, name);
+    if (components == 0 && !next_count(p, &components)) return false;
+    if (is(keyword, "LOOKUP_TABLE")) return take_run(p, type, 4 * components, &run);
+    if (!is(keyword, "COLOR_SCALARS") && !next_type(p, &type)) return false;
+    return take_array(p, name, type, components, p->tuples, attributes[i].role);
+}
+
+static bool check_count(parser *p, uint64_t count, uint64_t expected) {
+    if (p->data->dims[0] == 0) return ED_FAIL(p->err, "it comes before DIMENSIONS");
+    return count == expected || ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
+                                        p->data->dims[0], p->data->dims[1], p->data->dims[2], (unsigned long long)expected);
+}
+
+static uint64_t tuple_count(const parser *p, bool on_cells) {
+    return ed_part_of_box(&(ed_variable){.components = 1, .on_cells = on_cells}, p->data->dims, (ed_run){0}).run.count;
+}
+
+/* `axis` is 0 to 2 for one axis's coordinates, or -1 for all the points. */
+static bool read_coordinates(parser *p, int axis) {
+    ed_number_type type;
+    uint64_t count;
+    ed_run run;
+    if (!next_count(p, &count) || !check_count(p, count, axis < 0 ? tuple_count(p, false) : p->data->dims[axis]) ||
+        !next_type(p, &type))
+        return false;
+    if (type.kind == 's' || type.kind == 'b') return ED_FAIL(p->err, "coordinates must be numbers");
+    if (!take_run(p, type, axis < 0 ? 3 * count : count, &run)) return false;
+    uint64_t resume = ed_stream_tell(p->in);
+    if (axis >= 0) free(p->data->axes[axis]);
+    bool read = axis < 0 ? ed_dataset_axes_from_points(p->data, &run, p->err)
+                         : (p->data->axes[axis] = ed_run_doubles(p->in, &run, p->err)) != NULL;
+    ed_stream_seek(p->in, resume);
+    return read;
+}
+
+static bool read_dimensions(parser *p) {
+    if (p->data->dims[0]) return ED_FAIL(p->err, "it is given twice");
+    for (int a = 0; a < 3; a++) {
+        uint64_t count;
+        if (!next_count(p, &count)) return false;
+        p->data->dims[a] = count;
+    }
+    return ed_check_dims(p->data->dims, p->err);
+}
+
+static bool read_triple(parser *p, double out[3]) {
+    for (int a = 0; a < 3; a++)
+        if (!ed_stream_number(p->in, &out[a], p->err)) return false;
+    return true;
+}
+
+static bool read_section(parser *p, const char *keyword) {
+    static const char *const axes[] = {"X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"};
+    if (is(keyword, "DIMENSIONS")) return read_dimensions(p);
+    if (is(keyword, "ORIGIN")) return read_triple(p, p->origin);
+    if (is(keyword, "SPACING") || is(keyword, "ASPECT_RATIO")) return read_triple(p, p->spacing);
+    if (is(keyword, "POINTS") && p->kind == STRUCTURED) return read_coordinates(p, -1);
+    for (int a = 0; a < 3; a++)
+        if (is(keyword, axes[a]) && p->kind == RECTILINEAR) return read_coordinates(p, a);
+    if (is(keyword, "FIELD")) return read_field_arrays(p);
+    if (!is(keyword, "POINT_DATA") && !is(keyword, "CELL_DATA")) return read_attribute(p, keyword);
+    p->on_cells = is(keyword, "CELL_DATA");
+    return next_count(p, &p->tuples) && check_count(p, p->tuples, tuple_count(p, p->on_cells));
+}
+
+static bool read_header(parser *p) {
+    char word[WORD];
+    ed_stream_skip_space(p->in);
+    ed_stream_line(p->in, word, sizeof word);
+    /* The title is one line, possibly empty; but files that went through an editor may have more or fewer. */
+    uint64_t title = ed_stream_tell(p->in);
+    bool found = false;
+    for (int line = 0; !found && line < 8; line++) {
+        ed_stream_seek(p->in, title);
+        found = ((p->binary = accept(p, "BINARY")) || accept(p, "ASCII")) && accept(p, "DATASET");
+        if (found) break;
+        ed_stream_seek(p->in, title);
+        if (!ed_stream_line(p->in, word, sizeof word)) return ED_FAIL(p->err, "the file ends in its header (it is truncated)");
+        title = ed_stream_tell(p->in);
+    }
+    if (!found) return ED_FAIL(p->err, "the title must be followed by ASCII or BINARY, and then DATASET");
+    if (!next_word(p, word)) return false;
+    p->kind = is(word, "STRUCTURED_GRID") ? STRUCTURED : is(word, "RECTILINEAR_GRID") ? RECTILINEAR : IMAGE;
+    return p->kind != IMAGE || is(word, "STRUCTURED_POINTS") ||
+           ED_FAIL(p->err, "DATASET %.40s cannot be read; STRUCTURED_POINTS, RECTILINEAR_GRID and STRUCTURED_GRID can", word);
+}
+
+static bool read_legacy(ed_dataset *data, ed_error *err) {
+    parser p = {.data = data, .in = data->in, .err = err, .spacing = {1, 1, 1}};
+    if (!read_header(&p)) return false;
+    for (char keyword[WORD]; ed_stream_word(p.in, keyword, sizeof keyword);) {
+        if (keyword[0] == '#' || keyword[0] == 0x1a) { /* a comment, or the end-of-file mark of DOS */
+            finish_line(&p);
+            continue;
+        }
+        ed_error after = {""};
+        if (isalpha((unsigned char)keyword[0])) snprintf(p.context, sizeof p.context, "%.40s", keyword);
+        else ed_error_set(&after, "after %s", p.context);
+        if (read_section(&p, keyword)) continue;
+        ed_error_prefix(err, after.message[0] ? after.message : p.context);
+        return false;
+    }
+    if (data->dims[0] == 0) return ED_FAIL(err, "the file ends before DIMENSIONS (it is truncated)");
+    for (int a = 0; a < 3; a++) {
+        if (p.kind == IMAGE && !ed_dataset_uniform_axis(data, a, p.origin[a], p.spacing[a], 0, err)) return false;
+        if (!data->axes[a]) return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
+    }
+    return true;
+}
+
+static bool recognizes_legacy(const char *start, size_t size) {
+    static const char magic[] = "# vtk DataFile";
+    for (; size > 0 && ed_is_space(*start); size--) start++;
+    return size >= sizeof magic - 1 && strncasecmp(start, magic, sizeof magic - 1) == 0;
+}
+
+const ed_format ed_format_vtk_legacy = {"legacy VTK", recognizes_legacy, read_legacy};

@@ -1,0 +1,18 @@
+/* kernel.h: per-element arithmetic is written once, in headers that compile as C and as CUDA. */
+#pragma once
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __CUDACC__
+#define ED_KERNEL static inline __host__ __device__
+#else
+#define ED_KERNEL static inline
+#endif
+
+/* These order their operands as the x86 instructions do, so NaN in `a` gives `b` on every path. */
+ED_KERNEL float ed_minf(float a, float b) { return a < b ? a : b; }
+ED_KERNEL float ed_maxf(float a, float b) { return a > b ? a : b; }
+
+ED_KERNEL float ed_lerpf(float a, float b, float t) { return a + t * (b - a); }
+ED_KERNEL float ed_dot3(const float a[3], const float b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }

@@ -1,0 +1,150 @@
+/* walk.h: following one field line: the size of each step, and where and why the line ends. */
+#pragma once
+#include "kernels/runge_kutta.h"
+
+#define ED_WALL_TOLERANCE 2e-7f /* a line this little outside the box is sliding along its wall */
+#define ED_LOOP_GAP 2e-4f       /* a loop is closed when it misses its seed by this share of its length... */
+#define ED_LOOP_GAP_CELLS 0.05f /* ...and by no more than this many cells */
+#define ED_OVERSHOOT 1.001f     /* a pathline aims just past its time limit, and is then landed on it */
+
+typedef struct ed_walk {
+    ed_flow flow;
+    ed_tableau method;
+    float step;               /* in cells; for an adaptive method, the first step */
+    float min_step, max_step; /* in cells */
+    float tolerance;          /* of an adaptive method, in cells per step */
+    float max_time, max_length;
+    int max_steps;
+    bool close_loops;
+} ed_walk;
+
+/* Made of 32-bit words only, so that the vector path can spread it over lanes. */
+typedef struct ed_walker {
+    ed_spot at;
+    float seed[3], seed_slope[3];
+    float step; /* the next one, in cells */
+    int steps;
+} ed_walker;
+
+/* ED_STOP_OUTSIDE when `seed` is in no valid cell; ED_STOP_STALLED when nothing moves there. */
+ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], ed_walker *walker) {
+    ed_stop stop = ED_STOP_MASKED;
+    /* A seed on a cell's face belongs to the cells on both sides, and either may be the valid one. */
+    for (int side = 0; side < 27 && stop == ED_STOP_MASKED; side++) {
+        const float nudge[3] = {1, 1 - 4e-7f, 1 + 4e-7f};
+        int choice[3] = {side % 3, side / 3 % 3, side / 9};
+        ed_walker fresh = {{{0}, {0}, {0}, 0, {0}, {0}}, {0}, {0}, walk->step, 0};
+        for (int a = 0; a < 3; a++)
+            fresh.at.state[a] = ed_minf(seed[a] * nudge[choice[a]], walk->flow.grid.axis[a].extent);
+        stop = ed_flow_evaluate(&walk->flow, &fresh.at);
+        *walker = fresh;
+    }
+    for (int a = 0; a < 3; a++) {
+        walker->seed[a] = walker->at.state[a];
+        walker->seed_slope[a] = walker->at.slope[a];
+    }
+    return stop == ED_STOP_MASKED ? ED_STOP_OUTSIDE : stop;
+}
+
+/* How far past the plane normal . state = level a state lies. */
+ED_KERNEL float ed_past(const float normal[ED_STATE], float level, const float state[ED_STATE]) {
+    return ed_dot3(normal, state) + normal[ED_TIME] * state[ED_TIME] + normal[ED_LENGTH] * state[ED_LENGTH] - level;
+}
+
+/* Shortens the step of size *h from `from` to `to`, which crosses a plane, so that it ends on the plane. */
+ED_KERNEL void ed_land(const ed_walk *walk, const ed_spot *from, const float normal[ED_STATE], float level,
+                       float *h, ed_spot *to) {
+    float before = ed_past(normal, level, from->state), after = ed_past(normal, level, to->state);
+    float longest = *h, size = before < 0 ? longest * before / (before - after) : 0;
+    for (int round = 0; round < 4; round++) {
+        ed_spot landed;
+        float error;
+        if (ed_runge_kutta(&walk->flow, &walk->method, from, size, INFINITY, &landed, &error)) return;
+        *to = landed;
+        *h = size;
+        float rate = ed_past(normal, 0, landed.slope);
+        float correction = (ed_past(normal, level, landed.state) - ed_past(normal, 0, landed.carry)) / rate;
+        if (!(rate > 0) || fabsf(correction) < 1e-6f * longest) return;
+        size = ed_minf(ed_maxf(size - correction, 0), longest);
+    }
+}
+
+/* Cuts a step at the first wall or limit that it passes. */
+ED_KERNEL ed_stop ed_cut_at_limits(const ed_walk *walk, const ed_spot *from, float *h, ed_spot *to) {
+    ed_stop stop = ED_STOP_NONE;
+    int last = 0;
+    float last_limit = 0;
+    for (int i = 0; i < ED_STATE; i++) {
+        float high = i < 3 ? walk->flow.grid.axis[i].extent : i == ED_TIME ? walk->max_time : walk->max_length;
+        bool over = i < 3 ? to->state[i] > high + ED_WALL_TOLERANCE : to->state[i] >= high;
+        if (!over && !(i < 3 && to->state[i] < -ED_WALL_TOLERANCE)) continue;
+        float normal[ED_STATE] = {0, 0, 0, 0, 0};
+        normal[i] = over ? 1 : -1;
+        last = i;
+        last_limit = over ? high : 0;
+        ed_land(walk, from, normal, last_limit, h, to);
+        stop = i < 3 ? ED_STOP_BOUNDARY : i == ED_TIME ? ED_STOP_DURATION : ED_STOP_LENGTH;
+    }
+    if (stop) {
+        to->state[last] = last_limit;
+        to->carry[last] = 0;
+    }
+    for (int a = 0; a < 3; a++) to->state[a] = ed_minf(ed_maxf(to->state[a], 0), walk->flow.grid.axis[a].extent);
+    return stop;
+}
+
+/* Whether the step to `to` runs through the seed again. If so, it is made to end there. */
+ED_KERNEL bool ed_close_loop(const ed_walk *walk, const ed_walker *walker, float h, ed_spot *to) {
+    float before[3], after[3];
+    for (int a = 0; a < 3; a++) {
+        before[a] = walker->at.state[a] - walker->seed[a];
+        after[a] = to->state[a] - walker->seed[a];
+    }
+    if (!(ed_dot3(before, walker->seed_slope) < 0 && ed_dot3(after, walker->seed_slope) >= 0 &&
+          ed_dot3(after, after) < 4 * h * h))
+        return false;
+    float normal[ED_STATE] = {walker->seed_slope[0], walker->seed_slope[1], walker->seed_slope[2], 0, 0};
+    ed_spot landed = *to;
+    ed_land(walk, &walker->at, normal, ed_dot3(normal, walker->seed), &h, &landed);
+    for (int a = 0; a < 3; a++) after[a] = landed.state[a] - walker->seed[a];
+    if (sqrtf(ed_dot3(after, after)) > ED_LOOP_GAP * landed.state[ED_LENGTH] ||
+        ed_cells_squared(&landed, after) > ED_LOOP_GAP_CELLS * ED_LOOP_GAP_CELLS)
+        return false;
+    *to = landed;
+    for (int a = 0; a < 3; a++) to->state[a] = walker->seed[a];
+    return true;
+}
+
+/* The step that follows one of size `step` with the given error. The fourth root, where theory has the
+ * fifth, rounds the same on every back end. */
+ED_KERNEL float ed_adapt_step(const ed_walk *walk, float step, float error) {
+    float growth = ed_minf(0.8f * sqrtf(sqrtf(walk->tolerance / error)), 2);
+    return ed_minf(ed_maxf(step * growth, walk->min_step), walk->max_step);
+}
+
+/* Takes one step, if one can be taken: walker->steps tells. Returns why the line ends here, if it does. */
+ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
+    const ed_spot *from = &walker->at;
+    bool pathline = walk->flow.later != NULL;
+    float step = walker->step, h = step / sqrtf(ed_cells_squared(from, from->slope)), error = 0;
+    if (pathline) h = ed_minf(h, (walk->max_time - from->state[ED_TIME]) * ED_OVERSHOOT);
+    if (!(h > 0)) return pathline ? ED_STOP_DURATION : ED_STOP_STALLED;
+    ed_spot to;
+    for (int halvings = 0;; halvings++) {
+        /* A particle that reverses has no slope to compare with; it may move one smallest step freely. */
+        float slack = pathline ? walk->min_step / h : 0;
+        ed_stop trouble = ed_runge_kutta(&walk->flow, &walk->method, from, h, slack * slack, &to, &error);
+        bool smallest = step <= walk->min_step;
+        if (!trouble && (smallest || error <= walk->tolerance)) break;
+        if (pathline && trouble == ED_STOP_STALLED ? halvings == 40 : smallest) return trouble;
+        step *= 0.5f;
+        h *= 0.5f;
+    }
+    if (walk->method.adaptive) walker->step = ed_adapt_step(walk, step, error);
+    ed_stop stop = ed_cut_at_limits(walk, from, &h, &to);
+    if (walk->close_loops && ed_close_loop(walk, walker, h, &to)) stop = ED_STOP_CLOSED;
+    if (stop == ED_STOP_BOUNDARY && h == 0) return stop;
+    walker->at = to;
+    walker->steps++;
+    return !stop && walker->steps >= walk->max_steps ? ED_STOP_STEPS : stop;
+}

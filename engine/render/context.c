@@ -1,0 +1,62 @@
+#include "render/context.h"
+
+#include <epoxy/egl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static EGLDisplay display;
+static EGLContext context;
+static const char *failure = "no EGL driver could be started";
+
+static bool try_display(EGLenum platform, void *native) {
+    static const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3,
+                                     EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT, EGL_NONE};
+    display = eglGetPlatformDisplayEXT(platform, native, NULL);
+    if (display == EGL_NO_DISPLAY || !eglInitialize(display, NULL, NULL)) return false;
+    failure = "the driver offers no OpenGL 3.3 core profile";
+    context = eglBindAPI(EGL_OPENGL_API) ? eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version) : EGL_NO_CONTEXT;
+    if (context == EGL_NO_CONTEXT) eglTerminate(display);
+    return context != EGL_NO_CONTEXT;
+}
+
+/* Graphics cards come before Mesa's software device in EGL's list. */
+static bool try_devices(void) {
+    EGLDeviceEXT devices[16];
+    EGLint count = 0;
+    if (!eglQueryDevicesEXT(16, devices, &count)) return false;
+    for (EGLint i = 0; i < count; i++)
+        if (try_display(EGL_PLATFORM_DEVICE_EXT, devices[i])) return true;
+    return false;
+}
+
+static void make_context(void) {
+    if (!epoxy_has_egl()) {
+        failure = "libEGL is not installed";
+        return;
+    }
+    const char *extensions = eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS);
+    if (!extensions || !strstr(extensions, "EGL_EXT_platform_base")) return;
+    bool devices = strstr(extensions, "EGL_EXT_platform_device") && !getenv("LIBGL_ALWAYS_SOFTWARE");
+    if (!(devices && try_devices()) && strstr(extensions, "EGL_MESA_platform_surfaceless"))
+        try_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY);
+}
+
+/* Mesa's warnings about drivers that it tried would bury our one line. Set before any thread exists. */
+__attribute__((constructor)) static void quieten_mesa(void) { setenv("EGL_LOG_LEVEL", "fatal", 0); }
+
+bool ed_gl_acquire(ed_error *err) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_context);
+    pthread_mutex_lock(&lock);
+    if (context && eglBindAPI(EGL_OPENGL_API) && eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)) return true;
+    pthread_mutex_unlock(&lock);
+    return ED_FAIL(err, "pictures need OpenGL 3.3, but %s; on Debian, install libegl1, libegl-mesa0 and libgl1-mesa-dri "
+                   "(--report and .vtp output work without them)", context ? "its context cannot be used" : failure);
+}
+
+void ed_gl_release(void) {
+    eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+    pthread_mutex_unlock(&lock);
+}

@@ -1,0 +1,8 @@
+/* context.h: the one OpenGL context. It comes from EGL and belongs to no window, so pictures are the same
+ * with a display and without, and any thread can render. */
+#pragma once
+#include "base/error.h"
+
+/* Waits for the context, making it on first use, and binds it to this thread. */
+bool ed_gl_acquire(ed_error *err);
+void ed_gl_release(void);

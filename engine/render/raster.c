@@ -1,0 +1,161 @@
+#include "render/raster.h"
+
+#include "render/batch.h"
+
+#include <epoxy/gl.h>
+#include <stdlib.h>
+
+/* Puts a file of shaders/ into the program as a string. */
+#define EMBED(name, file)                                                                                    \
+    __asm__(".pushsection .rodata\n" #name ": .incbin \"engine/render/shaders/" file "\"\n.byte 0\n.popsection"); \
+    extern const char name[] /* NOLINT(bugprone-macro-parentheses): a declarator */
+
+EMBED(common_glsl, "common.glsl");
+EMBED(tube_vert, "tube.vert");
+EMBED(tube_frag, "tube.frag");
+EMBED(mesh_vert, "mesh.vert");
+EMBED(mesh_frag, "mesh.frag");
+
+enum { POINTS, COLORS, NORMALS, INDICES, BUFFERS };
+
+static struct {
+    GLuint tube_program, mesh_program, tube_arrays, mesh_arrays;
+    GLuint buffers[BUFFERS], framebuffer, color, depth;
+    int width, height;
+    ed_batch *batch;
+} gl;
+
+static GLuint link_program(const char *vertex, const char *fragment, ed_error *err) {
+    GLuint program = glCreateProgram();
+    char log[400] = "";
+    for (int i = 0; i < 2; i++) {
+        GLuint shader = glCreateShader(i ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
+        glShaderSource(shader, 2, (const char *[]){common_glsl, i ? fragment : vertex}, NULL);
+        glCompileShader(shader);
+        if (!log[0]) glGetShaderInfoLog(shader, sizeof log, NULL, log);
+        glAttachShader(program, shader);
+        glDeleteShader(shader);
+    }
+    GLint linked;
+    glLinkProgram(program);
+    glGetProgramiv(program, GL_LINK_STATUS, &linked);
+    if (linked) return program;
+    if (!log[0]) glGetProgramInfoLog(program, sizeof log, NULL, log);
+    ed_error_set(err, "the OpenGL driver rejected a shader: %s", log);
+    glDeleteProgram(program);
+    return 0;
+}
+
+static bool set_up_tubes(ed_error *err) {
+    size_t count = 6 * (size_t)ED_BATCH_POINTS;
+    uint32_t *indices = ed_alloc(count, sizeof *indices, err);
+    if (!indices) return false;
+    for (uint32_t i = 0; i < count; i++) indices[i] = i / 6 * 4 + (uint32_t[]){0, 1, 2, 2, 1, 3}[i % 6];
+    glGenVertexArrays(1, &gl.tube_arrays);
+    glBindVertexArray(gl.tube_arrays);
+    glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, gl.buffers[INDICES]);
+    glBufferData(GL_ELEMENT_ARRAY_BUFFER, (GLsizeiptr)(count * sizeof *indices), indices, GL_STATIC_DRAW);
+    free(indices);
+    glUseProgram(gl.tube_program);
+    for (GLuint unit = POINTS, texture; unit <= COLORS; unit++) {
+        glBindBuffer(GL_TEXTURE_BUFFER, gl.buffers[unit]);
+        glGenTextures(1, &texture);
+        glActiveTexture(GL_TEXTURE0 + unit);
+        glBindTexture(GL_TEXTURE_BUFFER, texture);
+        glTexBuffer(GL_TEXTURE_BUFFER, unit == POINTS ? GL_RGBA32F : GL_RGBA8, gl.buffers[unit]);
+        glUniform1i(glGetUniformLocation(gl.tube_program, unit == POINTS ? "points" : "colors"), (GLint)unit);
+    }
+    return true;
+}
+
+static void set_attribute(GLuint location, int buffer, GLint size, GLenum type, GLsizei stride) {
+    glBindBuffer(GL_ARRAY_BUFFER, gl.buffers[buffer]);
+    glVertexAttribPointer(location, size, type, type == GL_UNSIGNED_BYTE, stride, NULL);
+    glEnableVertexAttribArray(location);
+}
+
+bool ed_raster_prepare(ed_error *err) {
+    if (gl.batch) return true;
+    if (!(gl.tube_program = link_program(tube_vert, tube_frag, err))) return false;
+    if (!(gl.mesh_program = link_program(mesh_vert, mesh_frag, err))) return false;
+    glGenBuffers(BUFFERS, gl.buffers);
+    if (!set_up_tubes(err)) return false;
+    glGenVertexArrays(1, &gl.mesh_arrays);
+    glBindVertexArray(gl.mesh_arrays);
+    set_attribute(0, POINTS, 3, GL_FLOAT, sizeof *gl.batch->points);
+    set_attribute(1, NORMALS, 3, GL_FLOAT, 0);
+    set_attribute(2, COLORS, 4, GL_UNSIGNED_BYTE, 0);
+    glGenFramebuffers(1, &gl.framebuffer);
+    glGenRenderbuffers(1, &gl.color);
+    glGenRenderbuffers(1, &gl.depth);
+    glBindFramebuffer(GL_FRAMEBUFFER, gl.framebuffer);
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_LEQUAL);
+    glDisable(GL_DITHER);
+    gl.batch = ed_alloc(1, sizeof *gl.batch, err);
+    return gl.batch != NULL;
+}
+
+static bool fit_framebuffer(int width, int height, ed_error *err) {
+    if (width <= gl.width && height <= gl.height) return true;
+    /* Rounded up, since the area changes with every frame of an orbit. */
+    width = ED_MAX((width + 127) / 128 * 128, gl.width);
+    height = ED_MAX((height + 127) / 128 * 128, gl.height);
+    glBindRenderbuffer(GL_RENDERBUFFER, gl.color);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, width, height);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, gl.color);
+    glBindRenderbuffer(GL_RENDERBUFFER, gl.depth);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32F, width, height);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, gl.depth);
+    bool complete = glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE;
+    gl.width = complete ? width : 0;
+    gl.height = complete ? height : 0;
+    return complete || ED_FAIL(err, "OpenGL has no room for a %dx%d picture", width, height);
+}
+
+static void upload(int buffer, const void *data, size_t size) {
+    glBindBuffer(GL_ARRAY_BUFFER, gl.buffers[buffer]);
+    glBufferData(GL_ARRAY_BUFFER, (GLsizeiptr)size, data, GL_STREAM_DRAW);
+}
+
+static void draw_batch(void *context, const ed_layer *layer, const ed_batch *batch) {
+    (void)context;
+    upload(POINTS, batch->points, batch->count * sizeof *batch->points);
+    upload(COLORS, batch->colors, batch->count * sizeof *batch->colors);
+    if (layer->kind == ED_LAYER_TUBES) {
+        glDrawElements(GL_TRIANGLES, 6 * (GLsizei)(batch->count - 1), GL_UNSIGNED_INT, NULL);
+        return;
+    }
+    upload(NORMALS, batch->normals, batch->count * sizeof *batch->normals);
+    glDrawArrays(GL_TRIANGLES, 0, (GLsizei)batch->count);
+}
+
+static void draw_layer(const ed_pass *pass, const ed_layer *layer, ed_rect area) {
+    const ed_view *view = pass->view;
+    GLuint program = layer->kind == ED_LAYER_TUBES ? gl.tube_program : gl.mesh_program;
+    glUseProgram(program);
+    glBindVertexArray(layer->kind == ED_LAYER_TUBES ? gl.tube_arrays : gl.mesh_arrays);
+    /* Drawn upside down, so that rows are read back top first. */
+    float per_x = 2 / (float)area.width, per_y = 2 / (float)area.height;
+    glUniform4f(glGetUniformLocation(program, "projection"), view->focal * per_x, -view->focal * per_y,
+                (view->center[0] - pass->jitter[0] - (float)area.x) * per_x - 1,
+                (view->center[1] - pass->jitter[1] - (float)area.y) * per_y - 1);
+    glUniform2f(glGetUniformLocation(program, "depth_range"), view->near, 1 / (view->far - view->near));
+    glUniform1f(glGetUniformLocation(program, "perspective"), view->parallel ? 0 : 1);
+    glUniform1f(glGetUniformLocation(program, "lit"), layer->look.unlit ? 0 : 1);
+    ed_layer_batches(layer, view, pass->tolerance, gl.batch, draw_batch, NULL);
+}
+
+bool ed_raster(const ed_pass *pass, ed_surface *out, ed_error *err) {
+    ed_rect area = out->area;
+    if (!ed_raster_prepare(err) || !fit_framebuffer(area.width, area.height, err)) return false;
+    glViewport(0, 0, area.width, area.height);
+    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+    for (size_t i = 0; i < pass->layer_count; i++) draw_layer(pass, pass->layers[i], area);
+    glPixelStorei(GL_PACK_ROW_LENGTH, (GLint)out->stride);
+    /* The shaders write blue first, so this read is a plain copy. */
+    glReadPixels(0, 0, area.width, area.height, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8_REV, out->color);
+    glReadPixels(0, 0, area.width, area.height, GL_DEPTH_COMPONENT, GL_FLOAT, out->depth);
+    GLenum problem = glGetError();
+    return problem == GL_NO_ERROR || ED_FAIL(err, "OpenGL failed while drawing (error 0x%x)", problem);
+}

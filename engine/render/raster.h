@@ -1,0 +1,22 @@
+/* raster.h: one OpenGL pass over the layers. Callers hold the context (context.h). */
+#pragma once
+#include "render/view.h"
+
+/* What a pass found at each pixel of `area`; rows are `stride` apart. */
+typedef struct ed_surface {
+    ed_rect area;
+    size_t stride;
+    uint32_t *color; /* 0xAARRGGBB; 0 where nothing is */
+    float *depth;    /* from 0 at view.near to 1 at view.far, which is also where nothing is */
+} ed_surface;
+
+typedef struct ed_pass {
+    const ed_view *view;
+    const ed_layer *const *layers;
+    size_t layer_count;
+    float tolerance; /* of simplified lines, in pixels */
+    float jitter[2]; /* where in each pixel to sample, from its centre */
+} ed_pass;
+
+bool ed_raster_prepare(ed_error *err);
+bool ed_raster(const ed_pass *pass, ed_surface *out, ed_error *err);

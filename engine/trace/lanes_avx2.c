@@ -1,0 +1,238 @@
+/* lanes_avx2.c: kernels/runge_kutta.h for eight lanes a vector. It does the same operations in the same
+ * order, and no fused multiply-add, so that the two agree exactly. */
+#include "base/cpu.h"
+#include "trace/lanes.h"
+
+#if ED_HAVE_AVX2
+#include <immintrin.h>
+
+#define VECTOR ED_INLINE ED_AVX2
+#define UNROLLED _Pragma("GCC unroll 8")
+#define LESS(a, b) _mm256_cmp_ps(a, b, _CMP_LT_OQ)
+#define AT_MOST(a, b) _mm256_cmp_ps(a, b, _CMP_LE_OQ)
+
+enum { GROUPS = ED_LANES / 8 };
+
+typedef __m256 floats;
+typedef __m256i ints;
+
+/* One step in progress, for one vector of lanes. */
+typedef struct group {
+    floats slopes[ED_MAX_STAGES + 1][ED_STATE];
+    floats state[ED_STATE], carry[ED_STATE], speed, per_cell[3];
+    ints cell[3];
+    floats h, allowed, ordinary;
+} group;
+
+VECTOR floats all(float x) { return _mm256_set1_ps(x); }
+VECTOR floats row(const float lanes[ED_LANES], size_t g) { return _mm256_load_ps(lanes + 8 * g); }
+VECTOR ints int_row(const int lanes[ED_LANES], size_t g) { return _mm256_load_si256((const ints *)lanes + g); }
+VECTOR floats lerp(floats a, floats b, floats t) { return a + t * (b - a); }
+VECTOR floats dot(const floats a[3], const floats b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+VECTOR void require(group *step, floats condition) { step->ordinary = _mm256_and_ps(step->ordinary, condition); }
+
+VECTOR floats cells_squared(const ed_lanes *from, size_t g, const floats v[3]) {
+    floats scaled[3];
+    UNROLLED for (int a = 0; a < 3; a++) scaled[a] = v[a] * row(from->per_cell[a], g);
+    return dot(scaled, scaled);
+}
+
+VECTOR floats locate(const ed_grid_axis *axis, floats p, ints *cell, floats *per_cell) {
+    if (!axis->nodes) {
+        floats x = p * all(axis->per_cell);
+        *cell = _mm256_cvttps_epi32(_mm256_min_ps(_mm256_max_ps(x, all(0)), all((float)(axis->cells - 1))));
+        *per_cell = all(axis->per_cell);
+        return x - _mm256_cvtepi32_ps(*cell);
+    }
+    for (ints last = _mm256_set1_epi32(axis->cells - 1), i = *cell;;) {
+        /* Each lane's two nodes are neighbours, so one 64-bit load fetches both; that beats two gathers. */
+        alignas(32) int index[8];
+        _mm256_store_si256((ints *)index, i);
+        __m128 pairs[4];
+        UNROLLED for (size_t k = 0; k < 4; k++) {
+            __m128 first = _mm_castsi128_ps(_mm_loadl_epi64((const __m128i *)(axis->nodes + index[2 * k])));
+            pairs[k] = _mm_loadh_pi(first, (const __m64 *)(axis->nodes + index[2 * k + 1]));
+        }
+        floats even = _mm256_set_m128(pairs[2], pairs[0]), odd = _mm256_set_m128(pairs[3], pairs[1]);
+        floats low = _mm256_shuffle_ps(even, odd, 0x88), high = _mm256_shuffle_ps(even, odd, 0xdd);
+        ints down = _mm256_and_si256(_mm256_castps_si256(LESS(p, low)), _mm256_cmpgt_epi32(i, _mm256_setzero_si256()));
+        ints up = _mm256_and_si256(_mm256_castps_si256(AT_MOST(high, p)), _mm256_cmpgt_epi32(last, i));
+        ints move = _mm256_sub_epi32(down, up);
+        if (_mm256_testz_si256(move, move)) {
+            *cell = i;
+            *per_cell = all(1) / (high - low);
+            return (p - low) * *per_cell;
+        }
+        i = _mm256_add_epi32(i, move);
+    }
+}
+
+/* A load of eight floats holds both ends of a cell's edge, so four loads fetch a lane's whole cell. */
+VECTOR void interpolate(const ed_grid *grid, const float *values, const int node[8], const floats fraction[3],
+                        floats v[3]) {
+    size_t up = 3 * (size_t)grid->axis[grid->order[2]].stride, across = 3 * (size_t)grid->axis[grid->order[1]].stride;
+    const float *across_by = (const float *)&fraction[grid->order[1]], *up_by = (const float *)&fraction[grid->order[2]];
+    floats edge[8], pair[8];
+    UNROLLED for (int lane = 0; lane < 8; lane++) {
+        const float *at = values + 3 * (size_t)node[lane];
+        floats t = _mm256_broadcast_ss(across_by + lane);
+        edge[lane] = lerp(lerp(_mm256_loadu_ps(at), _mm256_loadu_ps(at + across), t),
+                          lerp(_mm256_loadu_ps(at + up), _mm256_loadu_ps(at + up + across), t),
+                          _mm256_broadcast_ss(up_by + lane));
+    }
+    /* Transpose: column[c] holds component c of the edge in its low half, and c + 4 in its high half. */
+    floats column[2][4];
+    UNROLLED for (size_t half = 0; half < 2; half++) {
+        UNROLLED for (size_t k = 4 * half; k < 4 * half + 4; k += 2) {
+            pair[k] = _mm256_unpacklo_ps(edge[k], edge[k + 1]);
+            pair[k + 1] = _mm256_unpackhi_ps(edge[k], edge[k + 1]);
+        }
+        UNROLLED for (size_t k = 0; k < 2; k++) {
+            column[half][2 * k] = _mm256_shuffle_ps(pair[4 * half + k], pair[4 * half + k + 2], 0x44);
+            column[half][2 * k + 1] = _mm256_shuffle_ps(pair[4 * half + k], pair[4 * half + k + 2], 0xee);
+        }
+    }
+    floats ends[6];
+    UNROLLED for (int c = 0; c < 4; c++) ends[c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x20);
+    UNROLLED for (int c = 0; c < 2; c++) ends[4 + c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x31);
+    UNROLLED for (int c = 0; c < 3; c++) v[c] = lerp(ends[c], ends[c + 3], fraction[grid->order[0]]);
+}
+
+VECTOR void evaluate(const ed_flow *flow, bool pathline, group *step, floats slope[ED_STATE]) {
+    floats fraction[3], v[3];
+    ints offset = _mm256_setzero_si256();
+    UNROLLED for (int a = 0; a < 3; a++) {
+        fraction[a] = locate(&flow->grid.axis[a], step->state[a], &step->cell[a], &step->per_cell[a]);
+        offset = _mm256_add_epi32(offset, _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32(flow->grid.axis[a].stride)));
+    }
+    alignas(32) int node[8];
+    _mm256_store_si256((ints *)node, offset);
+    interpolate(&flow->grid, flow->velocity, node, fraction, v);
+    if (pathline) {
+        floats later[3], weight = all(flow->blend) + all(flow->blend_rate) * step->state[ED_TIME];
+        interpolate(&flow->grid, flow->later, node, fraction, later);
+        UNROLLED for (int a = 0; a < 3; a++) v[a] = lerp(v[a], later[a], weight);
+    }
+    UNROLLED for (int a = 0; a < 3; a++) v[a] *= all(flow->scale);
+    step->speed = _mm256_sqrt_ps(dot(v, v));
+    require(step, LESS(all(pathline ? -1 : flow->min_speed), step->speed));
+    floats pace = all(1);
+    if (!pathline) pace /= step->speed;
+    UNROLLED for (int a = 0; a < 3; a++) slope[a] = v[a] * pace;
+    slope[ED_TIME] = pace;
+    slope[ED_LENGTH] = pathline ? step->speed : all(1);
+}
+
+VECTOR void begin_step(const ed_walk *walk, bool pathline, const ed_lanes *from, size_t g, group *step) {
+    UNROLLED for (int i = 0; i < ED_STATE; i++) step->slopes[0][i] = row(from->slope[i], g);
+    UNROLLED for (int a = 0; a < 3; a++) step->cell[a] = int_row(from->cell[a], g);
+    step->allowed = cells_squared(from, g, step->slopes[0]);
+    step->h = row(from->step, g) / _mm256_sqrt_ps(step->allowed);
+    if (pathline) {
+        step->h = _mm256_min_ps(step->h, (all(walk->max_time) - row(from->state[ED_TIME], g)) * all(ED_OVERSHOOT));
+        floats slack = all(walk->min_step) / step->h;
+        step->allowed += slack * slack;
+    }
+    step->ordinary = LESS(all(0), step->h);
+}
+
+VECTOR void take_stage(const ed_walk *walk, const ed_tableau *method, bool pathline, int s, const ed_lanes *from,
+                       size_t g, group *step) {
+    bool last = s == method->stages - 1;
+    UNROLLED for (int i = 0; i < ED_STATE; i++) {
+        if (!last && (i == ED_LENGTH || (i == ED_TIME && !pathline))) continue;
+        floats sum = all(0), start = row(from->state[i], g);
+        UNROLLED for (int j = 0; j <= s; j++) {
+            if (method->row[s][j] != 0) sum += all(method->row[s][j]) * step->slopes[j][i];
+        }
+        floats change = step->h * sum;
+        if (last) change -= row(from->carry[i], g);
+        step->state[i] = start + change;
+        if (last) step->carry[i] = (step->state[i] - start) - change;
+    }
+    evaluate(&walk->flow, pathline, step, step->slopes[s + 1]);
+    floats turn[3];
+    UNROLLED for (int a = 0; a < 3; a++) turn[a] = step->slopes[s + 1][a] - step->slopes[0][a];
+    require(step, AT_MOST(cells_squared(from, g, turn), step->allowed));
+}
+
+/* Rules out the steps in which ed_walker_step has more to do. */
+VECTOR void check_ends(const ed_walk *walk, const ed_lanes *from, size_t g, group *step) {
+    floats before[3], after[3], normal[3];
+    ints crossings = _mm256_setzero_si256();
+    UNROLLED for (int a = 0; a < 3; a++) {
+        require(step, AT_MOST(all(0), step->state[a]));
+        require(step, AT_MOST(step->state[a], all(walk->flow.grid.axis[a].extent)));
+        before[a] = row(from->state[a], g) - row(from->seed[a], g);
+        after[a] = step->state[a] - row(from->seed[a], g);
+        normal[a] = row(from->seed_slope[a], g);
+        crossings = _mm256_add_epi32(crossings, _mm256_abs_epi32(_mm256_sub_epi32(step->cell[a], int_row(from->cell[a], g))));
+    }
+    require(step, LESS(step->state[ED_TIME], all(walk->max_time)));
+    require(step, LESS(step->state[ED_LENGTH], all(walk->max_length)));
+    require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(walk->max_steps - 1), int_row(from->steps, g))));
+    if (walk->flow.masked) require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(2), crossings)));
+    if (!walk->close_loops) return;
+    floats passes_seed = _mm256_and_ps(LESS(dot(before, normal), all(0)), AT_MOST(all(0), dot(after, normal)));
+    passes_seed = _mm256_and_ps(passes_seed, LESS(dot(after, after), all(4) * step->h * step->h));
+    step->ordinary = _mm256_andnot_ps(passes_seed, step->ordinary);
+}
+
+VECTOR void commit(void *lanes, size_t g, floats value, floats moved) {
+    float *at = (float *)lanes + 8 * g;
+    _mm256_store_ps(at, _mm256_blendv_ps(_mm256_load_ps(at), value, moved));
+}
+
+VECTOR void adapt_step(const ed_walk *walk, const ed_tableau *method, ed_lanes *lanes, size_t g, group *step) {
+    floats miss[3] = {all(0), all(0), all(0)};
+    for (int j = 0; j <= method->stages; j++)
+        for (int a = 0; a < 3; a++) miss[a] += all(method->error[j]) * step->slopes[j][a];
+    floats error = step->h * _mm256_sqrt_ps(cells_squared(lanes, g, miss));
+    require(step, AT_MOST(error, all(walk->tolerance)));
+    floats growth = _mm256_min_ps(all(0.8f) * _mm256_sqrt_ps(_mm256_sqrt_ps(all(walk->tolerance) / error)), all(2));
+    floats size = _mm256_min_ps(_mm256_max_ps(row(lanes->step, g) * growth, all(walk->min_step)), all(walk->max_step));
+    commit(lanes->step, g, size, step->ordinary);
+}
+
+VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, ed_lanes *lanes) {
+    const ed_tableau method = ed_method_tableau(which);
+    group steps[GROUPS];
+    for (size_t g = 0; g < GROUPS; g++) begin_step(walk, pathline, lanes, g, &steps[g]);
+    UNROLLED for (int s = 0; s < method.stages; s++) {
+        for (size_t g = 0; g < GROUPS; g++) take_stage(walk, &method, pathline, s, lanes, g, &steps[g]);
+    }
+    unsigned moved = 0;
+    for (size_t g = 0; g < GROUPS; g++) {
+        group *step = &steps[g];
+        check_ends(walk, lanes, g, step);
+        if (method.adaptive) adapt_step(walk, &method, lanes, g, step);
+        UNROLLED for (int i = 0; i < ED_STATE; i++) {
+            commit(lanes->state[i], g, step->state[i], step->ordinary);
+            commit(lanes->carry[i], g, step->carry[i], step->ordinary);
+            commit(lanes->slope[i], g, step->slopes[method.stages][i], step->ordinary);
+        }
+        UNROLLED for (int a = 0; a < 3; a++) {
+            commit(lanes->per_cell[a], g, step->per_cell[a], step->ordinary);
+            commit(lanes->cell[a], g, _mm256_castsi256_ps(step->cell[a]), step->ordinary);
+        }
+        commit(lanes->speed, g, step->speed, step->ordinary);
+        _mm256_store_si256((ints *)lanes->steps + g, _mm256_sub_epi32(int_row(lanes->steps, g), _mm256_castps_si256(step->ordinary)));
+        moved |= (unsigned)_mm256_movemask_ps(step->ordinary) << (8 * g);
+    }
+    return moved;
+}
+
+/* Constant arguments give each method its own unrolled code. */
+VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathline, ed_lanes *lanes) {
+    switch (method) {
+    case ED_EULER: return step_lanes(walk, ED_EULER, pathline, lanes);
+    case ED_RK2: return step_lanes(walk, ED_RK2, pathline, lanes);
+    case ED_RK45: return step_lanes(walk, ED_RK45, pathline, lanes);
+    default: return step_lanes(walk, ED_RK4, pathline, lanes);
+    }
+}
+
+ED_AVX2 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes) {
+    return walk->flow.later ? step_by_method(walk, method, true, lanes) : step_by_method(walk, method, false, lanes);
+}
+#endif

@@ -1,0 +1,57 @@
+/* lines.h: a set of polylines with a time and a speed at each point. It never changes once made. */
+#pragma once
+#include "field/field.h"
+#include "kernels/runge_kutta.h"
+
+typedef struct ed_point {
+    float position[3]; /* local to ed_lines.space */
+    float time, speed; /* in the units of ed_lines */
+} ed_point;
+
+enum { ED_BACKWARD_END, ED_FORWARD_END };
+
+typedef struct ed_line {
+    ed_point *points; /* in flow order */
+    size_t count;
+    size_t first;      /* how many points the lines before it have */
+    size_t seed_point; /* the index of the seed in `points` */
+    double seed[3];
+    ed_stop stop[2]; /* ED_STOP_NONE at an end that was not traced */
+} ed_line;
+
+typedef struct ed_lines {
+    ed_object object;
+    size_t count, point_count;
+    ed_line *line;
+    ed_space space;
+    double start_time, time_unit, speed_unit;
+} ed_lines;
+
+extern const char *const ed_stop_names[]; /* by ed_stop */
+
+/* `count` empty lines. Whoever fills them calls ed_lines_finish. */
+ed_lines *ed_lines_new(size_t count, const ed_space *space, ed_error *err);
+void ed_lines_finish(ed_lines *lines);
+
+/* Of the forward end, or of the backward end if only that was traced. */
+static inline ed_stop ed_line_stop(const ed_line *line) {
+    return line->stop[line->stop[ED_FORWARD_END] ? ED_FORWARD_END : ED_BACKWARD_END];
+}
+
+void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, double world[3]);
+double ed_line_length(const ed_lines *lines, const ed_line *line);
+
+typedef enum ed_line_quantity {
+    ED_LINE_POSITION, /* three columns */
+    ED_LINE_TIME,
+    ED_LINE_SPEED,
+    ED_LINE_DIRECTION, /* three columns: the unit tangent */
+    ED_LINE_DISTANCE,  /* along the line from its first point */
+    ED_LINE_NUMBER,    /* of the line, from 1 */
+} ed_line_quantity;
+
+/* A row for each point of lines [begin, end), line after line. */
+ed_array *ed_lines_values(const ed_lines *lines, ed_line_quantity what, size_t begin, size_t end, ed_error *err);
+
+/* `volume` at each point; NaN where it has no value. */
+ed_array *ed_lines_sample(const ed_lines *lines, const ed_field *field, const ed_volume *volume, ed_error *err);

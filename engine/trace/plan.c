@@ -1,0 +1,108 @@
+#include "trace/plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool check(const ed_trace_opts *opts, size_t count, ed_error *err) {
+    if (count > ED_MAX_SEEDS) return ED_FAIL(err, "%zu lines are past the limit of %d", count, ED_MAX_SEEDS);
+    if (opts->step != 0 && !(opts->step >= 1e-6 && opts->step <= 1e6))
+        return ED_FAIL(err, "step is %g; give a length in cells from 1e-06 to 1e+06", opts->step);
+    if (opts->max_steps < 0 || opts->max_steps > ED_MAX_STEPS)
+        return ED_FAIL(err, "max_steps is %d; give 1 to %d", opts->max_steps, ED_MAX_STEPS);
+    if (!(opts->tolerance >= 0 && opts->max_length >= 0 && opts->duration >= 0 && opts->min_speed >= 0))
+        return ED_FAIL(err, "tolerance, max_length, duration and min_speed cannot be negative");
+    return true;
+}
+
+ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count, ed_walk *walk,
+                  ed_volume **velocity, ed_error *err) {
+    *velocity = check(opts, count, err) ? ed_field_volume(field, ED_VELOCITY, opts->time, err) : NULL;
+    ed_lines *lines = *velocity ? ed_lines_new(count, &field->space, err) : NULL;
+    if (!lines) return NULL;
+    /* Powers of two scale without rounding. A flow at rest takes its unit from the length of the series. */
+    double top_speed = (*velocity)->max_norm, span = field->times[field->steps - 1] - field->times[0];
+    double typical = top_speed > 0 ? top_speed : span > 0 ? field->space.unit / span : 1;
+    lines->speed_unit = exp2(fmin(fmax(ceil(log2(typical)), -120), 120));
+    lines->time_unit = field->space.unit / lines->speed_unit;
+    lines->start_time = opts->time;
+    float step = opts->step != 0 ? (float)opts->step : 0.25f;
+    *walk = (ed_walk){
+        .flow = {.grid = field->grid,
+                 .velocity = (*velocity)->values,
+                 .scale = (float)(1 / lines->speed_unit),
+                 .min_speed = (float)(fmax(opts->min_speed, 1e-9 * top_speed) / lines->speed_unit),
+                 .masked = (*velocity)->valid_nodes < field->nodes},
+        .method = ed_method_tableau(opts->method),
+        .step = step,
+        .min_step = fminf(step, 1) / 64,
+        .max_step = 4 * step,
+        .tolerance = opts->tolerance > 0 ? fmaxf((float)opts->tolerance, 1e-12f) : 1e-4f,
+        .max_time = opts->duration > 0 ? (float)(opts->duration / lines->time_unit) : INFINITY,
+        .max_length = opts->max_length > 0 ? (float)(opts->max_length / field->space.unit) : INFINITY,
+        .max_steps = opts->max_steps ? opts->max_steps : 2000,
+        .close_loops = !opts->open_loops && !opts->pathlines,
+    };
+    return lines;
+}
+
+ed_stop ed_plan_seed(const ed_field *field, const ed_walk *walk, const double seed[3], ed_line *line,
+                     ed_walker *walker) {
+    memmove(line->seed, seed, sizeof line->seed);
+    if (!ed_field_contains(field, seed)) return ED_STOP_OUTSIDE;
+    float local[3];
+    for (int a = 0; a < 3; a++) {
+        line->seed[a] = ED_CLAMP(line->seed[a], field->space.min[a], field->space.max[a]);
+        local[a] = ed_space_local(&field->space, a, line->seed[a]);
+    }
+    return ed_walker_start(walk, local, walker);
+}
+
+static bool is_sliver(const ed_leg *leg, const ed_point *point) {
+    if (leg->count < 2) return false;
+    const ed_point *last = &leg->points[leg->count - 1];
+    float sliver[3], whole[3];
+    for (int a = 0; a < 3; a++) {
+        sliver[a] = point->position[a] - last->position[a];
+        whole[a] = last->position[a] - last[-1].position[a];
+    }
+    return ed_dot3(sliver, sliver) <= 1e-6f * ed_dot3(whole, whole) &&
+           point->time - last->time <= 1e-2f * (last->time - last[-1].time);
+}
+
+bool ed_leg_add(ed_leg *leg, const ed_walker *walker, bool end, ed_error *err) {
+    const float *state = walker->at.state;
+    ed_point point = {{state[0], state[1], state[2]}, state[ED_TIME], walker->at.speed};
+    if (end && is_sliver(leg, &point)) leg->count--;
+    if (!ed_reserve(&leg->points, &leg->capacity, leg->count + 1, sizeof point, err)) return false;
+    leg->points[leg->count++] = point;
+    return true;
+}
+
+bool ed_line_extend(ed_line *line, ed_leg *leg, ed_error *err) {
+    size_t skipped = line->count > 0; /* the leg opens with the point that the line ends on */
+    size_t added = leg->count > skipped ? leg->count - skipped : 0;
+    leg->count = 0;
+    if (added == 0) return true;
+    ed_point *points = realloc(line->points, (line->count + added) * sizeof *points);
+    if (!points) return ED_FAIL(err, "out of memory for the lines; trace fewer, or lower max_steps");
+    memcpy(points + line->count, leg->points + skipped, added * sizeof *points);
+    line->points = points;
+    line->count += added;
+    return true;
+}
+
+void ed_line_reverse(ed_line *line, ed_direction direction) {
+    if (line->count == 0) return;
+    /* A loop is the same either way round, so it serves as the forward half too. */
+    bool loop = direction == ED_BOTH && line->stop[ED_BACKWARD_END] == ED_STOP_CLOSED;
+    float shift = loop ? line->points[line->count - 1].time : 0;
+    for (size_t i = 0, j = line->count - 1; i < (line->count + 1) / 2; i++, j--) {
+        ed_point early = line->points[j], late = line->points[i];
+        early.time = shift - early.time;
+        late.time = shift - late.time;
+        line->points[i] = early;
+        line->points[j] = late;
+    }
+    line->seed_point = loop ? 0 : line->count - 1;
+    if (loop) line->stop[ED_FORWARD_END] = ED_STOP_CLOSED;
+}

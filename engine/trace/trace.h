@@ -1,0 +1,38 @@
+/* trace.h: streamlines and pathlines. Keeps no state; any thread may call it.
+ * The result is the same to the bit for any thread count, with or without AVX2. */
+#pragma once
+#include "base/job.h"
+#include "trace/lines.h"
+
+typedef enum ed_direction { ED_BOTH, ED_FORWARD, ED_BACKWARD } ed_direction;
+
+enum { ED_MAX_SEEDS = 10000000, ED_MAX_STEPS = 100000000 };
+
+typedef struct ed_trace_opts {
+    ed_method method;
+    ed_direction direction;
+    double step;       /* length of a step, in cells; 0 = 0.25 */
+    double tolerance;  /* of ED_RK45, in cells per step; 0 = 1e-4 */
+    int max_steps;     /* each way; 0 = 2000 */
+    double max_length; /* each way, in world units; 0 = no limit */
+    double duration;   /* each way; 0 = no limit */
+    double min_speed;  /* a streamline stalls below it, and always below a billionth of the top speed */
+    double time;       /* the instant of streamlines, or the start of pathlines */
+    bool pathlines;
+    bool open_loops;   /* go on around a closed loop */
+    bool scalar;       /* use no SIMD */
+    ed_job *job;
+} ed_trace_opts;
+
+/* One line for each row (x, y, z) of `seeds`. */
+ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts opts, ed_error *err);
+
+typedef struct ed_even_opts {
+    double spacing; /* between lines, in world units */
+    size_t count;   /* exactly this many lines, where any flow exists; 0 = until no gap is left */
+    uint64_t seed;
+} ed_even_opts;
+
+/* Evenly spaced streamlines. Each starts in the widest gap left (Mebarki, Alliez and Devillers, "Farthest
+ * Point Seeding for Efficient Placement of Streamlines") and ends, "crowded", at half the spacing from another. */
+ed_lines *ed_trace_evenly(const ed_field *field, ed_even_opts even, ed_trace_opts opts, ed_error *err);

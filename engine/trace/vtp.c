@@ -1,0 +1,107 @@
+#include "trace/vtp.h"
+
+#include "base/output.h"
+#include "base/text.h"
+
+#include <string.h>
+
+typedef struct writer {
+    FILE *file;
+    const ed_lines *lines;
+    const ed_named_array *extra;
+    size_t extra_count, drawn, points;
+    uint64_t offset; /* in the appended data */
+} writer;
+
+static bool is_drawn(const ed_line *line) { return line->count > 1; }
+
+static void declare(writer *w, const char *type, const char *name, size_t components, size_t bytes) {
+    fprintf(w->file, "        <DataArray type=\"%s\" Name=\"", type);
+    ed_write_xml_text(w->file, name);
+    fprintf(w->file, "\" NumberOfComponents=\"%zu\" format=\"appended\" offset=\"%llu\"/>\n", components, (unsigned long long)w->offset);
+    w->offset += sizeof(uint64_t) + bytes;
+}
+
+static size_t row_bytes(const ed_array *array) { return array->width * ed_type_size(array->type); }
+
+static void write_header(writer *w) {
+    static const char *const types[] = {"Float64", "Float32", "Int32", "UInt8"};
+    fprintf(w->file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n"
+            "  <PolyData>\n    <Piece NumberOfPoints=\"%zu\" NumberOfLines=\"%zu\">\n      <Points>\n",
+            __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", w->points, w->drawn);
+    declare(w, "Float64", "Points", 3, 24 * w->points);
+    fputs("      </Points>\n      <PointData Scalars=\"speed\">\n", w->file);
+    declare(w, "Float64", "time", 1, 8 * w->points);
+    declare(w, "Float32", "speed", 1, 4 * w->points);
+    for (const ed_named_array *extra = w->extra; extra < w->extra + w->extra_count; extra++)
+        declare(w, types[extra->values->type], extra->name, extra->values->width, row_bytes(extra->values) * w->points);
+    fputs("      </PointData>\n      <CellData>\n", w->file);
+    declare(w, "Int64", "seed", 1, 8 * w->drawn);
+    declare(w, "Int64", "stop_reason", 1, 8 * w->drawn);
+    fputs("      </CellData>\n      <Lines>\n", w->file);
+    declare(w, "Int64", "offsets", 1, 8 * w->drawn);
+    declare(w, "Int64", "connectivity", 1, 8 * w->points);
+    fputs("      </Lines>\n    </Piece>\n  </PolyData>\n  <AppendedData encoding=\"raw\">\n_", w->file);
+}
+
+static void write_integer(const writer *w, uint64_t value) { fwrite_unlocked(&value, sizeof value, 1, w->file); }
+
+/* Line by line, so that no copy of all the points is made. */
+static bool write_quantity(const writer *w, ed_line_quantity what, size_t bytes, ed_error *err) {
+    write_integer(w, bytes * w->points);
+    for (size_t i = 0; i < w->lines->count; i++) {
+        if (!is_drawn(&w->lines->line[i])) continue;
+        ed_array *values = ed_lines_values(w->lines, what, i, i + 1, err);
+        if (!values) return false;
+        fwrite(values->data, bytes, values->rows, w->file);
+        ed_release(values);
+    }
+    return true;
+}
+
+static bool write_data(const writer *w, ed_error *err) {
+    const ed_line *first = w->lines->line, *end = first + w->lines->count;
+    if (!write_quantity(w, ED_LINE_POSITION, 24, err) || !write_quantity(w, ED_LINE_TIME, 8, err) ||
+        !write_quantity(w, ED_LINE_SPEED, 4, err))
+        return false;
+    for (size_t i = 0; i < w->extra_count; i++) {
+        size_t bytes = row_bytes(w->extra[i].values);
+        write_integer(w, bytes * w->points);
+        for (const ed_line *line = first; line < end; line++)
+            if (is_drawn(line)) fwrite((char *)w->extra[i].values->data + line->first * bytes, bytes, line->count, w->file);
+    }
+    for (int column = 0; column < 3; column++) {
+        write_integer(w, 8 * w->drawn);
+        uint64_t through = 0;
+        for (const ed_line *line = first; line < end; line++) {
+            if (!is_drawn(line)) continue;
+            through += line->count;
+            write_integer(w, (uint64_t[]){(uint64_t)(line - first + 1), ed_line_stop(line), through}[column]);
+        }
+    }
+    write_integer(w, 8 * w->points);
+    for (size_t i = 0; i < w->points; i++) write_integer(w, i);
+    fputs("\n  </AppendedData>\n</VTKFile>\n", w->file);
+    return true;
+}
+
+bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path, ed_error *err) {
+    for (size_t i = 0; i < extra_count; i++) {
+        if (extra[i].values->rows != lines->point_count)
+            return ED_FAIL(err, "array \"%s\" has %zu rows, but the lines have %zu points", extra[i].name, extra[i].values->rows, lines->point_count);
+        if (strcmp(extra[i].name, "time") == 0 || strcmp(extra[i].name, "speed") == 0)
+            return ED_FAIL(err, "the lines have their own \"%s\"; give that array another name", extra[i].name);
+    }
+    ed_output out;
+    if (!ed_output_open(&out, path, err)) return false;
+    writer w = {.file = out.file, .lines = lines, .extra = extra, .extra_count = extra_count};
+    for (size_t i = 0; i < lines->count; i++) {
+        w.drawn += is_drawn(&lines->line[i]);
+        w.points += is_drawn(&lines->line[i]) ? lines->line[i].count : 0;
+    }
+    write_header(&w);
+    if (write_data(&w, err)) return ed_output_commit(&out, err);
+    ed_output_discard(&out);
+    return false;
+}

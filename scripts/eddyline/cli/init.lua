@@ -1,0 +1,98 @@
+-- The command line. Exit status: 0 done, 1 bad input or failure, 2 wrong usage.
+local ed = require "eddyline"
+local errors = require "eddyline.errors"
+local flags = require "eddyline.cli.flags"
+local native = require "eddyline.native"
+local show = require "eddyline.cli.show"
+local value = require "eddyline.value"
+
+---@class eddyline.Verb
+---@field usage string
+---@field help string
+---@field flags eddyline.Declaration[]
+---@field flags_first? boolean Whatever follows the first operand is an operand.
+---@field run fun(given: table, operands: string[], program: string)
+
+local cli = {}
+
+local tools = { "info", "run" }
+
+local common_flags = {
+  { "threads", type = "integer", min = 0, max = 256, help = "how many to compute on; by default one for each processor" },
+  { "backend", type = "choice", choices = { "auto", "cpu", "cuda" }, help = "where to compute (auto)" },
+  { "help", short = "-h", type = "boolean", help = "show this help" },
+}
+
+---@return string[]
+local function verb_names() return flags.join(ed.workflow.names(), tools) end
+
+---@param name string
+---@return eddyline.Verb
+local function find_verb(name)
+  return value.find(tools, name) and require("eddyline.cli." .. name) or show.verb(ed.workflow.get(name))
+end
+
+local function print_overview()
+  print("Eddyline opens a vector field and shows what matters in it.\n\nUsage:")
+  print(("  eddyline %-42s %s"):format("[FIELD]", "explore a field in a window"))
+  for _, name in ipairs(verb_names()) do print(("  eddyline %-42s %s"):format(find_verb(name).usage, find_verb(name).help)) end
+  print(("  eddyline %-42s %s"):format("COMMAND --help | --version", "a command's flags; the version"))
+  print("\nA FIELD is a file, several files that make one field, or a built-in flow (@abc:200 sets its resolution):")
+  for _, flow in ipairs(native.builtins) do print(("  @%-22s %s"):format(flow.name, flow.summary)) end
+end
+
+---A first word that is no command is a field, unless it is more likely a mistyped command.
+---@param words string[]
+---@return string verb
+local function take_verb(words)
+  local first = words[1]
+  if value.find(verb_names(), first) then return table.remove(words, 1) end
+  if not first then words[1] = "@tornado" end
+  if first and first:find("^%a+$") and not io.open(first) then
+    flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verb_names()))
+  end
+  return "view"
+end
+
+---@param verb eddyline.Verb
+---@param words string[]
+---@return table given
+---@return string[] operands
+local function parse(verb, words)
+  local declarations, own = flags.join(verb.flags, common_flags), #words
+  if verb.flags_first then
+    own = 0
+    while (words[own + 1] or ""):find("^%-.") do own = own + (words[own + 1]:find("=") and 1 or 2) end
+  end
+  local given, operands = flags.parse(table.move(words, 1, math.min(own, #words), 1, {}), declarations)
+  return given, table.move(words, own + 1, #words, #operands + 1, operands)
+end
+
+---@param words string[] With the program at index 0.
+local function dispatch(words)
+  if words[1] == "--version" then return print("eddyline " .. ed.version) end
+  if words[1] == "--help" or words[1] == "-h" or words[1] == "help" then return print_overview() end
+  local verb = find_verb(take_verb(words))
+  local given, operands = parse(verb, words)
+  if given.help then
+    io.write("Usage: eddyline ", verb.usage, "\n\n", verb.help:gsub("^%l", string.upper) .. ".\n")
+    return io.write(flags.help("Flags:", flags.join(verb.flags, common_flags)))
+  end
+  if given.backend == "cuda" then errors.raise("this build has no CUDA back end; use --backend cpu") end
+  ed.threads(given.threads)
+  verb.run(given, operands, words[0])
+end
+
+---@param words string[]
+---@return integer status
+function cli.main(words)
+  local ok, problem = xpcall(dispatch, function(raised)
+    return type(raised) == "table" and rawget(raised, "usage") and raised or errors.locate(raised)
+  end, words)
+  if ok then return 0 end
+  io.stdout:flush()
+  io.stderr:write("eddyline: ", type(problem) == "table" and problem.usage or problem, "\n")
+  return type(problem) == "table" and 2 or 1
+end
+
+return cli

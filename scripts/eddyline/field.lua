@@ -1,0 +1,223 @@
+-- What a field can do. open.lua and make_field.lua make them.
+local array = require "eddyline.array"
+local errors = require "eddyline.errors"
+local lines_module = require "eddyline.lines"
+local native = require "eddyline.native"
+local notice = require "eddyline.notice"
+local options = require "eddyline.options"
+local value = require "eddyline.value"
+
+---@class eddyline.Field
+local Field = native.Field
+
+---@class eddyline.FieldInfo
+---@field name string
+---@field grid "uniform"|"rectilinear"
+---@field dims integer[]
+---@field bounds number[] xmin, xmax, ymin, ymax, zmin, zmax
+---@field dimensions 2|3
+---@field steps integer
+---@field times number[]
+---@field vector string|string[] Its name, or its components' names.
+---@field scalars string[]
+---@field valid_fraction number Of the nodes, at the first step.
+---@field max_speed number At the first step.
+---@field notices string[]
+
+local field_module = {}
+
+---@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table? }>
+local known = setmetatable({}, { __mode = "k" })
+
+---Takes in a field fresh from the engine.
+---@param field eddyline.Field
+---@param name string
+---@param source? table What opens it again: `files`, and the reader's options.
+---@return eddyline.Field
+function field_module.adopt(field, name, source)
+  local info = native.describe(field)
+  info.name = name
+  info.dimensions = value.find(info.dims, 1) and 2 or 3
+  if #info.vector == 1 then info.vector = info.vector[1] end
+  known[field] = { info = info, source = source }
+  for _, text in ipairs(info.notices) do notice.post(name .. ": " .. text) end
+  return field
+end
+
+---The field's own record, which the caller must not change.
+---@param field eddyline.Field
+---@return eddyline.FieldInfo
+function field_module.info(field)
+  if not known[field] then errors.raise("a field is needed, not %s; call methods as field:name(...)", value.show(field)) end
+  return known[field].info
+end
+local info_of = field_module.info
+
+---@param field eddyline.Field
+---@return table? source Nil for a field made in Lua.
+function field_module.source(field) return known[field].source end
+
+---@return eddyline.FieldInfo
+function Field:info() return value.copy(info_of(self)) end
+
+---@return string
+function Field:__tostring()
+  return ("eddyline.Field: %s, %s"):format(info_of(self).name, table.concat(info_of(self).dims, " x "))
+end
+
+---A position as three numbers. In 2D, two numbers are the coordinates within the plane.
+---@param field eddyline.Field
+---@param point any
+---@param name string
+---@return number[]
+local function position(field, point, name)
+  local info = info_of(field)
+  local flat = value.find(info.dims, 1)
+  local fits = type(point) == "table" and (#point == 3 or (#point == 2 and flat))
+  for i = 1, fits and #point or 0 do fits = fits and type(point[i]) == "number" end
+  if not fits then errors.raise("%s must be {x, y, z}, not %s", name, value.show(point)) end
+  if #point == 3 then return point end
+  local whole = { point[1], point[2] }
+  table.insert(whole, flat, info.bounds[2 * flat])
+  return whole
+end
+
+---@param field eddyline.Field
+---@param quantity integer A scalar's index, or 0 for the velocity.
+---@param time? number Used unless the arguments give one.
+local function sample(field, quantity, time, x, y, z, t)
+  if type(x) == "userdata" then return native.sample_all(field, quantity, y or time or info_of(field).times[1], x) end
+  if type(x) == "table" or z == nil then
+    if type(x) == "table" then t = y end
+    x, y, z = table.unpack(position(field, type(x) == "table" and x or { x, y }, "sample: the position"))
+  end
+  return native.sample(field, quantity, x, y, z, t or time)
+end
+
+---The velocity in the file's units, or nil where there is none. `t` defaults to the first step.
+---Given an array of points, or lines, it returns an array with NaN in place of nil.
+---@param x number
+---@param y number
+---@param z number
+---@param t? number
+---@return number? u, number? v, number? w
+---@overload fun(self: eddyline.Field, point: number[], t?: number): number?, number?, number?
+---@overload fun(self: eddyline.Field, points: eddyline.Array|eddyline.Lines, t?: number): eddyline.Array
+function Field:sample(x, y, z, t) return sample(self, 0, nil, x, y, z, t) end
+
+---@class eddyline.Scalar
+---@field name string
+---@field private field eddyline.Field
+---@field private index integer
+---@field private time number?
+local Scalar = {}
+Scalar.__index = Scalar
+
+---As Field:sample, with one value.
+---@param x number|number[]|eddyline.Array|eddyline.Lines
+---@param y? number
+---@param z? number
+---@param t? number
+---@return number|eddyline.Array|nil
+function Scalar:sample(x, y, z, t) return sample(self.field, self.index, self.time, x, y, z, t) end
+
+---One of the scalars that came with the field.
+---@param name string
+---@param opts? { time?: number }
+---@return eddyline.Scalar
+function Field:scalar(name, opts)
+  local names = info_of(self).scalars
+  local index = value.find(names, name)
+  if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
+  opts = options.check({ { "time", type = "number" } }, opts, "scalar")
+  return setmetatable({ name = name, field = self, index = index, time = opts.time }, Scalar)
+end
+
+local MAX_LINES = 10000000
+local shared = {
+  { "count", type = "integer", min = 0, max = MAX_LINES },
+  { "seed", type = "integer", default = 1 },
+  { "time", type = "number" },
+  { "min_speed", type = "number", min = 0, default = 0 },
+}
+
+---Random points, uniform by volume over the valid cells; none if no cell qualifies.
+---@param opts { count: integer, seed?: integer, time?: number, min_speed?: number } Slower cells are left out.
+---@return eddyline.Array
+function Field:random_points(opts)
+  opts = options.check(shared, opts, "random_points")
+  if not opts.count then errors.raise("random_points: count is missing") end
+  return native.scatter(self, 0, opts.time or info_of(self).times[1], opts.count, opts.seed, opts.min_speed)
+end
+
+---The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow.
+---@param opts? { time?: number, capped?: boolean } `capped` closes it along the walls of the box.
+---@return eddyline.Array
+function Field:mask_surface(opts)
+  opts = options.check({ { "time", type = "number" }, { "capped", type = "boolean" } }, opts, "mask_surface")
+  return native.mask_surface(self, 0, opts.time or info_of(self).times[1], opts.capped)
+end
+
+---@class eddyline.TraceOptions
+---@field seeds? number[][]|eddyline.Array
+---@field count? integer Instead of seeds: this many at random, in valid cells (500 if neither is given).
+---@field spacing? number Instead of seeds: lines about this far apart, in world units; `count` fixes how many.
+---@field seed? integer Of the random numbers.
+---@field direction? "both"|"forward"|"backward"
+---@field method? "rk4"|"euler"|"rk2"|"rk45"
+---@field step? number In cells (0.25).
+---@field tolerance? number Of rk45, in cells per step (1e-4).
+---@field max_steps? integer Each way (2000).
+---@field max_length? number Each way, in world units.
+---@field duration? number Each way.
+---@field min_speed? number A streamline stalls below it.
+---@field close_loops? boolean False goes on around a closed streamline.
+---@field time? number The instant that streamlines show.
+---@field start? number Given: pathlines, from that time.
+local trace_options = {
+  { "seeds", type = "any" },
+  { "spacing", type = "number", above = 0 },
+  { "direction", type = "choice", choices = { "both", "forward", "backward" }, default = "both" },
+  { "method", type = "choice", choices = { "rk4", "euler", "rk2", "rk45" }, default = "rk4" },
+  { "step", type = "number", min = 1e-6, max = 1e6, default = 0.25 },
+  { "tolerance", type = "number", above = 0, default = 1e-4 },
+  { "max_steps", type = "integer", min = 1, max = 100000000, default = 2000 },
+  { "max_length", type = "number", above = 0, max = math.huge },
+  { "duration", type = "number", above = 0, max = math.huge },
+  { "close_loops", type = "boolean", default = true },
+  { "start", type = "number" },
+  table.unpack(shared),
+}
+
+---@param field eddyline.Field
+---@param opts table
+---@return eddyline.Array?
+local function choose_seeds(field, opts)
+  if opts.seeds ~= nil and (opts.count or opts.spacing) then errors.raise("trace: seeds take neither count nor spacing") end
+  if opts.spacing then
+    if opts.count == 0 then return array(0, { width = 3 }) end
+    return nil
+  end
+  if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed) end
+  if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
+  if type(opts.seeds) ~= "table" then errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds)) end
+  return array(value.map(opts.seeds, function(seed, i) return position(field, seed, "trace: seed " .. i) end), { width = 3 })
+end
+
+---Streamlines or pathlines. Line i belongs to seed i, even when it is empty. When most are empty, a notice
+---says why.
+---@param opts? eddyline.TraceOptions
+---@return eddyline.Lines
+function Field:trace(opts)
+  local info = info_of(self)
+  opts = options.check(trace_options, opts, "trace")
+  if opts.start and opts.time then errors.raise("trace: give time for streamlines or start for pathlines, not both") end
+  opts.pathlines = opts.start ~= nil
+  opts.time = opts.start or opts.time or info.times[1]
+  local lines = native.trace(self, opts, choose_seeds(self, opts))
+  local explanation = lines_module.diagnose(lines, info, opts)
+  if explanation then notice.post(explanation) end
+  return lines
+end
+
+return field_module

@@ -1,0 +1,51 @@
+-- The colour bar.
+local color = require "eddyline.color"
+local colormap = require "eddyline.colormap"
+local ticks = require "eddyline.figure.ticks"
+
+---@class eddyline.Legend
+---@field title string
+---@field colormap string
+---@field range number[]
+---@field below? boolean Some values lie under the range; the bar then ends in a point.
+---@field above? boolean
+
+local legend_module = { WIDTH = 100 }
+
+local BAR = 16
+
+---@param canvas eddyline.Canvas
+---@param legend eddyline.Legend
+---@param rect eddyline.Rect The bar spans its height, and the labels stay within its width.
+---@param theme eddyline.Theme
+---@param backed boolean Something may lie behind it.
+function legend_module.draw(canvas, legend, rect, theme, backed)
+  local colors, low, high = colormap.table(legend.colormap), legend.range[1], legend.range[2]
+  local tip = 0.75 * BAR
+  local left, top = canvas:snap(rect.x), canvas:snap(rect.y + (legend.above and tip or 0))
+  local right, bottom = canvas:snap(rect.x + BAR), canvas:snap(rect.y + rect.height - (legend.below and tip or 0))
+  local label = { size = 14, color = theme.faint }
+  local marks, widest = ticks.fit(canvas, low, high, bottom - top, label, 0)
+  if backed then
+    canvas:rect({ x = left - 12, y = rect.y - 14, width = widest + BAR + 56, height = rect.height + 28 },
+      { fill = color.fade(theme.paper, 0.88), radius = 8 })
+  end
+  for _, ending in ipairs { { legend.above, top + 1, top, -tip, #colors }, { legend.below, bottom - 1, bottom, tip, 1 } } do
+    local shown, inside, base, height, row = table.unpack(ending, 1, 5)
+    local r, g, b = colors:get(row)
+    if shown then
+      canvas:line({ { left, inside }, { left, base }, { (left + right) / 2, base + height }, { right, base }, { right, inside } },
+        { fill = { r / 255, g / 255, b / 255 } })
+    end
+  end
+  canvas:gradient({ x = left, y = top, width = right - left, height = math.max(bottom - top, BAR + 1) }, colors)
+  for _, tick in ipairs(marks) do
+    local y = canvas:snap(bottom - 0.5 + (top - bottom + 1) * (tick.value - low) / (high - low), 1)
+    canvas:line({ { right, y }, { right + 4, y } }, { stroke = theme.faint })
+    canvas:text(tick.label, right + 9, y, label)
+  end
+  canvas:text(legend.title .. marks.suffix, right + widest + 27, (top + bottom) / 2,
+    { size = 17, weight = 500, color = theme.ink, align = 0.5, angle = 90, max_width = math.max(rect.height, 120) })
+end
+
+return legend_module

@@ -1,0 +1,188 @@
+-- A pane that shows layers through a camera, with its box or axes, legend and captions.
+-- `arrange` and `render` may run in the background; `draw` is quick.
+local axes = require "eddyline.figure.axes"
+local box = require "eddyline.figure.box"
+local camera_module = require "eddyline.camera"
+local legend_module = require "eddyline.figure.legend"
+local render = require "eddyline.render"
+local ticks = require "eddyline.figure.ticks"
+local value = require "eddyline.value"
+local vec = require "eddyline.vec"
+
+---What a workflow puts in such a pane.
+---@class eddyline.Picture
+---@field layers eddyline.Layer[]
+---@field bounds number[]
+---@field flat? integer The axis to look along, for a flat view.
+---@field up? integer The upright axis (3).
+---@field azimuth? number Degrees around it, of the camera's home.
+---@field elevation? number
+---@field box? boolean False hides the box or the axes.
+---@field occlusion? number
+---@field legend? eddyline.Legend
+---@field title? string
+---@field caption? string
+---@field message? string Shown in the middle, when there is nothing else to see.
+
+---@class eddyline.Arrangement
+---@field picture eddyline.Picture
+---@field rect eddyline.Rect
+---@field viewport eddyline.Rect Where the layers show.
+---@field projection eddyline.Projection
+---@field home eddyline.Camera
+---@field legend_rect eddyline.Rect
+---@field image? eddyline.Image
+
+local space = {}
+
+---@param flat integer
+---@return integer across, integer up
+local function plane_axes(flat) return flat == 1 and 2 or 1, flat == 3 and 2 or 3 end
+
+---@param picture eddyline.Picture
+---@return eddyline.Vec toward, eddyline.Vec up
+local function home_direction(picture)
+  if picture.flat then
+    local across, up = plane_axes(picture.flat)
+    return vec.cross(vec.axis(across), vec.axis(up)), vec.axis(up)
+  end
+  local up = picture.up or 3
+  local across = vec.axis(up == 1 and 2 or 1)
+  local front = vec.rotate(vec.cross(across, vec.axis(up)), across, -math.rad(picture.elevation or 22))
+  return vec.rotate(front, vec.axis(up), math.rad(picture.azimuth or -32)), vec.axis(up)
+end
+
+---Room for the longest label of the upright axis, guessed from its digits so that no font is needed.
+---@param picture eddyline.Picture
+---@return number
+local function label_margin(picture)
+  local up, longest = picture.flat and select(2, plane_axes(picture.flat)) or picture.up or 3, 0
+  local marks = ticks.between(picture.bounds[2 * up - 1], picture.bounds[2 * up], 9)
+  for _, tick in ipairs(marks) do longest = math.max(longest, utf8.len(tick.label)) end
+  return 52 + 8.5 * math.max(longest, 3) + (marks.suffix ~= "" and not picture.flat and 60 or 0)
+end
+
+---@param a eddyline.Rect
+---@param b eddyline.Rect
+---@return eddyline.Rect
+local function intersect(a, b)
+  local x, y = math.max(a.x, b.x), math.max(a.y, b.y)
+  return {
+    x = x, y = y, width = math.max(math.min(a.x + a.width, b.x + b.width) - x, 0),
+    height = math.max(math.min(a.y + a.height, b.y + b.height) - y, 0),
+  }
+end
+
+---Decides where everything goes.
+---@param picture eddyline.Picture
+---@param rect eddyline.Rect
+---@param camera? eddyline.Camera Nil frames the data.
+---@return eddyline.Arrangement
+function space.arrange(picture, rect, camera)
+  local boxed = picture.box ~= false
+  local left, bottom = boxed and label_margin(picture) or 20, not boxed and 20 or picture.flat and 64 or 44
+  local top = (picture.title or picture.caption and picture.flat) and 54 or 24
+  local gap = picture.flat and 30 or 56
+  local right = picture.legend and legend_module.WIDTH + gap or boxed and 48 or 20
+  local room = {
+    x = rect.x + left, y = rect.y + top, width = math.max(rect.width - left - right, rect.width / 4),
+    height = math.max(rect.height - top - bottom, rect.height / 4),
+  }
+  local center = { room.x + room.width / 2, room.y + room.height / 2 }
+  local toward, up = home_direction(picture)
+  local home = camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height)
+  local filled = camera_module.projection(home, rect.height, center):extent(picture.bounds)
+  local projection = camera_module.projection(camera or home, rect.height, center)
+  local bar = picture.flat and math.max(filled.height, math.min(room.height, 220)) or math.min(0.8 * room.height, 380)
+  local frame = picture.flat and boxed and intersect({ x = filled.x, y = room.y, width = filled.width, height = room.height },
+    projection:extent(picture.bounds) or room)
+  return {
+    picture = picture, rect = rect, projection = projection, home = home, viewport = frame or rect,
+    legend_rect = { x = filled.x + filled.width + gap, y = center[2] - bar / 2, width = legend_module.WIDTH, height = bar },
+  }
+end
+
+---Renders the layers into `arranged.image`.
+---@param arranged eddyline.Arrangement
+---@param scale number Pixels per point.
+---@param draft? boolean
+function space.render(arranged, scale, draft)
+  local rect, center, picture = arranged.rect, arranged.projection.center, arranged.picture
+  local function pixels(points) return math.max(math.floor(points * scale + 0.5), 1) end
+  arranged.image = render {
+    layers = picture.layers, camera = arranged.projection.camera, width = pixels(rect.width), height = pixels(rect.height),
+    shift = { (center[1] - rect.x - rect.width / 2) * scale, (center[2] - rect.y - rect.height / 2) * scale },
+    scale = scale, samples = draft and 1 or picture.flat and 13 or 8, occlusion = picture.occlusion,
+  }
+end
+
+---@param canvas eddyline.Canvas
+---@param arranged eddyline.Arrangement
+---@param theme eddyline.Theme
+local function draw_flat_axes(canvas, arranged, theme)
+  local frame, across, up = arranged.viewport, plane_axes(arranged.picture.flat)
+  if frame.width < 1 or frame.height < 1 then return end
+  local low = arranged.projection:unproject(frame.x, frame.y + frame.height)
+  local high = arranged.projection:unproject(frame.x + frame.width, frame.y)
+  axes.draw(canvas, frame, { low[across], high[across], title = ("xyz"):sub(across, across) },
+    { low[up], high[up], title = ("xyz"):sub(up, up) }, theme)
+end
+
+---@param canvas eddyline.Canvas
+---@param text string
+---@param around number[] The centre.
+---@param width number
+---@param theme eddyline.Theme
+local function draw_message(canvas, text, around, width, theme)
+  local style, rows = { size = 15, color = theme.ink, align = 0.5 }, {}
+  for word in text:gmatch("%S+") do
+    local longer = #rows > 0 and rows[#rows] .. " " .. word
+    if longer and canvas:measure(longer, style) <= width - 40 then rows[#rows] = longer else rows[#rows + 1] = word end
+  end
+  local top = around[2] - 11 * #rows
+  canvas:rect({ x = around[1] - width / 2, y = top - 14, width = width, height = 22 * #rows + 28 },
+    { fill = theme.paper, stroke = theme.edge, radius = 8 })
+  for i, row in ipairs(rows) do canvas:text(row, around[1], top + 22 * i - 11, style) end
+end
+
+---@param canvas eddyline.Canvas
+---@param arranged eddyline.Arrangement
+---@param theme eddyline.Theme
+local function draw_captions(canvas, arranged, theme)
+  local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
+  local left, y = rect.x + 24, rect.y + 28
+  local right = rect.x + rect.width - 24
+  if picture.flat and picture.box ~= false and arranged.viewport.width > 240 then
+    left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 20
+  elseif not picture.title then
+    right, y = arranged.legend_rect.x + 70, math.max(arranged.legend_rect.y - 34, y)
+    right = math.min(right, rect.x + rect.width - 16)
+  end
+  local caption = { size = 15, color = theme.faint, align = 1, max_width = (right - left) / 2 }
+  if picture.caption then
+    canvas:text(picture.caption, right, y, caption)
+    right = right - canvas:measure(picture.caption, caption) - 16
+  end
+  if picture.title then canvas:text(picture.title, left, y, { size = 19, weight = 600, color = theme.ink, max_width = right - left }) end
+  if picture.message then draw_message(canvas, picture.message, projection.center, math.min(rect.width - 40, 460), theme) end
+end
+
+---@param canvas eddyline.Canvas
+---@param arranged eddyline.Arrangement
+---@param theme eddyline.Theme
+function space.draw(canvas, arranged, theme)
+  local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
+  local boxed = picture.box ~= false
+  if boxed and not picture.flat then box.draw(canvas, projection, picture.bounds, rect, theme) end
+  canvas:clip(arranged.viewport, function() canvas:image(arranged.image, rect) end)
+  if boxed and picture.flat then draw_flat_axes(canvas, arranged, theme) end
+  if picture.legend then
+    local seen = projection:extent(picture.bounds)
+    local covered = not (boxed and picture.flat) and not value.equal(projection.camera, arranged.home)
+      and (not seen or seen.x + seen.width + 50 > arranged.legend_rect.x)
+    legend_module.draw(canvas, picture.legend, arranged.legend_rect, theme, covered)
+  end
+  draw_captions(canvas, arranged, theme)
+end
+
+return space

@@ -1,0 +1,119 @@
+-- Traced lines, and why they may be empty.
+local errors = require "eddyline.errors"
+local json = require "eddyline.json"
+local native = require "eddyline.native"
+local options = require "eddyline.options"
+local value = require "eddyline.value"
+
+---@alias eddyline.StopReason
+---| "boundary" | "masked" | "stalled" | "closed" | "steps" | "length" | "duration" | "outside" | "crowded"
+
+---@class eddyline.Lines `#lines` is their number.
+---@field point_count fun(self: eddyline.Lines, line?: integer): integer
+---@field length fun(self: eddyline.Lines, line: integer): number
+---@field seed fun(self: eddyline.Lines, line: integer): number[]
+---@field stop_reason fun(self: eddyline.Lines, line: integer, at?: "forward"|"backward"): eddyline.StopReason?
+---@field values fun(self: eddyline.Lines, name: string, line?: integer): eddyline.Array A row for each point.
+---@field marks fun(self: eddyline.Lines, spacing: number): eddyline.Array Rows of points that far apart.
+local Lines = native.Lines
+
+local explanations = setmetatable({}, { __mode = "k" })
+
+---@return string
+function Lines:__tostring() return ("eddyline.Lines: %d lines, %d points"):format(#self, self:point_count()) end
+
+---@param line integer
+---@return number[][] points In flow order.
+function Lines:points(line) return self:values("position", line or 0):table() end
+
+---@param line integer
+---@return number[] times At each point; the seed is at the trace's `time` or `start`.
+function Lines:times(line) return self:values("time", line or 0):table() end
+
+---@param line integer
+---@return number[] speeds At each point.
+function Lines:speeds(line) return self:values("speed", line or 0):table() end
+
+---@return table<eddyline.StopReason, integer>
+function Lines:stop_counts() return json.object((native.tally(self))) end
+
+---@return string? explanation Why most of the lines are empty, and what to try; nil if they are not.
+function Lines:explain() return explanations[self] end
+
+---Writes VTK polydata (.vtp), with time and speed at each point.
+---@param path string
+---@param opts? { arrays?: table<string, eddyline.Array> } More point data, by name.
+function Lines:save(path, opts)
+  local arrays = options.check({ { "arrays", type = "table", default = {} } }, opts, "save").arrays
+  if type(path) ~= "string" or not path:lower():find("%.vtp$") then
+    errors.raise("save: lines are written as .vtp, not as %s", value.show(path))
+  end
+  local names = value.keys(arrays)
+  native.write_vtp(self, path, names, value.map(names, function(name) return arrays[name] end))
+end
+
+---@param lines eddyline.Lines
+---@param info eddyline.FieldInfo
+---@return string
+local function explain_bad_seeds(lines, info)
+  local bounds, inside, outside, example = info.bounds, 0, 0, nil
+  for i = 1, math.min(#lines, 1000) do
+    if lines:stop_reason(i) == "outside" then
+      local seed, within = lines:seed(i), true
+      for axis = 1, 3 do
+        within = within and (info.dims[axis] == 1 or seed[axis] >= bounds[2 * axis - 1] and seed[axis] <= bounds[2 * axis])
+      end
+      if within then inside = inside + 1 else outside, example = outside + 1, example or seed end
+    end
+  end
+  if inside > outside then
+    return ("their seeds are in masked cells (%.3g%% of the nodes are valid); random seeds, from count, avoid those")
+      :format(100 * info.valid_fraction)
+  end
+  return ("their seeds%s are outside the field, which spans x %g to %g, y %g to %g, z %g to %g; "
+    .. "give seeds in those coordinates"):format(example and ", such as " .. value.show(example) .. "," or "", table.unpack(bounds))
+end
+
+---@param reason eddyline.StopReason?
+---@param lines eddyline.Lines
+---@param info eddyline.FieldInfo
+---@param opts table
+---@return string
+local function explain_reason(reason, lines, info, opts)
+  if reason == "outside" then return explain_bad_seeds(lines, info) end
+  if reason == "boundary" then return "the flow leaves the box right at their seeds; trace the other direction, or seed further in" end
+  if reason == "masked" then return "they meet masked cells at once; seed further from the mask" end
+  if reason == "duration" then
+    return ("no time is left to trace in that direction; the steps run from %g to %g"):format(info.times[1], info.times[info.steps])
+  end
+  if info.valid_fraction == 0 then return "every node is invalid (NaN or masked); check the vector, or try another time" end
+  if info.max_speed == 0 and opts.time == info.times[1] then
+    return "the velocity is zero everywhere; check the vector" .. (info.steps > 1 and ", or try a later time" or "")
+  end
+  if opts.min_speed > 0 then return "the flow is slower than min_speed; lower it" end
+  if not reason then return "every cell has an invalid corner, or no flow; check the vector and its mask" end
+  return ("the flow is still at their seeds, under a billionth of the top speed (%g); seed where it moves, "
+    .. "and check that the top speed is no fill value"):format(info.max_speed)
+end
+
+local lines_module = {}
+
+---Works out, and remembers, why most of the lines are empty.
+---@param lines eddyline.Lines
+---@param info eddyline.FieldInfo
+---@param opts table The trace's.
+---@return string? explanation Nil if they are not, or if none was asked for.
+function lines_module.diagnose(lines, info, opts)
+  local _, empty = native.tally(lines)
+  local total, commonest = 0, nil
+  for _, reason in ipairs(value.keys(empty)) do
+    total = total + empty[reason]
+    if not commonest or empty[reason] > empty[commonest] then commonest = reason end
+  end
+  if 2 * total <= #lines and (#lines > 0 or opts.seeds or opts.count == 0) then return nil end
+  local outcome = #lines == 0 and "there are no lines" or ("%d of %d lines are empty"):format(total, #lines)
+  explanations[lines] = outcome .. ": " .. explain_reason(commonest, lines, info, opts)
+  return explanations[lines]
+end
+
+return lines_module

@@ -1,0 +1,39 @@
+-- Layers to pixels, with no box, legend or background.
+local camera_module = require "eddyline.camera"
+local native = require "eddyline.native"
+local options = require "eddyline.options"
+
+---@class eddyline.Image
+---@field size fun(self: eddyline.Image): integer, integer
+---@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer Red, green, blue, alpha; (1, 1) is top left.
+---@field save fun(self: eddyline.Image, path: string) As PNG.
+
+local declarations = {
+  { "layers", type = "table", required = true },
+  { "camera", type = "table", required = true },
+  { "width", type = "integer", min = 1, max = 16384, default = 1280 },
+  { "height", type = "integer", min = 1, max = 16384, default = 800 },
+  { "samples", type = "integer", min = 1, max = 64, default = 8 },
+  { "occlusion", type = "number", min = 0, max = 2, default = 0 },
+  { "scale", type = "number", above = 0, max = 100, default = 1 },
+  { "shift", type = "numbers", length = 2 },
+  { "tile", type = "integer", min = 16, max = 4096 },
+}
+
+---@class eddyline.RenderOptions
+---@field layers eddyline.Layer[]
+---@field camera eddyline.Camera
+---@field width? integer
+---@field height? integer
+---@field samples? integer For each pixel; 1 is a quick draft.
+---@field occlusion? number The strength of ambient occlusion.
+---@field scale? number Multiplies the layers' sizes in pixels.
+---@field shift? number[] Moves the camera's target off the centre, in pixels.
+---@field tile? integer Large pictures are made in pieces of this side (2048).
+
+---@param opts eddyline.RenderOptions
+---@return eddyline.Image
+return function(opts)
+  opts = options.check(declarations, opts, "render")
+  return native.render(opts.layers, camera_module.check(opts.camera, "render: camera"), opts)
+end

@@ -1,0 +1,98 @@
+-- Plain Lua data: copying, comparing and describing it.
+local value = {}
+
+---A deep copy of tables; anything else is shared.
+---@generic T
+---@param original T
+---@return T
+function value.copy(original)
+  if type(original) ~= "table" then return original end
+  local copy = {}
+  for key, item in pairs(original) do copy[key] = value.copy(item) end
+  return copy
+end
+
+---@param a any
+---@param b any
+---@return boolean
+function value.equal(a, b)
+  if rawequal(a, b) then return true end
+  if type(a) ~= "table" or type(b) ~= "table" then return a ~= a and b ~= b end
+  for key, item in pairs(a) do
+    if not value.equal(item, b[key]) then return false end
+  end
+  for key in pairs(b) do
+    if a[key] == nil then return false end
+  end
+  return true
+end
+
+---A new table with the entries of all the arguments; later ones win, and nil is skipped.
+---@param ... table?
+---@return table
+function value.merge(...)
+  local merged = {}
+  for i = 1, select("#", ...) do
+    for key, item in pairs(select(i, ...) or {}) do merged[key] = item end
+  end
+  return merged
+end
+
+---@param map table
+---@return any[] keys Sorted as text.
+function value.keys(map)
+  local keys = {}
+  for key in pairs(map) do keys[#keys + 1] = key end
+  table.sort(keys, function(a, b) return tostring(a) < tostring(b) end)
+  return keys
+end
+
+---@param list any[]
+---@param wanted any
+---@return integer?
+function value.find(list, wanted)
+  for i, item in ipairs(list) do
+    if item == wanted then return i end
+  end
+end
+
+---@generic T, U
+---@param list T[]
+---@param change fun(item: T, index: integer): U
+---@return U[]
+function value.map(list, change)
+  local changed = {}
+  for i, item in ipairs(list) do changed[i] = change(item, i) end
+  return changed
+end
+
+---@param x number
+---@param low number
+---@param high number
+---@return number
+function value.clamp(x, low, high) return math.max(low, math.min(high, x)) end
+
+---@param x any
+---@return boolean
+function value.is_finite(x) return type(x) == "number" and x - x == 0 end
+
+---The engine's name for a userdata's type, such as "eddyline.Field"; else Lua's.
+---@param x any
+---@return string
+function value.type(x) return type(x) == "userdata" and (getmetatable(x) or {}).__name or type(x) end
+
+---A short one-line rendering, for messages.
+---@param x any
+---@param depth? integer
+---@return string
+function value.show(x, depth)
+  if type(x) == "string" then return '"' .. x:sub(1, 80):gsub("%c", "?") .. (#x > 80 and '..."' or '"') end
+  if type(x) == "number" then return x ~= x and "nan" or math.type(x) == "integer" and tostring(x) or ("%g"):format(x) end
+  if type(x) == "boolean" or x == nil then return tostring(x) end
+  if type(x) ~= "table" or depth == 2 or (x[1] == nil and next(x)) then return "a " .. value.type(x) end
+  local items = {}
+  for i = 1, math.min(#x, 6) do items[i] = value.show(x[i], (depth or 0) + 1) end
+  return "{" .. table.concat(items, ", ") .. (#x > 6 and ", ...}" or "}")
+end
+
+return value
