@@ -53,11 +53,11 @@ clean:
 
 build/linters/ready:
 	@tools/setup.sh lint
-	$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet ruff==0.17.8 && touch $@
+	@$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet ruff==0.17.8 && touch $@
 
 build/peers/ready:
 	@tools/setup.sh test
-	$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet --upgrade vtk streamtracer && touch $@
+	@$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet --upgrade vtk streamtracer && touch $@
 
 # The rest runs in a second make, after the packages are in place.
 
@@ -67,7 +67,7 @@ INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIB
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lm
 endif
 # Without contraction into fused multiply-adds, results are the same on every processor.
-LANGUAGE = -std=c11 -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math $(INCLUDES)
+LANGUAGE = -std=c11 -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd $(INCLUDES)
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 
 ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(wildcard engine/*/*.c))

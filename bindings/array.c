@@ -90,26 +90,12 @@ static int l_shape(lua_State *L) {
     return 3;
 }
 
-static int l_norm(lua_State *L) {
-    const ed_array *array = check_array(L, 1);
-    ed_error err;
-    void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_array_norm(array, &err), &err);
-}
-
 static int l_convert(lua_State *L) {
     const ed_array *array = check_array(L, 1);
     ed_type type = (ed_type)luaL_checkoption(L, 2, type_names[array->type], type_names);
     ed_error err;
     void **owner = bind_new(L, ARRAY_TYPE);
     return bind_result(L, *owner = ed_array_convert(array, type, &err), &err);
-}
-
-static int l_gather(lua_State *L) {
-    const ed_array *array = check_array(L, 1), *rows = check_array(L, 2);
-    ed_error err;
-    void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_array_gather(array, rows, &err), &err);
 }
 
 static int l_summary(lua_State *L) {
@@ -144,7 +130,7 @@ static int l_quantile(lua_State *L) {
 void bind_array(lua_State *L) {
     static const luaL_Reg methods[] = {
         {"__len", l_length}, {"shape", l_shape},   {"get", l_get},         {"set", l_set},           {"table", l_table},
-        {"convert", l_convert}, {"norm", l_norm},    {"gather", l_gather}, {"summary", l_summary}, {"quantile", l_quantile}, {NULL, NULL},
+        {"convert", l_convert}, {"summary", l_summary}, {"quantile", l_quantile}, {NULL, NULL},
     };
     bind_type(L, ARRAY_TYPE, "Array", methods);
     lua_pushcfunction(L, l_array);

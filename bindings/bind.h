@@ -16,6 +16,7 @@
 
 /* Each adds its functions to the table on top of the stack. */
 void bind_array(lua_State *L);
+void bind_array_math(lua_State *L);
 void bind_canvas(lua_State *L);
 void bind_field(lua_State *L);
 void bind_json(lua_State *L);

@@ -1,7 +1,9 @@
 #include "base/object.h"
 
 #include <stdlib.h>
+#include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err) {
@@ -30,7 +32,6 @@ size_t ed_physical_memory(void) { return (size_t)sysconf(_SC_PHYS_PAGES) * (size
 static atomic_size_t allocated;
 
 size_t ed_take_allocated(void) { return atomic_exchange(&allocated, 0); }
-void ed_count_allocated(size_t bytes) { atomic_fetch_add(&allocated, bytes); }
 
 static bool fits(size_t count, size_t size, ed_error *err) {
     double bytes = (double)count * (double)size;
@@ -41,9 +42,28 @@ static bool fits(size_t count, size_t size, ed_error *err) {
 
 void *ed_alloc(size_t count, size_t size, ed_error *err) {
     if (!fits(count, size, err)) return NULL;
-    ed_count_allocated(count * size);
+    atomic_fetch_add(&allocated, count * size);
     void *block = calloc(ED_MAX(count, 1), ED_MAX(size, 1));
     return block ? block : ED_FAIL_NULL(err, "out of memory (%zu bytes wanted)", count * size);
+}
+
+void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err) {
+    enum { HUGE_PAGE = 2 << 20, ALWAYS_FRESH = 32 << 20 };
+    if (!fits(count, size, err)) return NULL;
+    size_t bytes = count * size;
+    char *block;
+    /* The largest blocks come zeroed from the system, and lose little at their ragged ends. */
+    if (bytes < HUGE_PAGE / 2 || bytes > ALWAYS_FRESH) {
+        block = ed_alloc(count, size, err);
+        zeroed = false;
+    } else {
+        bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+        atomic_fetch_add(&allocated, bytes);
+        if (!(block = aligned_alloc(HUGE_PAGE, bytes))) ed_error_set(err, "out of memory (%zu bytes wanted)", bytes);
+    }
+    size_t lead = -(uintptr_t)block % HUGE_PAGE;
+    if (block && bytes >= lead + HUGE_PAGE) madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return block && zeroed ? memset(block, 0, count * size) : block;
 }
 
 bool ed_reserve(void *items, size_t *capacity, size_t needed, size_t size, ed_error *err) {

@@ -22,6 +22,9 @@ void ed_release(const void *object);
 /* Zeroed memory for free(). More than the machine has is refused, not left to the OOM killer. */
 void *ed_alloc(size_t count, size_t size, ed_error *err);
 
+/* As ed_alloc, in huge pages where the system gives them: far fewer page faults, and misses in the TLB. */
+void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err);
+
 /* Makes room for `needed` items in the block that `items` points to, at least doubling it. */
 bool ed_reserve(void *items, size_t *capacity, size_t needed, size_t size, ed_error *err);
 
@@ -29,9 +32,8 @@ char *ed_copy_text(const char *text, ed_error *err);
 
 size_t ed_physical_memory(void);
 
-/* The bytes that ed_alloc and ed_count_allocated have counted since the last call; it paces a garbage collector. */
+/* The bytes that ed_alloc has handed out since the last call; it paces a garbage collector. */
 size_t ed_take_allocated(void);
-void ed_count_allocated(size_t bytes);
 
 #define ED_COUNT(array) (sizeof(array) / sizeof *(array))
 #define ED_MIN(a, b) ((a) < (b) ? (a) : (b))

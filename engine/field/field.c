@@ -56,6 +56,7 @@ static bool lay_out_axis(ed_field *field, int a, size_t stride, ed_error *err) {
     if (width < 1e-15 * field->space.unit || width < 1e-150)
         return ED_FAIL(err, "cells are %g wide along %c, too thin to compute with", width, 'x' + a);
     axis->cells = (int)cells;
+    axis->last_cell = (float)(cells - 1);
     axis->stride = (int)stride;
     axis->extent = ed_space_local(&field->space, a, at[cells]);
     axis->per_cell = (float)(field->space.unit / width);

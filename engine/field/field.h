@@ -6,7 +6,7 @@
 
 #include <pthread.h>
 
-#define ED_MAX_NODES ((size_t)INT32_MAX) /* the tracer indexes nodes with 32 bits */
+#define ED_MAX_NODES ((size_t)1400000000) /* the tracer indexes components with 32 bits */
 enum { ED_MAX_AXIS_NODES = 1 << 22 };    /* beyond this, floats cannot tell a cell's sides apart */
 enum { ED_VELOCITY = -1 };               /* in place of a scalar's index */
 

@@ -6,19 +6,19 @@
 
 static double square(double x) { return x * x; }
 
-/* A funnel around a wandering axis. The updraft comes from the Stokes stream function
- * psi = flux(z) (1 - exp(-r^2 / R(z)^2)), so it draws in air near the ground and has no divergence. */
+/* A funnel around a swaying axis. The updraft comes from the Stokes stream function
+ * psi = flux(z) r^2 / (r^2 + R(z)^2), so it draws air in from the sides; a weak overturning adds to it. */
 static void tornado(const double p[3], double time, double v[3]) {
     double z = p[2], phase = 2 * M_PI * time / 12;
     double sway_x = 2.9 * z + phase, sway_y = 2.1 * z - phase + 1;
-    double x = p[0] - 0.17 * sin(sway_x), y = p[1] - 0.13 * cos(sway_y), r2 = x * x + y * y;
-    double radius = 0.11 + 0.11 * z * z, widening = 0.22 * z / radius, core = exp(-r2 / square(radius));
-    double flux = 0.012 * z + 0.005 * z * z, flux_rate = 0.012 + 0.01 * z;
-    double enclosed = r2 > 1e-12 ? (1 - core) / r2 : 1 / square(radius);
-    double up = 2 * flux * core / square(radius) + 0.012;
-    double outward = (up - 0.012) * widening - flux_rate * enclosed, spin = (0.2 + 0.08 * z) * enclosed;
-    v[0] = outward * x - spin * y + up * 0.17 * 2.9 * cos(sway_x);
-    v[1] = outward * y + spin * x - up * 0.13 * 2.1 * sin(sway_y);
+    double x = p[0] - 0.19 * sin(sway_x), y = p[1] - 0.14 * cos(sway_y), r2 = x * x + y * y;
+    double radius = 0.1 + 0.07 * z * z * z, widening = 0.21 * z * z / radius, falloff = 1 / (r2 + square(radius));
+    double flux = 0.002 * z + 0.0045 * z * z * z, flux_rate = 0.002 + 0.0135 * z * z, core = square(radius) * falloff;
+    double up = 2 * flux * core * falloff, outward = up * widening - flux_rate * falloff - 0.03 * (1 - core) * (1 - z);
+    double spin = (3.2 - 0.3 * z) / radius * core * core;
+    up += 0.06 * (1 - core) * (1 + core) * (z - z * z / 2);
+    v[0] = outward * x - spin * y + up * 0.19 * 2.9 * cos(sway_x);
+    v[1] = outward * y + spin * x - up * 0.14 * 2.1 * sin(sway_y);
     v[2] = up;
 }
 
@@ -100,6 +100,8 @@ static void benard(const double p[3], double time, double v[3]) {
         v[1] += sideways * ky * cx * sin(ky * p[1]);
         v[2] += strength * cx * cy * rise;
     }
+    v[0] += 0.05 * sin(M_PI * p[0] / 2) * cos(M_PI * p[1] / 2); /* a level eddy, which opens the loops into spirals */
+    v[1] -= 0.05 * cos(M_PI * p[0] / 2) * sin(M_PI * p[1] / 2);
 }
 
 static double benard_temperature(const double p[3]) {
@@ -110,36 +112,36 @@ static double benard_temperature(const double p[3]) {
     return 1 - height - 0.12 * sin(2 * M_PI * height);
 }
 
-/* A unit stream past an upright square post of side 1: a stream function that falls to zero on the post. */
+/* A unit stream along x, past a square bar of side 1 that lies along y: a stream function that falls to zero
+ * on the bar, with a slow wake and a street of eddies that bow across the span. */
 static double wake_stream(double x, double y, double z, double *core) {
     static const struct {
-        double x, y, radius, strength;
-    } eddies[] = {{1.45, 0.42, 0.62, -0.95}, {2.2, -0.45, 0.7, 1.2}, {4.1, 0.5, 0.85, -1.35},
-                  {6.1, -0.55, 0.95, 1.35},  {8.1, 0.55, 1, -1.2}};
-    double gap2 = square(fmax(fabs(x) - 0.5, 0)) + square(fmax(fabs(y) - 0.5, 0)), psi = y;
-    double open = gap2 / (gap2 + 0.1);
+        double x, z, radius, strength;
+    } eddies[] = {{1.35, 0.33, 0.5, -0.3}, {2.3, -0.35, 0.65, 0.55}, {4.1, 0.4, 0.75, -0.7}, {6, -0.4, 0.8, 0.72}, {7.9, 0.4, 0.85, -0.66}};
+    double gap2 = square(fmax(fabs(x) - 0.5, 0)) + square(fmax(fabs(z) - 0.5, 0)), open = gap2 / (gap2 + 0.06);
+    double behind = fmax(x + 0.5, 0), slowing = 0.8 * square(behind) / (0.5 + square(behind)) / (1 + 0.04 * behind);
+    double psi = z - slowing * z / square(1 + 0.3 * z * z), bow = 0.1 * square(y);
     *core = 0;
     for (size_t i = 0; i < ED_COUNT(eddies); i++) {
-        double bow = 0.12 * square(z - 1.5);
-        double r2 = (square(x - eddies[i].x + bow) + square(y - eddies[i].y)) / square(eddies[i].radius);
+        double r2 = (square(x - eddies[i].x + bow) + square(z - eddies[i].z)) / square(eddies[i].radius);
         double bump = 1 / square(square(1 + r2 / 4));
         psi += eddies[i].strength * bump;
-        *core += open * square(square(bump));
+        *core += open * square(bump);
     }
     return psi * open;
 }
 
 static void cylinder(const double p[3], double time, double v[3]) {
     (void)time;
-    if (fabs(p[0]) < 0.47 && fabs(p[1]) < 0.47) {
+    if (fabs(p[0]) < 0.47 && fabs(p[2]) < 0.47) {
         v[0] = NAN;
         return;
     }
     const double h = 1e-6;
     double core, unused, psi = wake_stream(p[0], p[1], p[2], &core);
-    v[0] = (wake_stream(p[0], p[1] + h, p[2], &unused) - psi) / h;
-    v[1] = (psi - wake_stream(p[0] + h, p[1], p[2], &unused)) / h;
-    v[2] = 0.22 * core * sin(M_PI * p[2] / 3); /* the eddies draw fluid up their cores */
+    v[0] = (wake_stream(p[0], p[1], p[2] + h, &unused) - psi) / h;
+    v[1] = 0.1 * core * cos(M_PI * p[1] / 3); /* the eddies draw fluid along their cores */
+    v[2] = (psi - wake_stream(p[0] + h, p[1], p[2], &unused)) / h;
 }
 
 /* A source on the left and a sink on the right, with softened centres. */
@@ -175,8 +177,8 @@ const ed_builtin ed_builtins[] = {
      {64, 64, 64}, {-1, 1, -1, 1, -1, 1}, 1, 0, two_swirls, NULL, NULL},
     {"benard", "convection cells, with a temperature",
      {129, 65, 33}, {0, 4, 0, 2, 0, 1}, 1, 0, benard, "temperature", benard_temperature},
-    {"cylinder", "the swirling wake of a square post, which is masked",
-     {193, 65, 49}, {-2.5, 9.5, -2, 2, 0, 3}, 1, 0, cylinder, NULL, NULL},
+    {"cylinder", "the swirling wake of a square bar, which is masked",
+     {193, 49, 65}, {-2.5, 9.5, -1.5, 1.5, -2, 2}, 1, 0, cylinder, NULL, NULL},
     {"magnet", "a source and a sink, with slight noise (2D)",
      {316, 316, 1}, {-1, 1, -1, 1, 0, 0}, 1, 0, magnet, NULL, NULL},
     {"double_gyre", "two gyres whose border oscillates (2D, unsteady)",

@@ -25,7 +25,7 @@ static ed_volume *new_volume(const ed_field *field, size_t width, ed_error *err)
     ed_volume *volume = ed_object_new(sizeof *volume, clear_volume, err);
     if (!volume) return NULL;
     volume->width = width;
-    volume->values = ed_alloc(field->nodes * width + PADDING, sizeof(float), err);
+    volume->values = ed_alloc_bulk(field->nodes * width + PADDING, sizeof(float), true, err);
     if (volume->values) return volume;
     ed_release(volume);
     return NULL;

@@ -5,6 +5,7 @@
 
 typedef struct ed_grid_axis {
     int cells;          /* 1 on a flat axis */
+    float last_cell;    /* cells - 1 */
     int stride;         /* in nodes; 0 on a flat axis */
     float extent;       /* 0 on a flat axis */
     float per_cell;     /* 1 / width of a cell, when the axis is uniform; 0 on a flat axis */
@@ -21,7 +22,7 @@ typedef struct ed_grid {
 ED_KERNEL float ed_grid_locate(const ed_grid_axis *axis, float p, int *cell, float *per_cell) {
     if (!axis->nodes) {
         float x = p * axis->per_cell;
-        *cell = (int)ed_minf(ed_maxf(x, 0), (float)(axis->cells - 1));
+        *cell = (int)ed_minf(ed_maxf(x, 0), axis->last_cell);
         *per_cell = axis->per_cell;
         return x - (float)*cell;
     }
@@ -38,21 +39,17 @@ ED_KERNEL size_t ed_grid_node(const ed_grid *grid, const int cell[3]) {
            (size_t)cell[2] * (size_t)grid->axis[2].stride;
 }
 
-/* Interpolates `width` interleaved components at `fraction` of the way through `cell`. */
-ED_KERNEL void ed_grid_interpolate(const ed_grid *grid, const float *values, size_t width, const int cell[3],
-                                   const float fraction[3], float *out) {
-    size_t row = width * (size_t)grid->axis[grid->order[1]].stride;
-    size_t slab = width * (size_t)grid->axis[grid->order[2]].stride;
+/* Interpolates vectors at `fraction` of the way through `cell`. It reads two floats past the last corner. */
+ED_KERNEL void ed_grid_interpolate(const ed_grid *grid, const float *vectors, const int cell[3], const float fraction[3], float out[3]) {
+    size_t row = 3 * (size_t)grid->axis[grid->order[1]].stride, slab = 3 * (size_t)grid->axis[grid->order[2]].stride;
     float along = fraction[grid->order[0]], across = fraction[grid->order[1]], up = fraction[grid->order[2]];
-    const float *corner = values + width * ed_grid_node(grid, cell);
-    for (size_t c = 0; c < width; c++) {
-        float edge[2];
-        for (size_t side = 0; side < 2; side++) {
-            const float *at = corner + side * width + c;
-            edge[side] = ed_lerpf(ed_lerpf(at[0], at[row], across), ed_lerpf(at[slab], at[slab + row], across), up);
-        }
-        out[c] = ed_lerpf(edge[0], edge[1], along);
-    }
+    const float *corner = vectors + 3 * ed_grid_node(grid, cell);
+    /* Four weights, unlike nested lerps, need no result of one load to use the next. Six sums are wanted,
+     * the two ends of an edge; eight make whole vectors. */
+    float weight[4] = {(1 - across) * (1 - up), across * (1 - up), (1 - across) * up, across * up}, edge[8];
+    ED_SIMD for (size_t c = 0; c < 8; c++)
+        edge[c] = (weight[0] * corner[c] + weight[1] * corner[row + c]) + (weight[2] * corner[slab + c] + weight[3] * corner[slab + row + c]);
+    for (size_t c = 0; c < 3; c++) out[c] = ed_lerpf(edge[c], edge[3 + c], along);
 }
 
 ED_KERNEL bool ed_grid_cell_valid(const ed_grid *grid, const float *velocity, const int cell[3]) {

@@ -6,8 +6,10 @@
 
 #ifdef __CUDACC__
 #define ED_KERNEL static inline __host__ __device__
+#define ED_SIMD
 #else
 #define ED_KERNEL static inline
+#define ED_SIMD _Pragma("omp simd") /* without it, GCC unrolls a short loop and then fails to vectorize it */
 #endif
 
 /* These order their operands as the x86 instructions do, so NaN in `a` gives `b` on every path. */

@@ -31,8 +31,8 @@ typedef struct ed_tableau {
     float error[ED_MAX_STAGES + 1];
 } ed_tableau;
 
-ED_KERNEL ed_tableau ed_method_tableau(ed_method method) {
-    const ed_tableau tableaus[] = {
+ED_KERNEL const ed_tableau *ed_method_tableau(ed_method method) {
+    static const ed_tableau tableaus[] = {
         {4, false, {{0.5f}, {0, 0.5f}, {0, 0, 1}, {1.f / 6, 1.f / 3, 1.f / 3, 1.f / 6}}, {0}},
         {1, false, {{1}}, {0}},
         {2, false, {{0.5f}, {0, 1}}, {0}},
@@ -47,7 +47,7 @@ ED_KERNEL ed_tableau ed_method_tableau(ed_method method) {
           {35.f / 384, 0, 500.f / 1113, 125.f / 192, -2187.f / 6784, 11.f / 84}},
          {71.f / 57600, 0, -71.f / 16695, 71.f / 1920, -17253.f / 339200, 22.f / 525, -1.f / 40}},
     };
-    return tableaus[method];
+    return &tableaus[method];
 }
 
 /* The velocity that lines follow, in the grid's units of length and in units of time chosen so that
@@ -57,7 +57,7 @@ typedef struct ed_flow {
     const float *velocity;
     const float *later;       /* for pathlines, the next time step; otherwise NULL */
     float blend, blend_rate;  /* the weight of `later` is blend + blend_rate * elapsed time */
-    float scale;              /* multiplies stored velocities; negative to go against the flow */
+    float scale;              /* multiplies stored velocities */
     float min_speed;          /* a streamline stalls at or below this */
     bool masked;              /* some node is invalid */
 } ed_flow;
@@ -70,6 +70,7 @@ typedef struct ed_spot {
     float speed;
     float per_cell[3]; /* 1 / the size of the cell */
     int cell[3];
+    float sense; /* 1 with the flow, -1 against it */
 } ed_spot;
 
 /* Fills in the slope, speed and cell for spot->state. */
@@ -77,13 +78,13 @@ ED_KERNEL ed_stop ed_flow_evaluate(const ed_flow *flow, ed_spot *spot) {
     float fraction[3], v[3];
     for (int a = 0; a < 3; a++)
         fraction[a] = ed_grid_locate(&flow->grid.axis[a], spot->state[a], &spot->cell[a], &spot->per_cell[a]);
-    ed_grid_interpolate(&flow->grid, flow->velocity, 3, spot->cell, fraction, v);
+    ed_grid_interpolate(&flow->grid, flow->velocity, spot->cell, fraction, v);
     if (flow->later) {
         float later[3], weight = flow->blend + flow->blend_rate * spot->state[ED_TIME];
-        ed_grid_interpolate(&flow->grid, flow->later, 3, spot->cell, fraction, later);
+        ed_grid_interpolate(&flow->grid, flow->later, spot->cell, fraction, later);
         for (int a = 0; a < 3; a++) v[a] = ed_lerpf(v[a], later[a], weight);
     }
-    for (int a = 0; a < 3; a++) v[a] *= flow->scale;
+    for (int a = 0; a < 3; a++) v[a] *= flow->scale * spot->sense;
     spot->speed = sqrtf(ed_dot3(v, v));
     if (isnan(spot->speed)) return ED_STOP_MASKED;
     if (!flow->later && spot->speed <= flow->min_speed) return ED_STOP_STALLED;
@@ -101,8 +102,8 @@ ED_KERNEL float ed_cells_squared(const ed_spot *spot, const float v[3]) {
 }
 
 /* Steps by `h` from `from` to `to`, and estimates the error in cells (0 unless the method is adaptive).
- * Gives ED_STOP_MASKED or ED_STOP_STALLED when the step cannot be trusted: it met an invalid cell, or the
- * slope changed by more than its own size (a turn of 60 degrees) plus `slack`, a squared slope in cells. */
+ * Gives ED_STOP_MASKED or ED_STOP_STALLED when the step cannot be trusted: it met an invalid cell, or by its
+ * end the slope changed by more than its own size (a turn of 60 degrees) plus `slack`, a squared slope in cells. */
 ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, const ed_spot *from, float h,
                                  float slack, ed_spot *to, float *error) {
     float slopes[ED_MAX_STAGES + 1][ED_STATE];
@@ -110,20 +111,20 @@ ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, 
     for (int i = 0; i < ED_STATE; i++) slopes[0][i] = from->slope[i];
     *to = *from;
     for (int s = 0; s < method->stages; s++) {
-        for (int i = 0; i < ED_STATE; i++) {
-            float sum = 0;
-            for (int j = 0; j <= s; j++)
-                if (method->row[s][j] != 0) sum += method->row[s][j] * slopes[j][i];
-            float change = h * sum;
-            if (s == method->stages - 1) change -= from->carry[i];
-            to->state[i] = from->state[i] + change;
-            to->carry[i] = (to->state[i] - from->state[i]) - change;
+        float change[ED_STATE];
+        for (int i = 0; i < ED_STATE; i++) change[i] = h * method->row[s][s] * slopes[s][i];
+        for (int j = 0; j < s; j++)
+            for (int i = 0; i < ED_STATE && method->row[s][j] != 0; i++) change[i] += h * method->row[s][j] * slopes[j][i];
+        for (int i = 0; i < ED_STATE && s == method->stages - 1; i++) {
+            change[i] -= from->carry[i];
+            to->carry[i] = ((from->state[i] + change[i]) - from->state[i]) - change[i];
         }
+        for (int i = 0; i < ED_STATE; i++) to->state[i] = from->state[i] + change[i];
         ed_stop trouble = ed_flow_evaluate(flow, to);
         if (trouble) return trouble;
         float turn[3];
         for (int i = 0; i < 3; i++) turn[i] = to->slope[i] - from->slope[i];
-        if (!(ed_cells_squared(from, turn) <= allowed)) return ED_STOP_STALLED;
+        if (s >= method->stages - 2 && !(ed_cells_squared(from, turn) <= allowed)) return ED_STOP_STALLED;
         for (int i = 0; i < ED_STATE; i++) slopes[s + 1][i] = to->slope[i];
     }
     if (flow->masked) {

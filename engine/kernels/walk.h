@@ -27,13 +27,13 @@ typedef struct ed_walker {
 } ed_walker;
 
 /* ED_STOP_OUTSIDE when `seed` is in no valid cell; ED_STOP_STALLED when nothing moves there. */
-ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], ed_walker *walker) {
+ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], float sense, ed_walker *walker) {
     ed_stop stop = ED_STOP_MASKED;
     /* A seed on a cell's face belongs to the cells on both sides, and either may be the valid one. */
     for (int side = 0; side < 27 && stop == ED_STOP_MASKED; side++) {
         const float nudge[3] = {1, 1 - 4e-7f, 1 + 4e-7f};
         int choice[3] = {side % 3, side / 3 % 3, side / 9};
-        ed_walker fresh = {{{0}, {0}, {0}, 0, {0}, {0}}, {0}, {0}, walk->step, 0};
+        ed_walker fresh = {{{0}, {0}, {0}, 0, {0}, {0}, sense}, {0}, {0}, walk->step, 0};
         for (int a = 0; a < 3; a++)
             fresh.at.state[a] = ed_minf(seed[a] * nudge[choice[a]], walk->flow.grid.axis[a].extent);
         stop = ed_flow_evaluate(&walk->flow, &fresh.at);
@@ -64,7 +64,12 @@ ED_KERNEL void ed_land(const ed_walk *walk, const ed_spot *from, const float nor
         *h = size;
         float rate = ed_past(normal, 0, landed.slope);
         float correction = (ed_past(normal, level, landed.state) - ed_past(normal, 0, landed.carry)) / rate;
-        if (!(rate > 0) || fabsf(correction) < 1e-6f * longest) return;
+        if (!(rate > 0)) return;
+        if (fabsf(correction) < 3e-3f * longest) { /* so near that the tangent is as good as the curve */
+            for (int i = 0; i < ED_STATE && size > 0; i++) to->state[i] -= to->carry[i] + correction * to->slope[i];
+            for (int i = 0; i < ED_STATE; i++) to->carry[i] = 0;
+            return;
+        }
         size = ed_minf(ed_maxf(size - correction, 0), longest);
     }
 }

@@ -3,7 +3,7 @@
 #pragma once
 #include "render/view.h"
 
-enum { ED_BATCH_POINTS = 3 * 8192 };
+enum { ED_BATCH_POINTS = 3 * 1024 };
 
 typedef struct ed_batch {
     size_t count;

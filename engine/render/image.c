@@ -19,15 +19,6 @@ ed_image *ed_image_new(int width, int height, ed_error *err) {
     return NULL;
 }
 
-void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
-    uint32_t alpha = pixel >> 24;
-    for (unsigned c = 0; c < 3; c++) {
-        uint32_t level = pixel >> (16 - 8 * c) & 255;
-        rgba[c] = (unsigned char)(alpha == 255 ? level : alpha ? ED_MIN((level * 255 + alpha / 2) / alpha, 255) : 0);
-    }
-    rgba[3] = (unsigned char)alpha;
-}
-
 ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high, ed_error *err) {
     if (values->width != 1) return ED_FAIL_NULL(err, "colours come from one column of values, not %zu", values->width);
     if (table->type != ED_U8 || table->width != 4 || table->rows == 0)

@@ -13,7 +13,14 @@ typedef struct ed_image {
 ed_image *ed_image_new(int width, int height, ed_error *err); /* transparent */
 
 /* Red, green, blue and alpha, not premultiplied. */
-void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]);
+static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
+    uint32_t alpha = pixel >> 24;
+    for (unsigned c = 0; c < 3; c++) {
+        uint32_t level = pixel >> (16 - 8 * c) & 255;
+        rgba[c] = (unsigned char)(alpha == 255 ? level : alpha ? ED_MIN((level * 255 + alpha / 2) / alpha, 255) : 0);
+    }
+    rgba[3] = (unsigned char)alpha;
+}
 
 bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err);
 

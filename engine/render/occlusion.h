@@ -4,7 +4,9 @@
 #pragma once
 #include "render/raster.h"
 
-/* How far the occlusion of a pixel looks, in pixels. A surface's depths need a border this wide. */
+enum { ED_RUN = 16 }; /* pixels shaded at once; a surface's rows need this many to spare */
+
+/* How far the occlusion of a pixel looks, in pixels. A surface's levels need a border this wide, of INT16_MAX. */
 int ed_occlusion_reach(const ed_view *view);
 
 /* Darkens the pixels of `tile` in `surface` by `strength` (0 to 1) of their occlusion, and adds their four

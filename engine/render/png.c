@@ -22,7 +22,7 @@ static unsigned char *deflate_rows(const unsigned char *rows, int size, int *pac
 #include <stb_image_write.h>
 
 __attribute__((constructor)) static void configure(void) {
-    stbi_write_png_compression_level = 3;
+    stbi_write_png_compression_level = 2;
     stbi_write_force_png_filter = 1; /* trying all five on each row takes longer than the deflate */
 }
 

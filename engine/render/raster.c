@@ -16,6 +16,7 @@ EMBED(tube_frag, "tube.frag");
 EMBED(mesh_vert, "mesh.vert");
 EMBED(mesh_frag, "mesh.frag");
 
+enum { BATCHES_IN_FLIGHT = 8 };
 enum { POINTS, COLORS, NORMALS, INDICES, BUFFERS };
 
 static struct {
@@ -119,7 +120,11 @@ static void upload(int buffer, const void *data, size_t size) {
 }
 
 static void draw_batch(void *context, const ed_layer *layer, const ed_batch *batch) {
-    (void)context;
+    /* Software OpenGL fills one batch on its other threads while we set up the next, but would queue them
+     * up without limit. */
+    size_t *batches = context;
+    if (++*batches % BATCHES_IN_FLIGHT) glFlush();
+    else glFinish();
     upload(POINTS, batch->points, batch->count * sizeof *batch->points);
     upload(COLORS, batch->colors, batch->count * sizeof *batch->colors);
     if (layer->kind == ED_LAYER_TUBES) {
@@ -143,7 +148,8 @@ static void draw_layer(const ed_pass *pass, const ed_layer *layer, ed_rect area)
     glUniform2f(glGetUniformLocation(program, "depth_range"), view->near, 1 / (view->far - view->near));
     glUniform1f(glGetUniformLocation(program, "perspective"), view->parallel ? 0 : 1);
     glUniform1f(glGetUniformLocation(program, "lit"), layer->look.unlit ? 0 : 1);
-    ed_layer_batches(layer, view, pass->tolerance, gl.batch, draw_batch, NULL);
+    size_t batches = 0;
+    ed_layer_batches(layer, view, pass->tolerance, gl.batch, draw_batch, &batches);
 }
 
 bool ed_raster(const ed_pass *pass, ed_surface *out, ed_error *err) {

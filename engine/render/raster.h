@@ -8,6 +8,7 @@ typedef struct ed_surface {
     size_t stride;
     uint32_t *color; /* 0xAARRGGBB; 0 where nothing is */
     float *depth;    /* from 0 at view.near to 1 at view.far, which is also where nothing is */
+    int16_t *level;  /* room for occlusion.c */
 } ed_surface;
 
 typedef struct ed_pass {

@@ -10,28 +10,28 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROW_SLACK = 32 }; /* occlusion.c reads whole runs */
-
 /* Kept between pictures, under the context's lock: touching fresh memory would cost more than a draft. */
 static struct {
     uint32_t *color;
     float *depth;
+    int16_t *level;
     uint16_t *sums;
-    size_t color_capacity, depth_capacity, sums_capacity;
+    size_t color_capacity, level_capacity, depth_capacity, sums_capacity;
 } scratch;
 
 static bool lay_out_surface(ed_rect area, size_t border, ed_surface *surface, ed_error *err) {
-    size_t stride = (size_t)area.width + 2 * border + ROW_SLACK, total = stride * ((size_t)area.height + 2 * border);
+    size_t stride = (size_t)area.width + 2 * border + ED_RUN, total = stride * ((size_t)area.height + 2 * border);
     if (!ed_reserve(&scratch.color, &scratch.color_capacity, total, sizeof *scratch.color, err) ||
-        !ed_reserve(&scratch.depth, &scratch.depth_capacity, total, sizeof *scratch.depth, err))
+        !ed_reserve(&scratch.depth, &scratch.depth_capacity, total, sizeof *scratch.depth, err) ||
+        !ed_reserve(&scratch.level, &scratch.level_capacity, total, sizeof *scratch.level, err))
         return false;
     size_t first = border * stride + border;
-    *surface = (ed_surface){area, stride, scratch.color + first, scratch.depth + first};
+    *surface = (ed_surface){area, stride, scratch.color + first, scratch.depth + first, scratch.level + first};
     /* Only what lies between the rows, since each pass overwrites the rest. */
     for (size_t row = 0, from = 0; row <= (size_t)area.height; row++) {
         size_t to = row < (size_t)area.height ? first + row * stride : total;
         memset(scratch.color + from, 0, (to - from) * sizeof *scratch.color);
-        for (size_t i = from; i < to; i++) scratch.depth[i] = 1;
+        for (size_t i = from; i < to; i++) scratch.level[i] = INT16_MAX;
         from = to + (size_t)area.width;
     }
     return true;
@@ -102,7 +102,7 @@ ed_image *ed_render(const ed_layer *const *layers, size_t count, ed_render_opts 
     view.center[1] = (float)(opts.height / 2.0 + opts.shift[1]);
     view.pixel = opts.pixel > 0 ? (float)opts.pixel : 1;
     ed_view_enclose(&view, layers, count);
-    ed_pass pass = {&view, layers, count, opts.samples > 1 ? 0.2f : 0.7f, {0, 0}};
+    ed_pass pass = {&view, layers, count, opts.samples > 1 ? 0.25f : 0.8f, {0, 0}};
     ed_image *image = ed_image_new(opts.width, opts.height, err);
     bool drawn = image && ed_gl_acquire(err);
     if (drawn) {

@@ -23,7 +23,8 @@ typedef struct placement {
     float *squared; /* distance at each site */
     gap *heap;
     size_t heap_size;
-    ed_leg leg;
+    ed_draft draft;
+    ed_point_store store;
 } placement;
 
 static size_t site_index(const placement *all, int i, int j, int k) {
@@ -79,43 +80,42 @@ static void stamp_segment(placement *all, const ed_point *a, const ed_point *b, 
 
 /* Traces one direction. The line marks the raster as it goes, so that a spiral keeps clear of itself, but it
  * does so some way behind its tip, and leaves the stretch around the seed for later. */
-static bool trace_leg(placement *all, ed_line *line, int end, float min_squared, ed_error *err) {
+static bool trace_end(placement *all, int end, float min_squared, ed_stop *stop, ed_error *err) {
+    ed_draft *draft = &all->draft;
     ed_walker walker;
-    all->walk.flow.scale = copysignf(all->walk.flow.scale, end == ED_FORWARD_END ? 1 : -1);
-    ed_stop stop = ed_plan_seed(all->field, &all->walk, line->seed, line, &walker);
-    if (!stop && !ed_leg_add(&all->leg, &walker, false, err)) return false;
+    if (!ed_draft_begin(draft, all->field, &all->walk, end, &walker, stop, err)) return false;
     float lag = 1.5f * all->spacing, owed = lag, unmarked = 0;
-    for (size_t marked = 0; !stop;) {
+    for (size_t marked = draft->line->seed_point; !*stop;) {
         int steps = walker.steps;
-        stop = ed_walker_step(&all->walk, &walker);
+        *stop = ed_walker_step(&all->walk, &walker);
         if (walker.steps == steps) break;
-        if (stop != ED_STOP_CLOSED && clearance_squared(all, walker.at.state) < min_squared) {
-            stop = ED_STOP_CROWDED;
+        if (*stop != ED_STOP_CLOSED && clearance_squared(all, walker.at.state) < min_squared) {
+            *stop = ED_STOP_CROWDED;
             break;
         }
-        if (!ed_leg_add(&all->leg, &walker, false, err)) return false;
-        const ed_point *points = all->leg.points, *tip = points + all->leg.count - 1;
+        if (!ed_draft_add(draft, &walker, false, err)) return false;
+        const ed_point *points = draft->points, *tip = points + draft->count - 1;
         unmarked += distance(tip - 1, tip);
         for (; points + marked < tip && unmarked - distance(points + marked, points + marked + 1) > lag; marked++) {
             unmarked -= distance(points + marked, points + marked + 1);
             stamp_segment(all, points + marked, points + marked + 1, &owed);
         }
     }
-    line->stop[end] = stop;
-    return ed_line_extend(line, &all->leg, err);
+    return true;
 }
 
 static bool trace_line(placement *all, ed_line *line, float min_squared, ed_error *err) {
-    if (all->direction != ED_FORWARD) {
-        if (!trace_leg(all, line, ED_BACKWARD_END, min_squared, err)) return false;
-        ed_line_reverse(line, all->direction);
-    }
-    if (all->direction != ED_BACKWARD && !line->stop[ED_FORWARD_END] &&
-        !trace_leg(all, line, ED_FORWARD_END, min_squared, err))
-        return false;
+    ed_draft *draft = &all->draft;
+    draft->line = line;
+    draft->count = 0;
+    ed_stop stop;
+    int end = all->direction == ED_FORWARD ? ED_FORWARD_END : ED_BACKWARD_END;
+    do {
+        if (!trace_end(all, end++, min_squared, &stop, err)) return false;
+    } while (ed_draft_end(draft, stop, all->direction));
     float owed = 0;
-    for (size_t i = 1; i < line->count; i++) stamp_segment(all, &line->points[i - 1], &line->points[i], &owed);
-    if (line->count > 1) stamp(all, line->points[line->count - 1].position);
+    for (size_t i = 1; i < draft->count; i++) stamp_segment(all, &draft->points[i - 1], &draft->points[i], &owed);
+    if (draft->count > 1) stamp(all, draft->points[draft->count - 1].position);
     return true;
 }
 
@@ -181,7 +181,8 @@ static bool place_lines(placement *all, ed_lines *lines, size_t count, ed_job *j
         }
         /* Lines squeezed in to reach the count may come closer, or they would have no length. */
         if (!trace_line(all, line, ed_minf(0.25f * all->spacing * all->spacing, 0.4f * widest.squared), err)) return false;
-        if (line->count < 2) free(lines->line[--lines->count].points);
+        if (all->draft.count < 2) lines->count--;
+        else if (!ed_draft_store(&all->draft, lines, &all->store, err)) return false;
     }
     return true;
 }
@@ -197,12 +198,7 @@ ed_lines *ed_trace_evenly(const ed_field *field, ed_even_opts even, ed_trace_opt
     bool placed = lines && lay_out_raster(&all, err) && place_lines(&all, lines, even.count, opts.job, err);
     free(all.squared);
     free(all.heap);
-    free(all.leg.points);
+    free(all.draft.points);
     ed_release(velocity);
-    if (!placed) {
-        ed_release(lines);
-        return NULL;
-    }
-    ed_lines_finish(lines);
-    return lines;
+    return ed_lines_finish(lines, placed);
 }

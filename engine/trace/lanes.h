@@ -2,6 +2,7 @@
  * fills the vector units and hides the wait for memory. */
 #pragma once
 #include "kernels/walk.h"
+#include "trace/lines.h"
 
 #include <stdalign.h>
 
@@ -13,6 +14,7 @@ typedef struct ed_lanes {
     float carry[ED_STATE][ED_LANES], slope[ED_STATE][ED_LANES];
     float speed[ED_LANES], per_cell[3][ED_LANES];
     int cell[3][ED_LANES];
+    float sense[ED_LANES];
     float seed[3][ED_LANES], seed_slope[3][ED_LANES];
     float step[ED_LANES];
     int steps[ED_LANES];
@@ -20,7 +22,13 @@ typedef struct ed_lanes {
 
 _Static_assert(sizeof(ed_lanes) == ED_LANES * sizeof(ed_walker), "ed_lanes must mirror ed_walker");
 
+/* Each lane's line so far, whose last point is where its walker stands. It has room for one more. */
+typedef struct ed_lane_points {
+    alignas(32) int count[ED_LANES];
+    ed_point *points[ED_LANES];
+} ed_lane_points;
+
 /* Takes the step that ed_walker_step would, to the bit, in each lane where that step is an ordinary one:
- * full size, and ending nothing. Returns a bit for each lane that moved; the others are left as they were.
+ * full size, and ending nothing. Adds their points, and returns a bit for each lane that moved; the others are left as they were.
  * Only where ed_cpu_has_avx2(). */
-unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes);
+unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes, ed_lane_points *out);

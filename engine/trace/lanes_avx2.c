@@ -19,7 +19,7 @@ typedef __m256i ints;
 /* One step in progress, for one vector of lanes. */
 typedef struct group {
     floats slopes[ED_MAX_STAGES + 1][ED_STATE];
-    floats state[ED_STATE], carry[ED_STATE], speed, per_cell[3];
+    floats state[ED_STATE], carry[ED_STATE], speed, per_cell[3], fraction[3];
     ints cell[3];
     floats h, allowed, ordinary;
 } group;
@@ -37,11 +37,11 @@ VECTOR floats cells_squared(const ed_lanes *from, size_t g, const floats v[3]) {
     return dot(scaled, scaled);
 }
 
-VECTOR floats locate(const ed_grid_axis *axis, floats p, ints *cell, floats *per_cell) {
-    if (!axis->nodes) {
+VECTOR floats locate(const ed_grid_axis *axis, bool stretched, floats p, ints *cell, floats *per_cell) {
+    if (!stretched || !axis->nodes) {
         floats x = p * all(axis->per_cell);
-        *cell = _mm256_cvttps_epi32(_mm256_min_ps(_mm256_max_ps(x, all(0)), all((float)(axis->cells - 1))));
-        *per_cell = all(axis->per_cell);
+        *cell = _mm256_cvttps_epi32(_mm256_min_ps(_mm256_max_ps(x, all(0)), all(axis->last_cell)));
+        if (stretched) *per_cell = all(axis->per_cell);
         return x - _mm256_cvtepi32_ps(*cell);
     }
     for (ints last = _mm256_set1_epi32(axis->cells - 1), i = *cell;;) {
@@ -67,18 +67,38 @@ VECTOR floats locate(const ed_grid_axis *axis, floats p, ints *cell, floats *per
     }
 }
 
+/* Where a vector of lanes is within the grid, laid out for loading one lane at a time. */
+typedef struct places {
+    alignas(32) float weight[4][8];
+    unsigned offset[8]; /* of the cell, in floats */
+    floats along;
+} places;
+
+VECTOR void find_places(const ed_grid *grid, bool stretched, group *step, places *at) {
+    floats *fraction = step->fraction;
+    ints node = _mm256_setzero_si256();
+    UNROLLED for (int a = 0; a < 3; a++) {
+        fraction[a] = locate(&grid->axis[a], stretched, step->state[a], &step->cell[a], &step->per_cell[a]);
+        node = _mm256_add_epi32(node, _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32(grid->axis[a].stride)));
+    }
+    floats across = fraction[grid->order[1]], up = fraction[grid->order[2]];
+    _mm256_store_si256((ints *)at->offset, _mm256_add_epi32(node, _mm256_add_epi32(node, node)));
+    _mm256_store_ps(at->weight[0], (all(1) - across) * (all(1) - up));
+    _mm256_store_ps(at->weight[1], across * (all(1) - up));
+    _mm256_store_ps(at->weight[2], (all(1) - across) * up);
+    _mm256_store_ps(at->weight[3], across * up);
+    at->along = fraction[grid->order[0]];
+}
+
 /* A load of eight floats holds both ends of a cell's edge, so four loads fetch a lane's whole cell. */
-VECTOR void interpolate(const ed_grid *grid, const float *values, const int node[8], const floats fraction[3],
-                        floats v[3]) {
-    size_t up = 3 * (size_t)grid->axis[grid->order[2]].stride, across = 3 * (size_t)grid->axis[grid->order[1]].stride;
-    const float *across_by = (const float *)&fraction[grid->order[1]], *up_by = (const float *)&fraction[grid->order[2]];
+VECTOR void interpolate(const ed_grid *grid, const float *values, const places *at, floats v[3]) {
+    const float *rows[4] = {values, values + 3 * (size_t)grid->axis[grid->order[1]].stride};
+    for (int i = 2; i < 4; i++) rows[i] = rows[i - 2] + 3 * (size_t)grid->axis[grid->order[2]].stride;
     floats edge[8], pair[8];
     UNROLLED for (int lane = 0; lane < 8; lane++) {
-        const float *at = values + 3 * (size_t)node[lane];
-        floats t = _mm256_broadcast_ss(across_by + lane);
-        edge[lane] = lerp(lerp(_mm256_loadu_ps(at), _mm256_loadu_ps(at + across), t),
-                          lerp(_mm256_loadu_ps(at + up), _mm256_loadu_ps(at + up + across), t),
-                          _mm256_broadcast_ss(up_by + lane));
+        floats part[4];
+        UNROLLED for (int i = 0; i < 4; i++) part[i] = all(at->weight[i][lane]) * _mm256_loadu_ps(rows[i] + at->offset[lane]);
+        edge[lane] = (part[0] + part[1]) + (part[2] + part[3]);
     }
     /* Transpose: column[c] holds component c of the edge in its low half, and c + 4 in its high half. */
     floats column[2][4];
@@ -95,33 +115,43 @@ VECTOR void interpolate(const ed_grid *grid, const float *values, const int node
     floats ends[6];
     UNROLLED for (int c = 0; c < 4; c++) ends[c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x20);
     UNROLLED for (int c = 0; c < 2; c++) ends[4 + c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x31);
-    UNROLLED for (int c = 0; c < 3; c++) v[c] = lerp(ends[c], ends[c + 3], fraction[grid->order[0]]);
+    UNROLLED for (int c = 0; c < 3; c++) v[c] = lerp(ends[c], ends[c + 3], at->along);
 }
 
-VECTOR void evaluate(const ed_flow *flow, bool pathline, group *step, floats slope[ED_STATE]) {
-    floats fraction[3], v[3];
-    ints offset = _mm256_setzero_si256();
-    UNROLLED for (int a = 0; a < 3; a++) {
-        fraction[a] = locate(&flow->grid.axis[a], step->state[a], &step->cell[a], &step->per_cell[a]);
-        offset = _mm256_add_epi32(offset, _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32(flow->grid.axis[a].stride)));
+/* Fills slopes[stage] in every group. Each phase covers all groups, so that their latencies overlap. */
+VECTOR void evaluate(const ed_flow *flow, bool stretched, bool pathline, const ed_lanes *from, int stage, group *restrict steps) {
+    floats v[GROUPS][3];
+    places at[GROUPS];
+    UNROLLED for (size_t g = 0; g < GROUPS; g++) find_places(&flow->grid, stretched, &steps[g], &at[g]);
+    __asm__("" : "+m"(at)); /* or the compiler picks lanes out of registers, which costs more than loads */
+    UNROLLED for (size_t g = 0; g < GROUPS; g++) interpolate(&flow->grid, flow->velocity, &at[g], v[g]);
+    for (size_t g = 0; pathline && g < GROUPS; g++) {
+        floats later[3], weight = all(flow->blend) + all(flow->blend_rate) * steps[g].state[ED_TIME];
+        interpolate(&flow->grid, flow->later, &at[g], later);
+        UNROLLED for (int a = 0; a < 3; a++) v[g][a] = lerp(v[g][a], later[a], weight);
     }
-    alignas(32) int node[8];
-    _mm256_store_si256((ints *)node, offset);
-    interpolate(&flow->grid, flow->velocity, node, fraction, v);
-    if (pathline) {
-        floats later[3], weight = all(flow->blend) + all(flow->blend_rate) * step->state[ED_TIME];
-        interpolate(&flow->grid, flow->later, node, fraction, later);
-        UNROLLED for (int a = 0; a < 3; a++) v[a] = lerp(v[a], later[a], weight);
+    UNROLLED for (size_t g = 0; g < GROUPS; g++) {
+        group *step = &steps[g];
+        floats *slope = step->slopes[stage], scale = all(flow->scale) * row(from->sense, g), pace = all(1);
+        UNROLLED for (int a = 0; a < 3; a++) v[g][a] *= scale;
+        step->speed = _mm256_sqrt_ps(dot(v[g], v[g]));
+        require(step, LESS(all(pathline ? -1 : flow->min_speed), step->speed));
+        if (!pathline) pace /= step->speed;
+        UNROLLED for (int a = 0; a < 3; a++) slope[a] = v[g][a] * pace;
+        slope[ED_TIME] = pace;
+        slope[ED_LENGTH] = pathline ? step->speed : all(1);
     }
-    UNROLLED for (int a = 0; a < 3; a++) v[a] *= all(flow->scale);
-    step->speed = _mm256_sqrt_ps(dot(v, v));
-    require(step, LESS(all(pathline ? -1 : flow->min_speed), step->speed));
-    floats pace = all(1);
-    if (!pathline) pace /= step->speed;
-    UNROLLED for (int a = 0; a < 3; a++) slope[a] = v[a] * pace;
-    slope[ED_TIME] = pace;
-    slope[ED_LENGTH] = pathline ? step->speed : all(1);
 }
+
+/* One copy serves all stages, so that a step stays within the processor's cache of decoded instructions. */
+typedef void evaluator(const ed_flow *flow, const ed_lanes *from, int stage, group *steps);
+#define EVALUATOR(name, stretched, pathline)                                                                 \
+    ED_AVX2 __attribute__((noinline)) static void name(const ed_flow *flow, const ed_lanes *from, int stage, group *steps) { \
+        evaluate(flow, stretched, pathline, from, stage, steps);                                             \
+    }
+EVALUATOR(evaluate_uniform, false, false)
+EVALUATOR(evaluate_stretched, true, false)
+EVALUATOR(evaluate_unsteady, true, true)
 
 VECTOR void begin_step(const ed_walk *walk, bool pathline, const ed_lanes *from, size_t g, group *step) {
     UNROLLED for (int i = 0; i < ED_STATE; i++) step->slopes[0][i] = row(from->slope[i], g);
@@ -136,28 +166,28 @@ VECTOR void begin_step(const ed_walk *walk, bool pathline, const ed_lanes *from,
     step->ordinary = LESS(all(0), step->h);
 }
 
-VECTOR void take_stage(const ed_walk *walk, const ed_tableau *method, bool pathline, int s, const ed_lanes *from,
+VECTOR void place_sample(const ed_tableau *method, bool pathline, int s, const ed_lanes *from,
                        size_t g, group *step) {
     bool last = s == method->stages - 1;
     UNROLLED for (int i = 0; i < ED_STATE; i++) {
         if (!last && (i == ED_LENGTH || (i == ED_TIME && !pathline))) continue;
-        floats sum = all(0), start = row(from->state[i], g);
-        UNROLLED for (int j = 0; j <= s; j++) {
-            if (method->row[s][j] != 0) sum += all(method->row[s][j]) * step->slopes[j][i];
+        floats start = row(from->state[i], g), change = step->h * all(method->row[s][s]) * step->slopes[s][i];
+        UNROLLED for (int j = 0; j < s; j++) {
+            if (method->row[s][j] != 0) change += step->h * all(method->row[s][j]) * step->slopes[j][i];
         }
-        floats change = step->h * sum;
         if (last) change -= row(from->carry[i], g);
         step->state[i] = start + change;
         if (last) step->carry[i] = (step->state[i] - start) - change;
     }
-    evaluate(&walk->flow, pathline, step, step->slopes[s + 1]);
-    floats turn[3];
-    UNROLLED for (int a = 0; a < 3; a++) turn[a] = step->slopes[s + 1][a] - step->slopes[0][a];
-    require(step, AT_MOST(cells_squared(from, g, turn), step->allowed));
 }
 
 /* Rules out the steps in which ed_walker_step has more to do. */
-VECTOR void check_ends(const ed_walk *walk, const ed_lanes *from, size_t g, group *step) {
+VECTOR void check_ends(const ed_walk *walk, int stages, const ed_lanes *from, size_t g, group *step) {
+    UNROLLED for (int s = stages > 1 ? stages - 1 : 1; s <= stages; s++) {
+        floats turn[3];
+        UNROLLED for (int a = 0; a < 3; a++) turn[a] = step->slopes[s][a] - step->slopes[0][a];
+        require(step, AT_MOST(cells_squared(from, g, turn), step->allowed));
+    }
     floats before[3], after[3], normal[3];
     ints crossings = _mm256_setzero_si256();
     UNROLLED for (int a = 0; a < 3; a++) {
@@ -178,9 +208,23 @@ VECTOR void check_ends(const ed_walk *walk, const ed_lanes *from, size_t g, grou
     step->ordinary = _mm256_andnot_ps(passes_seed, step->ordinary);
 }
 
-VECTOR void commit(void *lanes, size_t g, floats value, floats moved) {
+/* `moved` picks the lanes to write; NULL is all of them. */
+VECTOR void commit(void *lanes, size_t g, floats value, const floats *moved) {
     float *at = (float *)lanes + 8 * g;
-    _mm256_store_ps(at, _mm256_blendv_ps(_mm256_load_ps(at), value, moved));
+    _mm256_store_ps(at, moved ? _mm256_blendv_ps(_mm256_load_ps(at), value, *moved) : value);
+}
+
+VECTOR void commit_step(ed_lanes *lanes, size_t g, const group *step, int stages, bool stretched, const floats *moved) {
+        UNROLLED for (int i = 0; i < ED_STATE; i++) {
+            commit(lanes->state[i], g, step->state[i], moved);
+            commit(lanes->carry[i], g, step->carry[i], moved);
+            commit(lanes->slope[i], g, step->slopes[stages][i], moved);
+        }
+        UNROLLED for (int a = 0; a < 3; a++) {
+            if (stretched) commit(lanes->per_cell[a], g, step->per_cell[a], moved);
+            commit(lanes->cell[a], g, _mm256_castsi256_ps(step->cell[a]), moved);
+        }
+        commit(lanes->speed, g, step->speed, moved);
 }
 
 VECTOR void adapt_step(const ed_walk *walk, const ed_tableau *method, ed_lanes *lanes, size_t g, group *step) {
@@ -191,48 +235,83 @@ VECTOR void adapt_step(const ed_walk *walk, const ed_tableau *method, ed_lanes *
     require(step, AT_MOST(error, all(walk->tolerance)));
     floats growth = _mm256_min_ps(all(0.8f) * _mm256_sqrt_ps(_mm256_sqrt_ps(all(walk->tolerance) / error)), all(2));
     floats size = _mm256_min_ps(_mm256_max_ps(row(lanes->step, g) * growth, all(walk->min_step)), all(walk->max_step));
-    commit(lanes->step, g, size, step->ordinary);
+    commit(lanes->step, g, size, &step->ordinary);
 }
 
-VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, ed_lanes *lanes) {
-    const ed_tableau method = ed_method_tableau(which);
+/* Asks for the cell that each lane will be in after its next step, since a grid seldom fits in the nearer caches. */
+VECTOR void look_ahead(const ed_flow *flow, const ed_lanes *lanes, size_t g, const group *step) {
+    const ed_grid *grid = &flow->grid;
+    ints node = _mm256_setzero_si256();
+    UNROLLED for (int a = 0; a < 3; a++) {
+        floats ahead = step->fraction[a] + step->h * row(lanes->slope[a], g) * row(lanes->per_cell[a], g);
+        ints cell = _mm256_add_epi32(step->cell[a], _mm256_cvtps_epi32(ahead - all(0.5f)));
+        node = _mm256_add_epi32(node, _mm256_mullo_epi32(cell, _mm256_set1_epi32(grid->axis[a].stride)));
+    }
+    alignas(32) unsigned nodes[8];
+    _mm256_store_si256((ints *)nodes, node);
+    __asm__("" : "+m"(nodes));
+    /* The cell may be off the grid, which a prefetch does not mind but pointer arithmetic would. */
+    uintptr_t across = 12 * (uintptr_t)grid->axis[grid->order[1]].stride, up = 12 * (uintptr_t)grid->axis[grid->order[2]].stride;
+    UNROLLED for (int lane = 0; lane < 8; lane++) {
+        uintptr_t corner = (uintptr_t)flow->velocity + 12 * (uintptr_t)nodes[lane];
+        UNROLLED for (uintptr_t i = 0; i < 4; i++)
+            __builtin_prefetch((const void *)(corner + (i & 1) * across + (i >> 1) * up + 16)); /* NOLINT(performance-no-int-to-ptr) */
+    }
+}
+
+/* A lane that did not move writes its last point again, which saves a branch. */
+VECTOR void write_points(const ed_lanes *lanes, size_t g, floats moved, ed_lane_points *out) {
+    _mm256_store_si256((ints *)out->count + g, _mm256_sub_epi32(int_row(out->count, g), _mm256_castps_si256(moved)));
+    UNROLLED for (size_t first = 8 * g; first < 8 * g + 8; first += 4) {
+        __m128 point[4];
+        UNROLLED for (int i = 0; i < 4; i++) point[i] = _mm_load_ps(lanes->state[i] + first);
+        _MM_TRANSPOSE4_PS(point[0], point[1], point[2], point[3]);
+        UNROLLED for (size_t i = 0; i < 4; i++) {
+            ed_point *last = out->points[first + i] + out->count[first + i] - 1;
+            _mm_storeu_ps((float *)last, point[i]); /* position and time */
+            last->speed = lanes->speed[first + i];
+        }
+    }
+}
+
+VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, ed_lanes *lanes, ed_lane_points *out) {
+    const ed_tableau *method = ed_method_tableau(which);
+    const ed_grid_axis *axis = walk->flow.grid.axis;
+    bool stretched = axis[0].nodes || axis[1].nodes || axis[2].nodes;
+    evaluator *evaluate_all = pathline ? evaluate_unsteady : stretched ? evaluate_stretched : evaluate_uniform;
     group steps[GROUPS];
     for (size_t g = 0; g < GROUPS; g++) begin_step(walk, pathline, lanes, g, &steps[g]);
-    UNROLLED for (int s = 0; s < method.stages; s++) {
-        for (size_t g = 0; g < GROUPS; g++) take_stage(walk, &method, pathline, s, lanes, g, &steps[g]);
+    UNROLLED for (int s = 0; s < method->stages; s++) {
+        for (size_t g = 0; g < GROUPS; g++) place_sample(method, pathline, s, lanes, g, &steps[g]);
+        evaluate_all(&walk->flow, lanes, s + 1, steps);
     }
     unsigned moved = 0;
     for (size_t g = 0; g < GROUPS; g++) {
         group *step = &steps[g];
-        check_ends(walk, lanes, g, step);
-        if (method.adaptive) adapt_step(walk, &method, lanes, g, step);
-        UNROLLED for (int i = 0; i < ED_STATE; i++) {
-            commit(lanes->state[i], g, step->state[i], step->ordinary);
-            commit(lanes->carry[i], g, step->carry[i], step->ordinary);
-            commit(lanes->slope[i], g, step->slopes[method.stages][i], step->ordinary);
-        }
-        UNROLLED for (int a = 0; a < 3; a++) {
-            commit(lanes->per_cell[a], g, step->per_cell[a], step->ordinary);
-            commit(lanes->cell[a], g, _mm256_castsi256_ps(step->cell[a]), step->ordinary);
-        }
-        commit(lanes->speed, g, step->speed, step->ordinary);
+        check_ends(walk, method->stages, lanes, g, step);
+        if (method->adaptive) adapt_step(walk, method, lanes, g, step);
+        unsigned bits = (unsigned)_mm256_movemask_ps(step->ordinary);
+        if (bits == 0xff) commit_step(lanes, g, step, method->stages, stretched, NULL);
+        else commit_step(lanes, g, step, method->stages, stretched, &step->ordinary);
         _mm256_store_si256((ints *)lanes->steps + g, _mm256_sub_epi32(int_row(lanes->steps, g), _mm256_castps_si256(step->ordinary)));
-        moved |= (unsigned)_mm256_movemask_ps(step->ordinary) << (8 * g);
+        look_ahead(&walk->flow, lanes, g, step);
+        write_points(lanes, g, step->ordinary, out);
+        moved |= bits << (8 * g);
     }
     return moved;
 }
 
 /* Constant arguments give each method its own unrolled code. */
-VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathline, ed_lanes *lanes) {
+VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathline, ed_lanes *lanes, ed_lane_points *out) {
     switch (method) {
-    case ED_EULER: return step_lanes(walk, ED_EULER, pathline, lanes);
-    case ED_RK2: return step_lanes(walk, ED_RK2, pathline, lanes);
-    case ED_RK45: return step_lanes(walk, ED_RK45, pathline, lanes);
-    default: return step_lanes(walk, ED_RK4, pathline, lanes);
+    case ED_EULER: return step_lanes(walk, ED_EULER, pathline, lanes, out);
+    case ED_RK2: return step_lanes(walk, ED_RK2, pathline, lanes, out);
+    case ED_RK45: return step_lanes(walk, ED_RK45, pathline, lanes, out);
+    default: return step_lanes(walk, ED_RK4, pathline, lanes, out);
     }
 }
 
-ED_AVX2 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes) {
-    return walk->flow.later ? step_by_method(walk, method, true, lanes) : step_by_method(walk, method, false, lanes);
+ED_AVX2 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes, ed_lane_points *out) {
+    return walk->flow.later ? step_by_method(walk, method, true, lanes, out) : step_by_method(walk, method, false, lanes, out);
 }
 #endif

@@ -7,10 +7,34 @@
 const char *const ed_stop_names[] = {"none",  "boundary", "masked",   "stalled", "closed",
                                      "steps", "length",   "duration", "outside", "crowded"};
 
+typedef struct ed_point_block {
+    struct ed_point_block *next;
+    ed_point points[];
+} ed_point_block;
+
 static void clear_lines(void *self) {
     ed_lines *lines = self;
-    for (size_t i = 0; lines->line && i < lines->count; i++) free(lines->line[i].points);
+    for (ed_point_block *block = lines->blocks, *next; block; block = next) {
+        next = block->next;
+        free(block);
+    }
     free(lines->line);
+}
+
+ed_point *ed_lines_allot(ed_lines *lines, ed_point_store *store, size_t count, ed_error *err) {
+    enum { SMALLEST = 1600, LARGEST = 409600 }; /* points in a block */
+    if (!store->next || count > store->room) {
+        store->block_size = ED_CLAMP(8 * store->block_size, SMALLEST, LARGEST);
+        size_t size = ED_MAX(store->block_size, count);
+        ed_point_block *block = ed_alloc_bulk(1, sizeof *block + size * sizeof(ed_point), false, err);
+        if (!block) return NULL;
+        block->next = atomic_exchange(&lines->blocks, block);
+        store->next = block->points;
+        store->room = size;
+    }
+    store->room -= count;
+    store->next += count;
+    return store->next - count;
 }
 
 ed_lines *ed_lines_new(size_t count, const ed_space *space, ed_error *err) {
@@ -25,13 +49,17 @@ ed_lines *ed_lines_new(size_t count, const ed_space *space, ed_error *err) {
     return NULL;
 }
 
-void ed_lines_finish(ed_lines *lines) {
+ed_lines *ed_lines_finish(ed_lines *lines, bool filled) {
+    if (!filled) {
+        ed_release(lines);
+        return NULL;
+    }
     lines->point_count = 0;
     for (size_t i = 0; i < lines->count; i++) {
         lines->line[i].first = lines->point_count;
         lines->point_count += lines->line[i].count;
     }
-    ed_count_allocated(lines->point_count * sizeof(ed_point));
+    return lines;
 }
 
 void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, double world[3]) {

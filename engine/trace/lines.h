@@ -25,13 +25,23 @@ typedef struct ed_lines {
     ed_line *line;
     ed_space space;
     double start_time, time_unit, speed_unit;
+    _Atomic(struct ed_point_block *) blocks; /* private: where the points live */
 } ed_lines;
 
 extern const char *const ed_stop_names[]; /* by ed_stop */
 
-/* `count` empty lines. Whoever fills them calls ed_lines_finish. */
+/* `count` empty lines. Whoever fills them calls ed_lines_finish, which releases them unless `filled`. */
 ed_lines *ed_lines_new(size_t count, const ed_space *space, ed_error *err);
-void ed_lines_finish(ed_lines *lines);
+ed_lines *ed_lines_finish(ed_lines *lines, bool filled);
+
+/* One thread's share of the memory of some lines. Starts zeroed. */
+typedef struct ed_point_store {
+    ed_point *next;
+    size_t room, block_size;
+} ed_point_store;
+
+/* Room for `count` points, which lasts as long as the lines. */
+ed_point *ed_lines_allot(ed_lines *lines, ed_point_store *store, size_t count, ed_error *err);
 
 /* Of the forward end, or of the backward end if only that was traced. */
 static inline ed_stop ed_line_stop(const ed_line *line) {

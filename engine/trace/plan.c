@@ -32,7 +32,7 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
                  .scale = (float)(1 / lines->speed_unit),
                  .min_speed = (float)(fmax(opts->min_speed, 1e-9 * top_speed) / lines->speed_unit),
                  .masked = (*velocity)->valid_nodes < field->nodes},
-        .method = ed_method_tableau(opts->method),
+        .method = *ed_method_tableau(opts->method),
         .step = step,
         .min_step = fminf(step, 1) / 64,
         .max_step = 4 * step,
@@ -45,21 +45,24 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
     return lines;
 }
 
-ed_stop ed_plan_seed(const ed_field *field, const ed_walk *walk, const double seed[3], ed_line *line,
-                     ed_walker *walker) {
-    memmove(line->seed, seed, sizeof line->seed);
-    if (!ed_field_contains(field, seed)) return ED_STOP_OUTSIDE;
+bool ed_draft_begin(ed_draft *draft, const ed_field *field, const ed_walk *walk, int end, ed_walker *walker,
+                    ed_stop *stop, ed_error *err) {
+    double *seed = draft->line->seed;
+    draft->end = end;
+    *stop = ED_STOP_OUTSIDE;
+    if (!ed_field_contains(field, seed)) return true;
     float local[3];
     for (int a = 0; a < 3; a++) {
-        line->seed[a] = ED_CLAMP(line->seed[a], field->space.min[a], field->space.max[a]);
-        local[a] = ed_space_local(&field->space, a, line->seed[a]);
+        seed[a] = ED_CLAMP(seed[a], field->space.min[a], field->space.max[a]);
+        local[a] = ed_space_local(&field->space, a, seed[a]);
     }
-    return ed_walker_start(walk, local, walker);
+    *stop = ed_walker_start(walk, local, end == ED_FORWARD_END ? 1 : -1, walker);
+    return *stop == ED_STOP_OUTSIDE || draft->count > 0 || ed_draft_add(draft, walker, false, err);
 }
 
-static bool is_sliver(const ed_leg *leg, const ed_point *point) {
-    if (leg->count < 2) return false;
-    const ed_point *last = &leg->points[leg->count - 1];
+static bool is_sliver(const ed_draft *draft, const ed_point *point) {
+    if (draft->count < draft->line->seed_point + 2) return false;
+    const ed_point *last = &draft->points[draft->count - 1];
     float sliver[3], whole[3];
     for (int a = 0; a < 3; a++) {
         sliver[a] = point->position[a] - last->position[a];
@@ -69,40 +72,40 @@ static bool is_sliver(const ed_leg *leg, const ed_point *point) {
            point->time - last->time <= 1e-2f * (last->time - last[-1].time);
 }
 
-bool ed_leg_add(ed_leg *leg, const ed_walker *walker, bool end, ed_error *err) {
+bool ed_draft_add(ed_draft *draft, const ed_walker *walker, bool last, ed_error *err) {
     const float *state = walker->at.state;
     ed_point point = {{state[0], state[1], state[2]}, state[ED_TIME], walker->at.speed};
-    if (end && is_sliver(leg, &point)) leg->count--;
-    if (!ed_reserve(&leg->points, &leg->capacity, leg->count + 1, sizeof point, err)) return false;
-    leg->points[leg->count++] = point;
+    if (last && is_sliver(draft, &point)) draft->count--;
+    if (!ed_reserve(&draft->points, &draft->capacity, draft->count + 1, sizeof point, err)) return false;
+    draft->points[draft->count++] = point;
     return true;
 }
 
-bool ed_line_extend(ed_line *line, ed_leg *leg, ed_error *err) {
-    size_t skipped = line->count > 0; /* the leg opens with the point that the line ends on */
-    size_t added = leg->count > skipped ? leg->count - skipped : 0;
-    leg->count = 0;
-    if (added == 0) return true;
-    ed_point *points = realloc(line->points, (line->count + added) * sizeof *points);
-    if (!points) return ED_FAIL(err, "out of memory for the lines; trace fewer, or lower max_steps");
-    memcpy(points + line->count, leg->points + skipped, added * sizeof *points);
-    line->points = points;
-    line->count += added;
-    return true;
-}
-
-void ed_line_reverse(ed_line *line, ed_direction direction) {
-    if (line->count == 0) return;
+bool ed_draft_end(ed_draft *draft, ed_stop stop, ed_direction direction) {
+    ed_line *line = draft->line;
+    line->stop[draft->end] = stop;
+    if (draft->end == ED_FORWARD_END) return false;
     /* A loop is the same either way round, so it serves as the forward half too. */
-    bool loop = direction == ED_BOTH && line->stop[ED_BACKWARD_END] == ED_STOP_CLOSED;
-    float shift = loop ? line->points[line->count - 1].time : 0;
-    for (size_t i = 0, j = line->count - 1; i < (line->count + 1) / 2; i++, j--) {
-        ed_point early = line->points[j], late = line->points[i];
+    bool loop = direction == ED_BOTH && stop == ED_STOP_CLOSED;
+    float shift = loop ? draft->points[draft->count - 1].time : 0;
+    for (size_t i = 0; i < (draft->count + 1) / 2; i++) {
+        ed_point early = draft->points[draft->count - 1 - i], late = draft->points[i];
         early.time = shift - early.time;
         late.time = shift - late.time;
-        line->points[i] = early;
-        line->points[j] = late;
+        draft->points[i] = early;
+        draft->points[draft->count - 1 - i] = late;
     }
-    line->seed_point = loop ? 0 : line->count - 1;
-    if (loop) line->stop[ED_FORWARD_END] = ED_STOP_CLOSED;
+    if (loop) line->stop[ED_FORWARD_END] = stop;
+    else if (draft->count > 0) line->seed_point = draft->count - 1;
+    return direction == ED_BOTH && !loop;
+}
+
+bool ed_draft_store(ed_draft *draft, ed_lines *lines, ed_point_store *store, ed_error *err) {
+    ed_line *line = draft->line;
+    if (draft->count == 0) return true;
+    if (!(line->points = ed_lines_allot(lines, store, draft->count, err))) return false;
+    memcpy(line->points, draft->points, draft->count * sizeof(ed_point));
+    line->count = draft->count;
+    draft->count = 0;
+    return true;
 }

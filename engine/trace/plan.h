@@ -1,28 +1,30 @@
-/* plan.h: what the tracers share: options turned into the kernel's units, and lines put together from legs.
- * A leg is the part of a line traced in one go: one direction, within one pair of time steps. */
+/* plan.h: what the tracers share: options turned into the kernel's units, and lines in the making. */
 #pragma once
 #include "kernels/walk.h"
 #include "trace/trace.h"
 
-typedef struct ed_leg {
-    ed_point *points;
-    size_t count, capacity;
-} ed_leg;
-
-/* Checks `opts`, and makes `count` empty lines and the forward walk through the velocity at opts.time,
- * which the caller releases. */
+/* Checks `opts`, and makes `count` empty lines and the walk through the velocity at opts.time, which the
+ * caller releases. */
 ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count, ed_walk *walk,
                   ed_volume **velocity, ed_error *err);
 
-/* Sets line->seed, and a walker on it. */
-ed_stop ed_plan_seed(const ed_field *field, const ed_walk *walk, const double seed[3], ed_line *line,
-                     ed_walker *walker);
+/* A line being traced: backward first, then turned round, then forward. */
+typedef struct ed_draft {
+    ed_line *line; /* has its seed */
+    int end;       /* the one that is growing */
+    ed_point *points;
+    size_t count, capacity;
+} ed_draft;
 
-/* Adds the walker's point to `leg`. At a line's `end`, a sliver of a step moves the last point instead. */
-bool ed_leg_add(ed_leg *leg, const ed_walker *walker, bool end, ed_error *err);
+/* Puts a walker on the seed, facing `end`. *stop tells if that end is over before its first step. */
+bool ed_draft_begin(ed_draft *draft, const ed_field *field, const ed_walk *walk, int end, ed_walker *walker,
+                    ed_stop *stop, ed_error *err);
 
-/* Moves the points of `leg` to the end of `line`. */
-bool ed_line_extend(ed_line *line, ed_leg *leg, ed_error *err);
+/* Adds the walker's point. If it is the `last`, a sliver of a step moves the point before instead. */
+bool ed_draft_add(ed_draft *draft, const ed_walker *walker, bool last, ed_error *err);
 
-/* Puts a line that was traced against the flow into flow order. */
-void ed_line_reverse(ed_line *line, ed_direction direction);
+/* Closes the growing end. Returns whether the forward end is still to be traced. */
+bool ed_draft_end(ed_draft *draft, ed_stop stop, ed_direction direction);
+
+/* Copies the points to the line, and empties the draft for the next. */
+bool ed_draft_store(ed_draft *draft, ed_lines *lines, ed_point_store *store, ed_error *err);

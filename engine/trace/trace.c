@@ -1,5 +1,5 @@
-/* trace.c: shares seeds among threads and lanes. All lines go backward first and then forward; pathlines
- * cross one pair of time steps together, so only those two need be in memory. */
+/* trace.c: shares seeds among threads and lanes. Streamlines take one sweep over the seeds. Pathlines take one
+ * for each pair of time steps, backward and then forward, so that only those two need be in memory. */
 #include "base/cpu.h"
 #include "base/pool.h"
 #include "trace/lanes.h"
@@ -8,30 +8,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STEPS_PER_CHECK = 4096 }; /* between looks at the job and the memory limit */
+enum { STEPS_PER_CHECK = 256 }; /* between looks at the job and the memory limit */
+
+/* A pathline between sweeps. */
+typedef struct paused {
+    ed_draft draft;
+    ed_walker walker;
+} paused;
 
 typedef struct sweep {
     const ed_field *field;
-    const ed_array *seeds;
     const ed_trace_opts *opts;
     ed_lines *lines;
     ed_walk walk;
     bool simd;
-    int end;            /* the end of the lines being traced */
-    bool first, last;   /* of the legs in this direction */
-    ed_walker *paused;  /* pathlines between legs */
+    int end;            /* that lines start, or go on, with */
+    bool first, last;   /* of the sweeps in this direction */
+    paused *paused;     /* NULL for streamlines */
     double done, share; /* progress before this sweep, and what it adds */
-    atomic_size_t next, points;
+    ed_point_store stores[ED_MAX_THREADS];
     size_t max_points;
-    atomic_bool failed;
     ed_error *err; /* belongs to whoever sets `failed` */
+    atomic_bool failed;
+    alignas(64) atomic_size_t next, points; /* away from what every step reads */
 } sweep;
 
-/* A line being traced, in a lane or alone. */
-typedef struct runner {
-    ed_line *line;
-    ed_leg leg;
-} runner;
+/* A thread's own. */
+typedef struct worker {
+    sweep *all;
+    ed_point_store store;
+    ed_error err;
+} worker;
 
 static bool give_up(sweep *all, const ed_error *cause) {
     if (!atomic_exchange(&all->failed, true)) *all->err = *cause;
@@ -49,59 +56,63 @@ static bool keep_going(sweep *all, size_t new_points) {
     return !atomic_load(&all->failed);
 }
 
-static bool add_point(sweep *all, runner *run, const ed_walker *walker, bool end) {
-    ed_error err;
-    return ed_leg_add(&run->leg, walker, end, &err) || give_up(all, &err);
+static bool checked(worker *self, bool succeeded) { return succeeded || give_up(self->all, &self->err); }
+
+static void park(sweep *all, ed_draft *draft, const ed_walker *walker) {
+    all->paused[draft->line - all->lines->line] = (paused){*draft, *walker};
+    *draft = (ed_draft){0};
 }
 
-static void end_leg(sweep *all, runner *run, const ed_walker *walker, ed_stop stop) {
-    ed_error err;
-    if (stop == ED_STOP_DURATION && !all->last) {
-        all->paused[run->line - all->lines->line] = *walker;
-        stop = walker->steps >= all->walk.max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
+/* Deals with a stop. True if the walker goes on, along the line's other end. */
+static bool meet_stop(worker *self, ed_draft *draft, ed_walker *walker, ed_stop stop) {
+    sweep *all = self->all;
+    if (stop == ED_STOP_DURATION && !all->last) stop = walker->steps >= all->walk.max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
+    while (!stop || ed_draft_end(draft, stop, all->opts->direction)) {
+        if (all->paused) {
+            park(all, draft, walker);
+            return false;
+        }
+        if (!checked(self, ed_draft_begin(draft, all->field, &all->walk, ED_FORWARD_END, walker, &stop, &self->err))) return false;
+        if (!stop) return true;
     }
-    run->line->stop[all->end] = stop;
-    if (!ed_line_extend(run->line, &run->leg, &err)) give_up(all, &err);
+    checked(self, ed_draft_store(draft, all->lines, &self->store, &self->err));
+    return false;
 }
 
 /* Takes the next line that has a step to make. False when none is left. */
-static bool begin_leg(sweep *all, runner *run, ed_walker *walker) {
+static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
+    sweep *all = self->all;
     for (size_t i; !atomic_load(&all->failed) && (i = atomic_fetch_add(&all->next, 1)) < all->lines->count;) {
-        run->line = &all->lines->line[i];
-        if (run->line->stop[all->end]) continue;
-        ed_stop stop;
-        if (all->first) {
-            double seed[3];
-            for (size_t a = 0; a < 3; a++) seed[a] = ed_array_get(all->seeds, 3 * i + a);
-            stop = ed_plan_seed(all->field, &all->walk, seed, run->line, walker);
-        } else {
-            *walker = all->paused[i];
-            stop = ed_flow_evaluate(&all->walk.flow, &walker->at);
+        if (all->lines->line[i].stop[all->end]) continue;
+        if (all->paused) {
+            free(draft->points);
+            *draft = all->paused[i].draft;
+            *walker = all->paused[i].walker;
+            all->paused[i].draft = (ed_draft){0};
         }
-        if (stop != ED_STOP_OUTSIDE && !add_point(all, run, walker, false)) return false;
-        if (!stop) return true;
-        end_leg(all, run, walker, stop);
+        draft->line = &all->lines->line[i];
+        ed_stop stop = all->first ? ED_STOP_NONE : ed_flow_evaluate(&all->walk.flow, &walker->at);
+        if (all->first && !checked(self, ed_draft_begin(draft, all->field, &all->walk, all->end, walker, &stop, &self->err))) return false;
+        if (!stop || meet_stop(self, draft, walker, stop)) return true;
     }
     return false;
 }
 
 /* One step by the scalar kernel, moving on to the next line if this one ends. False when out of work. */
-static bool step_alone(sweep *all, runner *run, ed_walker *walker) {
+static bool step_alone(worker *self, ed_draft *draft, ed_walker *walker) {
     int steps = walker->steps;
-    ed_stop stop = ed_walker_step(&all->walk, walker);
-    if (walker->steps > steps && !add_point(all, run, walker, stop != ED_STOP_NONE)) return false;
-    if (!stop) return true;
-    end_leg(all, run, walker, stop);
-    return begin_leg(all, run, walker);
+    ed_stop stop = ed_walker_step(&self->all->walk, walker);
+    if (walker->steps > steps && !checked(self, ed_draft_add(draft, walker, stop != ED_STOP_NONE, &self->err))) return false;
+    return !stop || meet_stop(self, draft, walker, stop) || take_line(self, draft, walker);
 }
 
-static void run_scalar(sweep *all) {
-    runner run = {0};
-    ed_walker walker;
-    bool busy = begin_leg(all, &run, &walker);
+static void run_scalar(worker *self) {
+    ed_draft draft = {0};
+    ed_walker walker = {0};
+    bool busy = take_line(self, &draft, &walker);
     for (size_t steps = 1; busy; steps++)
-        busy = step_alone(all, &run, &walker) && (steps % STEPS_PER_CHECK || keep_going(all, STEPS_PER_CHECK));
-    free(run.leg.points);
+        busy = step_alone(self, &draft, &walker) && (steps % STEPS_PER_CHECK || keep_going(self->all, STEPS_PER_CHECK));
+    free(draft.points);
 }
 
 #if ED_HAVE_AVX2
@@ -115,46 +126,71 @@ static void store_lane(ed_lanes *lanes, size_t lane, const ed_walker *walker) {
         memcpy((char *)lanes + at * ED_LANES + 4 * lane, (const char *)walker + at, 4);
 }
 
-static void run_lanes(sweep *all) {
-    ed_lanes lanes = {0};
-    runner runs[ED_LANES] = {0};
-    ed_walker walker;
-    unsigned busy = 0;
-    for (size_t lane = 0; lane < ED_LANES && begin_leg(all, &runs[lane], &walker); lane++) {
-        store_lane(&lanes, lane, &walker);
-        busy |= 1U << lane;
+typedef struct crew {
+    ed_lanes lanes;
+    ed_lane_points out;
+    ed_draft drafts[ED_LANES];
+    ed_point idle_point;
+    unsigned busy;
+} crew;
+
+/* Gives a busy lane room for the points that it can add before the next check. */
+static bool make_room(worker *self, crew *team, size_t lane) {
+    ed_draft *draft = &team->drafts[lane];
+    if (!checked(self, ed_reserve(&draft->points, &draft->capacity, draft->count + STEPS_PER_CHECK, sizeof(ed_point), &self->err)))
+        return false;
+    team->out.points[lane] = draft->points;
+    team->out.count[lane] = (int)draft->count;
+    return true;
+}
+
+static void seat(worker *self, crew *team, size_t lane, const ed_walker *walker) {
+    if (walker && make_room(self, team, lane)) {
+        store_lane(&team->lanes, lane, walker);
+        team->busy |= 1U << lane;
+        return;
     }
-    for (size_t steps = 0; busy;) {
-        unsigned moved = ed_lanes_step_avx2(&all->walk, all->opts->method, &lanes);
-        for (size_t lane = 0; lane < ED_LANES; lane++) {
-            if (!(busy >> lane & 1)) continue;
-            ed_leg *leg = &runs[lane].leg;
-            steps++;
-            if (moved >> lane & 1 && leg->count < leg->capacity) {
-                leg->points[leg->count++] = (ed_point){{lanes.state[0][lane], lanes.state[1][lane], lanes.state[2][lane]},
-                                                       lanes.state[ED_TIME][lane], lanes.speed[lane]};
-                continue;
+    team->busy &= ~(1U << lane);
+    team->lanes.steps[lane] = self->all->walk.max_steps; /* so it never moves */
+    team->out.points[lane] = &team->idle_point;
+    team->out.count[lane] = 1;
+}
+
+static void run_lanes(worker *self) {
+    crew team = {0};
+    ed_walker walker = {0};
+    for (size_t lane = 0; lane < ED_LANES; lane++) seat(self, &team, lane, take_line(self, &team.drafts[lane], &walker) ? &walker : NULL);
+    for (bool going = true; going && team.busy;) {
+        size_t rounds = 0;
+        for (; rounds < STEPS_PER_CHECK && team.busy; rounds++) {
+            unsigned moved = ed_lanes_step_avx2(&self->all->walk, self->all->opts->method, &team.lanes, &team.out);
+            for (unsigned left = team.busy & ~moved; left; left &= left - 1) {
+                size_t lane = (size_t)__builtin_ctz(left);
+                load_lane(&team.lanes, lane, &walker);
+                team.drafts[lane].count = (size_t)team.out.count[lane];
+                seat(self, &team, lane, step_alone(self, &team.drafts[lane], &walker) ? &walker : NULL);
             }
-            load_lane(&lanes, lane, &walker);
-            if (moved >> lane & 1 ? add_point(all, &runs[lane], &walker, false) : step_alone(all, &runs[lane], &walker))
-                store_lane(&lanes, lane, &walker);
-            else busy &= ~(1U << lane);
         }
-        if (steps < STEPS_PER_CHECK) continue;
-        if (!keep_going(all, steps)) break;
-        steps = 0;
+        going = keep_going(self->all, rounds * (size_t)__builtin_popcount(team.busy));
+        for (size_t lane = 0; going && lane < ED_LANES; lane++) {
+            if (!(team.busy >> lane & 1)) continue;
+            team.drafts[lane].count = (size_t)team.out.count[lane];
+            going = make_room(self, &team, lane);
+        }
     }
-    for (size_t lane = 0; lane < ED_LANES; lane++) free(runs[lane].leg.points);
+    for (size_t lane = 0; lane < ED_LANES; lane++) free(team.drafts[lane].points);
 }
 #else
 #define run_lanes run_scalar
 #endif
 
-static void run_worker(void *context, size_t begin, size_t end) {
-    (void)begin, (void)end;
+static void run_worker(void *context, size_t index, size_t end) {
+    (void)end;
     sweep *all = context;
-    if (all->simd) run_lanes(all);
-    else run_scalar(all);
+    worker self = {.all = all, .store = all->stores[index]};
+    if (all->simd) run_lanes(&self);
+    else run_scalar(&self);
+    all->stores[index] = self.store;
 }
 
 static bool run_sweep(sweep *all) {
@@ -211,36 +247,28 @@ static bool sweep_through_time(sweep *all, int sign) {
     return true;
 }
 
-static bool trace_end(sweep *all, int end) {
-    bool both = all->opts->direction == ED_BOTH;
-    int sign = end == ED_FORWARD_END ? 1 : -1;
-    all->end = end;
-    all->first = all->last = true;
-    all->share = both ? 0.5 : 1;
-    all->done = both && sign > 0 ? 0.5 : 0;
-    all->walk.flow.scale = copysignf(all->walk.flow.scale, (float)sign);
-    if (!(all->paused ? sweep_through_time(all, sign) : run_sweep(all))) return false;
-    for (size_t i = 0; sign < 0 && i < all->lines->count; i++) ed_line_reverse(&all->lines->line[i], all->opts->direction);
-    return true;
+static bool trace_pathlines(sweep *all) {
+    ed_direction direction = all->opts->direction;
+    bool traced = (all->paused = ed_alloc(all->lines->count, sizeof *all->paused, all->err)) != NULL;
+    for (; traced && all->end <= (direction == ED_BACKWARD ? ED_BACKWARD_END : ED_FORWARD_END); all->end++) {
+        all->first = true;
+        all->share = direction == ED_BOTH ? 0.5 : 1;
+        traced = sweep_through_time(all, all->end == ED_FORWARD_END ? 1 : -1);
+    }
+    for (size_t i = 0; all->paused && i < all->lines->count; i++) free(all->paused[i].draft.points);
+    free(all->paused);
+    return traced;
 }
 
 ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts opts, ed_error *err) {
-    sweep all = {.field = field, .seeds = seeds, .opts = &opts, .err = err};
+    sweep all = {.field = field, .opts = &opts, .first = true, .last = true, .share = 1, .err = err};
     all.simd = !opts.scalar && ed_cpu_has_avx2();
+    all.end = opts.direction == ED_FORWARD ? ED_FORWARD_END : ED_BACKWARD_END;
     all.max_points = ed_physical_memory() / 2 / sizeof(ed_point);
     ed_volume *velocity;
     all.lines = ed_plan(field, &opts, seeds->rows, &all.walk, &velocity, err);
-    bool traced = all.lines != NULL;
-    if (traced && opts.pathlines && field->steps > 1)
-        traced = (all.paused = ed_alloc(seeds->rows, sizeof *all.paused, err)) != NULL;
-    if (traced && opts.direction != ED_FORWARD) traced = trace_end(&all, ED_BACKWARD_END);
-    if (traced && opts.direction != ED_BACKWARD) traced = trace_end(&all, ED_FORWARD_END);
-    free(all.paused);
+    for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++) all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
+    bool traced = all.lines && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
     ed_release(velocity);
-    if (!traced) {
-        ed_release(all.lines);
-        return NULL;
-    }
-    ed_lines_finish(all.lines);
-    return all.lines;
+    return ed_lines_finish(all.lines, traced);
 }

@@ -8,6 +8,7 @@ local value = require "eddyline.value"
 ---Evenly spaced stops of Oklab lightness, chroma and hue. None gets so dark that shading loses its shape,
 ---or so light that it fades into paper.
 local maps = {
+  dusk = { { 0.87, 0.07, 218 }, { 0.76, 0.115, 240 }, { 0.65, 0.15, 278 }, { 0.54, 0.2, 325 }, { 0.43, 0.168, 370 } },
   current = { { 0.44, 0.14, 272 }, { 0.55, 0.125, 247 }, { 0.66, 0.11, 200 }, { 0.77, 0.155, 147 }, { 0.88, 0.17, 97 } },
   ember = { { 0.42, 0.15, 280 }, { 0.535, 0.19, 320 }, { 0.65, 0.19, 370 }, { 0.765, 0.15, 410 }, { 0.88, 0.165, 455 } },
   ice = { { 0.36, 0.11, 270 }, { 0.5, 0.14, 260 }, { 0.64, 0.125, 243 }, { 0.78, 0.1, 222 }, { 0.92, 0.05, 205 } },
@@ -18,7 +19,7 @@ local maps = {
 local colormap = {}
 
 ---@type string[]
-colormap.names = { "current", "ember", "ice", "balance", "grey" }
+colormap.names = { "dusk", "current", "ember", "ice", "balance", "grey" }
 
 local tables = {}
 
@@ -52,7 +53,10 @@ end
 ---@param values eddyline.Array
 ---@return number[] range
 function colormap.robust_range(values)
-  local min, low, high, max = values:quantile(0, 0.02, 0.98, 1)
+  local summary = values:summary()
+  local sample = #values > 200000 and values:gather((array.random(200000) * #values):floor() + 1) or values
+  local min, max, low, high = summary.min, summary.max, sample:quantile(0.02, 0.98)
+  if low ~= low then low, high = min, max end
   if min ~= min then return { 0, 1 } end
   local spread = high - low
   if spread <= 1e-5 * math.abs(high) then low, high, spread = min, max, max - min end

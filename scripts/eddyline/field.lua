@@ -174,6 +174,7 @@ end
 ---@field close_loops? boolean False goes on around a closed streamline.
 ---@field time? number The instant that streamlines show.
 ---@field start? number Given: pathlines, from that time.
+---@field explain? boolean False posts no notice about empty lines.
 local trace_options = {
   { "seeds", type = "any" },
   { "spacing", type = "number", above = 0 },
@@ -186,6 +187,7 @@ local trace_options = {
   { "duration", type = "number", above = 0, max = math.huge },
   { "close_loops", type = "boolean", default = true },
   { "start", type = "number" },
+  { "explain", type = "boolean", default = true },
   table.unpack(shared),
 }
 
@@ -201,6 +203,8 @@ local function choose_seeds(field, opts)
   if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed) end
   if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
   if type(opts.seeds) ~= "table" then errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds)) end
+  local regular, seeds = pcall(array, opts.seeds, { width = 3 })
+  if regular then return seeds end
   return array(value.map(opts.seeds, function(seed, i) return position(field, seed, "trace: seed " .. i) end), { width = 3 })
 end
 
@@ -216,7 +220,7 @@ function Field:trace(opts)
   opts.time = opts.start or opts.time or info.times[1]
   local lines = native.trace(self, opts, choose_seeds(self, opts))
   local explanation = lines_module.diagnose(lines, info, opts)
-  if explanation then notice.post(explanation) end
+  if explanation and opts.explain then notice.post(explanation) end
   return lines
 end
 

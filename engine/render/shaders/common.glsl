@@ -21,7 +21,7 @@ float depth_of(float z) { return (z - depth_range.x) * depth_range.y; }
 vec3 shade(vec3 color, vec3 normal, vec3 ray) {
     const vec3 key = vec3(-0.37, 0.60, -0.71);
     const vec3 halfway = vec3(-0.20, 0.325, -0.924);
-    float light = 0.30 + 0.36 * max(-dot(normal, ray), 0.0) + 0.46 * max(dot(normal, key), 0.0);
+    float light = 0.42 + 0.33 * max(-dot(normal, ray), 0.0) + 0.38 * max(dot(normal, key), 0.0);
     float gloss = max(dot(normal, halfway), 0.0);
     gloss *= gloss;
     gloss *= gloss;

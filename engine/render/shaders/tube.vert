@@ -3,11 +3,11 @@
 uniform samplerBuffer points;
 uniform samplerBuffer colors;
 
-out vec3 offset; // of the quad from the segment's start
-flat out vec4 start; // w: radius
-flat out vec4 along; // the unit axis; w: length
-flat out vec4 start_color;
-flat out vec4 end_color;
+out vec3 offset; // of the quad from the segment's start, in radii
+out vec3 toward; // along the line of sight
+flat out vec4 along; // the unit axis; w: the length in radii
+flat out vec4 start; // the colour there; w: the depth
+flat out vec4 slope; // the change of colour for each radius along; w: of depth, for each radius away
 
 void main() {
     int segment = gl_VertexID >> 2;
@@ -28,10 +28,11 @@ void main() {
     float reach = radius * mix(1.0, length(center) / clearance, perspective);
     vec3 corner = center + reach * (((gl_VertexID & 1) != 0 ? side : -side) + cross(side, at_end ? ray : -ray));
 
-    offset = corner - a.xyz;
-    start = vec4(a.xyz, radius);
-    along = vec4(axis, size);
-    start_color = texelFetch(colors, segment);
-    end_color = texelFetch(colors, segment + 1);
+    vec3 color = texelFetch(colors, segment).bgr, change = texelFetch(colors, segment + 1).bgr - color;
+    offset = (corner - a.xyz) / radius;
+    toward = mix(vec3(0.0, 0.0, 1.0), corner, perspective);
+    along = vec4(axis, size / radius);
+    start = vec4(color, depth_of(a.z));
+    slope = vec4(change / max(along.w, 1e-6), radius * depth_range.y);
     gl_Position = a.w > 0.0 ? project(corner) : vec4(2.0, 2.0, 0.0, 1.0);
 }

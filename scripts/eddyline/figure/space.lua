@@ -19,6 +19,7 @@ local vec = require "eddyline.vec"
 ---@field elevation? number
 ---@field box? boolean False hides the box or the axes.
 ---@field occlusion? number
+---@field samples? integer For each pixel.
 ---@field legend? eddyline.Legend
 ---@field title? string
 ---@field caption? string
@@ -112,7 +113,7 @@ function space.render(arranged, scale, draft)
   arranged.image = render {
     layers = picture.layers, camera = arranged.projection.camera, width = pixels(rect.width), height = pixels(rect.height),
     shift = { (center[1] - rect.x - rect.width / 2) * scale, (center[2] - rect.y - rect.height / 2) * scale },
-    scale = scale, samples = draft and 1 or picture.flat and 13 or 8, occlusion = picture.occlusion,
+    scale = scale, samples = draft and 1 or picture.samples or picture.flat and 13 or 5, occlusion = picture.occlusion,
   }
 end
 

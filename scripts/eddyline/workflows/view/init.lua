@@ -19,12 +19,9 @@ local params = {
   { "min_speed", type = "number", min = 0, max = 1,
     default = function(field, p) return p.pathlines and 0 or seeding.noise_level(field, p.time) end,
     help = "leave out flow slower than this share of the top speed; by default 0, unless the flow lies in noise" },
-  { "seeding", type = "choice", choices = { "random", "even" },
-    default = function(field, p) return flat_axis(field) and not p.pathlines and "even" or "random" end,
-    help = "where lines start; by default evenly spaced in 2D, and at random in 3D" },
-  { "count", type = "integer", min = 0, max = 10000000,
-    default = function(field) return flat_axis(field) and 160 or 240 end,
-    help = "the number of lines; by default 160 in 2D and 240 in 3D" },
+  { "seeding", type = "choice", choices = { "flow", "random", "even" },
+    default = function(field, p) return flat_axis(field) and not p.pathlines and "even" or "flow" end,
+    help = "where lines start: flow favours jets, vortices and wakes; by default even in 2D, and flow in 3D" },
   { "direction", type = "choice", choices = { "both", "forward", "backward" }, default = "both",
     help = "which way to trace from each seed" },
   { "length", type = "number", min = 0, default = function(field) return flat_axis(field) and 0 or 0.8 end,
@@ -35,20 +32,29 @@ local params = {
   { "max_steps", type = "integer", min = 1, max = 100000000,
     default = function(field) return math.max(2000, 16 * math.max(table.unpack(field:info().dims))) end,
     help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },
+  { "count", type = "integer", min = 0, max = 10000000, default = seeding.default_count,
+    help = "the number of lines; by default 160 in 2D, and in 3D as many as fill the box without hiding it" },
   { "color_by", type = "choice", default = "speed", help = "speed, time, or one of the field's scalars",
     choices = function(field) return { "speed", "time", table.unpack(field:info().scalars) } end },
-  { "colormap", type = "choice", choices = ed.colormap.names, default = "current", help = "the colour map" },
+  { "colormap", type = "choice", choices = ed.colormap.names,
+    default = function(_, p) return p.theme == "dark" and "ember" or "dusk" end,
+    help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out" },
   { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH",
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
   { "radius", type = "number", above = 0, max = 0.1,
     default = function(field, p)
-      if flat_axis(field) then return 0.0011 end
-      return tonumber(("%.2g"):format(value.clamp(0.062 / math.sqrt(p.count), 0.0008, 0.006)))
+      if flat_axis(field) then return 0.0012 end
+      -- A slender box is drawn larger, so its tubes take a smaller share.
+      local sides = vec.sides(field:info().bounds)
+      local bulk = math.max(((sides[1] * sides[2] * sides[3]) / longest_side(field) ^ 3) ^ 0.25, 0.45)
+      return tonumber(("%.2g"):format(0.0039 * bulk * value.clamp(math.sqrt(320 / p.count), 0.3, 1)))
     end,
     help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
   { "arrows", type = "boolean", default = function(field) return flat_axis(field) ~= nil end,
     help = "mark the direction of the flow; by default only in 2D" },
   { "occlusion", type = "number", min = 0, max = 2, default = 0.9, help = "the strength of ambient occlusion, in 3D" },
+  { "samples", type = "integer", min = 1, max = 64, default = function(field) return flat_axis(field) and 13 or 5 end,
+    help = "anti-aliasing samples for each pixel; by default 13 in 2D and 5 in 3D" },
   { "up", type = "choice", choices = { "x", "y", "z" }, default = "z", help = "the upright axis, in 3D" },
   { "azimuth", type = "number", min = -360, max = 360, default = -32, help = "the camera's home, in degrees around that axis" },
   { "elevation", type = "number", min = -89.9, max = 89.9, default = 22, help = "and in degrees above the horizon" },
@@ -57,7 +63,11 @@ local params = {
   { "title", type = "string", default = "", help = "a title above the picture" },
 }
 
-local stages = { lines = seeding.trace }
+local stages = {}
+
+---@param scene eddyline.Scene
+---@return eddyline.Lines
+function stages.lines(scene) return scene.field:trace(seeding.trace_options(scene.field, scene.params, scene.params.count)) end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Array values For each point of the lines.
@@ -123,7 +133,7 @@ function stages.picture(scene)
   return {
     layers = { scene:get("mask"), scene:get("tubes"), p.arrows and scene:get("arrows") or nil },
     bounds = info.bounds, flat = flat, up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation,
-    box = p.box, occlusion = not flat and p.occlusion or nil, legend = p.legend and scene:get("coloring").legend or nil,
+    box = p.box, samples = p.samples, occlusion = not flat and p.occlusion or nil, legend = p.legend and scene:get("coloring").legend or nil,
     title = p.title ~= "" and p.title or nil, caption = info.steps > 1 and ("t = %g"):format(p.time) or nil,
     message = lines:point_count() <= #lines and lines:explain() or nil,
   }
