@@ -36,8 +36,8 @@ C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/unit/*.[ch])
 
 lint: build/linters/ready
 	@tools/setup.sh build test lint
-	clang-format --dry-run --Werror $(C_FILES)
-	luacheck --quiet scripts tests
+	@clang-format --dry-run --Werror $(C_FILES)
+	luacheck --quiet --no-color scripts tests
 	build/linters/bin/ruff check --quiet . && build/linters/bin/ruff format --quiet --diff .
 	$(PYTHON) tools/check_layers.py
 	@+$(SUBMAKE) BUILD=build/strict CFLAGS="-O2 -Werror" program
@@ -45,7 +45,7 @@ lint: build/linters/ready
 	@+$(SUBMAKE) tidy
 
 format: build/linters/ready
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 	build/linters/bin/ruff format --quiet .
 
 clean:

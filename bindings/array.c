@@ -7,8 +7,10 @@ static const char *const type_names[] = {"float64", "float32", "int32", "uint8",
 static ed_array *check_array(lua_State *L, int index) { return bind_check(L, index, ARRAY_TYPE); }
 
 static void push_element(lua_State *L, const ed_array *array, size_t i) {
-    if (array->type == ED_I32 || array->type == ED_U8) lua_pushinteger(L, (lua_Integer)ed_array_get(array, i));
-    else lua_pushnumber(L, ed_array_get(array, i));
+    if (array->type == ED_I32 || array->type == ED_U8)
+        lua_pushinteger(L, (lua_Integer)ed_array_get(array, i));
+    else
+        lua_pushnumber(L, ed_array_get(array, i));
 }
 
 /* Takes the value on top of the stack: a number, or a list of `width` numbers. */
@@ -22,7 +24,8 @@ static void pop_row(lua_State *L, ed_array *array, size_t row) {
         if (list) lua_pop(L, 1);
     }
     if (!fits)
-        bind_raise(L, lua_pushfstring(L, "row %I of the array must be %I number%s", (lua_Integer)row + 1, (lua_Integer)array->width, array->width > 1 ? "s" : ""));
+        bind_raise(L, lua_pushfstring(L, "row %I of the array must be %I number%s", (lua_Integer)row + 1,
+                                      (lua_Integer)array->width, array->width > 1 ? "s" : ""));
     lua_pop(L, 1);
 }
 
@@ -44,7 +47,8 @@ static int l_array(lua_State *L) {
 static size_t check_row(lua_State *L, const ed_array *array) {
     lua_Integer row = luaL_checkinteger(L, 2);
     if (row < 1 || (size_t)row > array->rows)
-        bind_raise(L, lua_pushfstring(L, "there is no row %I in an array of %I rows", row, (lua_Integer)array->rows));
+        bind_raise(L, lua_pushfstring(L, "there is no row %I in an array of %I rows", row,
+                                      (lua_Integer)array->rows));
     return (size_t)row - 1;
 }
 
@@ -59,7 +63,8 @@ static int l_get(lua_State *L) {
 static int l_set(lua_State *L) {
     ed_array *array = check_array(L, 1);
     size_t row = check_row(L, array);
-    for (size_t c = 0; c < array->width; c++) ed_array_set(array, row * array->width + c, luaL_checknumber(L, 3 + (int)c));
+    for (size_t c = 0; c < array->width; c++)
+        ed_array_set(array, row * array->width + c, luaL_checknumber(L, 3 + (int)c));
     return 0;
 }
 
@@ -129,8 +134,9 @@ static int l_quantile(lua_State *L) {
 
 void bind_array(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"__len", l_length}, {"shape", l_shape},   {"get", l_get},         {"set", l_set},           {"table", l_table},
-        {"convert", l_convert}, {"summary", l_summary}, {"quantile", l_quantile}, {NULL, NULL},
+        {"__len", l_length},    {"shape", l_shape},       {"get", l_get},
+        {"set", l_set},         {"table", l_table},       {"convert", l_convert},
+        {"summary", l_summary}, {"quantile", l_quantile}, {NULL, NULL},
     };
     bind_type(L, ARRAY_TYPE, "Array", methods);
     lua_pushcfunction(L, l_array);

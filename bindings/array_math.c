@@ -1,4 +1,5 @@
-/* array_math.c: operands here are always arrays; scripts/eddyline/array.lua makes them of numbers and lists. */
+/* array_math.c: operands here are always arrays; scripts/eddyline/array.lua makes them of numbers and lists.
+ */
 #include "base/array_math.h"
 
 #include "bind.h"
@@ -54,7 +55,8 @@ static int l_join(lua_State *L) {
 /* (array, rows skipped, rows, columns skipped, columns) */
 static int l_block(lua_State *L) {
     const ed_array *array = operand(L, 1);
-    size_t row = check_size(L, 2), rows = check_size(L, 3), column = check_size(L, 4), columns = check_size(L, 5);
+    size_t row = check_size(L, 2), rows = check_size(L, 3), column = check_size(L, 4),
+           columns = check_size(L, 5);
     RETURN_ARRAY(ed_array_block(array, row, rows, column, columns, &err));
 }
 
@@ -74,13 +76,17 @@ static int l_random(lua_State *L) {
 
 void bind_array_math(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"binary", l_binary}, {"unary", l_unary}, {"where", l_where}, {"gather", l_gather}, {"join", l_join},
-        {"block", l_block},   {"range", l_range}, {"random", l_random}, {NULL, NULL},
+        {"binary", l_binary}, {"unary", l_unary},   {"where", l_where},
+        {"gather", l_gather}, {"join", l_join},     {"block", l_block},
+        {"range", l_range},   {"random", l_random}, {NULL, NULL},
     };
     static const struct {
         const char *name;
         ed_array *(*function)(const ed_array *, ed_error *);
-    } whole[] = {{"norm", ed_array_norm}, {"find", ed_array_find}, {"order", ed_array_order}, {"running_sum", ed_array_running_sum}};
+    } whole[] = {{"norm", ed_array_norm},
+                 {"find", ed_array_find},
+                 {"order", ed_array_order},
+                 {"running_sum", ed_array_running_sum}};
     luaL_newlib(L, functions);
     for (size_t i = 0; i < ED_COUNT(whole); i++) {
         lua_pushlightuserdata(L, (void *)&whole[i].function);

@@ -16,7 +16,8 @@ void bind_type(lua_State *L, const char *type, const char *key, const luaL_Reg *
     lua_pushvalue(L, -1);
     lua_setfield(L, -2, "__index");
     lua_pushstring(L, type);
-    luaL_setfuncs(L, (luaL_Reg[]){{"__gc", l_close}, {"__close", l_close}, {"close", l_close}, {NULL, NULL}}, 1);
+    luaL_setfuncs(L, (luaL_Reg[]){{"__gc", l_close}, {"__close", l_close}, {"close", l_close}, {NULL, NULL}},
+                  1);
     luaL_setfuncs(L, methods, 0);
     lua_setfield(L, -2, key);
 }
@@ -44,7 +45,8 @@ int bind_result(lua_State *L, const void *object, const ed_error *err) {
     if (!object) bind_raise(L, err->message);
     /* Lua sees a handle of a few bytes, so it is told how much the engine has taken since the last look. */
     size_t kilobytes = ed_take_allocated() >> 10;
-    if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING) == 1) lua_gc(L, LUA_GCSTEP, (int)ED_MIN(kilobytes / 16 + 1, 1 << 20));
+    if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING) == 1)
+        lua_gc(L, LUA_GCSTEP, (int)ED_MIN(kilobytes / 16 + 1, 1 << 20));
     return 1;
 }
 
@@ -57,7 +59,8 @@ const char *bind_text(lua_State *L, int index) {
 
 int bind_int(lua_State *L, int index, int low, int high) {
     lua_Integer value = luaL_checkinteger(L, index);
-    if (value < low || value > high) luaL_argerror(L, index, lua_pushfstring(L, "%I is outside %d to %d", value, low, high));
+    if (value < low || value > high)
+        luaL_argerror(L, index, lua_pushfstring(L, "%I is outside %d to %d", value, low, high));
     return (int)value;
 }
 
@@ -70,7 +73,8 @@ double bind_finite(lua_State *L, int index) {
 double bind_number_field(lua_State *L, int table, const char *key) {
     int type = lua_getfield(L, table, key);
     double value = lua_tonumber(L, -1);
-    if ((type != LUA_TNUMBER && type != LUA_TNIL) || isnan(value)) bind_raise(L, lua_pushfstring(L, "%s must be a number", key));
+    if ((type != LUA_TNUMBER && type != LUA_TNIL) || isnan(value))
+        bind_raise(L, lua_pushfstring(L, "%s must be a number", key));
     lua_pop(L, 1);
     return value;
 }
@@ -97,7 +101,8 @@ int bind_choice_field(lua_State *L, int table, const char *key, const char *cons
 bool bind_numbers_field(lua_State *L, int table, const char *key, double *out, int count) {
     int type = lua_getfield(L, table, key);
     for (int i = 0; type != LUA_TNIL && i < count; i++) {
-        if (type != LUA_TTABLE || lua_geti(L, -1, i + 1) != LUA_TNUMBER || !isfinite(out[i] = lua_tonumber(L, -1)))
+        if (type != LUA_TTABLE || lua_geti(L, -1, i + 1) != LUA_TNUMBER ||
+            !isfinite(out[i] = lua_tonumber(L, -1)))
             bind_raise(L, lua_pushfstring(L, "%s must be a list of %d finite numbers", key, count));
         lua_pop(L, 1);
     }

@@ -32,12 +32,14 @@ static int l_line_to(lua_State *L) {
 }
 
 static int l_arc(lua_State *L) {
-    cairo_arc(check_cairo(L), coordinate(L, 2), coordinate(L, 3), coordinate(L, 4), coordinate(L, 5), coordinate(L, 6));
+    cairo_arc(check_cairo(L), coordinate(L, 2), coordinate(L, 3), coordinate(L, 4), coordinate(L, 5),
+              coordinate(L, 6));
     return 0;
 }
 
 static int l_color(lua_State *L) {
-    cairo_set_source_rgba(check_cairo(L), bind_finite(L, 2), bind_finite(L, 3), bind_finite(L, 4), bind_finite(L, 5));
+    cairo_set_source_rgba(check_cairo(L), bind_finite(L, 2), bind_finite(L, 3), bind_finite(L, 4),
+                          bind_finite(L, 5));
     return 0;
 }
 
@@ -49,8 +51,10 @@ static int l_gradient(lua_State *L) {
     luaL_argcheck(L, stops->width == 4 && stops->rows > 1, 6, "two or more colours are needed");
     cairo_pattern_t *pattern = cairo_pattern_create_linear(x0, y0, x1, y1);
     for (size_t i = 0; i < stops->rows; i++)
-        cairo_pattern_add_color_stop_rgba(pattern, (double)i / (double)(stops->rows - 1), ed_array_get(stops, 4 * i) / 255,
-                                          ed_array_get(stops, 4 * i + 1) / 255, ed_array_get(stops, 4 * i + 2) / 255, ed_array_get(stops, 4 * i + 3) / 255);
+        cairo_pattern_add_color_stop_rgba(
+            pattern, (double)i / (double)(stops->rows - 1), ed_array_get(stops, 4 * i) / 255,
+            ed_array_get(stops, 4 * i + 1) / 255, ed_array_get(stops, 4 * i + 2) / 255,
+            ed_array_get(stops, 4 * i + 3) / 255);
     cairo_set_source(cairo, pattern);
     cairo_pattern_destroy(pattern);
     return 0;
@@ -86,7 +90,8 @@ static int l_simple(lua_State *L) {
 
 /* (..., size, weight, monospace, max_width) */
 static ed_font check_font(lua_State *L, int first) {
-    return (ed_font){bind_finite(L, first), bind_int(L, first + 1, 100, 1000), lua_toboolean(L, first + 2), luaL_optnumber(L, first + 3, 0)};
+    return (ed_font){bind_finite(L, first), bind_int(L, first + 1, 100, 1000), lua_toboolean(L, first + 2),
+                     luaL_optnumber(L, first + 3, 0)};
 }
 
 static int l_text(lua_State *L) {
@@ -111,15 +116,24 @@ static int l_image(lua_State *L) {
 
 void bind_canvas(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"move_to", l_move_to}, {"line_to", l_line_to},     {"arc", l_arc},   {"color", l_color}, {"gradient", l_gradient},
-        {"stroke", l_stroke},   {"transform", l_transform}, {"text", l_text}, {"image", l_image}, {NULL, NULL},
+        {"move_to", l_move_to},
+        {"line_to", l_line_to},
+        {"arc", l_arc},
+        {"color", l_color},
+        {"gradient", l_gradient},
+        {"stroke", l_stroke},
+        {"transform", l_transform},
+        {"text", l_text},
+        {"image", l_image},
+        {NULL, NULL},
     };
     static const struct {
         const char *name;
         void (*operation)(cairo_t *);
     } simple[] = {
-        {"save", cairo_save},         {"restore", cairo_restore},       {"clip", cairo_clip},   {"fill", cairo_fill_preserve},
-        {"new_path", cairo_new_path}, {"close_path", cairo_close_path}, {"paint", cairo_paint},
+        {"save", cairo_save},          {"restore", cairo_restore},   {"clip", cairo_clip},
+        {"fill", cairo_fill_preserve}, {"new_path", cairo_new_path}, {"close_path", cairo_close_path},
+        {"paint", cairo_paint},
     };
     luaL_setfuncs(L, (luaL_Reg[]){{"pen", l_pen}, {"text_size", l_text_size}, {NULL, NULL}}, 0);
     bind_type(L, PEN_TYPE, "Pen", methods);

@@ -19,7 +19,8 @@ typedef struct open_job {
 static void *open_work(bind_job *base) {
     open_job *job = (open_job *)base;
     job->opts.job = &base->job;
-    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err) : ed_open(job->paths, job->count, job->opts, &base->err);
+    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err)
+                     : ed_open(job->paths, job->count, job->opts, &base->err);
 }
 
 /* (paths, vector names, { bounds }) */
@@ -69,8 +70,10 @@ static int l_field(lua_State *L) {
         const ed_array *axis = check_listed_array(L, 1, a);
         luaL_argcheck(L, axis->type == ED_F64 && axis->rows > 0, 1, "float64 arrays are needed");
         *(a < 3 ? &spec.axes[a] : &spec.times) = axis->data;
-        if (a < 3) nodes *= spec.dims[a] = axis->rows;
-        else spec.steps = (int)axis->rows;
+        if (a < 3)
+            nodes *= spec.dims[a] = axis->rows;
+        else
+            spec.steps = (int)axis->rows;
     }
     spec.scalar_count = (int)scalars;
     size_t count = (size_t)spec.steps * (scalars + 1);
@@ -79,7 +82,9 @@ static int l_field(lua_State *L) {
         size_t width = i % (scalars + 1) ? 1 : 3;
         arrays[i] = check_listed_array(L, 3, i);
         if (arrays[i]->rows != nodes || arrays[i]->width != width)
-            bind_raise(L, lua_pushfstring(L, "%s needs %I rows of %d, one for each node", width == 3 ? "velocity" : spec.scalars[i % (scalars + 1) - 1], (lua_Integer)nodes, (int)width));
+            bind_raise(L, lua_pushfstring(L, "%s needs %I rows of %d, one for each node",
+                                          width == 3 ? "velocity" : spec.scalars[i % (scalars + 1) - 1],
+                                          (lua_Integer)nodes, (int)width));
     }
     ed_error err;
     void **owner = bind_new(L, FIELD_TYPE);
@@ -131,13 +136,16 @@ static int l_describe(lua_State *L) {
     return 1;
 }
 
-static int check_quantity(lua_State *L, int index, const ed_field *field) { return bind_int(L, index, 0, field->scalar_count) - 1; }
+static int check_quantity(lua_State *L, int index, const ed_field *field) {
+    return bind_int(L, index, 0, field->scalar_count) - 1;
+}
 
 /* (field, scalar from 1 or 0 for the velocity, x, y, z, [time]) */
 static int l_sample(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     int scalar = check_quantity(L, 2, field), step;
-    double p[3] = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5)}, sum[3] = {0, 0, 0}, weight;
+    double p[3] = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5)},
+           sum[3] = {0, 0, 0}, weight;
     bool valid = ed_field_find_time(field, luaL_optnumber(L, 6, field->times[0]), &step, &weight);
     int width = scalar == ED_VELOCITY ? 3 : 1;
     /* The two steps are sampled apart, since blending whole volumes for one point would be slow. */
@@ -197,8 +205,10 @@ static ed_array *sample_all(volume_job *job, const ed_volume *volume) {
 /* (..., points or lines) */
 static int l_sample_all(lua_State *L) {
     volume_job *job = new_volume_job(L, sample_all);
-    if (luaL_testudata(L, 4, LINES_TYPE)) job->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
-    else job->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
+    if (luaL_testudata(L, 4, LINES_TYPE))
+        job->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
+    else
+        job->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
     luaL_argcheck(L, job->lines || job->points->width == 3, 4, "points need three columns");
     return bind_job_run(L);
 }
@@ -231,9 +241,16 @@ static int l_mask_surface(lua_State *L) {
 
 void bind_field(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"open", l_open},         {"builtin", l_builtin}, {"check_dims", l_check_dims}, {"field", l_field},
-        {"describe", l_describe}, {"sample", l_sample},   {"sample_all", l_sample_all}, {"scatter", l_scatter},
-        {"mask_surface", l_mask_surface}, {NULL, NULL},
+        {"open", l_open},
+        {"builtin", l_builtin},
+        {"check_dims", l_check_dims},
+        {"field", l_field},
+        {"describe", l_describe},
+        {"sample", l_sample},
+        {"sample_all", l_sample_all},
+        {"scatter", l_scatter},
+        {"mask_surface", l_mask_surface},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});

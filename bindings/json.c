@@ -11,8 +11,10 @@ static void push_value(lua_State *L, const cJSON *item) {
     luaL_checkstack(L, 3, "the JSON nests too deeply");
     if (cJSON_IsNumber(item)) {
         double value = item->valuedouble;
-        if (value == floor(value) && fabs(value) <= 0x1p53) lua_pushinteger(L, (lua_Integer)value);
-        else lua_pushnumber(L, value);
+        if (value == floor(value) && fabs(value) <= 0x1p53)
+            lua_pushinteger(L, (lua_Integer)value);
+        else
+            lua_pushnumber(L, value);
     } else if (cJSON_IsString(item)) {
         lua_pushstring(L, item->valuestring);
     } else if (cJSON_IsBool(item)) {
@@ -25,8 +27,10 @@ static void push_value(lua_State *L, const cJSON *item) {
         for (const cJSON *child = item->child; child; child = child->next) {
             if (cJSON_IsObject(item) && cJSON_IsNull(child)) continue;
             push_value(L, child);
-            if (cJSON_IsObject(item)) lua_setfield(L, -2, child->string);
-            else lua_rawseti(L, -2, ++index);
+            if (cJSON_IsObject(item))
+                lua_setfield(L, -2, child->string);
+            else
+                lua_rawseti(L, -2, ++index);
         }
         if (!cJSON_IsObject(item)) return;
         lua_pushvalue(L, OBJECT_METATABLE);
@@ -39,7 +43,8 @@ static int l_convert(lua_State *L) {
     return 1;
 }
 
-/* (text, the metatable of objects, the value of null in lists) -> value; or nil and the offset of the fault */
+/* (text, the metatable of objects, the value of null in lists) -> value; or nil and the offset of the fault
+ */
 static int l_json_decode(lua_State *L) {
     size_t size;
     const char *text = luaL_checklstring(L, 1, &size), *end = text;

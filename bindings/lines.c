@@ -13,7 +13,8 @@ typedef struct trace_job {
 
 static void *trace_work(bind_job *base) {
     trace_job *job = (trace_job *)base;
-    return job->seeds ? ed_trace(job->field, job->seeds, job->opts, &base->err) : ed_trace_evenly(job->field, job->even, job->opts, &base->err);
+    return job->seeds ? ed_trace(job->field, job->seeds, job->opts, &base->err)
+                      : ed_trace_evenly(job->field, job->even, job->opts, &base->err);
 }
 
 /* (field, options, seeds or nil) */
@@ -40,14 +41,17 @@ static int l_trace(lua_State *L) {
         .open_loops = !bind_flag_field(L, 2, "close_loops"),
         .job = &job->base.job,
     };
-    job->even = (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0), (uint64_t)bind_int_field(L, 2, "seed")};
+    job->even =
+        (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0),
+                       (uint64_t)bind_int_field(L, 2, "seed")};
     return bind_job_run(L);
 }
 
 static const ed_line *check_line(lua_State *L, const ed_lines *lines, int index) {
     lua_Integer number = luaL_checkinteger(L, index);
     if (number < 1 || (size_t)number > lines->count)
-        bind_raise(L, lua_pushfstring(L, "there is no line %I among %I lines", number, (lua_Integer)lines->count));
+        bind_raise(
+            L, lua_pushfstring(L, "there is no line %I among %I lines", number, (lua_Integer)lines->count));
     return &lines->line[number - 1];
 }
 
@@ -59,7 +63,8 @@ static int l_count(lua_State *L) {
 
 static int l_point_count(lua_State *L) {
     const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
-    lua_pushinteger(L, (lua_Integer)(lua_isnoneornil(L, 2) ? lines->point_count : check_line(L, lines, 2)->count));
+    lua_pushinteger(
+        L, (lua_Integer)(lua_isnoneornil(L, 2) ? lines->point_count : check_line(L, lines, 2)->count));
     return 1;
 }
 
@@ -78,8 +83,10 @@ static int l_seed(lua_State *L) {
 static int l_stop_reason(lua_State *L) {
     const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
     const ed_line *line = check_line(L, lines, 2);
-    ed_stop stop = lua_isnoneornil(L, 3) ? ed_line_stop(line)
-                                         : line->stop[luaL_checkoption(L, 3, NULL, (const char *[]){"backward", "forward", NULL})];
+    ed_stop stop =
+        lua_isnoneornil(L, 3)
+            ? ed_line_stop(line)
+            : line->stop[luaL_checkoption(L, 3, NULL, (const char *[]){"backward", "forward", NULL})];
     lua_pushstring(L, stop ? ed_stop_names[stop] : NULL);
     return 1;
 }
@@ -108,7 +115,8 @@ static int l_values(lua_State *L) {
     size_t begin = all ? 0 : (size_t)(check_line(L, lines, 3) - lines->line);
     ed_error err;
     void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_lines_values(lines, what, begin, all ? lines->count : begin + 1, &err), &err);
+    return bind_result(L, *owner = ed_lines_values(lines, what, begin, all ? lines->count : begin + 1, &err),
+                       &err);
 }
 
 static int l_marks(lua_State *L) {
@@ -143,7 +151,8 @@ static int l_write_vtp(lua_State *L) {
     job->path = path;
     for (; job->count < count; job->count++) {
         lua_rawgeti(L, 4, (lua_Integer)job->count + 1);
-        job->extra[job->count] = (ed_named_array){names[job->count], bind_job_hold(L, &job->base, -1, ARRAY_TYPE)};
+        job->extra[job->count] =
+            (ed_named_array){names[job->count], bind_job_hold(L, &job->base, -1, ARRAY_TYPE)};
         lua_pop(L, 1);
     }
     return bind_job_run(L);
@@ -151,9 +160,16 @@ static int l_write_vtp(lua_State *L) {
 
 void bind_lines(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"__len", l_count}, {"point_count", l_point_count}, {"length", l_length}, {"seed", l_seed},
-        {"stop_reason", l_stop_reason}, {"values", l_values}, {"marks", l_marks}, {NULL, NULL},
+        {"__len", l_count},
+        {"point_count", l_point_count},
+        {"length", l_length},
+        {"seed", l_seed},
+        {"stop_reason", l_stop_reason},
+        {"values", l_values},
+        {"marks", l_marks},
+        {NULL, NULL},
     };
     bind_type(L, LINES_TYPE, "Lines", methods);
-    luaL_setfuncs(L, (luaL_Reg[]){{"trace", l_trace}, {"tally", l_tally}, {"write_vtp", l_write_vtp}, {NULL, NULL}}, 0);
+    luaL_setfuncs(
+        L, (luaL_Reg[]){{"trace", l_trace}, {"tally", l_tally}, {"write_vtp", l_write_vtp}, {NULL, NULL}}, 0);
 }

@@ -21,12 +21,14 @@ static void push_script_folder(lua_State *L) {
         lua_pushfstring(L, "%s/scripts", folder);
         return;
     }
-    bind_raise(L, "the scripts/ folder is missing; the program must stay inside the tree that it was built in");
+    bind_raise(L,
+               "the scripts/ folder is missing; the program must stay inside the tree that it was built in");
 }
 
 static int open_native(lua_State *L) {
-    static void (*const parts[])(lua_State *) = {bind_array, bind_array_math, bind_canvas, bind_field, bind_json, bind_lines,
-                                                 bind_render, bind_system, bind_task, bind_window};
+    static void (*const parts[])(lua_State *) = {bind_array, bind_array_math, bind_canvas, bind_field,
+                                                 bind_json,  bind_lines,      bind_render, bind_system,
+                                                 bind_task,  bind_window};
     lua_newtable(L);
     for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
     push_script_folder(L);
@@ -39,7 +41,8 @@ static int run(lua_State *L) {
     luaL_openlibs(L);
     luaL_requiref(L, "eddyline.native", open_native, false);
     lua_getfield(L, -1, "script_folder");
-    if (luaL_loadfile(L, lua_pushfstring(L, "%s/eddyline/boot.lua", lua_tostring(L, -1))) != LUA_OK) return lua_error(L);
+    if (luaL_loadfile(L, lua_pushfstring(L, "%s/eddyline/boot.lua", lua_tostring(L, -1))) != LUA_OK)
+        return lua_error(L);
     lua_newtable(L);
     for (int i = 0; arguments[i]; i++) {
         lua_pushstring(L, arguments[i]);

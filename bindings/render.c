@@ -14,14 +14,16 @@ static void *layer_work(bind_job *base) {
     layer_job *job = (layer_job *)base;
     switch (job->kind) {
     case ED_LAYER_TUBES: return ed_layer_tubes(job->lines, job->colors, job->look, &base->err);
-    case ED_LAYER_CONES: return ed_layer_cones(job->points, job->directions, job->colors, job->look, &base->err);
+    case ED_LAYER_CONES:
+        return ed_layer_cones(job->points, job->directions, job->colors, job->look, &base->err);
     default: return ed_layer_mesh(job->points, job->colors, job->look, &base->err);
     }
 }
 
 /* (kind, look, colors, lines or points, [directions]) */
 static int l_layer(lua_State *L) {
-    ed_layer_kind kind = (ed_layer_kind)luaL_checkoption(L, 1, NULL, (const char *[]){"tubes", "cones", "mesh", NULL});
+    ed_layer_kind kind =
+        (ed_layer_kind)luaL_checkoption(L, 1, NULL, (const char *[]){"tubes", "cones", "mesh", NULL});
     luaL_checktype(L, 2, LUA_TTABLE);
     lua_settop(L, 5);
     layer_job *job = bind_job_new(L, sizeof *job, layer_work, LAYER_TYPE);
@@ -34,8 +36,10 @@ static int l_layer(lua_State *L) {
         .one_sided = bind_flag_field(L, 2, "one_sided"),
     };
     job->colors = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
-    if (kind == ED_LAYER_TUBES) job->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
-    else job->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
+    if (kind == ED_LAYER_TUBES)
+        job->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
+    else
+        job->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
     if (kind == ED_LAYER_CONES) job->directions = bind_job_hold(L, &job->base, 5, ARRAY_TYPE);
     return bind_job_run(L);
 }
@@ -54,7 +58,8 @@ static void *render_work(bind_job *base) {
 
 static ed_camera check_camera(lua_State *L, int index) {
     luaL_checktype(L, index, LUA_TTABLE);
-    ed_camera camera = {.fov_degrees = bind_number_field(L, index, "fov_degrees"), .parallel = bind_flag_field(L, index, "parallel")};
+    ed_camera camera = {.fov_degrees = bind_number_field(L, index, "fov_degrees"),
+                        .parallel = bind_flag_field(L, index, "parallel")};
     bind_numbers_field(L, index, "position", camera.position, 3);
     bind_numbers_field(L, index, "target", camera.target, 3);
     bind_numbers_field(L, index, "up", camera.up, 3);
@@ -145,9 +150,11 @@ static int l_save(lua_State *L) {
 
 void bind_render(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"layer", l_layer}, {"render", l_render}, {"warm_up", l_warm_up}, {"map_colors", l_map_colors}, {"image", l_image}, {NULL, NULL},
+        {"layer", l_layer},           {"render", l_render}, {"warm_up", l_warm_up},
+        {"map_colors", l_map_colors}, {"image", l_image},   {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, LAYER_TYPE, "Layer", (luaL_Reg[]){{NULL, NULL}});
-    bind_type(L, IMAGE_TYPE, "Image", (luaL_Reg[]){{"size", l_size}, {"pixel", l_pixel}, {"save", l_save}, {NULL, NULL}});
+    bind_type(L, IMAGE_TYPE, "Image",
+              (luaL_Reg[]){{"size", l_size}, {"pixel", l_pixel}, {"save", l_save}, {NULL, NULL}});
 }

@@ -43,7 +43,9 @@ static int l_as_utf8(lua_State *L) {
 
 void bind_system(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"clock", l_clock}, {"threads", l_threads}, {"write_file", l_write_file}, {"check_writable", l_check_writable}, {"as_utf8", l_as_utf8}, {NULL, NULL},
+        {"clock", l_clock},           {"threads", l_threads},
+        {"write_file", l_write_file}, {"check_writable", l_check_writable},
+        {"as_utf8", l_as_utf8},       {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
 }

@@ -117,7 +117,8 @@ void bind_task(lua_State *L) {
     lua_setmetatable(L, -2);
     lua_rawsetp(L, LUA_REGISTRYINDEX, &background_key);
     luaL_newmetatable(L, JOB_TYPE);
-    luaL_setfuncs(L, (luaL_Reg[]){{"__gc", l_collect}, {"cancel", l_cancel}, {"poll", l_poll}, {NULL, NULL}}, 0);
+    luaL_setfuncs(L, (luaL_Reg[]){{"__gc", l_collect}, {"cancel", l_cancel}, {"poll", l_poll}, {NULL, NULL}},
+                  0);
     lua_pushvalue(L, -1);
     lua_setfield(L, -2, "__index");
     lua_setfield(L, -2, "Job");

@@ -9,7 +9,8 @@ static void check_open(lua_State *L) {
 /* (title, width, height) -> true, or nil and the reason */
 static int l_open(lua_State *L) {
     ed_error err = {""};
-    bool opened = ed_window_open(luaL_checkstring(L, 1), bind_int(L, 2, 1, ED_MAX_IMAGE_SIDE), bind_int(L, 3, 1, ED_MAX_IMAGE_SIDE), &err);
+    bool opened = ed_window_open(luaL_checkstring(L, 1), bind_int(L, 2, 1, ED_MAX_IMAGE_SIDE),
+                                 bind_int(L, 3, 1, ED_MAX_IMAGE_SIDE), &err);
     lua_pushboolean(L, opened);
     lua_pushstring(L, err.message);
     return 2;
@@ -37,7 +38,8 @@ static void set_flag(lua_State *L, const char *key, bool value) {
 
 /* ([seconds]) -> an event, or nothing */
 static int l_wait(lua_State *L) {
-    static const char *const kinds[] = {"", "quit", "redraw", "wake", "key", "text", "press", "release", "move", "wheel", "leave", "drop"};
+    static const char *const kinds[] = {"",      "quit",    "redraw", "wake",  "key",   "text",
+                                        "press", "release", "move",   "wheel", "leave", "drop"};
     check_open(L);
     ed_event event;
     ed_window_wait(luaL_optnumber(L, 1, -1), &event);
@@ -67,7 +69,8 @@ static int l_show(lua_State *L) {
 
 void bind_window(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"open", l_open}, {"close", l_close}, {"size", l_size}, {"wait", l_wait}, {"show", l_show}, {NULL, NULL},
+        {"open", l_open}, {"close", l_close}, {"size", l_size},
+        {"wait", l_wait}, {"show", l_show},   {NULL, NULL},
     };
     luaL_newlib(L, functions);
     lua_setfield(L, -2, "window");

@@ -49,7 +49,7 @@ class Case(unittest.TestCase):
             env=environment(**(env or {})),
             input=text or "",
             capture_output=True,
-            text=True,
+            encoding="utf-8",
             errors="replace",
             timeout=120,
             **options,

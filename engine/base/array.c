@@ -49,7 +49,8 @@ ed_array *ed_array_gather(const ed_array *array, const ed_array *rows, ed_error 
     }
     ed_array *result = ed_array_new(array->type, count, array->width, err);
     for (size_t i = 0; result && i < count; i++)
-        memcpy((char *)result->data + i * bytes, (char *)array->data + ((size_t)ed_array_get(rows, i) - 1) * bytes, bytes);
+        memcpy((char *)result->data + i * bytes,
+               (char *)array->data + ((size_t)ed_array_get(rows, i) - 1) * bytes, bytes);
     return result;
 }
 

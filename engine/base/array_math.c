@@ -40,7 +40,8 @@ static double unary(int operation, double x) {
 }
 
 static double repeated(const ed_array *array, size_t row, size_t column) {
-    return ed_array_get(array, (array->rows == 1 ? 0 : row) * array->width + (array->width == 1 ? 0 : column));
+    return ed_array_get(array,
+                        (array->rows == 1 ? 0 : row) * array->width + (array->width == 1 ? 0 : column));
 }
 
 /* An array of the shape that all the operands stretch to. */
@@ -48,8 +49,10 @@ static ed_array *common_shape(const ed_array *const *operands, size_t count, ed_
     size_t rows = 1, width = 1;
     for (size_t i = 0; i < count; i++) {
         const ed_array *next = operands[i];
-        if ((rows != 1 && next->rows != 1 && next->rows != rows) || (width != 1 && next->width != 1 && next->width != width))
-            return ED_FAIL_NULL(err, "arrays of %zu x %zu and %zu x %zu do not match", rows, width, next->rows, next->width);
+        if ((rows != 1 && next->rows != 1 && next->rows != rows) ||
+            (width != 1 && next->width != 1 && next->width != width))
+            return ED_FAIL_NULL(err, "arrays of %zu x %zu and %zu x %zu do not match", rows, width,
+                                next->rows, next->width);
         if (next->rows != 1) rows = next->rows;
         if (next->width != 1) width = next->width;
     }
@@ -60,13 +63,15 @@ ed_array *ed_array_binary(int operation, const ed_array *a, const ed_array *b, b
     ed_array *result = common_shape((const ed_array *[]){a, b}, 2, single ? ED_F32 : ED_F64, err);
     for (size_t row = 0; result && row < result->rows; row++)
         for (size_t c = 0; c < result->width; c++)
-            ed_array_set(result, row * result->width + c, binary(operation, repeated(a, row, c), repeated(b, row, c)));
+            ed_array_set(result, row * result->width + c,
+                         binary(operation, repeated(a, row, c), repeated(b, row, c)));
     return result;
 }
 
 ed_array *ed_array_unary(int operation, const ed_array *a, ed_error *err) {
     ed_array *result = ed_array_new(a->type == ED_F32 ? ED_F32 : ED_F64, a->rows, a->width, err);
-    for (size_t i = 0; result && i < ed_array_size(a); i++) ed_array_set(result, i, unary(operation, ed_array_get(a, i)));
+    for (size_t i = 0; result && i < ed_array_size(a); i++)
+        ed_array_set(result, i, unary(operation, ed_array_get(a, i)));
     return result;
 }
 
@@ -76,7 +81,8 @@ ed_array *ed_array_where(const ed_array *condition, const ed_array *yes, const e
     ed_array *result = common_shape((const ed_array *[]){condition, yes, no}, 3, yes->type, err);
     for (size_t row = 0; result && row < result->rows; row++)
         for (size_t c = 0; c < result->width; c++)
-            ed_array_set(result, row * result->width + c, repeated(is_true(repeated(condition, row, c)) ? yes : no, row, c));
+            ed_array_set(result, row * result->width + c,
+                         repeated(is_true(repeated(condition, row, c)) ? yes : no, row, c));
     return result;
 }
 
@@ -95,7 +101,8 @@ ed_array *ed_array_find(const ed_array *array, ed_error *err) {
 static int by_first_column(const void *first, const void *second, void *context) {
     const ed_array *array = context;
     int32_t i = *(const int32_t *)first, j = *(const int32_t *)second;
-    double x = ed_array_get(array, (size_t)(i - 1) * array->width), y = ed_array_get(array, (size_t)(j - 1) * array->width);
+    double x = ed_array_get(array, (size_t)(i - 1) * array->width),
+           y = ed_array_get(array, (size_t)(j - 1) * array->width);
     int order = isnan(x) || isnan(y) ? (isnan(x) != 0) - (isnan(y) != 0) : (x > y) - (x < y);
     return order ? order : (i > j) - (i < j);
 }
@@ -109,10 +116,12 @@ ed_array *ed_array_order(const ed_array *array, ed_error *err) {
 }
 
 /* Copies `rows` by `columns` elements between two arrays, from and to the given first elements. */
-static void copy_block(const ed_array *from, size_t source, ed_array *to, size_t target, size_t rows, size_t columns) {
+static void copy_block(const ed_array *from, size_t source, ed_array *to, size_t target, size_t rows,
+                       size_t columns) {
     for (size_t row = 0; row < rows; row++)
         for (size_t c = 0; c < columns; c++)
-            ed_array_set(to, target + row * to->width + c, ed_array_get(from, source + row * from->width + c));
+            ed_array_set(to, target + row * to->width + c,
+                         ed_array_get(from, source + row * from->width + c));
 }
 
 ed_array *ed_array_join(const ed_array *const *parts, size_t count, bool side_by_side, ed_error *err) {
@@ -121,7 +130,8 @@ ed_array *ed_array_join(const ed_array *const *parts, size_t count, bool side_by
     ed_type type = parts[0]->type;
     for (size_t i = 1; i < count; i++) {
         if (side_by_side ? parts[i]->rows != rows : parts[i]->width != width)
-            return ED_FAIL_NULL(err, "arrays of %zu x %zu and %zu x %zu do not join that way", rows, width, parts[i]->rows, parts[i]->width);
+            return ED_FAIL_NULL(err, "arrays of %zu x %zu and %zu x %zu do not join that way", rows, width,
+                                parts[i]->rows, parts[i]->width);
         *(side_by_side ? &width : &rows) += side_by_side ? parts[i]->width : parts[i]->rows;
         if (parts[i]->type != type) type = ED_F64;
     }
@@ -133,10 +143,11 @@ ed_array *ed_array_join(const ed_array *const *parts, size_t count, bool side_by
     return result;
 }
 
-ed_array *ed_array_block(const ed_array *array, size_t row, size_t rows, size_t column, size_t columns, ed_error *err) {
+ed_array *ed_array_block(const ed_array *array, size_t row, size_t rows, size_t column, size_t columns,
+                         ed_error *err) {
     if (row + rows > array->rows || column + columns > array->width || columns == 0)
-        return ED_FAIL_NULL(err, "rows %zu to %zu, columns %zu to %zu are not within an array of %zu x %zu", row + 1, row + rows,
-                            column + 1, column + columns, array->rows, array->width);
+        return ED_FAIL_NULL(err, "rows %zu to %zu, columns %zu to %zu are not within an array of %zu x %zu",
+                            row + 1, row + rows, column + 1, column + columns, array->rows, array->width);
     ed_array *result = ed_array_new(array->type, rows, columns, err);
     if (result) copy_block(array, row * array->width + column, result, 0, rows, columns);
     return result;
@@ -144,7 +155,8 @@ ed_array *ed_array_block(const ed_array *array, size_t row, size_t rows, size_t 
 
 ed_array *ed_array_running_sum(const ed_array *array, ed_error *err) {
     ed_array *sums = ed_array_convert(array, ED_F64, err);
-    for (size_t i = array->width; sums && i < ed_array_size(sums); i++) ((double *)sums->data)[i] += ed_array_get(sums, i - sums->width);
+    for (size_t i = array->width; sums && i < ed_array_size(sums); i++)
+        ((double *)sums->data)[i] += ed_array_get(sums, i - sums->width);
     return sums;
 }
 

@@ -24,7 +24,8 @@ ed_array *ed_array_order(const ed_array *array, ed_error *err);
 ed_array *ed_array_join(const ed_array *const *parts, size_t count, bool side_by_side, ed_error *err);
 
 /* A block of rows and columns, from offsets that start at 0. */
-ed_array *ed_array_block(const ed_array *array, size_t row, size_t rows, size_t column, size_t columns, ed_error *err);
+ed_array *ed_array_block(const ed_array *array, size_t row, size_t rows, size_t column, size_t columns,
+                         ed_error *err);
 
 /* Down each column. */
 ed_array *ed_array_running_sum(const ed_array *array, ed_error *err);

@@ -1,7 +1,7 @@
 #include "base/object.h"
 
-#include <stdlib.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -59,10 +59,12 @@ void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err) {
     } else {
         bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
         atomic_fetch_add(&allocated, bytes);
-        if (!(block = aligned_alloc(HUGE_PAGE, bytes))) ed_error_set(err, "out of memory (%zu bytes wanted)", bytes);
+        if (!(block = aligned_alloc(HUGE_PAGE, bytes)))
+            ed_error_set(err, "out of memory (%zu bytes wanted)", bytes);
     }
     size_t lead = -(uintptr_t)block % HUGE_PAGE;
-    if (block && bytes >= lead + HUGE_PAGE) madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    if (block && bytes >= lead + HUGE_PAGE)
+        madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     return block && zeroed ? memset(block, 0, count * size) : block;
 }
 

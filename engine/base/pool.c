@@ -20,9 +20,8 @@ static struct {
     int started; /* threads that exist */
     int seats;   /* threads that may still join the current loop */
     int working;
-} pool = {.lock = PTHREAD_MUTEX_INITIALIZER,
-          .wake = PTHREAD_COND_INITIALIZER,
-          .idle = PTHREAD_COND_INITIALIZER};
+} pool = {
+    .lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER, .idle = PTHREAD_COND_INITIALIZER};
 
 static atomic_int wanted_threads;
 

@@ -8,7 +8,12 @@ static size_t sequence_length(const unsigned char *c) {
     if (c[0] < 0x80) return 1;
     if (c[0] < 0xc2 || c[0] > 0xf4) return 0;
     size_t length = c[0] < 0xe0 ? 2 : c[0] < 0xf0 ? 3 : 4;
-    int low = c[0] == 0xe0 ? 0xa0 : c[0] == 0xf0 ? 0x90 : 0x80, high = c[0] == 0xed ? 0x9f : c[0] == 0xf4 ? 0x8f : 0xbf;
+    int low = c[0] == 0xe0   ? 0xa0
+              : c[0] == 0xf0 ? 0x90
+                             : 0x80,
+        high = c[0] == 0xed   ? 0x9f
+               : c[0] == 0xf4 ? 0x8f
+                              : 0xbf;
     if (c[1] < low || c[1] > high) return 0;
     for (size_t i = 2; i < length; i++)
         if ((c[i] & 0xc0) != 0x80) return 0;
@@ -33,8 +38,10 @@ char *ed_text_as_utf8(const char *text) {
 void ed_write_xml_text(FILE *file, const char *text) {
     char *clean = ed_text_as_utf8(text);
     for (const char *c = clean; c && *c; c++) {
-        if (strchr("<>&\"'\t\n\r", *c)) fprintf(file, "&#%d;", *c);
-        else fputc((unsigned char)*c < ' ' ? '?' : *c, file); /* XML cannot hold other control characters */
+        if (strchr("<>&\"'\t\n\r", *c))
+            fprintf(file, "&#%d;", *c);
+        else
+            fputc((unsigned char)*c < ' ' ? '?' : *c, file); /* XML cannot hold other control characters */
     }
     free(clean);
 }

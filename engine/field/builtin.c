@@ -22,7 +22,8 @@ static void sample_rows(void *context, size_t begin, size_t end) {
     const builtin_source *from = job->from;
     for (size_t row = begin; row < end; row++)
         for (size_t i = 0, node = row * from->dims[0]; i < from->dims[0]; i++, node++) {
-            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]], from->axes[2][row / from->dims[1]]};
+            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]],
+                           from->axes[2][row / from->dims[1]]};
             if (job->scalar != ED_VELOCITY) {
                 job->out[node] = (float)from->flow->scalar(p);
                 continue;
@@ -58,7 +59,8 @@ ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, ed_error *err) 
     size_t longest = ED_MAX(flow->dims[0], ED_MAX(flow->dims[1], flow->dims[2]));
     double ratio = nodes ? (double)(nodes - 1) / (double)(longest - 1) : 1;
     for (int a = 0; a < 3; a++)
-        spec.dims[a] = flow->dims[a] == 1 ? 1 : 1 + (size_t)fmax(round((double)(flow->dims[a] - 1) * ratio), 1);
+        spec.dims[a] =
+            flow->dims[a] == 1 ? 1 : 1 + (size_t)fmax(round((double)(flow->dims[a] - 1) * ratio), 1);
     if (!ed_check_dims(spec.dims, err)) return NULL;
     builtin_source *from = ed_object_new(sizeof *from, clear_builtin, err);
     if (!from) return NULL;
@@ -70,9 +72,11 @@ ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, ed_error *err) 
     spec.times = from->times = spread(0, flow->duration, (size_t)flow->steps, err);
     for (size_t a = 0; a < 3; a++) {
         from->dims[a] = spec.dims[a];
-        spec.axes[a] = from->axes[a] = spread(flow->bounds[2 * a], flow->bounds[2 * a + 1], spec.dims[a], err);
+        spec.axes[a] = from->axes[a] =
+            spread(flow->bounds[2 * a], flow->bounds[2 * a + 1], spec.dims[a], err);
     }
-    ed_field *field = spec.times && spec.axes[0] && spec.axes[1] && spec.axes[2] ? ed_field_new(&spec, err) : NULL;
+    ed_field *field =
+        spec.times && spec.axes[0] && spec.axes[1] && spec.axes[2] ? ed_field_new(&spec, err) : NULL;
     ed_release(from);
     return field;
 }

@@ -22,7 +22,8 @@ bool ed_check_dims(const size_t dims[3], ed_error *err) {
     char shape[80];
     snprintf(shape, sizeof shape, "%zu x %zu x %zu", dims[0], dims[1], dims[2]);
     if (!dims[0] || !dims[1] || !dims[2] || (dims[0] > 1) + (dims[1] > 1) + (dims[2] > 1) < 2)
-        return ED_FAIL(err, "a grid of %s nodes has no cells; a field needs 2 or more nodes along two axes", shape);
+        return ED_FAIL(err, "a grid of %s nodes has no cells; a field needs 2 or more nodes along two axes",
+                       shape);
     if ((double)dims[0] * (double)dims[1] * (double)dims[2] > (double)ED_MAX_NODES ||
         ED_MAX(dims[0], ED_MAX(dims[1], dims[2])) > ED_MAX_AXIS_NODES)
         return ED_FAIL(err, "a grid of %s nodes is past the limit of %zu nodes, and %d along an axis", shape,
@@ -37,9 +38,11 @@ static bool copy_axis(ed_field *field, int a, const double *given, ed_error *err
     bool descending = field->descending[a] = given[count - 1] < given[0];
     for (size_t i = 0; i < count; i++) {
         if (!(fabs(given[i]) < 1e150))
-            return ED_FAIL(err, "%c coordinate %zu is %g, which is no usable position", 'x' + a, i + 1, given[i]);
+            return ED_FAIL(err, "%c coordinate %zu is %g, which is no usable position", 'x' + a, i + 1,
+                           given[i]);
         if (i && !(descending ? given[i] < given[i - 1] : given[i] > given[i - 1]))
-            return ED_FAIL(err, "%c coordinates must keep rising or keep falling, but number %zu is %g after %g",
+            return ED_FAIL(err,
+                           "%c coordinates must keep rising or keep falling, but number %zu is %g after %g",
                            'x' + a, i + 1, given[i], given[i - 1]);
         axis[descending ? count - 1 - i : i] = given[i];
     }

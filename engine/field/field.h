@@ -7,8 +7,8 @@
 #include <pthread.h>
 
 #define ED_MAX_NODES ((size_t)1400000000) /* the tracer indexes components with 32 bits */
-enum { ED_MAX_AXIS_NODES = 1 << 22 };    /* beyond this, floats cannot tell a cell's sides apart */
-enum { ED_VELOCITY = -1 };               /* in place of a scalar's index */
+enum { ED_MAX_AXIS_NODES = 1 << 22 };     /* beyond this, floats cannot tell a cell's sides apart */
+enum { ED_VELOCITY = -1 };                /* in place of a scalar's index */
 
 /* A box, and the float coordinates that hot loops use in it: local = (world - min) / unit. */
 typedef struct ed_space {

@@ -1,4 +1,5 @@
-/* flows.c: the formulas of the built-in flows. Saved scenes refer to them by name, so they must not change. */
+/* flows.c: the formulas of the built-in flows. Saved scenes refer to them by name, so they must not change.
+ */
 #include "base/random.h"
 #include "field/builtin.h"
 
@@ -12,9 +13,12 @@ static void tornado(const double p[3], double time, double v[3]) {
     double z = p[2], phase = 2 * M_PI * time / 12;
     double sway_x = 2.9 * z + phase, sway_y = 2.1 * z - phase + 1;
     double x = p[0] - 0.19 * sin(sway_x), y = p[1] - 0.14 * cos(sway_y), r2 = x * x + y * y;
-    double radius = 0.1 + 0.07 * z * z * z, widening = 0.21 * z * z / radius, falloff = 1 / (r2 + square(radius));
-    double flux = 0.002 * z + 0.0045 * z * z * z, flux_rate = 0.002 + 0.0135 * z * z, core = square(radius) * falloff;
-    double up = 2 * flux * core * falloff, outward = up * widening - flux_rate * falloff - 0.03 * (1 - core) * (1 - z);
+    double radius = 0.1 + 0.07 * z * z * z, widening = 0.21 * z * z / radius,
+           falloff = 1 / (r2 + square(radius));
+    double flux = 0.002 * z + 0.0045 * z * z * z, flux_rate = 0.002 + 0.0135 * z * z,
+           core = square(radius) * falloff;
+    double up = 2 * flux * core * falloff,
+           outward = up * widening - flux_rate * falloff - 0.03 * (1 - core) * (1 - z);
     double spin = (3.2 - 0.3 * z) / radius * core * core;
     up += 0.06 * (1 - core) * (1 + core) * (z - z * z / 2);
     v[0] = outward * x - spin * y + up * 0.19 * 2.9 * cos(sway_x);
@@ -100,7 +104,8 @@ static void benard(const double p[3], double time, double v[3]) {
         v[1] += sideways * ky * cx * sin(ky * p[1]);
         v[2] += strength * cx * cy * rise;
     }
-    v[0] += 0.05 * sin(M_PI * p[0] / 2) * cos(M_PI * p[1] / 2); /* a level eddy, which opens the loops into spirals */
+    v[0] += 0.05 * sin(M_PI * p[0] / 2) *
+            cos(M_PI * p[1] / 2); /* a level eddy, which opens the loops into spirals */
     v[1] -= 0.05 * cos(M_PI * p[0] / 2) * sin(M_PI * p[1] / 2);
 }
 
@@ -117,9 +122,15 @@ static double benard_temperature(const double p[3]) {
 static double wake_stream(double x, double y, double z, double *core) {
     static const struct {
         double x, z, radius, strength;
-    } eddies[] = {{1.35, 0.33, 0.5, -0.3}, {2.3, -0.35, 0.65, 0.55}, {4.1, 0.4, 0.75, -0.7}, {6, -0.4, 0.8, 0.72}, {7.9, 0.4, 0.85, -0.66}};
-    double gap2 = square(fmax(fabs(x) - 0.5, 0)) + square(fmax(fabs(z) - 0.5, 0)), open = gap2 / (gap2 + 0.06);
-    double behind = fmax(x + 0.5, 0), slowing = 0.8 * square(behind) / (0.5 + square(behind)) / (1 + 0.04 * behind);
+    } eddies[] = {{1.35, 0.33, 0.5, -0.3},
+                  {2.3, -0.35, 0.65, 0.55},
+                  {4.1, 0.4, 0.75, -0.7},
+                  {6, -0.4, 0.8, 0.72},
+                  {7.9, 0.4, 0.85, -0.66}};
+    double gap2 = square(fmax(fabs(x) - 0.5, 0)) + square(fmax(fabs(z) - 0.5, 0)),
+           open = gap2 / (gap2 + 0.06);
+    double behind = fmax(x + 0.5, 0),
+           slowing = 0.8 * square(behind) / (0.5 + square(behind)) / (1 + 0.04 * behind);
     double psi = z - slowing * z / square(1 + 0.3 * z * z), bow = 0.1 * square(y);
     *core = 0;
     for (size_t i = 0; i < ED_COUNT(eddies); i++) {

@@ -40,7 +40,8 @@ static bool interpolate(const ed_field *field, const ed_volume *volume, const si
             weight *= side ? fraction[a] : 1 - fraction[a];
             node += (cell[a] + side) * (size_t)field->grid.axis[a].stride;
         }
-        for (size_t c = 0; c < volume->width; c++) out[c] += weight * volume->values[node * volume->width + c];
+        for (size_t c = 0; c < volume->width; c++)
+            out[c] += weight * volume->values[node * volume->width + c];
     }
     return !isnan(out[0]);
 }
@@ -86,6 +87,7 @@ static void sample_rows(void *context, size_t begin, size_t end) {
 ed_array *ed_field_sample_all(const ed_field *field, const ed_volume *volume, const ed_array *points,
                               ed_error *err) {
     ed_array *values = ed_array_new(ED_F64, points->rows, volume->width, err);
-    if (values) ed_parallel_for(points->rows, 4096, sample_rows, &(sampling){field, volume, points, values->data});
+    if (values)
+        ed_parallel_for(points->rows, 4096, sample_rows, &(sampling){field, volume, points, values->data});
     return values;
 }

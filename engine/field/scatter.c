@@ -32,7 +32,8 @@ static double usable_volume(const scattering *job, const int cell[3]) {
                                      : 0 * v[0];
     }
     if (!(speeds >= 8 * job->min_speed)) return 0;
-    return cell_width(job->field, 0, cell[0]) * cell_width(job->field, 1, cell[1]) * cell_width(job->field, 2, cell[2]);
+    return cell_width(job->field, 0, cell[0]) * cell_width(job->field, 1, cell[1]) *
+           cell_width(job->field, 2, cell[2]);
 }
 
 /* Walks along `row` until the usable volume passes `target`, leaving `cell` at the last usable cell met. */
@@ -63,8 +64,10 @@ static void place_points(void *context, size_t begin, size_t end) {
         size_t low = 0, high = job->rows - 1;
         while (low < high) {
             size_t middle = (low + high) / 2;
-            if (job->volume_through[middle] > target) high = middle;
-            else low = middle + 1;
+            if (job->volume_through[middle] > target)
+                high = middle;
+            else
+                low = middle + 1;
         }
         int cell[3] = {0, 0, 0};
         walk_row(job, low, target - (low ? job->volume_through[low - 1] : 0), cell);

@@ -90,14 +90,16 @@ static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_
     ed_volume *volume = new_volume(field, scalar == ED_VELOCITY || component ? 3 : 1, err);
     if (!volume) return NULL;
     pthread_mutex_lock(&field->read_lock);
-    bool read = field->source->read(field->source, step, component ? ED_VELOCITY : scalar, volume->values, err);
+    bool read =
+        field->source->read(field->source, step, component ? ED_VELOCITY : scalar, volume->values, err);
     pthread_mutex_unlock(&field->read_lock);
     if (!read) {
         ed_release(volume);
         return NULL;
     }
     if (component) {
-        for (size_t i = 0; i < field->nodes; i++) volume->values[i] = volume->values[3 * i + (size_t)field->flat_axis];
+        for (size_t i = 0; i < field->nodes; i++)
+            volume->values[i] = volume->values[3 * i + (size_t)field->flat_axis];
         volume->width = 1;
     }
     for (int a = 0; a < 3; a++)
@@ -157,7 +159,8 @@ static ed_volume *step_volume(ed_field *field, int scalar, int step, ed_error *e
 }
 
 bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_error *err) {
-    ed_volume *first = remember(field, ED_VELOCITY, field->times[0], read_step(field, ED_VELOCITY, 0, out_of_plane, err));
+    ed_volume *first =
+        remember(field, ED_VELOCITY, field->times[0], read_step(field, ED_VELOCITY, 0, out_of_plane, err));
     ed_release(first);
     if (!first) return false;
     if (field->flat_axis < 0 || planar || *out_of_plane || field->steps == 1) return true;

@@ -33,7 +33,8 @@ static void add_strip(surface *s, facing face, const int cell[3], int first) {
         node[face.normal] = face.normal == s->field->flat_axis ? 0 : cell[face.normal] + face.side;
         node[face.along] = corner[0] ? cell[face.along] : first;
         node[face.across] = cell[face.across] + corner[1];
-        for (size_t a = 0; a < 3; a++) ed_array_set(s->points, 3 * (s->count + (size_t)i) + a, s->field->axes[a][node[a]]);
+        for (size_t a = 0; a < 3; a++)
+            ed_array_set(s->points, 3 * (s->count + (size_t)i) + a, s->field->axes[a][node[a]]);
     }
     s->count += 6;
 }
@@ -55,13 +56,15 @@ static void add_faces(surface *s, facing face) {
 static void add_all_faces(surface *s) {
     s->count = 0;
     for (int normal = 0; normal < 3; normal++)
-        for (int side = 0; side < 2 && (s->field->flat_axis < 0 || s->field->flat_axis == normal); side++)
+        for (int side = s->field->flat_axis >= 0;
+             side < 2 && (s->field->flat_axis < 0 || s->field->flat_axis == normal); side++)
             add_faces(s, (facing){normal, side, (normal + 1) % 3, (normal + 2) % 3});
 }
 
 ed_array *ed_mask_surface(const ed_field *field, const ed_volume *velocity, bool capped, ed_error *err) {
     if (velocity->valid_nodes == field->nodes) return ed_array_new(ED_F64, 0, 3, err);
-    surface s = {.field = field, .capped = capped || field->flat_axis >= 0, .solid = ed_alloc(field->nodes, 1, err)};
+    surface s = {
+        .field = field, .capped = capped || field->flat_axis >= 0, .solid = ed_alloc(field->nodes, 1, err)};
     if (!s.solid) return NULL;
     const ed_grid *grid = &field->grid;
     int cell[3];

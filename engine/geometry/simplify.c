@@ -11,7 +11,8 @@ enum {
     LOWEST_OCTAVE = -28,
 };
 
-/* One level of a colour channel, as a distance: three levels weigh as much as a fifth of a pixel at page size. */
+/* One level of a colour channel, as a distance: three levels weigh as much as a fifth of a pixel at page
+ * size. */
 #define COLOR_WEIGHT 1e-4f
 
 float ed_detail_error(unsigned char detail) {
@@ -29,7 +30,8 @@ static void rank_between(const span *line, size_t first, size_t last, unsigned c
     const float *start = line->points[first].position;
     float chord[3], tint[4] = {0, 0, 0, 0}, worst = 0;
     for (int a = 0; a < 3; a++) chord[a] = line->points[last].position[a] - start[a];
-    for (size_t c = 0; line->colors && c < 4; c++) tint[c] = (float)(line->colors[4 * last + c] - line->colors[4 * first + c]);
+    for (size_t c = 0; line->colors && c < 4; c++)
+        tint[c] = (float)(line->colors[4 * last + c] - line->colors[4 * first + c]);
     float per_length = 1 / ed_maxf(ed_dot3(chord, chord), 1e-30f);
     size_t farthest = (first + last) / 2;
     for (size_t i = first + 1; i < last; i++) {
@@ -39,7 +41,8 @@ static void rank_between(const span *line, size_t first, size_t last, unsigned c
         for (int a = 0; a < 3; a++) offset[a] -= t * chord[a];
         float squared = ed_dot3(offset, offset);
         for (size_t c = 0; line->colors && c < 4; c++) {
-            float miss = COLOR_WEIGHT * ((float)(line->colors[4 * i + c] - line->colors[4 * first + c]) - t * tint[c]);
+            float miss =
+                COLOR_WEIGHT * ((float)(line->colors[4 * i + c] - line->colors[4 * first + c]) - t * tint[c]);
             squared = ed_maxf(squared, miss * miss);
         }
         if (squared > worst) {
@@ -63,7 +66,8 @@ typedef struct ranking {
 static void rank_lines(void *context, size_t begin, size_t end) {
     const ranking *job = context;
     for (const ed_line *line = job->lines->line + begin; line < job->lines->line + end; line++) {
-        span whole = {line->points, job->colors ? job->colors + 4 * line->first : NULL, job->detail + line->first};
+        span whole = {line->points, job->colors ? job->colors + 4 * line->first : NULL,
+                      job->detail + line->first};
         for (size_t first = 0; first < line->count; first += LONGEST_SPAN) {
             size_t last = ED_MIN(first + LONGEST_SPAN, line->count - 1);
             whole.detail[first] = whole.detail[last] = ALWAYS;
@@ -93,7 +97,8 @@ ed_array *ed_lines_marks(const ed_lines *lines, double spacing, ed_error *err) {
         /* The golden ratio staggers the marks of neighbouring lines, which would otherwise form rows. */
         double phase = 0.25 + 0.5 * fmod((double)(line - lines->line) * 0.6180339887, 1);
         for (size_t mark = 0; mark < marks; mark++) {
-            for (; walked < length * ((double)mark + phase) / (double)marks && point + 2 < line->count; point++)
+            for (; walked < length * ((double)mark + phase) / (double)marks && point + 2 < line->count;
+                 point++)
                 walked += ed_line_length(lines, &(ed_line){.points = line->points + point, .count = 2});
             ed_array_set(rows, next++, (double)(line->first + point + 1));
         }

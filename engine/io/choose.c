@@ -8,13 +8,15 @@
 #define FOR_EACH_VARIABLE(group, found)                                                                      \
     for (size_t file_ = 0; file_ < (group).count; file_++)                                                   \
         for (ed_found found = {(group).files[file_], (group).files[file_]->variables};                       \
-             (found).variable && (found).variable < (found).data->variables + (found).data->variable_count; (found).variable++)
+             (found).variable && (found).variable < (found).data->variables + (found).data->variable_count;  \
+             (found).variable++)
 
 ed_found ed_find_variable(ed_group group, const char *name, size_t least, size_t most) {
     ed_found best = {0};
     FOR_EACH_VARIABLE(group, found) {
         const ed_variable *variable = found.variable;
-        if (variable->components >= least && variable->components <= most && strcmp(variable->name, name) == 0 &&
+        if (variable->components >= least && variable->components <= most &&
+            strcmp(variable->name, name) == 0 &&
             (!best.variable || (best.variable->on_cells && !variable->on_cells)))
             best = found;
     }
@@ -28,15 +30,18 @@ typedef struct name_list {
 
 static void list_add(name_list *list, const char *name) {
     size_t length = strlen(list->text), room = sizeof list->text - length;
-    if (strlen(name) + 12 < room) snprintf(list->text + length, room, "%s%s", list->count ? ", " : "", name);
-    else if (!strstr(list->text, " ...")) snprintf(list->text + length, room, " ...");
+    if (strlen(name) + 12 < room)
+        snprintf(list->text + length, room, "%s%s", list->count ? ", " : "", name);
+    else if (!strstr(list->text, " ..."))
+        snprintf(list->text + length, room, " ...");
     list->count++;
 }
 
 static name_list list_variables(ed_group group, size_t least, size_t most) {
     name_list list = {"", 0};
     FOR_EACH_VARIABLE(group, found)
-    if (ed_find_variable(group, found.variable->name, least, most).variable == found.variable) list_add(&list, found.variable->name);
+    if (ed_find_variable(group, found.variable->name, least, most).variable == found.variable)
+        list_add(&list, found.variable->name);
     if (list.count == 0) strcpy(list.text, "none");
     return list;
 }
@@ -47,8 +52,9 @@ static bool take_named(ed_group group, const char *const names[3], ed_choice *ch
         const char *name = names[choice->count];
         choice->parts[choice->count] = ed_find_variable(group, name, whole ? 2 : 1, whole ? 3 : 1);
         if (!choice->parts[choice->count].variable)
-            return ED_FAIL(err, "there is no %s called \"%s\"; vectors: %s; scalars: %s", whole ? "vector" : "scalar", name,
-                           list_variables(group, 2, 3).text, list_variables(group, 1, 1).text);
+            return ED_FAIL(err, "there is no %s called \"%s\"; vectors: %s; scalars: %s",
+                           whole ? "vector" : "scalar", name, list_variables(group, 2, 3).text,
+                           list_variables(group, 1, 1).text);
     }
     return true;
 }
@@ -80,7 +86,8 @@ static ed_found find_simplified(ed_group group, const char *pattern, char letter
     *strchr(wanted, '?') = letter;
     FOR_EACH_VARIABLE(group, found) {
         simplify(found.variable->name, plain);
-        if (found.variable->components == 1 && strcmp(plain, wanted) == 0) return ed_find_variable(group, found.variable->name, 1, 1);
+        if (found.variable->components == 1 && strcmp(plain, wanted) == 0)
+            return ed_find_variable(group, found.variable->name, 1, 1);
     }
     return (ed_found){0};
 }
@@ -92,7 +99,9 @@ static bool take_components(ed_group group, ed_choice *choice) {
         const char *pattern = patterns[i / ED_COUNT(letters)], *set = letters[i % ED_COUNT(letters)];
         if (!pattern[1] && set[0] != 'u') continue; /* x, y and z are positions */
         for (choice->count = 0; choice->count < 3; choice->count++)
-            if (!(choice->parts[choice->count] = find_simplified(group, pattern, set[choice->count])).variable) break;
+            if (!(choice->parts[choice->count] = find_simplified(group, pattern, set[choice->count]))
+                     .variable)
+                break;
         if (choice->count >= 2) return true;
     }
     /* Files that are bare arrays are the components in the order given. */
@@ -111,7 +120,9 @@ bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *c
     int best_rank = 0;
     name_list tied = {"", 0};
     FOR_EACH_VARIABLE(group, found) {
-        int own = ed_find_variable(group, found.variable->name, 2, 3).variable == found.variable ? rank(found.variable) : 0;
+        int own = ed_find_variable(group, found.variable->name, 2, 3).variable == found.variable
+                      ? rank(found.variable)
+                      : 0;
         if (own > best_rank) {
             best = found;
             best_rank = own;
@@ -127,14 +138,20 @@ bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *c
         return true;
     }
     if (best_rank == 0 && group.files[0]->unnamed)
-        return ED_FAIL(err, "there is no vector: the array's last axis must hold 2 or 3 components, or give a file for each component");
+        return ED_FAIL(err, "there is no vector: the array's last axis must hold 2 or 3 components, or give "
+                            "a file for each component");
     if (best_rank == 0)
-        return ED_FAIL(err, "there is no vector in the file; its scalars: %s. If some are the velocity's components, name them "
-                       "with --vector U,V,W", list_variables(group, 1, 1).text);
-    if (tied.count > 1) return ED_FAIL(err, "the velocity could be any of %s; choose one with --vector NAME", tied.text);
+        return ED_FAIL(err,
+                       "there is no vector in the file; its scalars: %s. If some are the velocity's "
+                       "components, name them "
+                       "with --vector U,V,W",
+                       list_variables(group, 1, 1).text);
+    if (tied.count > 1)
+        return ED_FAIL(err, "the velocity could be any of %s; choose one with --vector NAME", tied.text);
     *choice = (ed_choice){.parts = {best}, .count = 1};
     if (vectors.count > 1)
-        snprintf(choice->notice, sizeof choice->notice, "taking \"%.60s\" as the velocity; --vector chooses among %s",
-                 best.variable->name, vectors.text);
+        snprintf(choice->notice, sizeof choice->notice,
+                 "taking \"%.60s\" as the velocity; --vector chooses among %s", best.variable->name,
+                 vectors.text);
     return true;
 }

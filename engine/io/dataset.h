@@ -50,19 +50,22 @@ typedef struct ed_dataset {
 ed_dataset *ed_dataset_open(const char *path, ed_error *err);
 
 /* The variable of that name and place, made if it is new. Valid until the next call. */
-ed_variable *ed_dataset_variable(ed_dataset *data, const char *name, size_t components, bool on_cells, ed_error *err);
+ed_variable *ed_dataset_variable(ed_dataset *data, const char *name, size_t components, bool on_cells,
+                                 ed_error *err);
 
-/* The part that covers a box of `dims` nodes (or their cells) in the usual order: components, then i, j, k. */
+/* The part that covers a box of `dims` nodes (or their cells) in the usual order: components, then i, j, k.
+ */
 ed_part ed_part_of_box(const ed_variable *variable, const size_t dims[3], ed_run run);
 bool ed_variable_add_part(ed_variable *variable, ed_part part, ed_error *err);
 
 /* Sets an axis to origin + (first + i) * spacing. */
-bool ed_dataset_uniform_axis(ed_dataset *data, int index, double origin, double spacing, double first, ed_error *err);
+bool ed_dataset_uniform_axis(ed_dataset *data, int index, double origin, double spacing, double first,
+                             ed_error *err);
 
 /* Sets the axes from the x, y, z of every node, and fails unless the grid's lines are straight. */
 bool ed_dataset_axes_from_points(ed_dataset *data, const ed_run *points, ed_error *err);
 
 /* Reads a step of a variable onto the nodes, x fastest: component c goes to out[node * width + slots[c]].
  * A node takes the mean of cell values around it. */
-bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, size_t width, const size_t *slots,
-                     float *out, ed_error *err);
+bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, size_t width,
+                     const size_t *slots, float *out, ed_error *err);

@@ -10,7 +10,8 @@ bool ed_read_any_format(ed_dataset *data, ed_error *err) {
     char names[512] = "";
     for (size_t i = 0, length = 0; i < ED_COUNT(formats); i++) {
         if (formats[i]->recognizes((const char *)data->in->next, size)) return formats[i]->read(data, err);
-        length += (size_t)snprintf(names + length, sizeof names - length, "%s%s", i ? ", " : "", formats[i]->name);
+        length +=
+            (size_t)snprintf(names + length, sizeof names - length, "%s%s", i ? ", " : "", formats[i]->name);
     }
     return ED_FAIL(err, "its content is in no format that Eddyline reads (%s)", names);
 }

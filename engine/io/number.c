@@ -37,7 +37,8 @@ static int parse_exponent(const char **at, const char *end) {
 }
 
 /* When the digits and the power of ten are both exact doubles, one operation rounds correctly (Clinger,
- * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's cost. */
+ * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's
+ * cost. */
 size_t ed_parse_number(const char *text, size_t size, double *value) {
     static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
                                     1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
@@ -48,11 +49,17 @@ size_t ed_parse_number(const char *text, size_t size, double *value) {
     int digits = 0, exponent = 0;
     for (; c < end && is_digit(*c); c++, digits++) mantissa = mantissa * 10 + (uint64_t)(*c - '0');
     if (c < end && *c == '.')
-        for (c++; c < end && is_digit(*c); c++, digits++, exponent--) mantissa = mantissa * 10 + (uint64_t)(*c - '0');
-    if (digits == 0) return c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i') ? parse_slowly(text, ED_MIN(size, 16), value) : 0;
+        for (c++; c < end && is_digit(*c); c++, digits++, exponent--)
+            mantissa = mantissa * 10 + (uint64_t)(*c - '0');
+    if (digits == 0)
+        return c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i')
+                   ? parse_slowly(text, ED_MIN(size, 16), value)
+                   : 0;
     exponent += parse_exponent(&c, end);
-    if (digits > 19 || mantissa > 1ULL << 53 || abs(exponent) > 22) return parse_slowly(text, (size_t)(c - text), value);
-    double magnitude = exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
+    if (digits > 19 || mantissa > 1ULL << 53 || abs(exponent) > 22)
+        return parse_slowly(text, (size_t)(c - text), value);
+    double magnitude =
+        exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
     *value = negative ? -magnitude : magnitude;
     return (size_t)(c - text);
 }

@@ -36,18 +36,22 @@ static size_t node_count(const ed_dataset *data) { return data->dims[0] * data->
 static bool check_same_grid(const ed_dataset *first, const ed_dataset *other, ed_error *err) {
     for (int a = 0; a < 3; a++) {
         size_t count = first->dims[a];
-        bool same = other->dims[a] == count && other->world_axis[a] == first->world_axis[a] && !other->axes[a] == !first->axes[a];
+        bool same = other->dims[a] == count && other->world_axis[a] == first->world_axis[a] &&
+                    !other->axes[a] == !first->axes[a];
         const double *at = first->axes[a];
         for (size_t i = 0; same && at && count > 1 && i < count; i++)
             same = fabs(other->axes[a][i] - at[i]) <= 1e-3 * fabs(at[i] - at[i ? i - 1 : 1]);
         if (!same || other->steps != first->steps)
-            return ED_FAIL(err, "%s has another grid than %s, so they cannot make one field", other->path, first->path);
+            return ED_FAIL(err, "%s has another grid than %s, so they cannot make one field", other->path,
+                           first->path);
     }
     return true;
 }
 
 /* ParaView marks the nodes that a resampling missed, and VTK those that are blanked. */
-static bool is_mask(const char *name) { return strcmp(name, "vtkValidPointMask") == 0 || strcmp(name, "vtkGhostType") == 0; }
+static bool is_mask(const char *name) {
+    return strcmp(name, "vtkValidPointMask") == 0 || strcmp(name, "vtkGhostType") == 0;
+}
 
 static bool apply_mask(ed_group group, const char *name, int step, float *velocity, ed_error *err) {
     ed_found mask = ed_find_variable(group, name, 1, 1);
@@ -65,7 +69,8 @@ static bool apply_mask(ed_group group, const char *name, int step, float *veloci
 
 static bool find_again(ed_group group, const char *name, size_t components, ed_found *found, ed_error *err) {
     *found = ed_find_variable(group, name, components, components);
-    return found->variable || ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here", group.files[0]->path, name);
+    return found->variable || ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here",
+                                      group.files[0]->path, name);
 }
 
 static bool read_velocity(const file_source *from, ed_group group, int step, float *out, ed_error *err) {
@@ -77,10 +82,12 @@ static bool read_velocity(const file_source *from, ed_group group, int step, flo
             for (size_t c = (size_t)data->world_axis[index]; data->dims[index] == 1 && c < 2; c++) slots[c]++;
     for (size_t i = 0; i < count; i++) {
         ed_found part = from->velocity.parts[i];
-        if (from->series && !find_again(group, part.variable->name, part.variable->components, &part, err)) return false;
+        if (from->series && !find_again(group, part.variable->name, part.variable->components, &part, err))
+            return false;
         if (!ed_dataset_read(part.data, part.variable, step, 3, slots + i, out, err)) return false;
     }
-    return apply_mask(group, "vtkValidPointMask", step, out, err) && apply_mask(group, "vtkGhostType", step, out, err);
+    return apply_mask(group, "vtkValidPointMask", step, out, err) &&
+           apply_mask(group, "vtkGhostType", step, out, err);
 }
 
 static bool read_files(ed_source *self, int step, int scalar, float *out, ed_error *err) {
@@ -94,14 +101,18 @@ static bool read_files(ed_source *self, int step, int scalar, float *out, ed_err
     }
     ed_found found;
     bool read = !later || check_same_grid(from->first[0], later, err);
-    if (scalar == ED_VELOCITY) read = read && read_velocity(from, group, step, out, err);
-    else read = read && find_again(group, from->scalars[scalar], 1, &found, err) &&
-                ed_dataset_read(found.data, found.variable, step, 1, (size_t[]){0}, out, err);
+    if (scalar == ED_VELOCITY)
+        read = read && read_velocity(from, group, step, out, err);
+    else
+        read = read && find_again(group, from->scalars[scalar], 1, &found, err) &&
+               ed_dataset_read(found.data, found.variable, step, 1, (size_t[]){0}, out, err);
     ed_release(later);
     return read;
 }
 
-static int by_name(const void *a, const void *b) { return strverscmp(((const step_file *)a)->path, ((const step_file *)b)->path); }
+static int by_name(const void *a, const void *b) {
+    return strverscmp(((const step_file *)a)->path, ((const step_file *)b)->path);
+}
 
 static int by_time(const void *a, const void *b) {
     double first = ((const step_file *)a)->time, second = ((const step_file *)b)->time;
@@ -109,12 +120,15 @@ static int by_time(const void *a, const void *b) {
 }
 
 /* Looks into every file now, so that a damaged one is reported before any work is done. */
-static bool list_series(file_source *from, const char *const *paths, size_t count, ed_job *job, ed_error *err) {
-    if (from->first[0]->steps > 1) return ED_FAIL(err, "%s has time steps of its own, so it cannot be one step of a series", paths[0]);
+static bool list_series(file_source *from, const char *const *paths, size_t count, ed_job *job,
+                        ed_error *err) {
+    if (from->first[0]->steps > 1)
+        return ED_FAIL(err, "%s has time steps of its own, so it cannot be one step of a series", paths[0]);
     if (!(from->series = ed_alloc(count, sizeof *from->series, err))) return false;
     bool timed = true;
     for (size_t i = 0; i < count; i++) {
-        ed_dataset *data = ed_job_continue(job, (double)i / (double)count, err) ? ed_dataset_open(paths[i], err) : NULL;
+        ed_dataset *data =
+            ed_job_continue(job, (double)i / (double)count, err) ? ed_dataset_open(paths[i], err) : NULL;
         bool listed = data && check_same_grid(from->first[0], data, err);
         if (listed) {
             from->series[from->series_count++] = (step_file){ed_copy_text(paths[i], err), data->time};
@@ -131,10 +145,12 @@ static bool list_series(file_source *from, const char *const *paths, size_t coun
     return (from->first[0] = ed_dataset_open(from->series[0].path, err)) != NULL;
 }
 
-static bool open_files(file_source *from, const char *const *paths, size_t count, const ed_open_opts *opts, ed_error *err) {
+static bool open_files(file_source *from, const char *const *paths, size_t count, const ed_open_opts *opts,
+                       ed_error *err) {
     if (!(from->first = ed_alloc(count, sizeof(ed_dataset *), err))) return false;
     for (; from->first_count < count; from->first_count++) {
-        if (from->first_count == 1 && ed_choose_velocity((ed_group){from->first, 1}, opts->vector, &from->velocity, err)) {
+        if (from->first_count == 1 &&
+            ed_choose_velocity((ed_group){from->first, 1}, opts->vector, &from->velocity, err)) {
             if (!list_series(from, paths, count, opts->job, err)) return false;
             break;
         }
@@ -144,7 +160,8 @@ static bool open_files(file_source *from, const char *const *paths, size_t count
             return false;
         }
     }
-    if (ed_choose_velocity((ed_group){from->first, from->first_count}, opts->vector, &from->velocity, err)) return true;
+    if (ed_choose_velocity((ed_group){from->first, from->first_count}, opts->vector, &from->velocity, err))
+        return true;
     ed_error_prefix(err, paths[0]);
     return false;
 }
@@ -155,10 +172,13 @@ static bool list_scalars(file_source *from, ed_error *err) {
     for (size_t file = 0; file < group.count; file++)
         for (size_t i = 0; i < group.files[file]->variable_count; i++) {
             const ed_variable *variable = &group.files[file]->variables[i];
-            bool wanted = !is_mask(variable->name) && ed_find_variable(group, variable->name, 1, 1).variable == variable;
-            for (size_t c = 0; c < from->velocity.count; c++) wanted &= from->velocity.parts[c].variable != variable;
+            bool wanted = !is_mask(variable->name) &&
+                          ed_find_variable(group, variable->name, 1, 1).variable == variable;
+            for (size_t c = 0; c < from->velocity.count; c++)
+                wanted &= from->velocity.parts[c].variable != variable;
             if (!wanted) continue;
-            if (!ed_reserve(&from->scalars, &capacity, (size_t)from->scalar_count + 1, sizeof(char *), err)) return false;
+            if (!ed_reserve(&from->scalars, &capacity, (size_t)from->scalar_count + 1, sizeof(char *), err))
+                return false;
             from->scalars[from->scalar_count++] = variable->name;
         }
     return true;
@@ -167,7 +187,8 @@ static bool list_scalars(file_source *from, ed_error *err) {
 /* A file without coordinates has nodes at 0, 1, 2..., or spread over the user's bounds. */
 static bool give_axes(ed_dataset *grid, const double *bounds, ed_error *err) {
     for (size_t a = 0; a < 3; a++) {
-        double cells = (double)ED_MAX(grid->dims[a] - 1, 1), spacing = bounds ? (bounds[2 * a + 1] - bounds[2 * a]) / cells : 1;
+        double cells = (double)ED_MAX(grid->dims[a] - 1, 1),
+               spacing = bounds ? (bounds[2 * a + 1] - bounds[2 * a]) / cells : 1;
         if (!ed_dataset_uniform_axis(grid, (int)a, bounds ? bounds[2 * a] : 0, spacing, 0, err)) return false;
         if (bounds && grid->dims[a] > 1) grid->axes[a][grid->dims[a] - 1] = bounds[2 * a + 1];
     }
@@ -176,9 +197,12 @@ static bool give_axes(ed_dataset *grid, const double *bounds, ed_error *err) {
 
 static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_error *err) {
     const ed_dataset *data = from->first[0];
-    if (data->axes[0] && opts->bounds) return ED_FAIL_NULL(err, "%s has coordinates of its own, so it takes no bounds", data->path);
-    ed_field_spec spec = {.steps = from->series ? (int)from->series_count : data->steps, .source = &from->source,
-                          .scalar_count = from->scalar_count, .scalars = from->scalars};
+    if (data->axes[0] && opts->bounds)
+        return ED_FAIL_NULL(err, "%s has coordinates of its own, so it takes no bounds", data->path);
+    ed_field_spec spec = {.steps = from->series ? (int)from->series_count : data->steps,
+                          .source = &from->source,
+                          .scalar_count = from->scalar_count,
+                          .scalars = from->scalars};
     ed_dataset bare = {.dims = {data->dims[0], data->dims[1], data->dims[2]}};
     double *times = ed_alloc((size_t)spec.steps, sizeof *times, err);
     ed_field *field = NULL;
@@ -190,9 +214,12 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
             spec.axes[data->world_axis[index]] = data->axes[0] ? data->axes[index] : bare.axes[index];
         }
         for (size_t c = 0; c < from->velocity.count; c++)
-            spec.vector[c] = data->unnamed && from->velocity.count > 1 && !opts->vector[0] ? (const char *[]){"u", "v", "w"}[c] : from->velocity.parts[c].variable->name;
+            spec.vector[c] = data->unnamed && from->velocity.count > 1 && !opts->vector[0]
+                                 ? (const char *[]){"u", "v", "w"}[c]
+                                 : from->velocity.parts[c].variable->name;
         field = ed_field_new(&spec, err);
-        if (!field && strncmp(err->message, data->path, strlen(data->path)) != 0) ed_error_prefix(err, data->path);
+        if (!field && strncmp(err->message, data->path, strlen(data->path)) != 0)
+            ed_error_prefix(err, data->path);
     }
     for (int a = 0; a < 3; a++) free(bare.axes[a]);
     free(times);
@@ -206,7 +233,9 @@ ed_field *ed_open(const char *const *paths, size_t count, ed_open_opts opts, ed_
     file_source *from = ed_object_new(sizeof *from, clear_source, err);
     if (!from) return NULL;
     from->source.read = read_files;
-    ed_field *field = open_files(from, paths, count, &opts, err) && list_scalars(from, err) ? make_field(from, &opts, err) : NULL;
+    ed_field *field = open_files(from, paths, count, &opts, err) && list_scalars(from, err)
+                          ? make_field(from, &opts, err)
+                          : NULL;
     ed_release(from);
     return field;
 }

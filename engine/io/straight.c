@@ -22,15 +22,18 @@ static bool measure(ed_dataset *data, ed_values *values, edges *found, ed_error 
             if (i < 3 && k == 0) found->points[1][3 * j + axis] = row[i];
             if (i < 3 && j == 0) found->points[2][3 * k + axis] = row[i];
             double corner = found->points[0][axis];
-            double expected = found->points[0][i] + (found->points[1][3 * j + axis] - corner) + (found->points[2][3 * k + axis] - corner);
-            found->bulge[axis] = fmax(found->bulge[axis], isfinite(row[i]) ? fabs(row[i] - expected) : INFINITY);
+            double expected = found->points[0][i] + (found->points[1][3 * j + axis] - corner) +
+                              (found->points[2][3 * k + axis] - corner);
+            found->bulge[axis] =
+                fmax(found->bulge[axis], isfinite(row[i]) ? fabs(row[i] - expected) : INFINITY);
         }
     }
     free(row);
     return read;
 }
 
-/* The axis along which an edge mostly runs, among those not yet taken. Its drift along the others is bulge. */
+/* The axis along which an edge mostly runs, among those not yet taken. Its drift along the others is bulge.
+ */
 static size_t follow_edge(const double *points, size_t count, const bool taken[3], double bulge[3]) {
     double span[3] = {0, 0, 0};
     for (size_t i = 0; i < 3 * count; i++) span[i % 3] = fmax(span[i % 3], fabs(points[i] - points[i % 3]));
@@ -63,8 +66,11 @@ static bool make_axes(ed_dataset *data, edges *found, bool single_precision, ed_
     }
     for (int axis = 0; axis < 3; axis++)
         if (found->bulge[axis] > fmax(1e-3 * finest[axis], (single_precision ? 3e-7 : 1e-14) * largest[axis]))
-            return ED_FAIL(err, "the grid is curved or tilted (nodes stray by %.3g along %c), and only grids with straight "
-                           "lines along x, y and z can be read; resample it to an image first", found->bulge[axis], 'x' + axis);
+            return ED_FAIL(
+                err,
+                "the grid is curved or tilted (nodes stray by %.3g along %c), and only grids with straight "
+                "lines along x, y and z can be read; resample it to an image first",
+                found->bulge[axis], 'x' + axis);
     return true;
 }
 

@@ -27,7 +27,8 @@ static size_t fetch(ed_stream *in, unsigned char *out, size_t size) {
     size_t done = 0;
     size = (size_t)ED_MIN(size, in->size - in->end_offset);
     while (done < size) {
-        ssize_t got = pread(in->descriptor, out + done, size - done, (off_t)(in->skipped + in->end_offset + done));
+        ssize_t got =
+            pread(in->descriptor, out + done, size - done, (off_t)(in->skipped + in->end_offset + done));
         if (got < 0 && errno == EINTR) continue;
         if (got <= 0) break;
         done += (size_t)got;

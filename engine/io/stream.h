@@ -11,10 +11,10 @@ typedef struct ed_stream {
     const unsigned char *next, *end; /* the unread part of the buffer */
 
     /* The rest is private. */
-    int descriptor;       /* -1 when the whole content is in `buffer`, decoded from UTF-16 */
-    uint64_t skipped;     /* bytes of byte-order mark */
-    uint64_t end_offset;  /* of `end` in the content */
-    int64_t modified;     /* nanoseconds */
+    int descriptor;      /* -1 when the whole content is in `buffer`, decoded from UTF-16 */
+    uint64_t skipped;    /* bytes of byte-order mark */
+    uint64_t end_offset; /* of `end` in the content */
+    int64_t modified;    /* nanoseconds */
     unsigned char *buffer;
 } ed_stream;
 
@@ -27,8 +27,12 @@ bool ed_stream_unchanged(const ed_stream *in, ed_error *err);
  * how many are there, which may be more. */
 size_t ed_stream_look(ed_stream *in, size_t wanted);
 
-static inline int ed_stream_peek(ed_stream *in) { return in->next < in->end || ed_stream_look(in, 1) ? *in->next : -1; }
-static inline uint64_t ed_stream_tell(const ed_stream *in) { return in->end_offset - (uint64_t)(in->end - in->next); }
+static inline int ed_stream_peek(ed_stream *in) {
+    return in->next < in->end || ed_stream_look(in, 1) ? *in->next : -1;
+}
+static inline uint64_t ed_stream_tell(const ed_stream *in) {
+    return in->end_offset - (uint64_t)(in->end - in->next);
+}
 static inline uint64_t ed_stream_left(const ed_stream *in) { return in->size - ed_stream_tell(in); }
 
 void ed_stream_seek(ed_stream *in, uint64_t offset); /* stops at the end */

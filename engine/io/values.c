@@ -38,9 +38,12 @@ static bool decode_base64_group(ed_values *values, ed_error *err) {
     for (int i = 0; i < 4; i++, values->in->next++) {
         int c = ed_stream_skip_space(values->in), digit = base64_digit(c);
         if (c < 0) return truncated(err);
-        if (c == '<') return ED_FAIL(err, "its data ends early, on line %zu", ed_stream_line_number(values->in));
-        if (c == '=' && i >= 2) padding++;
-        else if (digit < 0) return ED_FAIL(err, "byte %llu is not base64", (unsigned long long)ed_stream_tell(values->in));
+        if (c == '<')
+            return ED_FAIL(err, "its data ends early, on line %zu", ed_stream_line_number(values->in));
+        if (c == '=' && i >= 2)
+            padding++;
+        else if (digit < 0)
+            return ED_FAIL(err, "byte %llu is not base64", (unsigned long long)ed_stream_tell(values->in));
         bits = bits << 6 | (unsigned)ED_MAX(digit, 0);
     }
     for (unsigned i = 0; i < 3; i++) values->spare[i] = (unsigned char)(bits >> (16 - 8 * i));
@@ -51,7 +54,8 @@ static bool decode_base64_group(ed_values *values, ed_error *err) {
 
 /* Bytes as stored: decoded, but still compressed. */
 static bool read_stored(ed_values *values, unsigned char *out, size_t size, ed_error *err) {
-    if (values->run.encoding == ED_RAW) return ed_stream_read(values->in, out, size) == size || truncated(err);
+    if (values->run.encoding == ED_RAW)
+        return ed_stream_read(values->in, out, size) == size || truncated(err);
     for (size_t i = 0; i < size; i++) {
         if (values->spare_taken == values->spare_count && !decode_base64_group(values, err)) return false;
         out[i] = values->spare[values->spare_taken++];
@@ -81,7 +85,8 @@ static bool check_announced_size(const ed_values *values, double announced, ed_e
 
 static bool read_block_table(ed_values *values, ed_error *err) {
     uint64_t last_size, largest = 0, total = 0;
-    if (!read_header_integer(values, &values->block_count, err) || !read_header_integer(values, &values->block_size, err) ||
+    if (!read_header_integer(values, &values->block_count, err) ||
+        !read_header_integer(values, &values->block_size, err) ||
         !read_header_integer(values, &last_size, err))
         return false;
     double announced = (double)values->block_count * (double)values->block_size;
@@ -92,27 +97,31 @@ static bool read_block_table(ed_values *values, ed_error *err) {
     if (!(values->packed_sizes = ed_alloc(values->block_count, sizeof(uint64_t), err))) return false;
     for (uint64_t *size = values->packed_sizes; size < values->packed_sizes + values->block_count; size++) {
         if (!read_header_integer(values, size, err)) return false;
-        if (*size > stored_bytes_left(values) || (total += *size) > stored_bytes_left(values)) return truncated(err);
+        if (*size > stored_bytes_left(values) || (total += *size) > stored_bytes_left(values))
+            return truncated(err);
         largest = ED_MAX(largest, *size);
     }
-    if (values->bytes_left / MAX_RATIO > total) return ED_FAIL(err, "its table of compressed blocks is damaged");
+    if (values->bytes_left / MAX_RATIO > total)
+        return ED_FAIL(err, "its table of compressed blocks is damaged");
     values->packed = ed_alloc(largest, 1, err);
     values->block = values->packed ? ed_alloc(ED_MIN(values->block_size, values->bytes_left), 1, err) : NULL;
     return values->block != NULL;
 }
 
-static bool expand(ed_compressor compressor, const unsigned char *packed, size_t packed_size, unsigned char *out,
-                   size_t size) {
+static bool expand(ed_compressor compressor, const unsigned char *packed, size_t packed_size,
+                   unsigned char *out, size_t size) {
     if (compressor == ED_ZLIB) {
         uLongf got = size;
         return uncompress(out, &got, packed, packed_size) == Z_OK && got == size;
     }
     if (compressor == ED_LZ4)
         return size <= LZ4_MAX_INPUT_SIZE && packed_size <= INT32_MAX &&
-               LZ4_decompress_safe((const char *)packed, (char *)out, (int)packed_size, (int)size) == (int)size;
+               LZ4_decompress_safe((const char *)packed, (char *)out, (int)packed_size, (int)size) ==
+                   (int)size;
     uint64_t memory_limit = 1U << 30;
     size_t taken = 0, got = 0;
-    return lzma_stream_buffer_decode(&memory_limit, 0, NULL, packed, &taken, packed_size, out, &got, size) == LZMA_OK &&
+    return lzma_stream_buffer_decode(&memory_limit, 0, NULL, packed, &taken, packed_size, out, &got, size) ==
+               LZMA_OK &&
            got == size;
 }
 
@@ -146,7 +155,8 @@ static bool start(ed_values *values, ed_error *err) {
     values->bytes_left = run->count * run->type.size;
     if (run->compressor) return read_block_table(values, err);
     uint64_t announced;
-    if (run->header_size && !(read_header_integer(values, &announced, err) && check_announced_size(values, (double)announced, err)))
+    if (run->header_size && !(read_header_integer(values, &announced, err) &&
+                              check_announced_size(values, (double)announced, err)))
         return false;
     return values->bytes_left <= stored_bytes_left(values) ||
            ED_FAIL(err, "the file ends early (it is truncated): %llu bytes are needed, and %llu are left",
@@ -184,7 +194,9 @@ static bool read_native(ed_values *values, void *out, size_t count, ed_error *er
         word = __builtin_bswap##bits(word);                                                                  \
         memcpy((char *)out + i * sizeof word, &word, sizeof word);                                           \
     }
-    SWAP(16) SWAP(32) SWAP(64)
+    SWAP(16);
+    SWAP(32);
+    SWAP(64);
     return true;
 }
 
@@ -218,9 +230,19 @@ static bool read_chunk(ed_values *values, double *out, size_t count, ed_error *e
     ed_number_type type = values->run.type;
 #define WIDEN(member)                                                                                        \
     if (type.kind == #member[0] && type.size == sizeof *raw.member)                                          \
-        for (size_t i = 0; i < count; i++) out[i] = (double)raw.member[i];
-    WIDEN(i1) WIDEN(u1) WIDEN(i2) WIDEN(u2) WIDEN(i4) WIDEN(u4) WIDEN(i8) WIDEN(u8) WIDEN(f4) WIDEN(f8)
-    for (size_t i = 0; type.kind == 'f' && type.size == 2 && i < count; i++) out[i] = half_to_double(raw.u2[i]);
+        for (size_t i = 0; i < count; i++) out[i] = (double)raw.member[i]
+    WIDEN(i1);
+    WIDEN(u1);
+    WIDEN(i2);
+    WIDEN(u2);
+    WIDEN(i4);
+    WIDEN(u4);
+    WIDEN(i8);
+    WIDEN(u8);
+    WIDEN(f4);
+    WIDEN(f8);
+    for (size_t i = 0; type.kind == 'f' && type.size == 2 && i < count; i++)
+        out[i] = half_to_double(raw.u2[i]);
     return true;
 }
 
@@ -236,7 +258,8 @@ bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err
     for (size_t chunk; count > 0; count -= chunk, out += chunk) {
         double wide[CHUNK] = {0};
         chunk = ED_MIN(count, direct ? 32 * CHUNK : CHUNK);
-        if (!(direct ? read_native(values, out, chunk, err) : read_chunk(values, wide, chunk, err))) return false;
+        if (!(direct ? read_native(values, out, chunk, err) : read_chunk(values, wide, chunk, err)))
+            return false;
         for (size_t i = 0; !direct && i < chunk; i++) out[i] = (float)wide[i];
     }
     return true;

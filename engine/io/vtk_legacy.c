@@ -36,7 +36,8 @@ static bool next_count(parser *p, uint64_t *count) {
     double value;
     if (!ed_stream_number(p->in, &value, p->err)) return false;
     if (!(value >= 0 && value <= 0x1p40 && value == floor(value)))
-        return ED_FAIL(p->err, "line %zu has %g where a count should be", ed_stream_line_number(p->in), value);
+        return ED_FAIL(p->err, "line %zu has %g where a count should be", ed_stream_line_number(p->in),
+                       value);
     *count = (uint64_t)value;
     return true;
 }
@@ -46,10 +47,13 @@ static bool accept(parser *p, const char *keyword) {
     uint64_t start = ed_stream_tell(p->in);
     size_t length = strlen(keyword);
     ed_stream_skip_space(p->in);
-    bool found = ed_stream_look(p->in, length + 1) > length && strncasecmp((const char *)p->in->next, keyword, length) == 0 &&
+    bool found = ed_stream_look(p->in, length + 1) > length &&
+                 strncasecmp((const char *)p->in->next, keyword, length) == 0 &&
                  ed_is_space(p->in->next[length]);
-    if (found) p->in->next += length;
-    else ed_stream_seek(p->in, start);
+    if (found)
+        p->in->next += length;
+    else
+        ed_stream_seek(p->in, start);
     return found;
 }
 
@@ -69,18 +73,23 @@ static bool find_type(parser *p, const char *name, ed_number_type *type) {
         const char *name;
         ed_number_type type;
     } types[] = {
-        {"float", {'f', 4}},         {"double", {'f', 8}},       {"char", {'i', 1}},          {"signed_char", {'i', 1}},
-        {"unsigned_char", {'u', 1}}, {"short", {'i', 2}},        {"unsigned_short", {'u', 2}}, {"int", {'i', 4}},
-        {"unsigned_int", {'u', 4}},  {"long", {'i', 8}},         {"unsigned_long", {'u', 8}}, {"vtkIdType", {'i', 4}},
-        {"vtktypeint32", {'i', 4}},  {"vtktypeint64", {'i', 8}}, {"vtktypeuint64", {'u', 8}}, {"bit", {'b', 1}},
-        {"string", {'s', 1}},        {"utf8_string", {'s', 1}},
+        {"float", {'f', 4}},          {"double", {'f', 8}},
+        {"char", {'i', 1}},           {"signed_char", {'i', 1}},
+        {"unsigned_char", {'u', 1}},  {"short", {'i', 2}},
+        {"unsigned_short", {'u', 2}}, {"int", {'i', 4}},
+        {"unsigned_int", {'u', 4}},   {"long", {'i', 8}},
+        {"unsigned_long", {'u', 8}},  {"vtkIdType", {'i', 4}},
+        {"vtktypeint32", {'i', 4}},   {"vtktypeint64", {'i', 8}},
+        {"vtktypeuint64", {'u', 8}},  {"bit", {'b', 1}},
+        {"string", {'s', 1}},         {"utf8_string", {'s', 1}},
     };
     for (size_t i = 0; i < ED_COUNT(types); i++)
         if (is(name, types[i].name)) {
             *type = types[i].type;
             return true;
         }
-    return ED_FAIL(p->err, "line %zu has \"%.40s\" where a data type should be", ed_stream_line_number(p->in), name);
+    return ED_FAIL(p->err, "line %zu has \"%.40s\" where a data type should be", ed_stream_line_number(p->in),
+                   name);
 }
 
 static bool next_type(parser *p, ed_number_type *type) {
@@ -117,25 +126,26 @@ static bool skip_words(parser *p, uint64_t count) {
         int c = ed_stream_skip_space(p->in);
         double unused;
         if (c < 0)
-            return ED_FAIL(p->err, "the file ends after %llu of its %llu values (it is truncated)", (unsigned long long)i,
-                           (unsigned long long)count);
+            return ED_FAIL(p->err, "the file ends after %llu of its %llu values (it is truncated)",
+                           (unsigned long long)i, (unsigned long long)count);
         if (c > '9' && !ed_stream_number(p->in, &unused, p->err)) return false;
         while (ed_stream_peek(p->in) > ' ') p->in->next++;
     }
     return true;
 }
 
-static void skip_metadata(parser *p) {
+/* The block ends at an empty line, but a component without a name has one too. */
+static void skip_metadata(parser *p, uint64_t components) {
     if (!accept(p, "METADATA")) return;
     finish_line(p);
-    char line[WORD], word[2];
-    /* Nameless components leave empty lines inside the block, so it ends only where no section follows. */
-    while (ed_stream_line(p->in, line, sizeof line) && (sscanf(line, "%1s", word) == 1 || accept(p, "INFORMATION")))
-        ;
+    char line[WORD], word[32];
+    while (ed_stream_line(p->in, line, sizeof line) && sscanf(line, "%31s", word) == 1)
+        for (uint64_t c = 0; is(word, "COMPONENT_NAMES") && c < components; c++) finish_line(p);
 }
 
-/* Notes where the next `count` values are, and moves past them. */
-static bool take_run(parser *p, ed_number_type type, uint64_t count, ed_run *run) {
+/* Notes where the next values are, and moves past them. */
+static bool take_run(parser *p, ed_number_type type, uint64_t components, uint64_t tuples, ed_run *run) {
+    uint64_t count = components * tuples;
     if (p->binary || type.kind == 's') finish_line(p);
     *run = (ed_run){ed_stream_tell(p->in), count, type, p->binary ? ED_RAW : ED_TEXT, .big_endian = true};
     if (type.kind == 's') {
@@ -147,16 +157,18 @@ static bool take_run(parser *p, ed_number_type type, uint64_t count, ed_run *run
     } else if (!skip_words(p, count)) {
         return false;
     }
-    skip_metadata(p);
+    skip_metadata(p, components);
     return true;
 }
 
-static bool take_array(parser *p, char *name, ed_number_type type, uint64_t components, uint64_t tuples, ed_role role) {
+static bool take_array(parser *p, char *name, ed_number_type type, uint64_t components, uint64_t tuples,
+                       ed_role role) {
     decode_name(name);
     snprintf(p->context, sizeof p->context, "array \"%s\"", name);
-    if (components > 1U << 20) return ED_FAIL(p->err, "it claims %llu components", (unsigned long long)components);
+    if (components > 1U << 20)
+        return ED_FAIL(p->err, "it claims %llu components", (unsigned long long)components);
     ed_run run;
-    if (!take_run(p, type, components * tuples, &run)) return false;
+    if (!take_run(p, type, components, tuples, &run)) return false;
     if (type.kind == 's' || (type.kind == 'b' && p->binary) || run.count == 0) return true;
     if (p->tuples == 0 && run.count == 1 && (is(name, "TIME") || is(name, "TimeValue"))) {
         uint64_t resume = ed_stream_tell(p->in);
@@ -207,15 +219,23 @@ static bool read_attribute(parser *p, const char *keyword) {
         uint64_t components; /* 0 = the next word */
         ed_role role;
     } attributes[] = {
-        {"VECTORS", 3, ED_ROLE_VECTOR},        {"NORMALS", 3, ED_ROLE_NOT_FLOW},       {"TENSORS", 9, ED_ROLE_NOT_FLOW},
-        {"TENSORS6", 6, ED_ROLE_NOT_FLOW},     {"GLOBAL_IDS", 1, ED_ROLE_PLAIN},       {"PEDIGREE_IDS", 1, ED_ROLE_PLAIN},
-        {"EDGE_FLAGS", 1, ED_ROLE_PLAIN},      {"COLOR_SCALARS", 0, ED_ROLE_NOT_FLOW}, {"TEXTURE_COORDINATES", 0, ED_ROLE_NOT_FLOW},
-        {"LOOKUP_TABLE", 0, ED_ROLE_NOT_FLOW}, {"SCALARS", 0, ED_ROLE_PLAIN},
+        {"VECTORS", 3, ED_ROLE_VECTOR},
+        {"NORMALS", 3, ED_ROLE_NOT_FLOW},
+        {"TENSORS", 9, ED_ROLE_NOT_FLOW},
+        {"TENSORS6", 6, ED_ROLE_NOT_FLOW},
+        {"GLOBAL_IDS", 1, ED_ROLE_PLAIN},
+        {"PEDIGREE_IDS", 1, ED_ROLE_PLAIN},
+        {"EDGE_FLAGS", 1, ED_ROLE_PLAIN},
+        {"COLOR_SCALARS", 0, ED_ROLE_NOT_FLOW},
+        {"TEXTURE_COORDINATES", 0, ED_ROLE_NOT_FLOW},
+        {"LOOKUP_TABLE", 0, ED_ROLE_NOT_FLOW},
+        {"SCALARS", 0, ED_ROLE_PLAIN},
     };
     size_t i = 0;
     while (i < ED_COUNT(attributes) && !is(keyword, attributes[i].keyword)) i++;
     if (i == ED_COUNT(attributes))
-        return ED_FAIL(p->err, "line %zu has \"%.40s\" where a keyword should be", ed_stream_line_number(p->in), keyword);
+        return ED_FAIL(p->err, "line %zu has \"%.40s\" where a keyword should be",
+                       ed_stream_line_number(p->in), keyword);
     if (p->tuples == 0) return ED_FAIL(p->err, "it comes before POINT_DATA or CELL_DATA");
     char name[WORD];
     uint64_t components = attributes[i].components;
@@ -224,19 +244,21 @@ static bool read_attribute(parser *p, const char *keyword) {
     if (!next_word(p, name)) return false;
     if (is(keyword, "SCALARS")) return read_scalars(p, name);
     if (components == 0 && !next_count(p, &components)) return false;
-    if (is(keyword, "LOOKUP_TABLE")) return take_run(p, type, 4 * components, &run);
+    if (is(keyword, "LOOKUP_TABLE")) return take_run(p, type, 4, components, &run);
     if (!is(keyword, "COLOR_SCALARS") && !next_type(p, &type)) return false;
     return take_array(p, name, type, components, p->tuples, attributes[i].role);
 }
 
 static bool check_count(parser *p, uint64_t count, uint64_t expected) {
     if (p->data->dims[0] == 0) return ED_FAIL(p->err, "it comes before DIMENSIONS");
-    return count == expected || ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
-                                        p->data->dims[0], p->data->dims[1], p->data->dims[2], (unsigned long long)expected);
+    return count == expected ||
+           ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
+                   p->data->dims[0], p->data->dims[1], p->data->dims[2], (unsigned long long)expected);
 }
 
 static uint64_t tuple_count(const parser *p, bool on_cells) {
-    return ed_part_of_box(&(ed_variable){.components = 1, .on_cells = on_cells}, p->data->dims, (ed_run){0}).run.count;
+    return ed_part_of_box(&(ed_variable){.components = 1, .on_cells = on_cells}, p->data->dims, (ed_run){0})
+        .run.count;
 }
 
 /* `axis` is 0 to 2 for one axis's coordinates, or -1 for all the points. */
@@ -244,11 +266,12 @@ static bool read_coordinates(parser *p, int axis) {
     ed_number_type type;
     uint64_t count;
     ed_run run;
-    if (!next_count(p, &count) || !check_count(p, count, axis < 0 ? tuple_count(p, false) : p->data->dims[axis]) ||
+    if (!next_count(p, &count) ||
+        !check_count(p, count, axis < 0 ? tuple_count(p, false) : p->data->dims[axis]) ||
         !next_type(p, &type))
         return false;
     if (type.kind == 's' || type.kind == 'b') return ED_FAIL(p->err, "coordinates must be numbers");
-    if (!take_run(p, type, axis < 0 ? 3 * count : count, &run)) return false;
+    if (!take_run(p, type, axis < 0 ? 3 : 1, count, &run)) return false;
     uint64_t resume = ed_stream_tell(p->in);
     if (axis >= 0) free(p->data->axes[axis]);
     bool read = axis < 0 ? ed_dataset_axes_from_points(p->data, &run, p->err)
@@ -299,14 +322,18 @@ static bool read_header(parser *p) {
         found = ((p->binary = accept(p, "BINARY")) || accept(p, "ASCII")) && accept(p, "DATASET");
         if (found) break;
         ed_stream_seek(p->in, title);
-        if (!ed_stream_line(p->in, word, sizeof word)) return ED_FAIL(p->err, "the file ends in its header (it is truncated)");
+        if (!ed_stream_line(p->in, word, sizeof word))
+            return ED_FAIL(p->err, "the file ends in its header (it is truncated)");
         title = ed_stream_tell(p->in);
     }
     if (!found) return ED_FAIL(p->err, "the title must be followed by ASCII or BINARY, and then DATASET");
     if (!next_word(p, word)) return false;
     p->kind = is(word, "STRUCTURED_GRID") ? STRUCTURED : is(word, "RECTILINEAR_GRID") ? RECTILINEAR : IMAGE;
     return p->kind != IMAGE || is(word, "STRUCTURED_POINTS") ||
-           ED_FAIL(p->err, "DATASET %.40s cannot be read; STRUCTURED_POINTS, RECTILINEAR_GRID and STRUCTURED_GRID can", word);
+           ED_FAIL(
+               p->err,
+               "DATASET %.40s cannot be read; STRUCTURED_POINTS, RECTILINEAR_GRID and STRUCTURED_GRID can",
+               word);
 }
 
 static bool read_legacy(ed_dataset *data, ed_error *err) {
@@ -318,16 +345,20 @@ static bool read_legacy(ed_dataset *data, ed_error *err) {
             continue;
         }
         ed_error after = {""};
-        if (isalpha((unsigned char)keyword[0])) snprintf(p.context, sizeof p.context, "%.40s", keyword);
-        else ed_error_set(&after, "after %s", p.context);
+        if (isalpha((unsigned char)keyword[0]))
+            snprintf(p.context, sizeof p.context, "%.40s", keyword);
+        else
+            ed_error_set(&after, "after %s", p.context);
         if (read_section(&p, keyword)) continue;
         ed_error_prefix(err, after.message[0] ? after.message : p.context);
         return false;
     }
     if (data->dims[0] == 0) return ED_FAIL(err, "the file ends before DIMENSIONS (it is truncated)");
     for (int a = 0; a < 3; a++) {
-        if (p.kind == IMAGE && !ed_dataset_uniform_axis(data, a, p.origin[a], p.spacing[a], 0, err)) return false;
-        if (!data->axes[a]) return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
+        if (p.kind == IMAGE && !ed_dataset_uniform_axis(data, a, p.origin[a], p.spacing[a], 0, err))
+            return false;
+        if (!data->axes[a])
+            return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
     }
     return true;
 }

@@ -47,14 +47,17 @@ static const char *attribute(const char **attributes, const char *name, const ch
     return otherwise;
 }
 
-static bool numbers(parser *p, const char **attributes, const char *name, const char *otherwise, double *out, size_t count) {
+static bool numbers(parser *p, const char **attributes, const char *name, const char *otherwise, double *out,
+                    size_t count) {
     const char *text = attribute(attributes, name, otherwise);
     return ed_parse_numbers(text, out, count) == count ||
-           ED_FAIL(p->err, "%s is \"%.60s\", and should be %zu number%s", name, text, count, count > 1 ? "s" : "");
+           ED_FAIL(p->err, "%s is \"%.60s\", and should be %zu number%s", name, text, count,
+                   count > 1 ? "s" : "");
 }
 
 static bool begin_file(parser *p, const char **attributes) {
-    const char *type = attribute(attributes, "type", ""), *compressor = attribute(attributes, "compressor", "");
+    const char *type = attribute(attributes, "type", ""),
+               *compressor = attribute(attributes, "compressor", "");
     if (!is(type, "ImageData"))
         return ED_FAIL(p->err, "VTK XML of type \"%.40s\" cannot be read; ImageData (.vti) can", type);
     p->storage.big_endian = is(attribute(attributes, "byte_order", ""), "BigEndian");
@@ -63,7 +66,8 @@ static bool begin_file(parser *p, const char **attributes) {
                             : is(compressor, "vtkLZ4DataCompressor")  ? ED_LZ4
                             : is(compressor, "vtkLZMADataCompressor") ? ED_LZMA
                                                                       : ED_UNCOMPRESSED;
-    return p->storage.compressor || !*compressor || ED_FAIL(p->err, "the compressor \"%.40s\" is unknown", compressor);
+    return p->storage.compressor || !*compressor ||
+           ED_FAIL(p->err, "the compressor \"%.40s\" is unknown", compressor);
 }
 
 static size_t extent_size(const double extent[6], size_t a) {
@@ -74,7 +78,8 @@ static size_t extent_size(const double extent[6], size_t a) {
 static bool begin_image(parser *p, const char **attributes) {
     double origin[3], spacing[3], direction[9];
     if (p->has_grid) return ED_FAIL(p->err, "there is a second <ImageData>");
-    if (!numbers(p, attributes, "WholeExtent", "", p->whole, 6) || !numbers(p, attributes, "Origin", "0 0 0", origin, 3) ||
+    if (!numbers(p, attributes, "WholeExtent", "", p->whole, 6) ||
+        !numbers(p, attributes, "Origin", "0 0 0", origin, 3) ||
         !numbers(p, attributes, "Spacing", "1 1 1", spacing, 3) ||
         !numbers(p, attributes, "Direction", "1 0 0 0 1 0 0 0 1", direction, 9))
         return false;
@@ -84,11 +89,13 @@ static bool begin_image(parser *p, const char **attributes) {
         size_t axis = 0;
         while (axis < 3 && !(fabs(fabs(direction[3 * axis + index]) - 1) < 1e-12)) axis++;
         if (axis == 3 || taken >> axis & 1)
-            return ED_FAIL(p->err, "its Direction tilts the grid, and only grids along x, y and z can be read");
+            return ED_FAIL(p->err,
+                           "its Direction tilts the grid, and only grids along x, y and z can be read");
         taken |= 1U << axis;
         p->data->world_axis[index] = (int)axis;
         double step = direction[3 * axis + index] > 0 ? spacing[index] : -spacing[index];
-        if (!ed_dataset_uniform_axis(p->data, (int)index, origin[axis], step, p->whole[2 * index], p->err)) return false;
+        if (!ed_dataset_uniform_axis(p->data, (int)index, origin[axis], step, p->whole[2 * index], p->err))
+            return false;
     }
     return p->has_grid = true;
 }
@@ -108,7 +115,8 @@ static bool begin_piece(parser *p, const char **attributes) {
 }
 
 static bool parse_type(const char *name, ed_number_type *type) {
-    static const char *const names[] = {"Int8", "Int16", "Int32", "Int64", "UInt8", "UInt16", "UInt32", "UInt64", "", "", "Float32", "Float64"};
+    static const char *const names[] = {"Int8",   "Int16",  "Int32", "Int64", "UInt8",   "UInt16",
+                                        "UInt32", "UInt64", "",      "",      "Float32", "Float64"};
     for (size_t i = 0; *name && i < ED_COUNT(names); i++)
         if (is(name, names[i])) {
             *type = (ed_number_type){"iuf"[i / 4], 1U << i % 4};
@@ -121,8 +129,11 @@ static bool begin_array(parser *p, const char **attributes) {
     const char *name = attribute(attributes, "Name", "unnamed"), *type = attribute(attributes, "type", "");
     const char *format = attribute(attributes, "format", "ascii");
     array_entry entry = {.in = p->in, .run = p->storage, .appended = is(format, "appended")};
-    if (p->in == ELSEWHERE || (p->in == FIELD_DATA && !is(name, "TimeValue")) || is(type, "String") || is(type, "Bit")) return true;
-    if (!parse_type(type, &entry.run.type)) return ED_FAIL(p->err, "array \"%s\" has the unknown type \"%.40s\"", name, type);
+    if (p->in == ELSEWHERE || (p->in == FIELD_DATA && !is(name, "TimeValue")) || is(type, "String") ||
+        is(type, "Bit"))
+        return true;
+    if (!parse_type(type, &entry.run.type))
+        return ED_FAIL(p->err, "array \"%s\" has the unknown type \"%.40s\"", name, type);
     if (!entry.appended && !is(format, "ascii") && !is(format, "binary"))
         return ED_FAIL(p->err, "array \"%s\" has the unknown format \"%.40s\"", name, format);
     double components, offset = 0;
@@ -133,7 +144,9 @@ static bool begin_array(parser *p, const char **attributes) {
     entry.components = (size_t)components;
     entry.run.offset = (uint64_t)offset;
     entry.run.encoding = is(format, "ascii") ? ED_TEXT : ED_BASE64;
-    entry.role = is(name, p->vectors) ? ED_ROLE_VECTOR : is(name, p->normals) || is(name, p->texture) ? ED_ROLE_NOT_FLOW : ED_ROLE_PLAIN;
+    entry.role = is(name, p->vectors)                           ? ED_ROLE_VECTOR
+                 : is(name, p->normals) || is(name, p->texture) ? ED_ROLE_NOT_FLOW
+                                                                : ED_ROLE_PLAIN;
     memcpy(entry.first, p->piece_first, sizeof entry.first);
     memcpy(entry.dims, p->piece_dims, sizeof entry.dims);
     if (!ed_reserve(&p->arrays, &p->array_capacity, p->array_count + 1, sizeof entry, p->err)) return false;
@@ -151,7 +164,8 @@ static void begin_section(parser *p, section which, const char **attributes) {
 }
 
 static bool begin_element(parser *p, const char *name, const char **attributes) {
-    if (++p->depth > MAX_DEPTH) return ED_FAIL(p->err, "elements nest deeper than the limit of %d", MAX_DEPTH);
+    if (++p->depth > MAX_DEPTH)
+        return ED_FAIL(p->err, "elements nest deeper than the limit of %d", MAX_DEPTH);
     if (is(name, "VTKFile")) return begin_file(p, attributes);
     if (p->depth == 1) return ED_FAIL(p->err, "the root element is <%.40s>, not <VTKFile>", name);
     if (is(name, "ImageData")) return begin_image(p, attributes);
@@ -208,8 +222,11 @@ static bool parse(parser *p) {
         if (held > INT32_MAX) return ED_FAIL(p->err, "UTF-16 files are limited to 2 GB");
         if (XML_Parse(p->xml, (const char *)in->next, (int)held, last) == XML_STATUS_OK) continue;
         if (p->failed || p->appended_at) return !p->failed;
-        if (last) return ED_FAIL(p->err, "the file ends early, on line %lu (it is truncated)", XML_GetCurrentLineNumber(p->xml));
-        return ED_FAIL(p->err, "line %lu is not valid XML: %s", XML_GetCurrentLineNumber(p->xml), XML_ErrorString(XML_GetErrorCode(p->xml)));
+        if (last)
+            return ED_FAIL(p->err, "the file ends early, on line %lu (it is truncated)",
+                           XML_GetCurrentLineNumber(p->xml));
+        return ED_FAIL(p->err, "line %lu is not valid XML: %s", XML_GetCurrentLineNumber(p->xml),
+                       XML_ErrorString(XML_GetErrorCode(p->xml)));
     }
     return true;
 }
@@ -232,8 +249,10 @@ static bool add_array(parser *p, array_entry *entry) {
     }
     if (entry->in == FIELD_DATA) return read_time(p, entry->run);
     for (int a = 0; a < 3; a++)
-        if (entry->dims[a] == 0 || (entry->in == CELL_DATA && entry->dims[a] == 1 && p->data->dims[a] > 1)) return true;
-    ed_variable *variable = ed_dataset_variable(p->data, entry->name, entry->components, entry->in == CELL_DATA, p->err);
+        if (entry->dims[a] == 0 || (entry->in == CELL_DATA && entry->dims[a] == 1 && p->data->dims[a] > 1))
+            return true;
+    ed_variable *variable =
+        ed_dataset_variable(p->data, entry->name, entry->components, entry->in == CELL_DATA, p->err);
     if (!variable) return false;
     variable->role = entry->role;
     ed_part part = ed_part_of_box(variable, entry->dims, entry->run);
@@ -246,7 +265,8 @@ static bool add_arrays(parser *p) {
     if (!p->has_grid) return ED_FAIL(p->err, "there is no <ImageData> element");
     if (p->appended_at) {
         ed_stream_seek(in, p->appended_at);
-        if (ed_stream_skip_space(in) != '_') return ED_FAIL(p->err, "the appended data is missing (the file is truncated)");
+        if (ed_stream_skip_space(in) != '_')
+            return ED_FAIL(p->err, "the appended data is missing (the file is truncated)");
         p->appended_at = ed_stream_tell(in) + 1;
     }
     for (array_entry *entry = p->arrays; entry < p->arrays + p->array_count; entry++) {
@@ -268,6 +288,8 @@ static bool read_xml(ed_dataset *data, ed_error *err) {
     return read;
 }
 
-static bool recognizes_xml(const char *start, size_t size) { return memmem(start, size, "<VTKFile", 8) != NULL; }
+static bool recognizes_xml(const char *start, size_t size) {
+    return memmem(start, size, "<VTKFile", 8) != NULL;
+}
 
 const ed_format ed_format_vtk_xml = {"VTK XML image data", recognizes_xml, read_xml};

@@ -40,15 +40,18 @@ ED_KERNEL size_t ed_grid_node(const ed_grid *grid, const int cell[3]) {
 }
 
 /* Interpolates vectors at `fraction` of the way through `cell`. It reads two floats past the last corner. */
-ED_KERNEL void ed_grid_interpolate(const ed_grid *grid, const float *vectors, const int cell[3], const float fraction[3], float out[3]) {
-    size_t row = 3 * (size_t)grid->axis[grid->order[1]].stride, slab = 3 * (size_t)grid->axis[grid->order[2]].stride;
+ED_KERNEL void ed_grid_interpolate(const ed_grid *grid, const float *vectors, const int cell[3],
+                                   const float fraction[3], float out[3]) {
+    size_t row = 3 * (size_t)grid->axis[grid->order[1]].stride,
+           slab = 3 * (size_t)grid->axis[grid->order[2]].stride;
     float along = fraction[grid->order[0]], across = fraction[grid->order[1]], up = fraction[grid->order[2]];
     const float *corner = vectors + 3 * ed_grid_node(grid, cell);
     /* Four weights, unlike nested lerps, need no result of one load to use the next. Six sums are wanted,
      * the two ends of an edge; eight make whole vectors. */
     float weight[4] = {(1 - across) * (1 - up), across * (1 - up), (1 - across) * up, across * up}, edge[8];
-    ED_SIMD for (size_t c = 0; c < 8; c++)
-        edge[c] = (weight[0] * corner[c] + weight[1] * corner[row + c]) + (weight[2] * corner[slab + c] + weight[3] * corner[slab + row + c]);
+    ED_SIMD for (size_t c = 0; c < 8; c++) edge[c] =
+        (weight[0] * corner[c] + weight[1] * corner[row + c]) +
+        (weight[2] * corner[slab + c] + weight[3] * corner[slab + row + c]);
     for (size_t c = 0; c < 3; c++) out[c] = ed_lerpf(edge[c], edge[3 + c], along);
 }
 
@@ -72,7 +75,8 @@ ED_KERNEL bool ed_grid_way_valid(const ed_grid *grid, const float *velocity, con
             if (cell[i] == to[i]) continue;
             const ed_grid_axis *axis = &grid->axis[i];
             int face = cell[i] + (to[i] > cell[i]);
-            float when = ((axis->nodes ? axis->nodes[face] : (float)face / axis->per_cell) - a[i]) / (b[i] - a[i]);
+            float when =
+                ((axis->nodes ? axis->nodes[face] : (float)face / axis->per_cell) - a[i]) / (b[i] - a[i]);
             if (crossed < 0 || when < soonest) {
                 crossed = i;
                 soonest = when;

@@ -9,7 +9,8 @@
 #define ED_SIMD
 #else
 #define ED_KERNEL static inline
-#define ED_SIMD _Pragma("omp simd") /* without it, GCC unrolls a short loop and then fails to vectorize it */
+/* Without it, GCC unrolls a short loop and then fails to vectorize it. */
+#define ED_SIMD _Pragma("omp simd")
 #endif
 
 /* These order their operands as the x86 instructions do, so NaN in `a` gives `b` on every path. */
@@ -17,4 +18,6 @@ ED_KERNEL float ed_minf(float a, float b) { return a < b ? a : b; }
 ED_KERNEL float ed_maxf(float a, float b) { return a > b ? a : b; }
 
 ED_KERNEL float ed_lerpf(float a, float b, float t) { return a + t * (b - a); }
-ED_KERNEL float ed_dot3(const float a[3], const float b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+ED_KERNEL float ed_dot3(const float a[3], const float b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}

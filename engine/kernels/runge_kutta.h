@@ -55,11 +55,11 @@ ED_KERNEL const ed_tableau *ed_method_tableau(ed_method method) {
 typedef struct ed_flow {
     ed_grid grid;
     const float *velocity;
-    const float *later;       /* for pathlines, the next time step; otherwise NULL */
-    float blend, blend_rate;  /* the weight of `later` is blend + blend_rate * elapsed time */
-    float scale;              /* multiplies stored velocities */
-    float min_speed;          /* a streamline stalls at or below this */
-    bool masked;              /* some node is invalid */
+    const float *later;      /* for pathlines, the next time step; otherwise NULL */
+    float blend, blend_rate; /* the weight of `later` is blend + blend_rate * elapsed time */
+    float scale;             /* multiplies stored velocities */
+    float min_speed;         /* a streamline stalls at or below this */
+    bool masked;             /* some node is invalid */
 } ed_flow;
 
 /* A state, and what the flow does there. */
@@ -101,20 +101,27 @@ ED_KERNEL float ed_cells_squared(const ed_spot *spot, const float v[3]) {
     return ed_dot3(scaled, scaled);
 }
 
+ED_KERNEL bool ed_flow_way_valid(const ed_flow *flow, const ed_spot *from, const ed_spot *to) {
+    if (!flow->masked) return true;
+    return ed_grid_way_valid(&flow->grid, flow->velocity, from->state, from->cell, to->state, to->cell) &&
+           (!flow->later ||
+            ed_grid_way_valid(&flow->grid, flow->later, from->state, from->cell, to->state, to->cell));
+}
+
 /* Steps by `h` from `from` to `to`, and estimates the error in cells (0 unless the method is adaptive).
  * Gives ED_STOP_MASKED or ED_STOP_STALLED when the step cannot be trusted: it met an invalid cell, or by its
- * end the slope changed by more than its own size (a turn of 60 degrees) plus `slack`, a squared slope in cells. */
+ * end the slope changed by more than `allowed`, a squared slope in cells. */
 ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, const ed_spot *from, float h,
-                                 float slack, ed_spot *to, float *error) {
+                                 float allowed, ed_spot *to, float *error) {
     float slopes[ED_MAX_STAGES + 1][ED_STATE];
-    float allowed = ed_cells_squared(from, from->slope) + slack;
     for (int i = 0; i < ED_STATE; i++) slopes[0][i] = from->slope[i];
     *to = *from;
     for (int s = 0; s < method->stages; s++) {
         float change[ED_STATE];
         for (int i = 0; i < ED_STATE; i++) change[i] = h * method->row[s][s] * slopes[s][i];
         for (int j = 0; j < s; j++)
-            for (int i = 0; i < ED_STATE && method->row[s][j] != 0; i++) change[i] += h * method->row[s][j] * slopes[j][i];
+            for (int i = 0; i < ED_STATE && method->row[s][j] != 0; i++)
+                change[i] += h * method->row[s][j] * slopes[j][i];
         for (int i = 0; i < ED_STATE && s == method->stages - 1; i++) {
             change[i] -= from->carry[i];
             to->carry[i] = ((from->state[i] + change[i]) - from->state[i]) - change[i];
@@ -127,12 +134,7 @@ ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, 
         if (s >= method->stages - 2 && !(ed_cells_squared(from, turn) <= allowed)) return ED_STOP_STALLED;
         for (int i = 0; i < ED_STATE; i++) slopes[s + 1][i] = to->slope[i];
     }
-    if (flow->masked) {
-        bool clear = ed_grid_way_valid(&flow->grid, flow->velocity, from->state, from->cell, to->state, to->cell);
-        if (clear && flow->later)
-            clear = ed_grid_way_valid(&flow->grid, flow->later, from->state, from->cell, to->state, to->cell);
-        if (!clear) return ED_STOP_MASKED;
-    }
+    if (!ed_flow_way_valid(flow, from, to)) return ED_STOP_MASKED;
     float miss[3] = {0, 0, 0};
     for (int j = 0; method->adaptive && j <= method->stages; j++)
         for (int i = 0; i < 3; i++) miss[i] += method->error[j] * slopes[j][i];

@@ -12,6 +12,7 @@ typedef struct ed_walk {
     ed_tableau method;
     float step;               /* in cells; for an adaptive method, the first step */
     float min_step, max_step; /* in cells */
+    float max_turn;           /* in a step: the squared change of the slope, over the squared slope */
     float tolerance;          /* of an adaptive method, in cells per step */
     float max_time, max_length;
     int max_steps;
@@ -48,30 +49,41 @@ ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], floa
 
 /* How far past the plane normal . state = level a state lies. */
 ED_KERNEL float ed_past(const float normal[ED_STATE], float level, const float state[ED_STATE]) {
-    return ed_dot3(normal, state) + normal[ED_TIME] * state[ED_TIME] + normal[ED_LENGTH] * state[ED_LENGTH] - level;
+    return ed_dot3(normal, state) + normal[ED_TIME] * state[ED_TIME] + normal[ED_LENGTH] * state[ED_LENGTH] -
+           level;
 }
 
-/* Shortens the step of size *h from `from` to `to`, which crosses a plane, so that it ends on the plane. */
+/* Shortens the step of size *h from `from` to `to`, which crosses a plane, so that it ends on the plane.
+ * Within the step the line is the cubic with the slopes of both ends, which is as exact as RK4 is. */
 ED_KERNEL void ed_land(const ed_walk *walk, const ed_spot *from, const float normal[ED_STATE], float level,
                        float *h, ed_spot *to) {
-    float before = ed_past(normal, level, from->state), after = ed_past(normal, level, to->state);
-    float longest = *h, size = before < 0 ? longest * before / (before - after) : 0;
-    for (int round = 0; round < 4; round++) {
-        ed_spot landed;
-        float error;
-        if (ed_runge_kutta(&walk->flow, &walk->method, from, size, INFINITY, &landed, &error)) return;
-        *to = landed;
-        *h = size;
-        float rate = ed_past(normal, 0, landed.slope);
-        float correction = (ed_past(normal, level, landed.state) - ed_past(normal, 0, landed.carry)) / rate;
-        if (!(rate > 0)) return;
-        if (fabsf(correction) < 3e-3f * longest) { /* so near that the tangent is as good as the curve */
-            for (int i = 0; i < ED_STATE && size > 0; i++) to->state[i] -= to->carry[i] + correction * to->slope[i];
-            for (int i = 0; i < ED_STATE; i++) to->carry[i] = 0;
-            return;
-        }
-        size = ed_minf(ed_maxf(size - correction, 0), longest);
+    float power[3][ED_STATE]; /* the coefficients of t, t^2 and t^3 */
+    for (int i = 0; i < ED_STATE; i++) {
+        float change = (to->state[i] - from->state[i]) - (to->carry[i] - from->carry[i]);
+        float early = *h * from->slope[i] - change, late = *h * to->slope[i] - change;
+        power[0][i] = change + early;
+        power[1][i] = -2 * early - late;
+        power[2][i] = early + late;
     }
+    float start = ed_past(normal, level, from->state) - ed_past(normal, 0, from->carry);
+    float a = ed_past(normal, 0, power[0]), b = ed_past(normal, 0, power[1]),
+          c = ed_past(normal, 0, power[2]);
+    float t = ed_minf(ed_maxf(-start / (a + b + c), 0), 1);
+    for (int round = 0; round < 4 && t > 0; round++) {
+        float rate = a + t * (2 * b + 3 * t * c);
+        if (rate > 0) t = ed_minf(ed_maxf(t - (start + t * (a + t * (b + t * c))) / rate, 0.25f * t), 1);
+    }
+    ed_spot landed = *to;
+    for (int i = 0; i < ED_STATE; i++) {
+        landed.state[i] =
+            from->state[i] + (t * (power[0][i] + t * (power[1][i] + t * power[2][i])) - from->carry[i]);
+        landed.carry[i] = 0;
+    }
+    if (ed_flow_evaluate(&walk->flow, &landed)) landed.speed = ed_lerpf(from->speed, to->speed, t);
+    *h *= t;
+    float error; /* a method of higher order takes the shortened step itself */
+    if (!walk->method.adaptive || ed_runge_kutta(&walk->flow, &walk->method, from, *h, INFINITY, to, &error))
+        *to = landed;
 }
 
 /* Cuts a step at the first wall or limit that it passes. */
@@ -80,7 +92,9 @@ ED_KERNEL ed_stop ed_cut_at_limits(const ed_walk *walk, const ed_spot *from, flo
     int last = 0;
     float last_limit = 0;
     for (int i = 0; i < ED_STATE; i++) {
-        float high = i < 3 ? walk->flow.grid.axis[i].extent : i == ED_TIME ? walk->max_time : walk->max_length;
+        float high = i < 3          ? walk->flow.grid.axis[i].extent
+                     : i == ED_TIME ? walk->max_time
+                                    : walk->max_length;
         bool over = i < 3 ? to->state[i] > high + ED_WALL_TOLERANCE : to->state[i] >= high;
         if (!over && !(i < 3 && to->state[i] < -ED_WALL_TOLERANCE)) continue;
         float normal[ED_STATE] = {0, 0, 0, 0, 0};
@@ -94,7 +108,8 @@ ED_KERNEL ed_stop ed_cut_at_limits(const ed_walk *walk, const ed_spot *from, flo
         to->state[last] = last_limit;
         to->carry[last] = 0;
     }
-    for (int a = 0; a < 3; a++) to->state[a] = ed_minf(ed_maxf(to->state[a], 0), walk->flow.grid.axis[a].extent);
+    for (int a = 0; a < 3; a++)
+        to->state[a] = ed_minf(ed_maxf(to->state[a], 0), walk->flow.grid.axis[a].extent);
     return stop;
 }
 
@@ -131,22 +146,31 @@ ED_KERNEL float ed_adapt_step(const ed_walk *walk, float step, float error) {
 ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     const ed_spot *from = &walker->at;
     bool pathline = walk->flow.later != NULL;
-    float step = walker->step, h = step / sqrtf(ed_cells_squared(from, from->slope)), error = 0;
+    float slope = ed_cells_squared(from, from->slope), step = walker->step, h = step / sqrtf(slope),
+          error = 0;
     if (pathline) h = ed_minf(h, (walk->max_time - from->state[ED_TIME]) * ED_OVERSHOOT);
     if (!(h > 0)) return pathline ? ED_STOP_DURATION : ED_STOP_STALLED;
     ed_spot to;
+    ed_stop stop = ED_STOP_NONE;
     for (int halvings = 0;; halvings++) {
         /* A particle that reverses has no slope to compare with; it may move one smallest step freely. */
-        float slack = pathline ? walk->min_step / h : 0;
-        ed_stop trouble = ed_runge_kutta(&walk->flow, &walk->method, from, h, slack * slack, &to, &error);
+        float slack = pathline ? walk->min_step / h : 0, taken = h;
+        ed_stop trouble = ed_runge_kutta(&walk->flow, &walk->method, from, h,
+                                         walk->max_turn * slope + slack * slack, &to, &error);
         bool smallest = step <= walk->min_step;
-        if (!trouble && (smallest || error <= walk->tolerance)) break;
+        if (!trouble && (smallest || error <= walk->tolerance)) {
+            stop = ed_cut_at_limits(walk, from, &taken, &to);
+            if (!stop || ed_flow_way_valid(&walk->flow, from, &to)) {
+                h = taken;
+                break;
+            }
+            trouble = ED_STOP_MASKED;
+        }
         if (pathline && trouble == ED_STOP_STALLED ? halvings == 40 : smallest) return trouble;
         step *= 0.5f;
         h *= 0.5f;
     }
     if (walk->method.adaptive) walker->step = ed_adapt_step(walk, step, error);
-    ed_stop stop = ed_cut_at_limits(walk, from, &h, &to);
     if (walk->close_loops && ed_close_loop(walk, walker, h, &to)) stop = ED_STOP_CLOSED;
     if (stop == ED_STOP_BOUNDARY && h == 0) return stop;
     walker->at = to;

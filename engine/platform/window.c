@@ -13,11 +13,13 @@ static bool start_video(ed_error *err) {
     SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
     SDL_SetHint(SDL_HINT_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR, "0");
     SDL_SetHint(SDL_HINT_MOUSE_FOCUS_CLICKTHROUGH, "1");
-    if (SDL_InitSubSystem(SDL_INIT_VIDEO) != 0) return ED_FAIL(err, "the display cannot be opened (%s)", SDL_GetError());
+    if (SDL_InitSubSystem(SDL_INIT_VIDEO) != 0)
+        return ED_FAIL(err, "the display cannot be opened (%s)", SDL_GetError());
     const char *driver = SDL_GetCurrentVideoDriver();
     /* X11 takes finished pixels through shared memory, with no second OpenGL context. */
     if (strcmp(driver, "x11") == 0) SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
-    if (SDL_getenv("SDL_VIDEODRIVER") || (strcmp(driver, "offscreen") != 0 && strcmp(driver, "dummy") != 0)) return true;
+    if (SDL_getenv("SDL_VIDEODRIVER") || (strcmp(driver, "offscreen") != 0 && strcmp(driver, "dummy") != 0))
+        return true;
     SDL_Quit();
     return ED_FAIL(err, "the display cannot be opened");
 }
@@ -66,7 +68,8 @@ static ed_event_kind translate(SDL_Event *from, ed_event *event) {
     switch (from->type) {
     case SDL_QUIT: return ED_EVENT_QUIT;
     case SDL_USEREVENT: return ED_EVENT_WAKE;
-    case SDL_WINDOWEVENT: return from->window.event == SDL_WINDOWEVENT_LEAVE ? ED_EVENT_LEAVE : ED_EVENT_REDRAW;
+    case SDL_WINDOWEVENT:
+        return from->window.event == SDL_WINDOWEVENT_LEAVE ? ED_EVENT_LEAVE : ED_EVENT_REDRAW;
     case SDL_KEYDOWN:
         SDL_strlcpy(event->text, SDL_GetKeyName(from->key.keysym.sym), sizeof event->text);
         SDL_strlwr(event->text);
@@ -92,7 +95,8 @@ void ed_window_wait(double seconds, ed_event *event) {
     *event = (ed_event){0};
     SDL_Event from;
     int milliseconds = seconds < 0 ? -1 : (int)SDL_ceil(ED_MIN(seconds, 3600) * 1000);
-    while (event->kind == ED_EVENT_NONE && SDL_WaitEventTimeout(&from, milliseconds)) event->kind = translate(&from, event);
+    while (event->kind == ED_EVENT_NONE && SDL_WaitEventTimeout(&from, milliseconds))
+        event->kind = translate(&from, event);
     event->x = pointer[0];
     event->y = pointer[1];
 }
@@ -101,8 +105,9 @@ bool ed_window_show(const ed_image *image, ed_error *err) {
     SDL_Surface *screen = SDL_GetWindowSurface(window);
     /* The window may have been resized since the image was made; a redraw is then on its way. */
     if (screen &&
-        SDL_ConvertPixels(ED_MIN(image->width, screen->w), ED_MIN(image->height, screen->h), SDL_PIXELFORMAT_RGB888, image->pixels,
-                          4 * image->width, screen->format->format, screen->pixels, screen->pitch) == 0 &&
+        SDL_ConvertPixels(ED_MIN(image->width, screen->w), ED_MIN(image->height, screen->h),
+                          SDL_PIXELFORMAT_RGB888, image->pixels, 4 * image->width, screen->format->format,
+                          screen->pixels, screen->pitch) == 0 &&
         SDL_UpdateWindowSurface(window) == 0)
         return true;
     return ED_FAIL(err, "the window cannot be drawn (%s)", SDL_GetError());

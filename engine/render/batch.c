@@ -40,7 +40,8 @@ static void emit_tubes(emitter *out, float tolerance) {
     float visible_within[256];
     unsigned least = 0;
     for (unsigned level = 0; level < 256; level++) {
-        visible_within[level] = ed_detail_error((unsigned char)level) * out->to_view.scale * view->focal / tolerance;
+        visible_within[level] =
+            ed_detail_error((unsigned char)level) * out->to_view.scale * view->focal / tolerance;
         if (visible_within[level] < (view->parallel ? 1 : view->near)) least = level + 1;
     }
     for (const ed_line *line = layer->lines->line; line < layer->lines->line + layer->lines->count; line++)

@@ -10,8 +10,8 @@ static void release_image(void *image) { ed_release(image); }
 
 /* Cairo may hold on to a surface, so the surface holds on to its pixels. */
 static cairo_surface_t *surface_of(const ed_image *image) {
-    cairo_surface_t *surface = cairo_image_surface_create_for_data((unsigned char *)image->pixels, CAIRO_FORMAT_ARGB32,
-                                                                   image->width, image->height, 4 * image->width);
+    cairo_surface_t *surface = cairo_image_surface_create_for_data(
+        (unsigned char *)image->pixels, CAIRO_FORMAT_ARGB32, image->width, image->height, 4 * image->width);
     if (cairo_surface_set_user_data(surface, &image_key, ed_retain(image), release_image)) ed_release(image);
     return surface;
 }
@@ -52,12 +52,14 @@ static PangoLayout *lay_out(const char *text, ed_font font) {
     static PangoLayout *layout;
     if (!layout) layout = make_layout();
     PangoFontDescription *description = pango_font_description_new();
-    pango_font_description_set_family_static(description, font.monospace ? "DejaVu Sans Mono,monospace" : "Inter,sans-serif");
+    pango_font_description_set_family_static(description, font.monospace ? "DejaVu Sans Mono,monospace"
+                                                                         : "Inter,sans-serif");
     pango_font_description_set_weight(description, (PangoWeight)ED_CLAMP(font.weight, 100, 1000));
     pango_font_description_set_absolute_size(description, ED_CLAMP(font.size, 1, 2000) * PANGO_SCALE);
     pango_layout_set_font_description(layout, description);
     pango_font_description_free(description);
-    pango_layout_set_width(layout, font.max_width > 0 ? (int)(ED_MIN(font.max_width, 1e6) * PANGO_SCALE) : -1);
+    pango_layout_set_width(layout,
+                           font.max_width > 0 ? (int)(ED_MIN(font.max_width, 1e6) * PANGO_SCALE) : -1);
     pango_layout_set_ellipsize(layout, PANGO_ELLIPSIZE_END);
     char *clean = ed_text_as_utf8(text);
     pango_layout_set_text(layout, clean ? clean : "", -1);

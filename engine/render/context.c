@@ -11,12 +11,19 @@ static EGLContext context;
 static const char *failure = "no EGL driver could be started";
 
 static bool try_display(EGLenum platform, void *native) {
-    static const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3,
-                                     EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT, EGL_NONE};
+    static const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION,
+                                     3,
+                                     EGL_CONTEXT_MINOR_VERSION,
+                                     3,
+                                     EGL_CONTEXT_OPENGL_PROFILE_MASK,
+                                     EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
+                                     EGL_NONE};
     display = eglGetPlatformDisplayEXT(platform, native, NULL);
     if (display == EGL_NO_DISPLAY || !eglInitialize(display, NULL, NULL)) return false;
     failure = "the driver offers no OpenGL 3.3 core profile";
-    context = eglBindAPI(EGL_OPENGL_API) ? eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version) : EGL_NO_CONTEXT;
+    context = eglBindAPI(EGL_OPENGL_API)
+                  ? eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version)
+                  : EGL_NO_CONTEXT;
     if (context == EGL_NO_CONTEXT) eglTerminate(display);
     return context != EGL_NO_CONTEXT;
 }
@@ -50,10 +57,15 @@ bool ed_gl_acquire(ed_error *err) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_context);
     pthread_mutex_lock(&lock);
-    if (context && eglBindAPI(EGL_OPENGL_API) && eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context)) return true;
+    if (context && eglBindAPI(EGL_OPENGL_API) &&
+        eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context))
+        return true;
     pthread_mutex_unlock(&lock);
-    return ED_FAIL(err, "pictures need OpenGL 3.3, but %s; on Debian, install libegl1, libegl-mesa0 and libgl1-mesa-dri "
-                   "(--report and .vtp output work without them)", context ? "its context cannot be used" : failure);
+    return ED_FAIL(
+        err,
+        "pictures need OpenGL 3.3, but %s; on Debian, install libegl1, libegl-mesa0 and libgl1-mesa-dri "
+        "(--report and .vtp output work without them)",
+        context ? "its context cannot be used" : failure);
 }
 
 void ed_gl_release(void) {

@@ -8,7 +8,8 @@ static void clear_image(void *self) { free(((ed_image *)self)->pixels); }
 
 ed_image *ed_image_new(int width, int height, ed_error *err) {
     if (width < 1 || height < 1 || width > ED_MAX_IMAGE_SIDE || height > ED_MAX_IMAGE_SIDE)
-        return ED_FAIL_NULL(err, "a picture cannot be %dx%d; each side takes 1 to %d pixels", width, height, ED_MAX_IMAGE_SIDE);
+        return ED_FAIL_NULL(err, "a picture cannot be %dx%d; each side takes 1 to %d pixels", width, height,
+                            ED_MAX_IMAGE_SIDE);
     ed_image *image = ed_object_new(sizeof *image, clear_image, err);
     if (!image) return NULL;
     image->width = width;
@@ -19,16 +20,20 @@ ed_image *ed_image_new(int width, int height, ed_error *err) {
     return NULL;
 }
 
-ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high, ed_error *err) {
-    if (values->width != 1) return ED_FAIL_NULL(err, "colours come from one column of values, not %zu", values->width);
+ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high,
+                        ed_error *err) {
+    if (values->width != 1)
+        return ED_FAIL_NULL(err, "colours come from one column of values, not %zu", values->width);
     if (table->type != ED_U8 || table->width != 4 || table->rows == 0)
         return ED_FAIL_NULL(err, "a colour table needs rows of four uint8");
     static const unsigned char grey[4] = {160, 160, 160, 255};
     ed_array *colors = ed_array_new(ED_U8, values->rows, 4, err);
     double last = (double)(table->rows - 1);
     for (size_t i = 0; colors && i < values->rows; i++) {
-        double value = ed_array_get(values, i), place = (high != low ? (value - low) / (high - low) : 0.5) * last + 0.5;
-        const unsigned char *color = (const unsigned char *)table->data + 4 * (size_t)ED_CLAMP(place, 0, last);
+        double value = ed_array_get(values, i),
+               place = (high != low ? (value - low) / (high - low) : 0.5) * last + 0.5;
+        const unsigned char *color =
+            (const unsigned char *)table->data + 4 * (size_t)ED_CLAMP(place, 0, last);
         memcpy((unsigned char *)colors->data + 4 * i, isnan(value) ? grey : color, 4);
     }
     return colors;

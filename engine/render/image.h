@@ -17,7 +17,9 @@ static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
     uint32_t alpha = pixel >> 24;
     for (unsigned c = 0; c < 3; c++) {
         uint32_t level = pixel >> (16 - 8 * c) & 255;
-        rgba[c] = (unsigned char)(alpha == 255 ? level : alpha ? ED_MIN((level * 255 + alpha / 2) / alpha, 255) : 0);
+        rgba[c] = (unsigned char)(alpha == 255 ? level
+                                  : alpha      ? ED_MIN((level * 255 + alpha / 2) / alpha, 255)
+                                               : 0);
     }
     rgba[3] = (unsigned char)alpha;
 }
@@ -25,4 +27,5 @@ static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
 bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err);
 
 /* Looks each value up in `table` (rows of four bytes), which spans `low` to `high`. NaN gives grey. */
-ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high, ed_error *err);
+ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high,
+                        ed_error *err);

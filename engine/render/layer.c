@@ -14,9 +14,11 @@ static void clear_layer(void *self) {
     free(layer->vectors);
 }
 
-static ed_layer *new_layer(ed_layer_kind kind, size_t count, const ed_array *colors, ed_look look, ed_error *err) {
+static ed_layer *new_layer(ed_layer_kind kind, size_t count, const ed_array *colors, ed_look look,
+                           ed_error *err) {
     if (colors->type != ED_U8 || colors->width != 4 || (colors->rows != 1 && colors->rows != count))
-        return ED_FAIL_NULL(err, "colours must be rows of four uint8: one row, or one for each of the %zu points", count);
+        return ED_FAIL_NULL(
+            err, "colours must be rows of four uint8: one row, or one for each of the %zu points", count);
     ed_layer *layer = ed_object_new(sizeof *layer, clear_layer, err);
     if (!layer) return NULL;
     layer->kind = kind;
@@ -60,16 +62,19 @@ static bool take_points(ed_layer *layer, const ed_array *points, ed_error *err) 
 /* Zero for a vector that has no direction. */
 static void set_unit(float out[3], double x, double y, double z) {
     double length = sqrt(x * x + y * y + z * z);
-    if (length > 0 && isfinite(length)) glm_vec3_copy((vec3){(float)(x / length), (float)(y / length), (float)(z / length)}, out);
+    if (length > 0 && isfinite(length))
+        glm_vec3_copy((vec3){(float)(x / length), (float)(y / length), (float)(z / length)}, out);
 }
 
-ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors, ed_look look, ed_error *err) {
+ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors,
+                         ed_look look, ed_error *err) {
     if (directions->width != 3 || directions->rows != points->rows)
         return ED_FAIL_NULL(err, "directions need a row of three for each of the %zu points", points->rows);
     ed_layer *layer = new_layer(ED_LAYER_CONES, points->rows, colors, look, err);
     bool made = layer && take_points(layer, points, err);
     for (size_t i = 0; made && i < layer->count; i++)
-        set_unit(layer->vectors[i], ed_array_get(directions, 3 * i), ed_array_get(directions, 3 * i + 1), ed_array_get(directions, 3 * i + 2));
+        set_unit(layer->vectors[i], ed_array_get(directions, 3 * i), ed_array_get(directions, 3 * i + 1),
+                 ed_array_get(directions, 3 * i + 2));
     return keep_if(made, layer);
 }
 
@@ -82,7 +87,8 @@ ed_layer *ed_layer_mesh(const ed_array *points, const ed_array *colors, ed_look 
         glm_vec3_sub(layer->points[i + 1], layer->points[i], first);
         glm_vec3_sub(layer->points[i + 2], layer->points[i], second);
         glm_vec3_cross(first, second, normal);
-        for (size_t corner = i; corner < i + 3; corner++) set_unit(layer->vectors[corner], normal[0], normal[1], normal[2]);
+        for (size_t corner = i; corner < i + 3; corner++)
+            set_unit(layer->vectors[corner], normal[0], normal[1], normal[2]);
     }
     return keep_if(made, layer);
 }

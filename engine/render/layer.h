@@ -27,7 +27,8 @@ typedef struct ed_layer {
 ed_layer *ed_layer_tubes(const ed_lines *lines, const ed_array *colors, ed_look look, ed_error *err);
 
 /* A cone centred on each point. */
-ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors, ed_look look, ed_error *err);
+ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors,
+                         ed_look look, ed_error *err);
 
 /* Every three points make a flat triangle. */
 ed_layer *ed_layer_mesh(const ed_array *points, const ed_array *colors, ed_look look, ed_error *err);

@@ -39,7 +39,8 @@ ED_INLINE void level_rows(const shading *job, size_t begin, size_t end) {
         const float *restrict depth = surface->depth + y * surface->stride;
         int16_t *restrict level = surface->level + y * surface->stride;
         for (int x = 0, width = surface->area.width; x < width; x++) {
-            float beyond = near + depth[x] * range - 1, spread = 2 + beyond / (1 + 0.5f * perspective * beyond);
+            float beyond = near + depth[x] * range - 1,
+                  spread = 2 + beyond / (1 + 0.5f * perspective * beyond);
             int exact = (int)(spread * LEVELS_PER_UNIT), empty = -(depth[x] >= 1);
             level[x] = (int16_t)(ED_CLAMP(exact, 0, INT16_MAX) | (empty & INT16_MAX));
         }
@@ -65,7 +66,8 @@ ED_INLINE void find_hidden(const shading *job, const int16_t *level, int16_t *hi
 }
 
 /* A run is as wide whatever is left of the row, so that the loops have a fixed length. */
-ED_INLINE void shade_run(const shading *job, const uint32_t *color, const int16_t *level, int count, uint16_t *restrict sums) {
+ED_INLINE void shade_run(const shading *job, const uint32_t *color, const int16_t *level, int count,
+                         uint16_t *restrict sums) {
     uint32_t any = 0;
     for (int i = 0; i < ED_RUN; i++) any |= color[i];
     if (!any) return;
@@ -76,19 +78,23 @@ ED_INLINE void shade_run(const shading *job, const uint32_t *color, const int16_
     for (int i = 0; i < ED_RUN; i++) {
         /* Blue is spared a little, as under a sky, which keeps shade from looking dirty. Alpha stays. */
         uint32_t lost = (uint32_t)(int)ed_minf(per_tap * (float)hidden[i], 256);
-        uint64_t left = (256 - lost + lost / 4) | (256 - lost + lost / 16) << 16 | (uint64_t)(256 - lost) << 32 | 256ULL << 48;
+        uint64_t left = (256 - lost + lost / 4) | (256 - lost + lost / 16) << 16 |
+                        (uint64_t)(256 - lost) << 32 | 256ULL << 48;
         memcpy(light + 4 * (ptrdiff_t)i, &left, sizeof left);
     }
     const unsigned char *channels = (const unsigned char *)color;
-    for (int i = 0; i < 4 * count; i++) sums[i] = (uint16_t)(sums[i] + ((uint16_t)(channels[i] * light[i] + 128) >> 8));
+    for (int i = 0; i < 4 * count; i++)
+        sums[i] = (uint16_t)(sums[i] + ((uint16_t)(channels[i] * light[i] + 128) >> 8));
 }
 
 ED_INLINE void shade_rows(const shading *job, size_t begin, size_t end) {
     const ed_surface *surface = job->surface;
     for (size_t y = begin; y < end; y++) {
-        size_t row = (y + (size_t)(job->tile.y - surface->area.y)) * surface->stride + (size_t)(job->tile.x - surface->area.x);
+        size_t row = (y + (size_t)(job->tile.y - surface->area.y)) * surface->stride +
+                     (size_t)(job->tile.x - surface->area.x);
         for (int x = 0; x < job->tile.width; x += ED_RUN)
-            shade_run(job, surface->color + row + x, surface->level + row + x, ED_MIN(ED_RUN, job->tile.width - x),
+            shade_run(job, surface->color + row + x, surface->level + row + x,
+                      ED_MIN(ED_RUN, job->tile.width - x),
                       job->sums + 4 * (y * (size_t)job->tile.width + (size_t)x));
     }
 }
@@ -105,9 +111,11 @@ void ed_accumulate(const ed_view *view, const ed_surface *surface, ed_rect tile,
     for (int i = 0; i < job.tap_count; i++) {
         /* A sunflower spiral that crowds its middle, so that contact and bulk both show. */
         float share = ((float)i + ((float)pass + 0.5f) / (float)passes) / (float)job.tap_count;
-        float radius = 1 + (reach - 1) * share * share, angle = 2.3999632f * (float)i + 6.2831853f * (float)pass / (float)passes;
+        float radius = 1 + (reach - 1) * share * share,
+              angle = 2.3999632f * (float)i + 6.2831853f * (float)pass / (float)passes;
         float slope = ONE * view->focal / (LEVELS_PER_UNIT * radius) + 0.5f;
-        job.taps[i].offset = lrintf(radius * sinf(angle)) * (ptrdiff_t)surface->stride + lrintf(radius * cosf(angle));
+        job.taps[i].offset =
+            lrintf(radius * sinf(angle)) * (ptrdiff_t)surface->stride + lrintf(radius * cosf(angle));
         job.taps[i].slope = (int16_t)ED_CLAMP(slope, 1, (float)STEEPEST);
         job.taps[i].limit = (int16_t)(STEEPEST / job.taps[i].slope);
     }

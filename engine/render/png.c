@@ -35,7 +35,8 @@ bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err) 
     int size;
     unsigned char *png = stbi_write_png_to_mem(bytes, 0, image->width, image->height, (int)channels, &size);
     free(bytes);
-    bool written = png ? ed_write_file(path, png, (size_t)size, err) : ED_FAIL(err, "out of memory for %s", path);
+    bool written =
+        png ? ed_write_file(path, png, (size_t)size, err) : ED_FAIL(err, "out of memory for %s", path);
     free(png);
     return written;
 }

@@ -7,7 +7,8 @@
 
 /* Puts a file of shaders/ into the program as a string. */
 #define EMBED(name, file)                                                                                    \
-    __asm__(".pushsection .rodata\n" #name ": .incbin \"engine/render/shaders/" file "\"\n.byte 0\n.popsection"); \
+    __asm__(".pushsection .rodata\n" #name ": .incbin \"engine/render/shaders/" file                         \
+            "\"\n.byte 0\n.popsection");                                                                     \
     extern const char name[] /* NOLINT(bugprone-macro-parentheses): a declarator */
 
 EMBED(common_glsl, "common.glsl");
@@ -123,8 +124,10 @@ static void draw_batch(void *context, const ed_layer *layer, const ed_batch *bat
     /* Software OpenGL fills one batch on its other threads while we set up the next, but would queue them
      * up without limit. */
     size_t *batches = context;
-    if (++*batches % BATCHES_IN_FLIGHT) glFlush();
-    else glFinish();
+    if (++*batches % BATCHES_IN_FLIGHT)
+        glFlush();
+    else
+        glFinish();
     upload(POINTS, batch->points, batch->count * sizeof *batch->points);
     upload(COLORS, batch->colors, batch->count * sizeof *batch->colors);
     if (layer->kind == ED_LAYER_TUBES) {

@@ -20,13 +20,15 @@ static struct {
 } scratch;
 
 static bool lay_out_surface(ed_rect area, size_t border, ed_surface *surface, ed_error *err) {
-    size_t stride = (size_t)area.width + 2 * border + ED_RUN, total = stride * ((size_t)area.height + 2 * border);
+    size_t stride = (size_t)area.width + 2 * border + ED_RUN,
+           total = stride * ((size_t)area.height + 2 * border);
     if (!ed_reserve(&scratch.color, &scratch.color_capacity, total, sizeof *scratch.color, err) ||
         !ed_reserve(&scratch.depth, &scratch.depth_capacity, total, sizeof *scratch.depth, err) ||
         !ed_reserve(&scratch.level, &scratch.level_capacity, total, sizeof *scratch.level, err))
         return false;
     size_t first = border * stride + border;
-    *surface = (ed_surface){area, stride, scratch.color + first, scratch.depth + first, scratch.level + first};
+    *surface =
+        (ed_surface){area, stride, scratch.color + first, scratch.depth + first, scratch.level + first};
     /* Only what lies between the rows, since each pass overwrites the rest. */
     for (size_t row = 0, from = 0; row <= (size_t)area.height; row++) {
         size_t to = row < (size_t)area.height ? first + row * stride : total;
@@ -59,8 +61,11 @@ static void average_rows(void *context, size_t begin, size_t end) {
     float per_sample = 1.0001f / (float)job->samples;
     for (size_t y = begin; y < end; y++) {
         const uint16_t *sums = scratch.sums + y * channels;
-        unsigned char *row = (unsigned char *)(job->image->pixels + (y + (size_t)job->tile.y) * (size_t)job->image->width + job->tile.x);
-        for (size_t i = 0; i < channels; i++) row[i] = (unsigned char)(int)((float)(sums[i] + half) * per_sample);
+        unsigned char *row =
+            (unsigned char *)(job->image->pixels + (y + (size_t)job->tile.y) * (size_t)job->image->width +
+                              job->tile.x);
+        for (size_t i = 0; i < channels; i++)
+            row[i] = (unsigned char)(int)((float)(sums[i] + half) * per_sample);
     }
 }
 
@@ -76,8 +81,11 @@ static bool render_tile(ed_pass *pass, const ed_render_opts *opts, ed_rect tile,
     memset(scratch.sums, 0, channels * sizeof *scratch.sums);
     for (int sample = 0; sample < opts->samples; sample++) {
         place_sample(sample, opts->samples, pass->jitter);
-        if (!ed_job_continue(opts->job, done + share * sample / opts->samples, err) || !ed_raster(pass, &surface, err)) return false;
-        ed_accumulate(pass->view, &surface, tile, (float)opts->occlusion, sample, opts->samples, scratch.sums);
+        if (!ed_job_continue(opts->job, done + share * sample / opts->samples, err) ||
+            !ed_raster(pass, &surface, err))
+            return false;
+        ed_accumulate(pass->view, &surface, tile, (float)opts->occlusion, sample, opts->samples,
+                      scratch.sums);
     }
     ed_parallel_for((size_t)tile.height, 32, average_rows, &(averaging){image, tile, opts->samples});
     return true;
@@ -85,10 +93,14 @@ static bool render_tile(ed_pass *pass, const ed_render_opts *opts, ed_rect tile,
 
 static bool render_tiles(ed_pass *pass, const ed_render_opts *opts, ed_image *image, ed_error *err) {
     ed_rect all = pass->view->covered;
-    int columns = (all.width + opts->tile - 1) / opts->tile, tiles = columns * ((all.height + opts->tile - 1) / opts->tile);
+    int columns = (all.width + opts->tile - 1) / opts->tile,
+        tiles = columns * ((all.height + opts->tile - 1) / opts->tile);
     for (int i = 0; i < tiles; i++) {
-        ed_rect tile = {all.x + i % columns * opts->tile, all.y + i / columns * opts->tile, opts->tile, opts->tile};
-        if (!render_tile(pass, opts, ed_rect_intersect(tile, all), (double)i / tiles, 1.0 / tiles, image, err)) return false;
+        ed_rect tile = {all.x + i % columns * opts->tile, all.y + i / columns * opts->tile, opts->tile,
+                        opts->tile};
+        if (!render_tile(pass, opts, ed_rect_intersect(tile, all), (double)i / tiles, 1.0 / tiles, image,
+                         err))
+            return false;
     }
     return true;
 }

@@ -9,11 +9,11 @@ enum { ED_MAX_SAMPLES = 64 };
 typedef struct ed_render_opts {
     int width, height;
     ed_camera camera;
-    double shift[2]; /* moves the target off the picture's centre, in pixels; y runs down */
-    double pixel;    /* device pixels in one pixel of the layers' size limits; 0 = 1 */
-    int samples;     /* per pixel; 1 is a quick draft, with coarser lines; 0 = 8 */
+    double shift[2];  /* moves the target off the picture's centre, in pixels; y runs down */
+    double pixel;     /* device pixels in one pixel of the layers' size limits; 0 = 1 */
+    int samples;      /* per pixel; 1 is a quick draft, with coarser lines; 0 = 8 */
     double occlusion; /* its strength; 0 = none */
-    int tile;        /* the side of the pieces that a large picture is made in; 0 = 2048 */
+    int tile;         /* the side of the pieces that a large picture is made in; 0 = 2048 */
     ed_job *job;
 } ed_render_opts;
 

@@ -18,7 +18,8 @@ bool ed_view_init(ed_view *view, const ed_camera *camera, int width, int height,
         ahead[a] = camera->target[a] - camera->position[a];
     }
     view->distance = normalize(ahead);
-    if (!(view->distance > 0 && isfinite(view->distance))) return ED_FAIL(err, "the camera's position and target must be two different points");
+    if (!(view->distance > 0 && isfinite(view->distance)))
+        return ED_FAIL(err, "the camera's position and target must be two different points");
     cross(ahead, camera->up, right);
     if (!(normalize(right) > 0)) return ED_FAIL(err, "the camera's up must not lie along its line of sight");
     if (!(camera->fov_degrees > 0 && camera->fov_degrees < 180))
@@ -52,7 +53,8 @@ static void enclose_ball(const ed_view *view, const float p[3], float radius, fl
     bool reaches_eye = !view->parallel && p[2] < 2 * radius;
     for (int corner = 0; corner < 4; corner++) {
         float z = p[2] + (corner & 1 ? radius : -radius), side = corner & 2 ? radius : -radius;
-        float at[3] = {view->center[0] + (p[0] + side) / ed_view_pixel_size(view, z), view->center[1] - (p[1] + side) / ed_view_pixel_size(view, z), z};
+        float at[3] = {view->center[0] + (p[0] + side) / ed_view_pixel_size(view, z),
+                       view->center[1] - (p[1] + side) / ed_view_pixel_size(view, z), z};
         for (int a = 0; a < 3; a++) {
             low[a] = reaches_eye && a < 2 ? -INFINITY : fminf(low[a], at[a]);
             high[a] = reaches_eye && a < 2 ? INFINITY : fmaxf(high[a], at[a]);
@@ -67,14 +69,18 @@ void ed_view_enclose(ed_view *view, const ed_layer *const *layers, size_t count)
         ed_transform to_view = ed_view_transform(view, space);
         for (int corner = 0; layers[i]->count && corner < 8; corner++) {
             float local[3], p[3];
-            for (int a = 0; a < 3; a++) local[a] = corner >> a & 1 ? ed_space_local(space, a, space->max[a]) : 0;
+            for (int a = 0; a < 3; a++)
+                local[a] = corner >> a & 1 ? ed_space_local(space, a, space->max[a]) : 0;
             ed_transform_point(&to_view, local, p);
             enclose_ball(view, p, 2 * ed_view_radius(view, &layers[i]->look, p[2]), low, high);
         }
     }
     view->near = view->parallel ? low[2] - 0.01f : fmaxf(low[2] - 0.01f, 1e-3f);
     view->far = high[2] + 0.01f;
-    int left = (int)ED_CLAMP(low[0] - 2, 0, (float)view->width), right = (int)ED_CLAMP(high[0] + 3, 0, (float)view->width);
-    int top = (int)ED_CLAMP(low[1] - 2, 0, (float)view->height), bottom = (int)ED_CLAMP(high[1] + 3, 0, (float)view->height);
-    view->covered = ed_rect_intersect((ed_rect){left, top, right - left, bottom - top}, (ed_rect){0, 0, view->width, view->height});
+    int left = (int)ED_CLAMP(low[0] - 2, 0, (float)view->width),
+        right = (int)ED_CLAMP(high[0] + 3, 0, (float)view->width);
+    int top = (int)ED_CLAMP(low[1] - 2, 0, (float)view->height),
+        bottom = (int)ED_CLAMP(high[1] + 3, 0, (float)view->height);
+    view->covered = ed_rect_intersect((ed_rect){left, top, right - left, bottom - top},
+                                      (ed_rect){0, 0, view->width, view->height});
 }

@@ -36,11 +36,14 @@ void ed_view_enclose(ed_view *view, const ed_layer *const *layers, size_t count)
 ed_transform ed_view_transform(const ed_view *view, const ed_space *space);
 
 static inline void ed_transform_point(const ed_transform *to_view, const float local[3], float out[3]) {
-    for (int a = 0; a < 3; a++) out[a] = to_view->scale * ed_dot3(to_view->rotation[a], local) + to_view->offset[a];
+    for (int a = 0; a < 3; a++)
+        out[a] = to_view->scale * ed_dot3(to_view->rotation[a], local) + to_view->offset[a];
 }
 
 /* The size of a device pixel at depth z. */
-static inline float ed_view_pixel_size(const ed_view *view, float z) { return (view->parallel ? 1 : fabsf(z)) / view->focal; }
+static inline float ed_view_pixel_size(const ed_view *view, float z) {
+    return (view->parallel ? 1 : fabsf(z)) / view->focal;
+}
 
 /* A layer's radius at depth z. */
 static inline float ed_view_radius(const ed_view *view, const ed_look *look, float z) {

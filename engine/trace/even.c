@@ -58,11 +58,13 @@ static void stamp(placement *all, const float p[3]) {
 }
 
 static float clearance_squared(const placement *all, const float p[3]) {
-    return all->squared[site_index(all, site_along(all, 0, p[0]), site_along(all, 1, p[1]), site_along(all, 2, p[2]))];
+    return all->squared[site_index(all, site_along(all, 0, p[0]), site_along(all, 1, p[1]),
+                                   site_along(all, 2, p[2]))];
 }
 
 static float distance(const ed_point *a, const ed_point *b) {
-    float d[3] = {a->position[0] - b->position[0], a->position[1] - b->position[1], a->position[2] - b->position[2]};
+    float d[3] = {a->position[0] - b->position[0], a->position[1] - b->position[1],
+                  a->position[2] - b->position[2]};
     return sqrtf(ed_dot3(d, d));
 }
 
@@ -96,7 +98,8 @@ static bool trace_end(placement *all, int end, float min_squared, ed_stop *stop,
         if (!ed_draft_add(draft, &walker, false, err)) return false;
         const ed_point *points = draft->points, *tip = points + draft->count - 1;
         unmarked += distance(tip - 1, tip);
-        for (; points + marked < tip && unmarked - distance(points + marked, points + marked + 1) > lag; marked++) {
+        for (; points + marked < tip && unmarked - distance(points + marked, points + marked + 1) > lag;
+             marked++) {
             unmarked -= distance(points + marked, points + marked + 1);
             stamp_segment(all, points + marked, points + marked + 1, &owed);
         }
@@ -114,7 +117,8 @@ static bool trace_line(placement *all, ed_line *line, float min_squared, ed_erro
         if (!trace_end(all, end++, min_squared, &stop, err)) return false;
     } while (ed_draft_end(draft, stop, all->direction));
     float owed = 0;
-    for (size_t i = 1; i < draft->count; i++) stamp_segment(all, &draft->points[i - 1], &draft->points[i], &owed);
+    for (size_t i = 1; i < draft->count; i++)
+        stamp_segment(all, &draft->points[i - 1], &draft->points[i], &owed);
     if (draft->count > 1) stamp(all, draft->points[draft->count - 1].position);
     return true;
 }
@@ -135,8 +139,10 @@ static bool take_widest_gap(placement *all, float least, gap *widest) {
         *widest = all->heap[0];
         float now = all->squared[widest->site];
         bool current = now == widest->squared, wide = now >= least * least;
-        if (current || !wide) all->heap[0] = all->heap[--all->heap_size];
-        else all->heap[0].squared = now;
+        if (current || !wide)
+            all->heap[0] = all->heap[--all->heap_size];
+        else
+            all->heap[0].squared = now;
         sift_down(all, 0);
         if (current && wide) return true;
     }
@@ -169,8 +175,10 @@ static bool lay_out_raster(placement *all, ed_error *err) {
 static bool place_lines(placement *all, ed_lines *lines, size_t count, ed_job *job, ed_error *err) {
     size_t capacity = 0, sites = all->heap_size;
     gap widest;
-    while ((!count || lines->count < count) && take_widest_gap(all, count ? 0 : 0.72f * all->spacing, &widest)) {
-        double progress = count ? (double)lines->count / (double)count : 1 - (double)all->heap_size / (double)sites;
+    while ((!count || lines->count < count) &&
+           take_widest_gap(all, count ? 0 : 0.72f * all->spacing, &widest)) {
+        double progress =
+            count ? (double)lines->count / (double)count : 1 - (double)all->heap_size / (double)sites;
         if (!ed_job_continue(job, progress, err)) return false;
         if (!ed_reserve(&lines->line, &capacity, lines->count + 1, sizeof *lines->line, err)) return false;
         ed_line *line = &lines->line[lines->count++];
@@ -180,9 +188,12 @@ static bool place_lines(placement *all, ed_lines *lines, size_t count, ed_job *j
             line->seed[a] = ed_space_world(&lines->space, (int)a, local);
         }
         /* Lines squeezed in to reach the count may come closer, or they would have no length. */
-        if (!trace_line(all, line, ed_minf(0.25f * all->spacing * all->spacing, 0.4f * widest.squared), err)) return false;
-        if (all->draft.count < 2) lines->count--;
-        else if (!ed_draft_store(&all->draft, lines, &all->store, err)) return false;
+        if (!trace_line(all, line, ed_minf(0.25f * all->spacing * all->spacing, 0.4f * widest.squared), err))
+            return false;
+        if (all->draft.count < 2)
+            lines->count--;
+        else if (!ed_draft_store(&all->draft, lines, &all->store, err))
+            return false;
     }
     return true;
 }

@@ -29,6 +29,6 @@ typedef struct ed_lane_points {
 } ed_lane_points;
 
 /* Takes the step that ed_walker_step would, to the bit, in each lane where that step is an ordinary one:
- * full size, and ending nothing. Adds their points, and returns a bit for each lane that moved; the others are left as they were.
- * Only where ed_cpu_has_avx2(). */
+ * full size, and ending nothing. Adds their points, and returns a bit for each lane that moved; the others
+ * are left as they were. Only where ed_cpu_has_avx2(). */
 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes, ed_lane_points *out);

@@ -19,17 +19,21 @@ typedef __m256i ints;
 /* One step in progress, for one vector of lanes. */
 typedef struct group {
     floats slopes[ED_MAX_STAGES + 1][ED_STATE];
-    floats state[ED_STATE], carry[ED_STATE], speed, per_cell[3], fraction[3];
+    floats state[ED_STATE], carry[ED_STATE], speed, per_cell[3];
     ints cell[3];
     floats h, allowed, ordinary;
 } group;
 
 VECTOR floats all(float x) { return _mm256_set1_ps(x); }
 VECTOR floats row(const float lanes[ED_LANES], size_t g) { return _mm256_load_ps(lanes + 8 * g); }
-VECTOR ints int_row(const int lanes[ED_LANES], size_t g) { return _mm256_load_si256((const ints *)lanes + g); }
+VECTOR ints int_row(const int lanes[ED_LANES], size_t g) {
+    return _mm256_load_si256((const ints *)lanes + g);
+}
 VECTOR floats lerp(floats a, floats b, floats t) { return a + t * (b - a); }
 VECTOR floats dot(const floats a[3], const floats b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-VECTOR void require(group *step, floats condition) { step->ordinary = _mm256_and_ps(step->ordinary, condition); }
+VECTOR void require(group *step, floats condition) {
+    step->ordinary = _mm256_and_ps(step->ordinary, condition);
+}
 
 VECTOR floats cells_squared(const ed_lanes *from, size_t g, const floats v[3]) {
     floats scaled[3];
@@ -55,7 +59,8 @@ VECTOR floats locate(const ed_grid_axis *axis, bool stretched, floats p, ints *c
         }
         floats even = _mm256_set_m128(pairs[2], pairs[0]), odd = _mm256_set_m128(pairs[3], pairs[1]);
         floats low = _mm256_shuffle_ps(even, odd, 0x88), high = _mm256_shuffle_ps(even, odd, 0xdd);
-        ints down = _mm256_and_si256(_mm256_castps_si256(LESS(p, low)), _mm256_cmpgt_epi32(i, _mm256_setzero_si256()));
+        ints down = _mm256_and_si256(_mm256_castps_si256(LESS(p, low)),
+                                     _mm256_cmpgt_epi32(i, _mm256_setzero_si256()));
         ints up = _mm256_and_si256(_mm256_castps_si256(AT_MOST(high, p)), _mm256_cmpgt_epi32(last, i));
         ints move = _mm256_sub_epi32(down, up);
         if (_mm256_testz_si256(move, move)) {
@@ -75,14 +80,16 @@ typedef struct places {
 } places;
 
 VECTOR void find_places(const ed_grid *grid, bool stretched, group *step, places *at) {
-    floats *fraction = step->fraction;
+    floats fraction[3];
     ints node = _mm256_setzero_si256();
     UNROLLED for (int a = 0; a < 3; a++) {
         fraction[a] = locate(&grid->axis[a], stretched, step->state[a], &step->cell[a], &step->per_cell[a]);
-        node = _mm256_add_epi32(node, _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32(grid->axis[a].stride)));
+        node = _mm256_add_epi32(
+            node,
+            _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32((int)(3U * (unsigned)grid->axis[a].stride))));
     }
     floats across = fraction[grid->order[1]], up = fraction[grid->order[2]];
-    _mm256_store_si256((ints *)at->offset, _mm256_add_epi32(node, _mm256_add_epi32(node, node)));
+    _mm256_store_si256((ints *)at->offset, node);
     _mm256_store_ps(at->weight[0], (all(1) - across) * (all(1) - up));
     _mm256_store_ps(at->weight[1], across * (all(1) - up));
     _mm256_store_ps(at->weight[2], (all(1) - across) * up);
@@ -97,7 +104,8 @@ VECTOR void interpolate(const ed_grid *grid, const float *values, const places *
     floats edge[8], pair[8];
     UNROLLED for (int lane = 0; lane < 8; lane++) {
         floats part[4];
-        UNROLLED for (int i = 0; i < 4; i++) part[i] = all(at->weight[i][lane]) * _mm256_loadu_ps(rows[i] + at->offset[lane]);
+        UNROLLED for (int i = 0; i < 4; i++) part[i] =
+            all(at->weight[i][lane]) * _mm256_loadu_ps(rows[i] + at->offset[lane]);
         edge[lane] = (part[0] + part[1]) + (part[2] + part[3]);
     }
     /* Transpose: column[c] holds component c of the edge in its low half, and c + 4 in its high half. */
@@ -114,12 +122,14 @@ VECTOR void interpolate(const ed_grid *grid, const float *values, const places *
     }
     floats ends[6];
     UNROLLED for (int c = 0; c < 4; c++) ends[c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x20);
-    UNROLLED for (int c = 0; c < 2; c++) ends[4 + c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x31);
+    UNROLLED for (int c = 0; c < 2; c++) ends[4 + c] =
+        _mm256_permute2f128_ps(column[0][c], column[1][c], 0x31);
     UNROLLED for (int c = 0; c < 3; c++) v[c] = lerp(ends[c], ends[c + 3], at->along);
 }
 
 /* Fills slopes[stage] in every group. Each phase covers all groups, so that their latencies overlap. */
-VECTOR void evaluate(const ed_flow *flow, bool stretched, bool pathline, const ed_lanes *from, int stage, group *restrict steps) {
+VECTOR void evaluate(const ed_flow *flow, bool stretched, bool pathline, const ed_lanes *from, int stage,
+                     group *restrict steps) {
     floats v[GROUPS][3];
     places at[GROUPS];
     UNROLLED for (size_t g = 0; g < GROUPS; g++) find_places(&flow->grid, stretched, &steps[g], &at[g]);
@@ -146,7 +156,8 @@ VECTOR void evaluate(const ed_flow *flow, bool stretched, bool pathline, const e
 /* One copy serves all stages, so that a step stays within the processor's cache of decoded instructions. */
 typedef void evaluator(const ed_flow *flow, const ed_lanes *from, int stage, group *steps);
 #define EVALUATOR(name, stretched, pathline)                                                                 \
-    ED_AVX2 __attribute__((noinline)) static void name(const ed_flow *flow, const ed_lanes *from, int stage, group *steps) { \
+    ED_AVX2 __attribute__((noinline)) static void name(const ed_flow *flow, const ed_lanes *from, int stage, \
+                                                       group *steps) {                                       \
         evaluate(flow, stretched, pathline, from, stage, steps);                                             \
     }
 EVALUATOR(evaluate_uniform, false, false)
@@ -158,16 +169,18 @@ VECTOR void begin_step(const ed_walk *walk, bool pathline, const ed_lanes *from,
     UNROLLED for (int a = 0; a < 3; a++) step->cell[a] = int_row(from->cell[a], g);
     step->allowed = cells_squared(from, g, step->slopes[0]);
     step->h = row(from->step, g) / _mm256_sqrt_ps(step->allowed);
+    step->allowed *= all(walk->max_turn);
     if (pathline) {
-        step->h = _mm256_min_ps(step->h, (all(walk->max_time) - row(from->state[ED_TIME], g)) * all(ED_OVERSHOOT));
+        step->h =
+            _mm256_min_ps(step->h, (all(walk->max_time) - row(from->state[ED_TIME], g)) * all(ED_OVERSHOOT));
         floats slack = all(walk->min_step) / step->h;
         step->allowed += slack * slack;
     }
     step->ordinary = LESS(all(0), step->h);
 }
 
-VECTOR void place_sample(const ed_tableau *method, bool pathline, int s, const ed_lanes *from,
-                       size_t g, group *step) {
+VECTOR void place_sample(const ed_tableau *method, bool pathline, int s, const ed_lanes *from, size_t g,
+                         group *step) {
     bool last = s == method->stages - 1;
     UNROLLED for (int i = 0; i < ED_STATE; i++) {
         if (!last && (i == ED_LENGTH || (i == ED_TIME && !pathline))) continue;
@@ -196,14 +209,18 @@ VECTOR void check_ends(const ed_walk *walk, int stages, const ed_lanes *from, si
         before[a] = row(from->state[a], g) - row(from->seed[a], g);
         after[a] = step->state[a] - row(from->seed[a], g);
         normal[a] = row(from->seed_slope[a], g);
-        crossings = _mm256_add_epi32(crossings, _mm256_abs_epi32(_mm256_sub_epi32(step->cell[a], int_row(from->cell[a], g))));
+        crossings = _mm256_add_epi32(
+            crossings, _mm256_abs_epi32(_mm256_sub_epi32(step->cell[a], int_row(from->cell[a], g))));
     }
     require(step, LESS(step->state[ED_TIME], all(walk->max_time)));
     require(step, LESS(step->state[ED_LENGTH], all(walk->max_length)));
-    require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(walk->max_steps - 1), int_row(from->steps, g))));
-    if (walk->flow.masked) require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(2), crossings)));
+    require(step, _mm256_castsi256_ps(
+                      _mm256_cmpgt_epi32(_mm256_set1_epi32(walk->max_steps - 1), int_row(from->steps, g))));
+    if (walk->flow.masked)
+        require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(2), crossings)));
     if (!walk->close_loops) return;
-    floats passes_seed = _mm256_and_ps(LESS(dot(before, normal), all(0)), AT_MOST(all(0), dot(after, normal)));
+    floats passes_seed =
+        _mm256_and_ps(LESS(dot(before, normal), all(0)), AT_MOST(all(0), dot(after, normal)));
     passes_seed = _mm256_and_ps(passes_seed, LESS(dot(after, after), all(4) * step->h * step->h));
     step->ordinary = _mm256_andnot_ps(passes_seed, step->ordinary);
 }
@@ -214,54 +231,38 @@ VECTOR void commit(void *lanes, size_t g, floats value, const floats *moved) {
     _mm256_store_ps(at, moved ? _mm256_blendv_ps(_mm256_load_ps(at), value, *moved) : value);
 }
 
-VECTOR void commit_step(ed_lanes *lanes, size_t g, const group *step, int stages, bool stretched, const floats *moved) {
-        UNROLLED for (int i = 0; i < ED_STATE; i++) {
-            commit(lanes->state[i], g, step->state[i], moved);
-            commit(lanes->carry[i], g, step->carry[i], moved);
-            commit(lanes->slope[i], g, step->slopes[stages][i], moved);
-        }
-        UNROLLED for (int a = 0; a < 3; a++) {
-            if (stretched) commit(lanes->per_cell[a], g, step->per_cell[a], moved);
-            commit(lanes->cell[a], g, _mm256_castsi256_ps(step->cell[a]), moved);
-        }
-        commit(lanes->speed, g, step->speed, moved);
+VECTOR void commit_step(ed_lanes *lanes, size_t g, const group *step, int stages, bool stretched,
+                        const floats *moved) {
+    UNROLLED for (int i = 0; i < ED_STATE; i++) {
+        commit(lanes->state[i], g, step->state[i], moved);
+        commit(lanes->carry[i], g, step->carry[i], moved);
+        commit(lanes->slope[i], g, step->slopes[stages][i], moved);
+    }
+    UNROLLED for (int a = 0; a < 3; a++) {
+        if (stretched) commit(lanes->per_cell[a], g, step->per_cell[a], moved);
+        commit(lanes->cell[a], g, _mm256_castsi256_ps(step->cell[a]), moved);
+    }
+    commit(lanes->speed, g, step->speed, moved);
 }
 
-VECTOR void adapt_step(const ed_walk *walk, const ed_tableau *method, ed_lanes *lanes, size_t g, group *step) {
+VECTOR void adapt_step(const ed_walk *walk, const ed_tableau *method, ed_lanes *lanes, size_t g,
+                       group *step) {
     floats miss[3] = {all(0), all(0), all(0)};
     for (int j = 0; j <= method->stages; j++)
         for (int a = 0; a < 3; a++) miss[a] += all(method->error[j]) * step->slopes[j][a];
     floats error = step->h * _mm256_sqrt_ps(cells_squared(lanes, g, miss));
     require(step, AT_MOST(error, all(walk->tolerance)));
-    floats growth = _mm256_min_ps(all(0.8f) * _mm256_sqrt_ps(_mm256_sqrt_ps(all(walk->tolerance) / error)), all(2));
-    floats size = _mm256_min_ps(_mm256_max_ps(row(lanes->step, g) * growth, all(walk->min_step)), all(walk->max_step));
+    floats growth =
+        _mm256_min_ps(all(0.8f) * _mm256_sqrt_ps(_mm256_sqrt_ps(all(walk->tolerance) / error)), all(2));
+    floats size =
+        _mm256_min_ps(_mm256_max_ps(row(lanes->step, g) * growth, all(walk->min_step)), all(walk->max_step));
     commit(lanes->step, g, size, &step->ordinary);
-}
-
-/* Asks for the cell that each lane will be in after its next step, since a grid seldom fits in the nearer caches. */
-VECTOR void look_ahead(const ed_flow *flow, const ed_lanes *lanes, size_t g, const group *step) {
-    const ed_grid *grid = &flow->grid;
-    ints node = _mm256_setzero_si256();
-    UNROLLED for (int a = 0; a < 3; a++) {
-        floats ahead = step->fraction[a] + step->h * row(lanes->slope[a], g) * row(lanes->per_cell[a], g);
-        ints cell = _mm256_add_epi32(step->cell[a], _mm256_cvtps_epi32(ahead - all(0.5f)));
-        node = _mm256_add_epi32(node, _mm256_mullo_epi32(cell, _mm256_set1_epi32(grid->axis[a].stride)));
-    }
-    alignas(32) unsigned nodes[8];
-    _mm256_store_si256((ints *)nodes, node);
-    __asm__("" : "+m"(nodes));
-    /* The cell may be off the grid, which a prefetch does not mind but pointer arithmetic would. */
-    uintptr_t across = 12 * (uintptr_t)grid->axis[grid->order[1]].stride, up = 12 * (uintptr_t)grid->axis[grid->order[2]].stride;
-    UNROLLED for (int lane = 0; lane < 8; lane++) {
-        uintptr_t corner = (uintptr_t)flow->velocity + 12 * (uintptr_t)nodes[lane];
-        UNROLLED for (uintptr_t i = 0; i < 4; i++)
-            __builtin_prefetch((const void *)(corner + (i & 1) * across + (i >> 1) * up + 16)); /* NOLINT(performance-no-int-to-ptr) */
-    }
 }
 
 /* A lane that did not move writes its last point again, which saves a branch. */
 VECTOR void write_points(const ed_lanes *lanes, size_t g, floats moved, ed_lane_points *out) {
-    _mm256_store_si256((ints *)out->count + g, _mm256_sub_epi32(int_row(out->count, g), _mm256_castps_si256(moved)));
+    _mm256_store_si256((ints *)out->count + g,
+                       _mm256_sub_epi32(int_row(out->count, g), _mm256_castps_si256(moved)));
     UNROLLED for (size_t first = 8 * g; first < 8 * g + 8; first += 4) {
         __m128 point[4];
         UNROLLED for (int i = 0; i < 4; i++) point[i] = _mm_load_ps(lanes->state[i] + first);
@@ -274,11 +275,14 @@ VECTOR void write_points(const ed_lanes *lanes, size_t g, floats moved, ed_lane_
     }
 }
 
-VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, ed_lanes *lanes, ed_lane_points *out) {
+VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, ed_lanes *lanes,
+                           ed_lane_points *out) {
     const ed_tableau *method = ed_method_tableau(which);
     const ed_grid_axis *axis = walk->flow.grid.axis;
     bool stretched = axis[0].nodes || axis[1].nodes || axis[2].nodes;
-    evaluator *evaluate_all = pathline ? evaluate_unsteady : stretched ? evaluate_stretched : evaluate_uniform;
+    evaluator *evaluate_all = pathline    ? evaluate_unsteady
+                              : stretched ? evaluate_stretched
+                                          : evaluate_uniform;
     group steps[GROUPS];
     for (size_t g = 0; g < GROUPS; g++) begin_step(walk, pathline, lanes, g, &steps[g]);
     UNROLLED for (int s = 0; s < method->stages; s++) {
@@ -291,10 +295,12 @@ VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, 
         check_ends(walk, method->stages, lanes, g, step);
         if (method->adaptive) adapt_step(walk, method, lanes, g, step);
         unsigned bits = (unsigned)_mm256_movemask_ps(step->ordinary);
-        if (bits == 0xff) commit_step(lanes, g, step, method->stages, stretched, NULL);
-        else commit_step(lanes, g, step, method->stages, stretched, &step->ordinary);
-        _mm256_store_si256((ints *)lanes->steps + g, _mm256_sub_epi32(int_row(lanes->steps, g), _mm256_castps_si256(step->ordinary)));
-        look_ahead(&walk->flow, lanes, g, step);
+        if (bits == 0xff)
+            commit_step(lanes, g, step, method->stages, stretched, NULL);
+        else
+            commit_step(lanes, g, step, method->stages, stretched, &step->ordinary);
+        _mm256_store_si256((ints *)lanes->steps + g,
+                           _mm256_sub_epi32(int_row(lanes->steps, g), _mm256_castps_si256(step->ordinary)));
         write_points(lanes, g, step->ordinary, out);
         moved |= bits << (8 * g);
     }
@@ -302,7 +308,8 @@ VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, 
 }
 
 /* Constant arguments give each method its own unrolled code. */
-VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathline, ed_lanes *lanes, ed_lane_points *out) {
+VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathline, ed_lanes *lanes,
+                               ed_lane_points *out) {
     switch (method) {
     case ED_EULER: return step_lanes(walk, ED_EULER, pathline, lanes, out);
     case ED_RK2: return step_lanes(walk, ED_RK2, pathline, lanes, out);
@@ -311,7 +318,9 @@ VECTOR unsigned step_by_method(const ed_walk *walk, ed_method method, bool pathl
     }
 }
 
-ED_AVX2 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes, ed_lane_points *out) {
-    return walk->flow.later ? step_by_method(walk, method, true, lanes, out) : step_by_method(walk, method, false, lanes, out);
+ED_AVX2 unsigned ed_lanes_step_avx2(const ed_walk *walk, ed_method method, ed_lanes *lanes,
+                                    ed_lane_points *out) {
+    return walk->flow.later ? step_by_method(walk, method, true, lanes, out)
+                            : step_by_method(walk, method, false, lanes, out);
 }
 #endif

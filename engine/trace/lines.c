@@ -81,7 +81,8 @@ double ed_line_length(const ed_lines *lines, const ed_line *line) {
 }
 
 /* Fills the row of point i. For ED_LINE_DISTANCE, `row` comes in holding that of the point before. */
-static void point_values(const ed_lines *lines, const ed_line *line, size_t i, ed_line_quantity what, double row[3]) {
+static void point_values(const ed_lines *lines, const ed_line *line, size_t i, ed_line_quantity what,
+                         double row[3]) {
     const ed_point *point = &line->points[i];
     double d[3], length;
     switch (what) {
@@ -89,7 +90,9 @@ static void point_values(const ed_lines *lines, const ed_line *line, size_t i, e
     case ED_LINE_TIME: row[0] = lines->start_time + point->time * lines->time_unit; break;
     case ED_LINE_SPEED: row[0] = point->speed * lines->speed_unit; break;
     case ED_LINE_NUMBER: row[0] = (double)(line - lines->line + 1); break;
-    case ED_LINE_DISTANCE: row[0] = i ? row[0] + difference(point - 1, point, d) * lines->space.unit : 0; break;
+    case ED_LINE_DISTANCE:
+        row[0] = i ? row[0] + difference(point - 1, point, d) * lines->space.unit : 0;
+        break;
     case ED_LINE_DIRECTION:
         length = difference(point - (i > 0), point + (i + 1 < line->count), d);
         for (int a = 0; a < 3; a++) row[a] = length > 0 ? d[a] / length : 0;
@@ -97,10 +100,13 @@ static void point_values(const ed_lines *lines, const ed_line *line, size_t i, e
     }
 }
 
-ed_array *ed_lines_values(const ed_lines *lines, ed_line_quantity what, size_t begin, size_t end, ed_error *err) {
+ed_array *ed_lines_values(const ed_lines *lines, ed_line_quantity what, size_t begin, size_t end,
+                          ed_error *err) {
     size_t width = what == ED_LINE_POSITION || what == ED_LINE_DIRECTION ? 3 : 1, rows = 0, at = 0;
     for (size_t i = begin; i < end; i++) rows += lines->line[i].count;
-    ed_type type = what == ED_LINE_NUMBER ? ED_I32 : what == ED_LINE_SPEED || what == ED_LINE_DIRECTION ? ED_F32 : ED_F64;
+    ed_type type = what == ED_LINE_NUMBER                               ? ED_I32
+                   : what == ED_LINE_SPEED || what == ED_LINE_DIRECTION ? ED_F32
+                                                                        : ED_F64;
     ed_array *values = ed_array_new(type, rows, width, err);
     for (const ed_line *line = lines->line + begin; values && line < lines->line + end; line++) {
         double row[3] = {0, 0, 0};
@@ -127,12 +133,15 @@ static void sample_lines(void *context, size_t begin, size_t end) {
             double p[3], value[3];
             ed_line_position(job->lines, line, i, p);
             bool valid = ed_field_sample(job->field, job->volume, p, value);
-            for (size_t c = 0; c < width; c++) job->out[(line->first + i) * width + c] = valid ? (float)value[c] : NAN;
+            for (size_t c = 0; c < width; c++)
+                job->out[(line->first + i) * width + c] = valid ? (float)value[c] : NAN;
         }
 }
 
-ed_array *ed_lines_sample(const ed_lines *lines, const ed_field *field, const ed_volume *volume, ed_error *err) {
+ed_array *ed_lines_sample(const ed_lines *lines, const ed_field *field, const ed_volume *volume,
+                          ed_error *err) {
     ed_array *values = ed_array_new(ED_F32, lines->point_count, volume->width, err);
-    if (values) ed_parallel_for(lines->count, 8, sample_lines, &(sampling){lines, field, volume, values->data});
+    if (values)
+        ed_parallel_for(lines->count, 8, sample_lines, &(sampling){lines, field, volume, values->data});
     return values;
 }

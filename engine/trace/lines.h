@@ -61,7 +61,9 @@ typedef enum ed_line_quantity {
 } ed_line_quantity;
 
 /* A row for each point of lines [begin, end), line after line. */
-ed_array *ed_lines_values(const ed_lines *lines, ed_line_quantity what, size_t begin, size_t end, ed_error *err);
+ed_array *ed_lines_values(const ed_lines *lines, ed_line_quantity what, size_t begin, size_t end,
+                          ed_error *err);
 
 /* `volume` at each point; NaN where it has no value. */
-ed_array *ed_lines_sample(const ed_lines *lines, const ed_field *field, const ed_volume *volume, ed_error *err);
+ed_array *ed_lines_sample(const ed_lines *lines, const ed_field *field, const ed_volume *volume,
+                          ed_error *err);

@@ -36,6 +36,9 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
         .step = step,
         .min_step = fminf(step, 1) / 64,
         .max_step = 4 * step,
+        /* 30 degrees, beyond which a line can circle a spiral sink for ever; 60 if long steps are asked for.
+         */
+        .max_turn = ED_CLAMP(step * step, 0.25f, 1),
         .tolerance = opts->tolerance > 0 ? fmaxf((float)opts->tolerance, 1e-12f) : 1e-4f,
         .max_time = opts->duration > 0 ? (float)(opts->duration / lines->time_unit) : INFINITY,
         .max_length = opts->max_length > 0 ? (float)(opts->max_length / field->space.unit) : INFINITY,
@@ -95,8 +98,10 @@ bool ed_draft_end(ed_draft *draft, ed_stop stop, ed_direction direction) {
         draft->points[i] = early;
         draft->points[draft->count - 1 - i] = late;
     }
-    if (loop) line->stop[ED_FORWARD_END] = stop;
-    else if (draft->count > 0) line->seed_point = draft->count - 1;
+    if (loop)
+        line->stop[ED_FORWARD_END] = stop;
+    else if (draft->count > 0)
+        line->seed_point = draft->count - 1;
     return direction == ED_BOTH && !loop;
 }
 

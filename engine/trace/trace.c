@@ -1,5 +1,5 @@
-/* trace.c: shares seeds among threads and lanes. Streamlines take one sweep over the seeds. Pathlines take one
- * for each pair of time steps, backward and then forward, so that only those two need be in memory. */
+/* trace.c: shares seeds among threads and lanes. Streamlines take one sweep over the seeds. Pathlines take
+ * one for each pair of time steps, backward and then forward, so that only those two need be in memory. */
 #include "base/cpu.h"
 #include "base/pool.h"
 #include "trace/lanes.h"
@@ -20,6 +20,7 @@ typedef struct sweep {
     const ed_field *field;
     const ed_trace_opts *opts;
     ed_lines *lines;
+    uint32_t *order; /* in which to take the lines */
     ed_walk walk;
     bool simd;
     int end;            /* that lines start, or go on, with */
@@ -66,13 +67,16 @@ static void park(sweep *all, ed_draft *draft, const ed_walker *walker) {
 /* Deals with a stop. True if the walker goes on, along the line's other end. */
 static bool meet_stop(worker *self, ed_draft *draft, ed_walker *walker, ed_stop stop) {
     sweep *all = self->all;
-    if (stop == ED_STOP_DURATION && !all->last) stop = walker->steps >= all->walk.max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
+    if (stop == ED_STOP_DURATION && !all->last)
+        stop = walker->steps >= all->walk.max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
     while (!stop || ed_draft_end(draft, stop, all->opts->direction)) {
         if (all->paused) {
             park(all, draft, walker);
             return false;
         }
-        if (!checked(self, ed_draft_begin(draft, all->field, &all->walk, ED_FORWARD_END, walker, &stop, &self->err))) return false;
+        if (!checked(self, ed_draft_begin(draft, all->field, &all->walk, ED_FORWARD_END, walker, &stop,
+                                          &self->err)))
+            return false;
         if (!stop) return true;
     }
     checked(self, ed_draft_store(draft, all->lines, &self->store, &self->err));
@@ -82,7 +86,9 @@ static bool meet_stop(worker *self, ed_draft *draft, ed_walker *walker, ed_stop 
 /* Takes the next line that has a step to make. False when none is left. */
 static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
     sweep *all = self->all;
-    for (size_t i; !atomic_load(&all->failed) && (i = atomic_fetch_add(&all->next, 1)) < all->lines->count;) {
+    for (size_t turn;
+         !atomic_load(&all->failed) && (turn = atomic_fetch_add(&all->next, 1)) < all->lines->count;) {
+        size_t i = all->order[turn];
         if (all->lines->line[i].stop[all->end]) continue;
         if (all->paused) {
             free(draft->points);
@@ -92,7 +98,11 @@ static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
         }
         draft->line = &all->lines->line[i];
         ed_stop stop = all->first ? ED_STOP_NONE : ed_flow_evaluate(&all->walk.flow, &walker->at);
-        if (all->first && !checked(self, ed_draft_begin(draft, all->field, &all->walk, all->end, walker, &stop, &self->err))) return false;
+        if (all->first && !checked(self, ed_draft_begin(draft, all->field, &all->walk, all->end, walker,
+                                                        &stop, &self->err)))
+            return false;
+        /* Lanes write their last point again, so it must agree with the walker to the bit. */
+        if (!stop) draft->points[draft->count - 1].speed = walker->at.speed;
         if (!stop || meet_stop(self, draft, walker, stop)) return true;
     }
     return false;
@@ -102,7 +112,9 @@ static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
 static bool step_alone(worker *self, ed_draft *draft, ed_walker *walker) {
     int steps = walker->steps;
     ed_stop stop = ed_walker_step(&self->all->walk, walker);
-    if (walker->steps > steps && !checked(self, ed_draft_add(draft, walker, stop != ED_STOP_NONE, &self->err))) return false;
+    if (walker->steps > steps &&
+        !checked(self, ed_draft_add(draft, walker, stop != ED_STOP_NONE, &self->err)))
+        return false;
     return !stop || meet_stop(self, draft, walker, stop) || take_line(self, draft, walker);
 }
 
@@ -111,7 +123,8 @@ static void run_scalar(worker *self) {
     ed_walker walker = {0};
     bool busy = take_line(self, &draft, &walker);
     for (size_t steps = 1; busy; steps++)
-        busy = step_alone(self, &draft, &walker) && (steps % STEPS_PER_CHECK || keep_going(self->all, STEPS_PER_CHECK));
+        busy = step_alone(self, &draft, &walker) &&
+               (steps % STEPS_PER_CHECK || keep_going(self->all, STEPS_PER_CHECK));
     free(draft.points);
 }
 
@@ -137,7 +150,8 @@ typedef struct crew {
 /* Gives a busy lane room for the points that it can add before the next check. */
 static bool make_room(worker *self, crew *team, size_t lane) {
     ed_draft *draft = &team->drafts[lane];
-    if (!checked(self, ed_reserve(&draft->points, &draft->capacity, draft->count + STEPS_PER_CHECK, sizeof(ed_point), &self->err)))
+    if (!checked(self, ed_reserve(&draft->points, &draft->capacity, draft->count + STEPS_PER_CHECK,
+                                  sizeof(ed_point), &self->err)))
         return false;
     team->out.points[lane] = draft->points;
     team->out.count[lane] = (int)draft->count;
@@ -159,11 +173,13 @@ static void seat(worker *self, crew *team, size_t lane, const ed_walker *walker)
 static void run_lanes(worker *self) {
     crew team = {0};
     ed_walker walker = {0};
-    for (size_t lane = 0; lane < ED_LANES; lane++) seat(self, &team, lane, take_line(self, &team.drafts[lane], &walker) ? &walker : NULL);
+    for (size_t lane = 0; lane < ED_LANES; lane++)
+        seat(self, &team, lane, take_line(self, &team.drafts[lane], &walker) ? &walker : NULL);
     for (bool going = true; going && team.busy;) {
         size_t rounds = 0;
         for (; rounds < STEPS_PER_CHECK && team.busy; rounds++) {
-            unsigned moved = ed_lanes_step_avx2(&self->all->walk, self->all->opts->method, &team.lanes, &team.out);
+            unsigned moved =
+                ed_lanes_step_avx2(&self->all->walk, self->all->opts->method, &team.lanes, &team.out);
             for (unsigned left = team.busy & ~moved; left; left &= left - 1) {
                 size_t lane = (size_t)__builtin_ctz(left);
                 load_lane(&team.lanes, lane, &walker);
@@ -188,8 +204,10 @@ static void run_worker(void *context, size_t index, size_t end) {
     (void)end;
     sweep *all = context;
     worker self = {.all = all, .store = all->stores[index]};
-    if (all->simd) run_lanes(&self);
-    else run_scalar(&self);
+    if (all->simd)
+        run_lanes(&self);
+    else
+        run_scalar(&self);
     all->stores[index] = self.store;
 }
 
@@ -260,6 +278,27 @@ static bool trace_pathlines(sweep *all) {
     return traced;
 }
 
+static size_t block_of(const ed_lines *lines, size_t line) {
+    size_t block = 0;
+    for (size_t a = 0; a < 3; a++) {
+        double along =
+            (lines->line[line].seed[a] - lines->space.min[a]) / (lines->space.max[a] - lines->space.min[a]);
+        size_t index = (size_t)ED_CLAMP(along * 8, 0, 7);
+        for (size_t bit = 0; bit < 3; bit++) block |= (index >> bit & 1) << (3 * bit + a);
+    }
+    return block;
+}
+
+/* Neighbouring seeds go together, along a Z-order curve, since their lines need the same parts of the field.
+ */
+static uint32_t *order_by_place(const ed_lines *lines, ed_error *err) {
+    uint32_t *order = ed_alloc(lines->count, sizeof *order, err), first[8 * 8 * 8 + 1] = {0};
+    for (size_t i = 0; i < lines->count; i++) first[block_of(lines, i) + 1]++;
+    for (size_t block = 1; block < ED_COUNT(first); block++) first[block] += first[block - 1];
+    for (size_t i = 0; order && i < lines->count; i++) order[first[block_of(lines, i)]++] = (uint32_t)i;
+    return order;
+}
+
 ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts opts, ed_error *err) {
     sweep all = {.field = field, .opts = &opts, .first = true, .last = true, .share = 1, .err = err};
     all.simd = !opts.scalar && ed_cpu_has_avx2();
@@ -267,8 +306,11 @@ ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts o
     all.max_points = ed_physical_memory() / 2 / sizeof(ed_point);
     ed_volume *velocity;
     all.lines = ed_plan(field, &opts, seeds->rows, &all.walk, &velocity, err);
-    for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++) all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
-    bool traced = all.lines && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
+    for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++)
+        all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
+    all.order = all.lines ? order_by_place(all.lines, err) : NULL;
+    bool traced = all.order && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
+    free(all.order);
     ed_release(velocity);
     return ed_lines_finish(all.lines, traced);
 }

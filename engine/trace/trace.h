@@ -19,8 +19,8 @@ typedef struct ed_trace_opts {
     double min_speed;  /* a streamline stalls below it, and always below a billionth of the top speed */
     double time;       /* the instant of streamlines, or the start of pathlines */
     bool pathlines;
-    bool open_loops;   /* go on around a closed loop */
-    bool scalar;       /* use no SIMD */
+    bool open_loops; /* go on around a closed loop */
+    bool scalar;     /* use no SIMD */
     ed_job *job;
 } ed_trace_opts;
 
@@ -34,5 +34,6 @@ typedef struct ed_even_opts {
 } ed_even_opts;
 
 /* Evenly spaced streamlines. Each starts in the widest gap left (Mebarki, Alliez and Devillers, "Farthest
- * Point Seeding for Efficient Placement of Streamlines") and ends, "crowded", at half the spacing from another. */
+ * Point Seeding for Efficient Placement of Streamlines") and ends, "crowded", at half the spacing from
+ * another. */
 ed_lines *ed_trace_evenly(const ed_field *field, ed_even_opts even, ed_trace_opts opts, ed_error *err);

@@ -18,7 +18,8 @@ static bool is_drawn(const ed_line *line) { return line->count > 1; }
 static void declare(writer *w, const char *type, const char *name, size_t components, size_t bytes) {
     fprintf(w->file, "        <DataArray type=\"%s\" Name=\"", type);
     ed_write_xml_text(w->file, name);
-    fprintf(w->file, "\" NumberOfComponents=\"%zu\" format=\"appended\" offset=\"%llu\"/>\n", components, (unsigned long long)w->offset);
+    fprintf(w->file, "\" NumberOfComponents=\"%zu\" format=\"appended\" offset=\"%llu\"/>\n", components,
+            (unsigned long long)w->offset);
     w->offset += sizeof(uint64_t) + bytes;
 }
 
@@ -27,7 +28,8 @@ static size_t row_bytes(const ed_array *array) { return array->width * ed_type_s
 static void write_header(writer *w) {
     static const char *const types[] = {"Float64", "Float32", "Int32", "UInt8"};
     fprintf(w->file,
-            "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n"
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\" byte_order=\"%s\" "
+            "header_type=\"UInt64\">\n"
             "  <PolyData>\n    <Piece NumberOfPoints=\"%zu\" NumberOfLines=\"%zu\">\n      <Points>\n",
             __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", w->points, w->drawn);
     declare(w, "Float64", "Points", 3, 24 * w->points);
@@ -35,7 +37,8 @@ static void write_header(writer *w) {
     declare(w, "Float64", "time", 1, 8 * w->points);
     declare(w, "Float32", "speed", 1, 4 * w->points);
     for (const ed_named_array *extra = w->extra; extra < w->extra + w->extra_count; extra++)
-        declare(w, types[extra->values->type], extra->name, extra->values->width, row_bytes(extra->values) * w->points);
+        declare(w, types[extra->values->type], extra->name, extra->values->width,
+                row_bytes(extra->values) * w->points);
     fputs("      </PointData>\n      <CellData>\n", w->file);
     declare(w, "Int64", "seed", 1, 8 * w->drawn);
     declare(w, "Int64", "stop_reason", 1, 8 * w->drawn);
@@ -45,7 +48,9 @@ static void write_header(writer *w) {
     fputs("      </Lines>\n    </Piece>\n  </PolyData>\n  <AppendedData encoding=\"raw\">\n_", w->file);
 }
 
-static void write_integer(const writer *w, uint64_t value) { fwrite_unlocked(&value, sizeof value, 1, w->file); }
+static void write_integer(const writer *w, uint64_t value) {
+    fwrite_unlocked(&value, sizeof value, 1, w->file);
+}
 
 /* Line by line, so that no copy of all the points is made. */
 static bool write_quantity(const writer *w, ed_line_quantity what, size_t bytes, ed_error *err) {
@@ -69,7 +74,8 @@ static bool write_data(const writer *w, ed_error *err) {
         size_t bytes = row_bytes(w->extra[i].values);
         write_integer(w, bytes * w->points);
         for (const ed_line *line = first; line < end; line++)
-            if (is_drawn(line)) fwrite((char *)w->extra[i].values->data + line->first * bytes, bytes, line->count, w->file);
+            if (is_drawn(line))
+                fwrite((char *)w->extra[i].values->data + line->first * bytes, bytes, line->count, w->file);
     }
     for (int column = 0; column < 3; column++) {
         write_integer(w, 8 * w->drawn);
@@ -86,12 +92,15 @@ static bool write_data(const writer *w, ed_error *err) {
     return true;
 }
 
-bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path, ed_error *err) {
+bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path,
+                  ed_error *err) {
     for (size_t i = 0; i < extra_count; i++) {
         if (extra[i].values->rows != lines->point_count)
-            return ED_FAIL(err, "array \"%s\" has %zu rows, but the lines have %zu points", extra[i].name, extra[i].values->rows, lines->point_count);
+            return ED_FAIL(err, "array \"%s\" has %zu rows, but the lines have %zu points", extra[i].name,
+                           extra[i].values->rows, lines->point_count);
         if (strcmp(extra[i].name, "time") == 0 || strcmp(extra[i].name, "speed") == 0)
-            return ED_FAIL(err, "the lines have their own \"%s\"; give that array another name", extra[i].name);
+            return ED_FAIL(err, "the lines have their own \"%s\"; give that array another name",
+                           extra[i].name);
     }
     ed_output out;
     if (!ed_output_open(&out, path, err)) return false;

@@ -9,4 +9,5 @@ typedef struct ed_named_array {
 
 /* Points carry `time`, `speed` and the `extra` arrays; lines carry `seed` (from 1) and `stop_reason`
  * (an ed_stop). Lines of fewer than two points are left out. */
-bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path, ed_error *err);
+bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path,
+                  ed_error *err);

@@ -55,7 +55,8 @@ end
 ---@return eddyline.Array
 local function operand(x)
   if type(x) == "number" or type(x) == "table" and #x > 0 then return new { x } end
-  return value.type(x) == "eddyline.Array" and x or errors.raise("an array, a number or a row is needed, not %s", value.show(x))
+  return value.type(x) == "eddyline.Array" and x
+    or errors.raise("an array, a number or a row is needed, not %s", value.show(x))
 end
 
 ---@param x eddyline.Operand
@@ -93,7 +94,9 @@ function Array:gather(rows) return kernels.gather(self, type(rows) == "table" an
 ---@param first integer
 ---@param last? integer
 ---@return eddyline.Array
-function Array:rows(first, last) return kernels.block(self, first - 1, (last or #self) - first + 1, 0, (select(2, self:shape()))) end
+function Array:rows(first, last)
+  return kernels.block(self, first - 1, (last or #self) - first + 1, 0, (select(2, self:shape())))
+end
 
 ---Column `first`, or those up to `last`.
 ---@param first integer
@@ -120,7 +123,9 @@ function array.stack(...) return kernels.join(false, ...) end
 ---@param last number
 ---@param count integer
 ---@return eddyline.Array
-function array.range(first, last, count) return kernels.range(first, count > 1 and (last - first) / (count - 1) or 0, count) end
+function array.range(first, last, count)
+  return kernels.range(first, count > 1 and (last - first) / (count - 1) or 0, count)
+end
 
 ---Random numbers from 0 up to 1, the same for the same seed.
 ---@param rows integer

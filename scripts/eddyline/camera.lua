@@ -43,7 +43,9 @@ end
 function camera_module.check(given, where)
   local camera = options.check(camera_module.options, given, where, "key")
   local right, _, ahead, distance = camera_module.axes(camera)
-  if not value.is_finite(ahead[1] + distance) then errors.raise("%s: position and target must be different points", where) end
+  if not value.is_finite(ahead[1] + distance) then
+    errors.raise("%s: position and target must be different points", where)
+  end
   if not value.is_finite(right[1]) then errors.raise("%s: up must not lie along the line of sight", where) end
   return camera
 end

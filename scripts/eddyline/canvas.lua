@@ -140,7 +140,9 @@ end
 ---@param image eddyline.Image
 ---@param rect eddyline.Rect
 ---@param opacity? number
-function Canvas:image(image, rect, opacity) self.pen:image(image, rect.x, rect.y, rect.width, rect.height, opacity or 1) end
+function Canvas:image(image, rect, opacity)
+  self.pen:image(image, rect.x, rect.y, rect.width, rect.height, opacity or 1)
+end
 
 ---Runs `draw` with everything outside the rectangle left alone.
 ---@param rect eddyline.Rect

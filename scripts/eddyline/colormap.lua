@@ -9,10 +9,13 @@ local value = require "eddyline.value"
 ---or so light that it fades into paper.
 local maps = {
   dusk = { { 0.87, 0.07, 218 }, { 0.76, 0.115, 240 }, { 0.65, 0.15, 278 }, { 0.54, 0.2, 325 }, { 0.43, 0.168, 370 } },
-  current = { { 0.44, 0.14, 272 }, { 0.55, 0.125, 247 }, { 0.66, 0.11, 200 }, { 0.77, 0.155, 147 }, { 0.88, 0.17, 97 } },
-  ember = { { 0.42, 0.15, 280 }, { 0.535, 0.19, 320 }, { 0.65, 0.19, 370 }, { 0.765, 0.15, 410 }, { 0.88, 0.165, 455 } },
+  current = { { 0.44, 0.14, 272 }, { 0.55, 0.125, 247 }, { 0.66, 0.11, 200 }, { 0.77, 0.155, 147 },
+    { 0.88, 0.17, 97 } },
+  ember = { { 0.42, 0.15, 280 }, { 0.535, 0.19, 320 }, { 0.65, 0.19, 370 }, { 0.765, 0.15, 410 },
+    { 0.88, 0.165, 455 } },
   ice = { { 0.36, 0.11, 270 }, { 0.5, 0.14, 260 }, { 0.64, 0.125, 243 }, { 0.78, 0.1, 222 }, { 0.92, 0.05, 205 } },
-  balance = { { 0.46, 0.15, 262 }, { 0.69, 0.11, 247 }, { 0.92, 0, 240 }, { 0.92, 0, 50 }, { 0.69, 0.14, 42 }, { 0.46, 0.17, 24 } },
+  balance = { { 0.46, 0.15, 262 }, { 0.69, 0.11, 247 }, { 0.92, 0, 240 }, { 0.92, 0, 50 }, { 0.69, 0.14, 42 },
+    { 0.46, 0.17, 24 } },
   grey = { { 0.25, 0, 0 }, { 0.88, 0, 0 } },
 }
 
@@ -33,13 +36,17 @@ local function interpolate(stops, t)
   end
   local i = math.min(math.floor(t * (#stops - 1)), #stops - 2) + 1
   local share = t * (#stops - 1) - i + 1
-  return color.from_oklch(table.unpack(value.map(stops[i], function(x, c) return x + share * (stops[i + 1][c] - x) end)))
+  return color.from_oklch(table.unpack(value.map(stops[i], function(x, c)
+    return x + share * (stops[i + 1][c] - x)
+  end)))
 end
 
 ---@param name string
 ---@return eddyline.Array colors 256 rows of red, green, blue and alpha bytes.
 function colormap.table(name)
-  if not maps[name] then errors.raise("there is no colour map %s; %s", value.show(name), errors.hint(name, colormap.names)) end
+  if not maps[name] then
+    errors.raise("there is no colour map %s; %s", value.show(name), errors.hint(name, colormap.names))
+  end
   if not tables[name] then
     local rows = {}
     for i = 0, 255 do rows[i + 1] = color.bytes(interpolate(maps[name], i / 255)) end

@@ -48,7 +48,8 @@ function command.names() return value.keys(defined) end
 ---@param name string
 ---@return eddyline.Command
 function command.get(name)
-  return defined[name] or errors.raise("there is no command %s; %s", value.show(name), errors.hint(name, command.names()))
+  return defined[name] or errors.raise("there is no command %s; %s", value.show(name),
+    errors.hint(name, command.names()))
 end
 
 return command

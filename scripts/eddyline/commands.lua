@@ -38,7 +38,8 @@ command.add("camera:pan", {
 command.add("camera:orbit", {
   help = "Orbit, or pan a flat view",
   input = function(_, input)
-    return input.flat and panned(input) or camera_module.orbit(input.view.camera, -0.35 * input.dx, 0.35 * input.dy), "camera:set"
+    return input.flat and panned(input) or camera_module.orbit(input.view.camera, -0.35 * input.dx, 0.35 * input.dy),
+      "camera:set"
   end,
 })
 
@@ -47,7 +48,8 @@ command.add("camera:zoom", {
   input = function(scene, input)
     local view, diagonal = input.view, vec.length(vec.sides(scene.field:info().bounds))
     local distance = value.clamp(view.distance / 1.15 ^ (input.wheel - input.dy / 30), 1e-4 * diagonal, 100 * diagonal)
-    return camera_module.zoom(view.camera, view.distance / distance, view:unproject(input.x - input.dx, input.y - input.dy)), "camera:set"
+    return camera_module.zoom(view.camera, view.distance / distance,
+      view:unproject(input.x - input.dx, input.y - input.dy)), "camera:set"
   end,
 })
 

@@ -31,7 +31,8 @@ function export.writer(workflow, path)
   if type(path) ~= "string" then errors.raise("export: the path must be a string, not %s", value.show(path)) end
   local writers = value.merge(pictures, workflow.exports)
   return writers[extension(path)]
-    or errors.raise("cannot tell what to write to %s; %s writes .%s", path, workflow.name, table.concat(value.keys(writers), ", ."))
+    or errors.raise("cannot tell what to write to %s; %s writes .%s", path, workflow.name,
+      table.concat(value.keys(writers), ", ."))
 end
 
 return export

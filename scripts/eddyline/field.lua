@@ -48,7 +48,9 @@ end
 ---@param field eddyline.Field
 ---@return eddyline.FieldInfo
 function field_module.info(field)
-  if not known[field] then errors.raise("a field is needed, not %s; call methods as field:name(...)", value.show(field)) end
+  if not known[field] then
+    errors.raise("a field is needed, not %s; call methods as field:name(...)", value.show(field))
+  end
   return known[field].info
 end
 local info_of = field_module.info
@@ -195,17 +197,22 @@ local trace_options = {
 ---@param opts table
 ---@return eddyline.Array?
 local function choose_seeds(field, opts)
-  if opts.seeds ~= nil and (opts.count or opts.spacing) then errors.raise("trace: seeds take neither count nor spacing") end
+  if opts.seeds ~= nil and (opts.count or opts.spacing) then
+    errors.raise("trace: seeds take neither count nor spacing")
+  end
   if opts.spacing then
     if opts.count == 0 then return array(0, { width = 3 }) end
     return nil
   end
   if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed) end
   if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
-  if type(opts.seeds) ~= "table" then errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds)) end
+  if type(opts.seeds) ~= "table" then
+    errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds))
+  end
   local regular, seeds = pcall(array, opts.seeds, { width = 3 })
   if regular then return seeds end
-  return array(value.map(opts.seeds, function(seed, i) return position(field, seed, "trace: seed " .. i) end), { width = 3 })
+  return array(value.map(opts.seeds, function(seed, i) return position(field, seed, "trace: seed " .. i) end),
+    { width = 3 })
 end
 
 ---Streamlines or pathlines. Line i belongs to seed i, even when it is empty. When most are empty, a notice

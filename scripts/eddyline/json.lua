@@ -70,7 +70,9 @@ local function write(x, indent, depth)
   end
   local open, close = keys and "{" or "[", keys and "}" or "]"
   local line = open .. table.concat(items, indent and ", " or ",") .. close
-  if not indent or not (keys or nested) or (depth > 0 and #line + #indent < 100 and not line:find("\n")) then return line end
+  if not indent or not (keys or nested) or (depth > 0 and #line + #indent < 100 and not line:find("\n")) then
+    return line
+  end
   return #items == 0 and line or open .. "\n" .. inner .. table.concat(items, ",\n" .. inner) .. "\n" .. indent .. close
 end
 
@@ -86,8 +88,10 @@ function json.decode(text)
   local decoded, fault = native.json_decode(text, object_mark, json.null)
   if not fault then return decoded end
   local before = text:sub(1, fault - 1)
-  local found = fault > #text and "it ends too early" or "at " .. value.show(text:match("[^\r\n]?[^\r\n]*", fault):sub(1, 24))
-  errors.raise("not valid JSON on line %d, column %d: %s", select(2, before:gsub("\n", "")) + 1, #before:match("[^\n]*$") + 1, found)
+  local found = fault > #text and "it ends too early"
+    or "at " .. value.show(text:match("[^\r\n]?[^\r\n]*", fault):sub(1, 24))
+  errors.raise("not valid JSON on line %d, column %d: %s", select(2, before:gsub("\n", "")) + 1,
+    #before:match("[^\n]*$") + 1, found)
 end
 
 return json

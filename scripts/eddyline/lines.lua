@@ -61,7 +61,8 @@ local function explain_bad_seeds(lines, info)
     if lines:stop_reason(i) == "outside" then
       local seed, within = lines:seed(i), true
       for axis = 1, 3 do
-        within = within and (info.dims[axis] == 1 or seed[axis] >= bounds[2 * axis - 1] and seed[axis] <= bounds[2 * axis])
+        within = within and (info.dims[axis] == 1 or seed[axis] >= bounds[2 * axis - 1]
+          and seed[axis] <= bounds[2 * axis])
       end
       if within then inside = inside + 1 else outside, example = outside + 1, example or seed end
     end
@@ -71,7 +72,8 @@ local function explain_bad_seeds(lines, info)
       :format(100 * info.valid_fraction)
   end
   return ("their seeds%s are outside the field, which spans x %g to %g, y %g to %g, z %g to %g; "
-    .. "give seeds in those coordinates"):format(example and ", such as " .. value.show(example) .. "," or "", table.unpack(bounds))
+    .. "give seeds in those coordinates"):format(example and ", such as " .. value.show(example) .. "," or "",
+      table.unpack(bounds))
 end
 
 ---@param reason eddyline.StopReason?
@@ -81,12 +83,17 @@ end
 ---@return string
 local function explain_reason(reason, lines, info, opts)
   if reason == "outside" then return explain_bad_seeds(lines, info) end
-  if reason == "boundary" then return "the flow leaves the box right at their seeds; trace the other direction, or seed further in" end
+  if reason == "boundary" then
+    return "the flow leaves the box right at their seeds; trace the other direction, or seed further in"
+  end
   if reason == "masked" then return "they meet masked cells at once; seed further from the mask" end
   if reason == "duration" then
-    return ("no time is left to trace in that direction; the steps run from %g to %g"):format(info.times[1], info.times[info.steps])
+    return ("no time is left to trace in that direction; the steps run from %g to %g"):format(info.times[1],
+      info.times[info.steps])
   end
-  if info.valid_fraction == 0 then return "every node is invalid (NaN or masked); check the vector, or try another time" end
+  if info.valid_fraction == 0 then
+    return "every node is invalid (NaN or masked); check the vector, or try another time"
+  end
   if info.max_speed == 0 and opts.time == info.times[1] then
     return "the velocity is zero everywhere; check the vector" .. (info.steps > 1 and ", or try a later time" or "")
   end

@@ -21,7 +21,9 @@ local declarations = {
 local function make_axes(spec)
   if spec.axes then
     if spec.dims or spec.bounds then errors.raise("field: give axes, or dims and bounds, not both") end
-    if #spec.axes ~= 2 and #spec.axes ~= 3 then errors.raise("field: axes must be a list of 2 or 3 lists of coordinates") end
+    if #spec.axes ~= 2 and #spec.axes ~= 3 then
+      errors.raise("field: axes must be a list of 2 or 3 lists of coordinates")
+    end
     local axes = {}
     for a = 1, 3 do axes[a] = options.check_one({ type = "numbers" }, spec.axes[a] or { 0 }, "field: axis " .. a) end
     native.check_dims(#axes[1], #axes[2], #axes[3])
@@ -37,7 +39,9 @@ local function make_axes(spec)
   return value.map(dims, function(count, a)
     local first, last, axis = 0, count - 1, {}
     if bounds then first, last = bounds[2 * a - 1] or 0, bounds[2 * a] or 0 end
-    for i = 1, count do axis[i] = i == 1 and first or i == count and last or first + (last - first) * (i - 1.0) / (count - 1) end
+    for i = 1, count do
+      axis[i] = i == 1 and first or i == count and last or first + (last - first) * (i - 1.0) / (count - 1)
+    end
     return axis
   end)
 end
@@ -79,8 +83,10 @@ end
 ---@field bounds? number[] By default, nodes are at 0, 1, 2...
 ---@field axes? number[][] Instead of dims and bounds: the nodes' coordinates along each axis.
 ---@field times? number[]
----@field velocity eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number): number?, number?, number?
----@field scalars? table<string, eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number): number?>
+---@field velocity eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number): number?, number?,
+---number?
+---@field scalars? table<string, eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number):
+---number?>
 ---@field name? string
 
 ---A field sampled on a grid. A function's nil marks a node invalid; an array has a row for each node, x fastest.

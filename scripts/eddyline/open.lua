@@ -10,7 +10,8 @@ local open = {}
 ---@type eddyline.Declaration[]
 open.options = {
   { "vector", type = "any", meta = "NAME[,NAME[,NAME]]", help = "the velocity's name, or its components' names" },
-  { "bounds", type = "numbers", length = 6, meta = "X0,X1,Y0,Y1,Z0,Z1", help = "the box of a file that has no coordinates" },
+  { "bounds", type = "numbers", length = 6, meta = "X0,X1,Y0,Y1,Z0,Z1",
+    help = "the box of a file that has no coordinates" },
 }
 
 ---@param text any

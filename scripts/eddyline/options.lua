@@ -65,7 +65,9 @@ function options.check_one(declared, x, name, field)
       if not field then return x end
       choices = choices(field)
     end
-    if not value.find(choices, x) then errors.raise("%s cannot be %s; %s", name, value.show(x), errors.hint(x, choices)) end
+    if not value.find(choices, x) then
+      errors.raise("%s cannot be %s; %s", name, value.show(x), errors.hint(x, choices))
+    end
     return x
   end
   local normal, wanted = nil, declared.type == "boolean" and "true or false" or "a " .. declared.type

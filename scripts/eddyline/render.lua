@@ -5,7 +5,8 @@ local options = require "eddyline.options"
 
 ---@class eddyline.Image
 ---@field size fun(self: eddyline.Image): integer, integer
----@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer Red, green, blue, alpha; (1, 1) is top left.
+---@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer Red, green, blue, alpha; (1, 1) is top
+---left.
 ---@field save fun(self: eddyline.Image, path: string) As PNG.
 
 local declarations = {

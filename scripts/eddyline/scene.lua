@@ -50,7 +50,8 @@ function Scene.new(spec)
   spec = options.check(declarations, spec, "scene")
   local self = {
     field = spec.field, workflow_name = spec.workflow, size = value.map(spec.size, math.floor),
-    document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {}, cameras = {} },
+    document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
+      cameras = {} },
     history = {}, undone = {}, cache = {}, timings = {}, accounted = { seconds = 0 },
   }
   self.params = setmetatable({}, {
@@ -130,7 +131,9 @@ function Scene:undo() return step_history(self, self.history, self.undone) end
 function Scene:redo() return step_history(self, self.undone, self.history) end
 
 ---@return eddyline.Camera
-function Scene:camera() return value.copy(figure.arrange(self, self.size, figure.scale(self.size)).projection.camera) end
+function Scene:camera()
+  return value.copy(figure.arrange(self, self.size, figure.scale(self.size)).projection.camera)
+end
 
 ---The workflow's results, with the field, parameters, camera and seconds by stage.
 ---@return table

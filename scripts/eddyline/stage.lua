@@ -41,7 +41,8 @@ end
 ---@return any
 function stage.get(scene, name)
   local stages = scene.workflow.stages
-  local compute = stages[name] or errors.raise("there is no stage %s; %s", value.show(name), errors.hint(name, value.keys(stages)))
+  local compute = stages[name]
+    or errors.raise("there is no stage %s; %s", value.show(name), errors.hint(name, value.keys(stages)))
   local entry = scene.cache[name]
   local fresh = entry and entry.compute == compute
   for _, read in ipairs(fresh and entry.reads or {}) do fresh = fresh and unchanged(scene, read) end

@@ -87,7 +87,9 @@ function value.type(x) return type(x) == "userdata" and (getmetatable(x) or {}).
 ---@return string
 function value.show(x, depth)
   if type(x) == "string" then return '"' .. x:sub(1, 80):gsub("%c", "?") .. (#x > 80 and '..."' or '"') end
-  if type(x) == "number" then return x ~= x and "nan" or math.type(x) == "integer" and tostring(x) or ("%g"):format(x) end
+  if type(x) == "number" then
+    return x ~= x and "nan" or math.type(x) == "integer" and tostring(x) or ("%g"):format(x)
+  end
   if type(x) == "boolean" or x == nil then return tostring(x) end
   if type(x) ~= "table" or depth == 2 or (x[1] == nil and next(x)) then return "a " .. value.type(x) end
   local items = {}

@@ -22,7 +22,8 @@ local defined = {}
 local common = {
   { "time", type = "number", default = function(field) return field:info().times[1] end,
     help = "the instant shown, for unsteady data; by default the first step" },
-  { "seed", type = "integer", min = -(1 << 31), max = (1 << 31) - 1, default = 1, help = "the seed of the random numbers" },
+  { "seed", type = "integer", min = -(1 << 31), max = (1 << 31) - 1, default = 1,
+    help = "the seed of the random numbers" },
   { "theme", type = "choice", choices = { "light", "dark" }, default = "light", help = "the colours around the data" },
 }
 
@@ -46,7 +47,9 @@ function workflow.add(definition)
     if type(declared[1]) ~= "string" or not declared.type or declared.default == nil then
       errors.raise("workflow.add: parameter %d needs a name, a type and a default", i - #common)
     end
-    if value.find(names, declared[1]) ~= i then errors.raise('workflow.add: there is a parameter "%s" already', declared[1]) end
+    if value.find(names, declared[1]) ~= i then
+      errors.raise('workflow.add: there is a parameter "%s" already', declared[1])
+    end
   end
   defined[checked.name] = checked
   return checked
@@ -63,7 +66,8 @@ end
 ---@return eddyline.Workflow
 function workflow.get(name)
   if not defined[name] and value.find(shipped, name) then require("eddyline.workflows." .. name) end
-  return defined[name] or errors.raise("there is no workflow %s; %s", value.show(name), errors.hint(name, workflow.names()))
+  return defined[name] or errors.raise("there is no workflow %s; %s", value.show(name),
+    errors.hint(name, workflow.names()))
 end
 
 return workflow

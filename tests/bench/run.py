@@ -104,7 +104,14 @@ def picture(folder, field, display):
     # The first pair fills the disk and shader caches.
     pairs = [(run(ours)[1], run(theirs, DISPLAY=display)[1]) for _ in range(6)][1:]
     seconds, yardstick = (statistics.median(side) for side in zip(*pairs, strict=True))
-    row("File to PNG, 500 lines", f"{seconds:.2f} s", f"the yardstick: {yardstick:.2f} s", seconds / yardstick, 0.4, True)
+    row(
+        "File to PNG, 500 lines",
+        f"{seconds:.2f} s",
+        f"the yardstick: {yardstick:.2f} s",
+        seconds / yardstick,
+        0.4,
+        True,
+    )
 
 
 def orbit(_folder, field, display):

@@ -9,6 +9,9 @@ flat out vec4 along; // the unit axis; w: the length in radii
 flat out vec4 start; // the colour there; w: the depth
 flat out vec4 slope; // the change of colour for each radius along; w: of depth, for each radius away
 
+// The tangent of the angle that a ball's radius spans.
+float apparent(vec3 p, float radius) { return radius * inversesqrt(max(dot(p, p) - radius * radius, 0.01 * radius * radius)); }
+
 void main() {
     int segment = gl_VertexID >> 2;
     vec4 a = texelFetch(points, segment), b = texelFetch(points, segment + 1);
@@ -18,15 +21,15 @@ void main() {
     float radius = 0.5 * (a.w + abs(b.w));
 
     bool at_end = (gl_VertexID & 2) != 0;
-    vec3 center = at_end ? b.xyz : a.xyz, ray = sight(center);
+    vec3 center = at_end ? b.xyz : a.xyz, other = at_end ? a.xyz : b.xyz, ray = sight(center);
     vec3 side = cross(sight(a.xyz), axis);
-    side = normalize(dot(side, side) > 1e-10 ? side : cross(ray, vec3(0.6, 0.8, 0.0)));
+    side = normalize(dot(side, side) > 1e-10 ? side : cross(sight(a.xyz), vec3(0.6, 0.8, 0.0)));
 
-    // Both ends take the apparent size of the nearest part, or a segment seen end-on would lose its rim.
+    // In perspective, an end is as wide as the nearest part looks, and reaches past the other end's rim too.
     vec3 nearest = a.xyz + axis * clamp(-dot(a.xyz, axis), 0.0, size);
-    float clearance = sqrt(max(dot(nearest, nearest) - radius * radius, 0.01 * radius * radius));
-    float reach = radius * mix(1.0, length(center) / clearance, perspective);
-    vec3 corner = center + reach * (((gl_VertexID & 1) != 0 ? side : -side) + cross(side, at_end ? ray : -ray));
+    float beyond = max(apparent(center, radius), apparent(other, radius) - distance(ray, sight(other)));
+    vec2 reach = mix(vec2(radius), length(center) * vec2(apparent(nearest, radius), beyond), perspective);
+    vec3 corner = center + reach.x * ((gl_VertexID & 1) != 0 ? side : -side) + reach.y * cross(side, at_end ? ray : -ray);
 
     vec3 color = texelFetch(colors, segment).bgr, change = texelFetch(colors, segment + 1).bgr - color;
     offset = (corner - a.xyz) / radius;

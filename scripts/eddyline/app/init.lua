@@ -13,7 +13,8 @@ local REST_SECONDS = 0.15 -- without input, before the picture is drawn in full
 ---@param name string
 ---@return string? command
 local function bound_to(event, name)
-  return keymap.get((event.ctrl and "ctrl+" or "") .. (event.alt and "alt+" or "") .. (event.shift and "shift+" or "") .. name)
+  return keymap.get((event.ctrl and "ctrl+" or "") .. (event.alt and "alt+" or "") .. (event.shift and "shift+" or "")
+    .. name)
 end
 
 ---@param scene eddyline.Scene
@@ -39,7 +40,9 @@ function app.run(scene)
 
   local handlers = {
     redraw = function() wanted = wanted or "draft" end,
-    press = function(event) drag = { from = event, name = bound_to(event, ({ "", "middle-", "right-", "", "" })[event.button] .. "drag") } end,
+    press = function(event)
+      drag = { from = event, name = bound_to(event, ({ "", "middle-", "right-", "", "" })[event.button] .. "drag") }
+    end,
     release = function() drag = nil end,
     move = function(event)
       if not (drag and drag.name) then return end

@@ -34,7 +34,9 @@ local function find_flag(word, declarations)
     if name == flags.name(declared) or name == declared.short then return declared, attached end
   end
   for _, declared in ipairs(declarations) do
-    if declared.type == "boolean" and word:gsub("^%-%-no%-", "--") == flags.name(declared) then return declared, "false" end
+    if declared.type == "boolean" and word:gsub("^%-%-no%-", "--") == flags.name(declared) then
+      return declared, "false"
+    end
   end
   flags.misuse("unknown flag %s; %s", name, errors.hint(name, value.map(declarations, flags.name)))
 end
@@ -55,7 +57,9 @@ function flags.parse(words, declarations)
       if not text and not switch then i, text = i + 1, words[i + 1] or flags.misuse("%s needs a value", word) end
       local parsed = declared.parse and declared.parse(text) or options.parse(declared, text or "true")
       parsed = flags.as_usage(options.check_one, declared, parsed, flags.name(declared))
-      if declared.repeats then parsed = table.move({ parsed }, 1, 1, #(given[declared[1]] or {}) + 1, given[declared[1]] or {}) end
+      if declared.repeats then
+        parsed = table.move({ parsed }, 1, 1, #(given[declared[1]] or {}) + 1, given[declared[1]] or {})
+      end
       given[declared[1]] = parsed
     else
       operands[#operands + 1] = word
@@ -87,7 +91,8 @@ end
 local function placeholder(declared)
   if declared.meta then return " " .. declared.meta end
   if type(declared.choices) == "table" then return " " .. table.concat(declared.choices, "|") end
-  return ({ boolean = "", integer = " N", number = " X", string = " TEXT", numbers = " X,..." })[declared.type] or " NAME"
+  return ({ boolean = "", integer = " N", number = " X", string = " TEXT", numbers = " X,..." })[declared.type]
+    or " NAME"
 end
 
 ---@param heading string

@@ -18,7 +18,8 @@ local cli = {}
 local tools = { "info", "run" }
 
 local common_flags = {
-  { "threads", type = "integer", min = 0, max = 256, help = "how many to compute on; by default one for each processor" },
+  { "threads", type = "integer", min = 0, max = 256,
+    help = "how many to compute on; by default one for each processor" },
   { "backend", type = "choice", choices = { "auto", "cpu", "cuda" }, help = "where to compute (auto)" },
   { "help", short = "-h", type = "boolean", help = "show this help" },
 }
@@ -35,7 +36,9 @@ end
 local function print_overview()
   print("Eddyline opens a vector field and shows what matters in it.\n\nUsage:")
   print(("  eddyline %-42s %s"):format("[FIELD]", "explore a field in a window"))
-  for _, name in ipairs(verb_names()) do print(("  eddyline %-42s %s"):format(find_verb(name).usage, find_verb(name).help)) end
+  for _, name in ipairs(verb_names()) do
+    print(("  eddyline %-42s %s"):format(find_verb(name).usage, find_verb(name).help))
+  end
   print(("  eddyline %-42s %s"):format("COMMAND --help | --version", "a command's flags; the version"))
   print("\nA FIELD is a file, several files that make one field, or a built-in flow (@abc:200 sets its resolution):")
   for _, flow in ipairs(native.builtins) do print(("  @%-22s %s"):format(flow.name, flow.summary)) end

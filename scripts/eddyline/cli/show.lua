@@ -60,7 +60,8 @@ function show.verb(workflow)
       local start = native.clock()
       local field = fields.open(operands, given)
       local opened = native.clock()
-      local scene = Scene.new { workflow = workflow.name, field = field, size = given.size, params = flags.pick(given, workflow.params) }
+      local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
+        params = flags.pick(given, workflow.params) }
       scene.timings.open, scene.timings.defaults = opened - start, native.clock() - opened
       show.deliver(scene, given)
     end,

@@ -35,7 +35,8 @@ local function far_walls(projection, bounds)
   local far = {}
   for wall = 1, 6 do
     local axis, outward = (wall + 1) // 2, wall % 2 == 0 and 1 or -1
-    local away = projection.camera.parallel and projection.ahead[axis] or bounds[wall] - projection.camera.position[axis]
+    local away = projection.camera.parallel and projection.ahead[axis]
+      or bounds[wall] - projection.camera.position[axis]
     far[wall] = outward * away > 0
   end
   return far
@@ -88,7 +89,8 @@ local function label_placer(canvas, within)
     local free = x - half_width >= within.x and x + half_width <= within.x + within.width
       and y - half_height >= within.y and y + half_height <= within.y + within.height
     for _, other in ipairs(taken) do
-      free = free and (math.abs(x - other[1]) > half_width + other[3] + 7 or math.abs(y - other[2]) > half_height + other[4] + 5)
+      free = free and (math.abs(x - other[1]) > half_width + other[3] + 7
+        or math.abs(y - other[2]) > half_height + other[4] + 5)
     end
     if free then
       taken[#taken + 1] = { x, y, half_width, half_height }
@@ -109,15 +111,18 @@ local function draw_wall(canvas, projection, bounds, wall, marks, theme)
   local u, v = axis % 3 + 1, (axis + 1) % 3 + 1
   local u0, u1, v0, v1 = bounds[2 * u - 1], bounds[2 * u], bounds[2 * v - 1], bounds[2 * v]
   local outline = visible(projection, {
-    point_on(axis, level, u0, v0), point_on(axis, level, u1, v0), point_on(axis, level, u1, v1), point_on(axis, level, u0, v1),
+    point_on(axis, level, u0, v0), point_on(axis, level, u1, v0), point_on(axis, level, u1, v1),
+    point_on(axis, level, u0, v1),
   })
   local rule = { stroke = theme.rule }
   canvas:line(outline, { fill = theme.wall, closed = true })
   for _, tick in ipairs(marks[u]) do
-    canvas:line(visible(projection, { point_on(axis, level, tick.value, v0), point_on(axis, level, tick.value, v1) }), rule)
+    canvas:line(visible(projection, { point_on(axis, level, tick.value, v0), point_on(axis, level, tick.value, v1) }),
+      rule)
   end
   for _, tick in ipairs(marks[v]) do
-    canvas:line(visible(projection, { point_on(axis, level, u0, tick.value), point_on(axis, level, u1, tick.value) }), rule)
+    canvas:line(visible(projection, { point_on(axis, level, u0, tick.value), point_on(axis, level, u1, tick.value) }),
+      rule)
   end
   canvas:line(outline, { stroke = theme.edge, closed = true })
 end
@@ -146,7 +151,8 @@ function box.draw(canvas, projection, bounds, within, theme)
       local nx, ny = table.unpack(edge.outward)
       canvas:line(visible(projection, { edge.from, edge.to }), line_style)
       for _, tick in ipairs(marks[axis]) do
-        local x, y = projection:project(point_on(axis, tick.value, edge.from[axis % 3 + 1], edge.from[(axis + 1) % 3 + 1]))
+        local x, y = projection:project(point_on(axis, tick.value, edge.from[axis % 3 + 1],
+          edge.from[(axis + 1) % 3 + 1]))
         canvas:line({ { x, y }, { x + 5 * nx, y + 5 * ny } }, line_style)
         reach = math.max(reach, place(tick.label, x + 10 * nx, y + 10 * ny, edge.outward, label_style))
       end

@@ -30,11 +30,13 @@ function legend_module.draw(canvas, legend, rect, theme, backed)
     canvas:rect({ x = left - 12, y = rect.y - 14, width = widest + BAR + 56, height = rect.height + 28 },
       { fill = color.fade(theme.paper, 0.88), radius = 8 })
   end
-  for _, ending in ipairs { { legend.above, top + 1, top, -tip, #colors }, { legend.below, bottom - 1, bottom, tip, 1 } } do
+  for _, ending in ipairs { { legend.above, top + 1, top, -tip, #colors },
+    { legend.below, bottom - 1, bottom, tip, 1 } } do
     local shown, inside, base, height, row = table.unpack(ending, 1, 5)
     local r, g, b = colors:get(row)
     if shown then
-      canvas:line({ { left, inside }, { left, base }, { (left + right) / 2, base + height }, { right, base }, { right, inside } },
+      canvas:line({ { left, inside }, { left, base }, { (left + right) / 2, base + height }, { right, base },
+        { right, inside } },
         { fill = { r / 255, g / 255, b / 255 } })
     end
   end

@@ -95,11 +95,13 @@ function space.arrange(picture, rect, camera)
   local filled = camera_module.projection(home, rect.height, center):extent(picture.bounds)
   local projection = camera_module.projection(camera or home, rect.height, center)
   local bar = picture.flat and math.max(filled.height, math.min(room.height, 220)) or math.min(0.8 * room.height, 380)
-  local frame = picture.flat and boxed and intersect({ x = filled.x, y = room.y, width = filled.width, height = room.height },
+  local frame = picture.flat and boxed
+    and intersect({ x = filled.x, y = room.y, width = filled.width, height = room.height },
     projection:extent(picture.bounds) or room)
   return {
     picture = picture, rect = rect, projection = projection, home = home, viewport = frame or rect,
-    legend_rect = { x = filled.x + filled.width + gap, y = center[2] - bar / 2, width = legend_module.WIDTH, height = bar },
+    legend_rect = { x = filled.x + filled.width + gap, y = center[2] - bar / 2, width = legend_module.WIDTH,
+      height = bar },
   }
 end
 
@@ -111,7 +113,8 @@ function space.render(arranged, scale, draft)
   local rect, center, picture = arranged.rect, arranged.projection.center, arranged.picture
   local function pixels(points) return math.max(math.floor(points * scale + 0.5), 1) end
   arranged.image = render {
-    layers = picture.layers, camera = arranged.projection.camera, width = pixels(rect.width), height = pixels(rect.height),
+    layers = picture.layers, camera = arranged.projection.camera, width = pixels(rect.width),
+    height = pixels(rect.height),
     shift = { (center[1] - rect.x - rect.width / 2) * scale, (center[2] - rect.y - rect.height / 2) * scale },
     scale = scale, samples = draft and 1 or picture.samples or picture.flat and 13 or 5, occlusion = picture.occlusion,
   }
@@ -164,8 +167,12 @@ local function draw_captions(canvas, arranged, theme)
     canvas:text(picture.caption, right, y, caption)
     right = right - canvas:measure(picture.caption, caption) - 16
   end
-  if picture.title then canvas:text(picture.title, left, y, { size = 19, weight = 600, color = theme.ink, max_width = right - left }) end
-  if picture.message then draw_message(canvas, picture.message, projection.center, math.min(rect.width - 40, 460), theme) end
+  if picture.title then
+    canvas:text(picture.title, left, y, { size = 19, weight = 600, color = theme.ink, max_width = right - left })
+  end
+  if picture.message then
+    draw_message(canvas, picture.message, projection.center, math.min(rect.width - 40, 460), theme)
+  end
 end
 
 ---@param canvas eddyline.Canvas

@@ -56,7 +56,8 @@ local params = {
   { "samples", type = "integer", min = 1, max = 64, default = function(field) return flat_axis(field) and 13 or 5 end,
     help = "anti-aliasing samples for each pixel; by default 13 in 2D and 5 in 3D" },
   { "up", type = "choice", choices = { "x", "y", "z" }, default = "z", help = "the upright axis, in 3D" },
-  { "azimuth", type = "number", min = -360, max = 360, default = -32, help = "the camera's home, in degrees around that axis" },
+  { "azimuth", type = "number", min = -360, max = 360, default = -32,
+    help = "the camera's home, in degrees around that axis" },
   { "elevation", type = "number", min = -89.9, max = 89.9, default = 22, help = "and in degrees above the horizon" },
   { "box", type = "boolean", default = true, help = "draw the labelled box, or the axes in 2D" },
   { "legend", type = "boolean", default = true, help = "draw the colour bar" },
@@ -67,7 +68,9 @@ local stages = {}
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Lines
-function stages.lines(scene) return scene.field:trace(seeding.trace_options(scene.field, scene.params, scene.params.count)) end
+function stages.lines(scene)
+  return scene.field:trace(seeding.trace_options(scene.field, scene.params, scene.params.count))
+end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Array values For each point of the lines.
@@ -105,7 +108,9 @@ end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer
-function stages.tubes(scene) return ed.layer.tubes(scene:get("lines"), line_look(scene, 1, scene:get("coloring").colors)) end
+function stages.tubes(scene)
+  return ed.layer.tubes(scene:get("lines"), line_look(scene, 1, scene:get("coloring").colors))
+end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer
@@ -133,7 +138,8 @@ function stages.picture(scene)
   return {
     layers = { scene:get("mask"), scene:get("tubes"), p.arrows and scene:get("arrows") or nil },
     bounds = info.bounds, flat = flat, up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation,
-    box = p.box, samples = p.samples, occlusion = not flat and p.occlusion or nil, legend = p.legend and scene:get("coloring").legend or nil,
+    box = p.box, samples = p.samples, occlusion = not flat and p.occlusion or nil,
+    legend = p.legend and scene:get("coloring").legend or nil,
     title = p.title ~= "" and p.title or nil, caption = info.steps > 1 and ("t = %g"):format(p.time) or nil,
     message = lines:point_count() <= #lines and lines:explain() or nil,
   }
@@ -155,7 +161,8 @@ ed.workflow.add {
   exports = {
     vtp = function(scene, path)
       local name = scene.params.color_by
-      scene:get("lines"):save(path, { arrays = { [name] = name ~= "speed" and name ~= "time" and colored_values(scene) or nil } })
+      scene:get("lines"):save(path,
+        { arrays = { [name] = name ~= "speed" and name ~= "time" and colored_values(scene) or nil } })
     end,
   },
 }

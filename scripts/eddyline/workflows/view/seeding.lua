@@ -79,7 +79,7 @@ function seeding.default_count(field, params)
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
   for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(vec.sides(info.bounds)) end
-  return 10 * math.floor(value.clamp(15 / ink, 8, 32) + 0.5)
+  return 10 * math.floor(value.clamp(15 / ink, 8, 24) + 0.5)
 end
 
 return seeding

@@ -1,0 +1,138 @@
+local test, expect = ...
+local camera = require "eddyline.camera"
+local ed = require "eddyline"
+local ticks = require "eddyline.figure.ticks"
+local value = require "eddyline.value"
+
+local stream = ed.field { dims = { 9, 3, 3 }, bounds = { -4, 4, -1, 1, -1, 1 }, velocity = function() return 1, 0,
+  0 end }
+
+local function straight(...) return stream:trace { seeds = { ... } } end
+
+local function coverage(image)
+  local width, height = image:size()
+  local sum = 0
+  for y = 1, height do
+    for x = 1, width do sum = sum + select(4, image:pixel(x, y)) / 255 end
+  end
+  return sum
+end
+
+local front = { position = { 0, -10, 0 }, target = { 0, 0, 0 }, fov_degrees = 90, parallel = true } -- 20 units high
+
+test("a tube covers the area of its capsule, with smooth edges", function()
+  local layers = { ed.layer.tubes(straight { 0, 0, 0.13 }, { radius = 0.73 }) }
+  local image = ed.render { layers = layers, camera = front, width = 200, height = 200 }
+  expect.near(coverage(image), 100 * (8 * 2 * 0.73 + math.pi * 0.73 ^ 2), 12)
+  local edge = select(4, image:pixel(100, 92)) -- its top is at 100 - 8.6
+  expect.near(edge / 255, 0.6, 0.13)
+end)
+
+test("a tube seen end-on from close by is round", function()
+  local layers = { ed.layer.tubes(straight { 0, 0, 0 }, { radius = 0.5 }) }
+  local eye = { position = { 5, 0, 0 }, target = { 0, 0, 0 }, fov_degrees = 90 }
+  local radius = 80 * math.tan(math.asin(0.5))
+  expect.near(coverage(ed.render { layers = layers, camera = eye, width = 160, height = 160 }), math.pi * radius ^ 2,
+    15)
+end)
+
+test("a tube that passes the camera keeps its width", function()
+  local layers = { ed.layer.tubes(straight { 0, 0, -0.5 }, { radius = 0.25 }) }
+  local image = ed.render { layers = layers,
+    camera = { position = { 0, 0, 0 }, target = { 1, 0, 0 }, fov_degrees = 90 },
+    width = 160, height = 160 }
+  local across = 0
+  for x = 1, 160 do across = across + select(4, image:pixel(x, 150)) / 255 end
+  expect.near(across, 2 * 69.5 * math.tan(math.asin(0.5)), 0.6)
+end)
+
+test("the nearer layer hides the farther, in either order, and unlit colour is exact", function()
+  local near = ed.layer.tubes(straight { 0, -0.5, 0 }, { radius = 0.4, color = "#ff8000", lit = false })
+  local far = ed.layer.mesh({ { -9, 0, -9 }, { 9, 0, -9 }, { 0, 0, 9 } }, { color = "#0020c0", lit = false })
+  for _, layers in ipairs { { near, far }, { far, near } } do
+    local image = ed.render { layers = layers, camera = front, width = 100, height = 100 }
+    expect.equal({ { image:pixel(50, 50) }, { image:pixel(50, 70) }, { image:pixel(2, 2) } },
+      { { 255, 128, 0, 255 }, { 0, 32, 192, 255 }, { 0, 0, 0, 0 } })
+  end
+end)
+
+test("occlusion darkens what lies beside something nearer, and nothing else", function()
+  local layers = {
+    ed.layer.tubes(straight { 0, -0.9, 0 }, { radius = 0.4 }),
+    ed.layer.mesh({ { -30, 0, -9 }, { 30, 0, -9 }, { 0, 0, 30 } }, { color = "#ffffff", lit = false }),
+  }
+  local image = ed.render { layers = layers, camera = front, width = 400, height = 400, occlusion = 1 }
+  expect.truth(image:pixel(200, 210) < 225)
+  expect.equal({ image:pixel(200, 260) }, { 255, 255, 255, 255 })
+end)
+
+test("tiles leave no seams", function()
+  local field = ed.open "@abc:16"
+  local opts = {
+    layers = { ed.layer.tubes(field:trace { count = 40 }, { radius = 0.1 }) }, occlusion = 1, width = 150, height = 110,
+    camera = { position = { 12, -7, 9 }, target = { 3, 3, 3 } },
+  }
+  local whole, tiled = ed.render(opts), ed.render(value.merge(opts, { tile = 37 }))
+  local differing = 0
+  for y = 1, 110 do
+    for x = 1, 150 do differing = differing + (math.abs(whole:pixel(x, y) - tiled:pixel(x, y)) > 3 and 1 or 0) end
+  end
+  expect.truth(coverage(whole) > 4000 and differing < 25, differing)
+end)
+
+test("the renderer and the projection of labels agree", function()
+  local eye, point = { position = { 5, -7, 4 }, target = { 0.3, 0, 0 }, up = { 0, 0, 1 }, fov_degrees = 30 },
+    { 1, 1, -0.5 }
+  local dot = ed.layer.tubes(stream:trace { seeds = { point }, max_length = 1e-4 }, { min_pixels = 1.6 })
+  local image = ed.render { layers = { dot }, camera = eye, width = 120, height = 90, shift = { -9, 4 } }
+  local x, y = camera.projection(eye, 90, { 60 - 9, 45 + 4 }):project(point)
+  expect.equal(select(4, image:pixel(math.ceil(x), math.ceil(y))), 255)
+  expect.near(coverage(image), math.pi * 1.6 ^ 2, 1.2)
+end)
+
+test("a framed box fills its room without leaving it", function()
+  for _ = 1, 40 do
+    local bounds = { 0, 10 ^ (2 * math.random()), -5, -5 + 10 ^ (2 * math.random()), 1e6,
+      1e6 + 10 ^ (2 * math.random()) }
+    local toward = { math.random() - 0.5, math.random() - 0.5, math.random() / 3 }
+    local framed = camera.frame(bounds, toward, { 0, 0, 1 }, false, { width = 900, height = 700 }, 800)
+    local seen = camera.projection(framed, 800, { 0, 0 }):extent(bounds)
+    expect.near({ seen.x + seen.width / 2, seen.y + seen.height / 2 }, { 0, 0 }, 3)
+    local fill = math.max(seen.width / 900, seen.height / 700)
+    expect.truth(fill < 1.005 and fill > 0.45, fill)
+  end
+end)
+
+test("ticks are round, distinct and within their range", function()
+  local function labels(...) return value.map(ticks.between(...), function(tick) return tick.label end) end
+  expect.equal(labels(-1, 1, 5), { "−1.0", "−0.5", "0", "0.5", "1.0" })
+  expect.equal(labels(5800000.25, 5800002.25, 3), { "5800001", "5800002" })
+  expect.equal({ labels(0, 4e-9, 3), ticks.between(0, 4e-9, 3).suffix }, { { "0", "2", "4" }, " (×10⁻⁹)" })
+  for _ = 1, 300 do
+    local span = 10 ^ (30 * math.random() - 15)
+    local low = span * 10 ^ (6 * math.random() - 2) * (math.random() - 0.5)
+    local found = ticks.between(low, low + span, math.random(2, 9))
+    expect.truth(#found >= 2 and found[1].value >= low - 1e-5 * span and found[#found].value <= low + 1.00001 * span)
+    expect.truth(found[1].label ~= found[2].label)
+  end
+end)
+
+test("colour maps change evenly in lightness", function()
+  local function lightness(r, g, b) -- CIE L*, which the maps were not designed in
+    local function linear(level) return ((level / 255 + 0.055) / 1.055) ^ 2.4 end
+    return 116 * (0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b)) ^ (1 / 3) - 16
+  end
+  for _, name in ipairs { "dusk", "current", "ember", "ice", "grey" } do
+    local colors = ed.colormap.table(name)
+    local first, last = lightness(colors:get(1)), lightness(colors:get(256))
+    expect.truth(math.abs(last - first) > 45, name)
+    for row = 1, 256, 5 do expect.near(lightness(colors:get(row)), first + (last - first) * (row - 1) / 255, 3.5) end
+  end
+end)
+
+test("the colour range ignores outliers, and never collapses", function()
+  local values = ed.array.stack(ed.array.range(10, 20, 1000), ed.array { 1e9, -1e9, 0 / 0 })
+  expect.near(ed.colormap.robust_range(values), { 10.2, 19.8 }, 0.05)
+  expect.equal(ed.colormap.robust_range(ed.array { 4, 4 }), { 2, 6 })
+  expect.equal(ed.colormap.robust_range(ed.array(0)), { 0, 1 })
+end)
