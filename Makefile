@@ -61,7 +61,7 @@ build/peers/ready:
 
 # The rest runs in a second make, after the packages are in place.
 
-LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma
+LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit
 ifneq ($(filter program unit-tests tidy,$(MAKECMDGOALS)),)
 INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb))
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lm

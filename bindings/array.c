@@ -98,9 +98,13 @@ static int l_shape(lua_State *L) {
 static int l_convert(lua_State *L) {
     const ed_array *array = check_array(L, 1);
     ed_type type = (ed_type)luaL_checkoption(L, 2, type_names[array->type], type_names);
-    ed_error err;
-    void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_array_convert(array, type, &err), &err);
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_convert(array, type, &err));
+}
+
+static int l_reshape(lua_State *L) {
+    const ed_array *array = check_array(L, 1);
+    size_t width = (size_t)bind_int(L, 2, 1, 1 << 20);
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_reshape(array, width, &err));
 }
 
 static int l_summary(lua_State *L) {
@@ -134,9 +138,9 @@ static int l_quantile(lua_State *L) {
 
 void bind_array(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"__len", l_length},    {"shape", l_shape},       {"get", l_get},
-        {"set", l_set},         {"table", l_table},       {"convert", l_convert},
-        {"summary", l_summary}, {"quantile", l_quantile}, {NULL, NULL},
+        {"__len", l_length},      {"shape", l_shape},     {"get", l_get},         {"set", l_set},
+        {"table", l_table},       {"convert", l_convert}, {"reshape", l_reshape}, {"summary", l_summary},
+        {"quantile", l_quantile}, {NULL, NULL},
     };
     bind_type(L, ARRAY_TYPE, "Array", methods);
     lua_pushcfunction(L, l_array);

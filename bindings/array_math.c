@@ -3,44 +3,39 @@
 #include "base/array_math.h"
 
 #include "bind.h"
+#include "geometry/planar.h"
 
 static const ed_array *operand(lua_State *L, int index) { return bind_check(L, index, ARRAY_TYPE); }
 static size_t check_size(lua_State *L, int index) { return (size_t)bind_int(L, index, 0, INT32_MAX); }
-
-/* The owner is made before the call, and no check may follow it. */
-#define RETURN_ARRAY(call)                                                                                   \
-    ed_error err;                                                                                            \
-    void **owner = bind_new(L, ARRAY_TYPE);                                                                  \
-    return bind_result(L, *owner = (call), &err)
 
 /* (name, a, b, single) */
 static int l_binary(lua_State *L) {
     int operation = luaL_checkoption(L, 1, NULL, ed_binary_names);
     const ed_array *a = operand(L, 2), *b = operand(L, 3);
     bool single = lua_toboolean(L, 4);
-    RETURN_ARRAY(ed_array_binary(operation, a, b, single, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_binary(operation, a, b, single, &err));
 }
 
 static int l_unary(lua_State *L) {
     int operation = luaL_checkoption(L, 1, NULL, ed_unary_names);
     const ed_array *a = operand(L, 2);
-    RETURN_ARRAY(ed_array_unary(operation, a, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_unary(operation, a, &err));
 }
 
 static int l_where(lua_State *L) {
     const ed_array *condition = operand(L, 1), *yes = operand(L, 2), *no = operand(L, 3);
-    RETURN_ARRAY(ed_array_where(condition, yes, no, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_where(condition, yes, no, &err));
 }
 
 static int l_whole(lua_State *L) {
     ed_array *(*const *function)(const ed_array *, ed_error *) = lua_touserdata(L, lua_upvalueindex(1));
     const ed_array *array = operand(L, 1);
-    RETURN_ARRAY((*function)(array, &err));
+    BIND_RETURN(L, ARRAY_TYPE, (*function)(array, &err));
 }
 
 static int l_gather(lua_State *L) {
     const ed_array *array = operand(L, 1), *rows = operand(L, 2);
-    RETURN_ARRAY(ed_array_gather(array, rows, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_gather(array, rows, &err));
 }
 
 /* (side by side, array...) */
@@ -49,7 +44,7 @@ static int l_join(lua_State *L) {
     size_t count = (size_t)ED_MAX(lua_gettop(L) - 1, 0);
     const ed_array **parts = lua_newuserdatauv(L, count * sizeof(ed_array *), 0);
     for (size_t i = 0; i < count; i++) parts[i] = operand(L, (int)i + 2);
-    RETURN_ARRAY(ed_array_join(parts, count, side_by_side, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_join(parts, count, side_by_side, &err));
 }
 
 /* (array, rows skipped, rows, columns skipped, columns) */
@@ -57,28 +52,40 @@ static int l_block(lua_State *L) {
     const ed_array *array = operand(L, 1);
     size_t row = check_size(L, 2), rows = check_size(L, 3), column = check_size(L, 4),
            columns = check_size(L, 5);
-    RETURN_ARRAY(ed_array_block(array, row, rows, column, columns, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_block(array, row, rows, column, columns, &err));
 }
 
 /* (first, step, count) */
 static int l_range(lua_State *L) {
     double first = bind_finite(L, 1), step = bind_finite(L, 2);
     size_t count = check_size(L, 3);
-    RETURN_ARRAY(ed_array_range(first, step, count, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_range(first, step, count, &err));
 }
 
 /* (rows, width, seed) */
 static int l_random(lua_State *L) {
     size_t rows = check_size(L, 1), width = (size_t)bind_int(L, 2, 1, 1 << 20);
     uint64_t seed = (uint64_t)luaL_checkinteger(L, 3);
-    RETURN_ARRAY(ed_array_random(rows, width, seed, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_array_random(rows, width, seed, &err));
+}
+
+/* (corners, columns, rows) */
+static int l_lattice(lua_State *L) {
+    const ed_array *corners = operand(L, 1);
+    size_t columns = check_size(L, 2), rows = check_size(L, 3);
+    BIND_RETURN(L, ARRAY_TYPE, ed_lattice(corners, columns, rows, &err));
+}
+
+static int l_inside(lua_State *L) {
+    const ed_array *points = operand(L, 1), *polygon = operand(L, 2);
+    BIND_RETURN(L, ARRAY_TYPE, ed_inside_polygon(points, polygon, &err));
 }
 
 void bind_array_math(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"binary", l_binary}, {"unary", l_unary},   {"where", l_where},
-        {"gather", l_gather}, {"join", l_join},     {"block", l_block},
-        {"range", l_range},   {"random", l_random}, {NULL, NULL},
+        {"binary", l_binary},   {"unary", l_unary},   {"where", l_where}, {"gather", l_gather},
+        {"join", l_join},       {"block", l_block},   {"range", l_range}, {"random", l_random},
+        {"lattice", l_lattice}, {"inside", l_inside}, {NULL, NULL},
     };
     static const struct {
         const char *name;

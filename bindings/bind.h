@@ -12,6 +12,7 @@
 #define FIELD_TYPE "eddyline.Field"
 #define LINES_TYPE "eddyline.Lines"
 #define LAYER_TYPE "eddyline.Layer"
+#define PEN_TYPE "eddyline.Pen"
 #define IMAGE_TYPE "eddyline.Image"
 
 /* Each adds its functions to the table on top of the stack. */
@@ -19,11 +20,15 @@ void bind_array(lua_State *L);
 void bind_array_math(lua_State *L);
 void bind_canvas(lua_State *L);
 void bind_field(lua_State *L);
+void bind_files(lua_State *L);
+void bind_image(lua_State *L);
+void bind_interrupt(lua_State *L);
 void bind_json(lua_State *L);
 void bind_lines(lua_State *L);
 void bind_render(lua_State *L);
 void bind_system(lua_State *L);
 void bind_task(lua_State *L);
+void bind_terminal(lua_State *L);
 void bind_window(lua_State *L);
 
 /* Registers a type whose userdata holds one reference to an engine object. Its metatable, which also holds
@@ -41,6 +46,12 @@ _Noreturn void bind_raise(lua_State *L, const char *message);
 
 /* For `return bind_result(...)`: the object on top of the stack if it was made, else the error. */
 int bind_result(lua_State *L, const void *object, const ed_error *err);
+
+/* Ends a binding with the object that `call` makes, given `&err`. Its arguments must be checked already. */
+#define BIND_RETURN(L, type, call)                                                                           \
+    ed_error err;                                                                                            \
+    void **owner = bind_new(L, type);                                                                        \
+    return bind_result(L, *owner = (call), &err)
 
 /* Text without NUL bytes, which C would cut it at. */
 const char *bind_text(lua_State *L, int index);
@@ -84,6 +95,8 @@ void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const c
 
 /* bind_check, and the object lasts as long as the job even if the script closes it. */
 void *bind_job_hold(lua_State *L, bind_job *job, int index, const char *type);
+
+bool bind_in_background(lua_State *L);
 
 /* For `return bind_job_run(L)`, with the job on top of the stack. */
 int bind_job_run(lua_State *L);

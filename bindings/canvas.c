@@ -3,8 +3,6 @@
 
 #include "bind.h"
 
-#define PEN_TYPE "eddyline.Pen"
-
 static ed_canvas *check_canvas(lua_State *L) { return bind_check(L, 1, PEN_TYPE); }
 static cairo_t *check_cairo(lua_State *L) { return check_canvas(L)->cairo; }
 
@@ -16,9 +14,21 @@ static double coordinate(lua_State *L, int index) {
 
 static int l_pen(lua_State *L) {
     ed_image *image = bind_check(L, 1, IMAGE_TYPE);
+    BIND_RETURN(L, PEN_TYPE, ed_canvas_new(image, &err));
+}
+
+/* (path, is PDF, width, height) */
+static int l_page(lua_State *L) {
+    const char *path = bind_text(L, 1);
+    bool pdf = lua_toboolean(L, 2);
+    double width = coordinate(L, 3), height = coordinate(L, 4);
+    BIND_RETURN(L, PEN_TYPE, ed_canvas_new_page(path, pdf, width, height, &err));
+}
+
+static int l_finish(lua_State *L) {
     ed_error err;
-    void **owner = bind_new(L, PEN_TYPE);
-    return bind_result(L, *owner = ed_canvas_new(image, &err), &err);
+    if (!ed_canvas_finish(check_canvas(L), &err)) bind_raise(L, err.message);
+    return 0;
 }
 
 static int l_move_to(lua_State *L) {
@@ -125,6 +135,7 @@ void bind_canvas(lua_State *L) {
         {"transform", l_transform},
         {"text", l_text},
         {"image", l_image},
+        {"finish", l_finish},
         {NULL, NULL},
     };
     static const struct {
@@ -135,7 +146,8 @@ void bind_canvas(lua_State *L) {
         {"fill", cairo_fill_preserve}, {"new_path", cairo_new_path}, {"close_path", cairo_close_path},
         {"paint", cairo_paint},
     };
-    luaL_setfuncs(L, (luaL_Reg[]){{"pen", l_pen}, {"text_size", l_text_size}, {NULL, NULL}}, 0);
+    luaL_setfuncs(L, (luaL_Reg[]){{"pen", l_pen}, {"page", l_page}, {"text_size", l_text_size}, {NULL, NULL}},
+                  0);
     bind_type(L, PEN_TYPE, "Pen", methods);
     luaL_getmetatable(L, PEN_TYPE);
     for (size_t i = 0; i < ED_COUNT(simple); i++) {

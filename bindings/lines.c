@@ -113,19 +113,33 @@ static int l_values(lua_State *L) {
     ed_line_quantity what = (ed_line_quantity)luaL_checkoption(L, 2, NULL, names);
     bool all = lua_isnoneornil(L, 3);
     size_t begin = all ? 0 : (size_t)(check_line(L, lines, 3) - lines->line);
-    ed_error err;
-    void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_lines_values(lines, what, begin, all ? lines->count : begin + 1, &err),
-                       &err);
+    BIND_RETURN(L, ARRAY_TYPE, ed_lines_values(lines, what, begin, all ? lines->count : begin + 1, &err));
 }
 
 static int l_marks(lua_State *L) {
     const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
     double spacing = luaL_checknumber(L, 2);
     luaL_argcheck(L, spacing > 0, 2, "a positive length is needed");
-    ed_error err;
-    void **owner = bind_new(L, ARRAY_TYPE);
-    return bind_result(L, *owner = ed_lines_marks(lines, spacing, &err), &err);
+    BIND_RETURN(L, ARRAY_TYPE, ed_lines_marks(lines, spacing, &err));
+}
+
+/* (points, sizes) */
+static int l_from_points(lua_State *L) {
+    const ed_array *points = bind_check(L, 1, ARRAY_TYPE), *sizes = bind_check(L, 2, ARRAY_TYPE);
+    BIND_RETURN(L, LINES_TYPE, ed_lines_from_points(points, sizes, &err));
+}
+
+static int l_subset(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    const ed_array *numbers = bind_check(L, 2, ARRAY_TYPE);
+    BIND_RETURN(L, LINES_TYPE, ed_lines_subset(lines, numbers, &err));
+}
+
+static int l_crossings(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    int axis = bind_int(L, 2, 1, 3) - 1;
+    double level = bind_finite(L, 3);
+    BIND_RETURN(L, ARRAY_TYPE, ed_lines_crossings(lines, axis, level, &err));
 }
 
 typedef struct vtp_job {
@@ -160,16 +174,17 @@ static int l_write_vtp(lua_State *L) {
 
 void bind_lines(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"__len", l_count},
-        {"point_count", l_point_count},
-        {"length", l_length},
-        {"seed", l_seed},
-        {"stop_reason", l_stop_reason},
-        {"values", l_values},
-        {"marks", l_marks},
-        {NULL, NULL},
+        {"__len", l_count}, {"point_count", l_point_count}, {"length", l_length},
+        {"seed", l_seed},   {"stop_reason", l_stop_reason}, {"values", l_values},
+        {"marks", l_marks}, {"crossings", l_crossings},     {NULL, NULL},
     };
     bind_type(L, LINES_TYPE, "Lines", methods);
-    luaL_setfuncs(
-        L, (luaL_Reg[]){{"trace", l_trace}, {"tally", l_tally}, {"write_vtp", l_write_vtp}, {NULL, NULL}}, 0);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"trace", l_trace},
+                               {"tally", l_tally},
+                               {"lines", l_from_points},
+                               {"subset", l_subset},
+                               {"write_vtp", l_write_vtp},
+                               {NULL, NULL}},
+                  0);
 }

@@ -1,6 +1,6 @@
 /* task.c: running a binding's work off the thread that Lua is on. See bind_job in bind.h. */
 #include "bind.h"
-#include "platform/window.h"
+#include "platform/wake.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -65,7 +65,7 @@ static void *run_thread(void *argument) {
     bind_job *job = argument;
     job->result = job->work(job);
     atomic_store(&job->finished, true);
-    ed_window_wake();
+    ed_wake();
     return NULL;
 }
 
@@ -80,7 +80,7 @@ static int finish(lua_State *L, int status, lua_KContext index) {
     return bind_result(L, result, &job->err);
 }
 
-static bool in_background(lua_State *L) {
+bool bind_in_background(lua_State *L) {
     lua_rawgetp(L, LUA_REGISTRYINDEX, &background_key);
     lua_pushthread(L);
     bool listed = lua_rawget(L, -2) != LUA_TNIL;
@@ -91,7 +91,7 @@ static bool in_background(lua_State *L) {
 int bind_job_run(lua_State *L) {
     int index = lua_gettop(L);
     bind_job *job = lua_touserdata(L, index);
-    job->running = in_background(L) && pthread_create(&job->thread, NULL, run_thread, job) == 0;
+    job->running = bind_in_background(L) && pthread_create(&job->thread, NULL, run_thread, job) == 0;
     if (job->running) {
         lua_pushvalue(L, index);
         return lua_yieldk(L, 1, index, finish);

@@ -2,6 +2,8 @@
 
 #include "bind.h"
 
+#include <stdlib.h>
+
 static void check_open(lua_State *L) {
     if (!ed_window_is_open()) bind_raise(L, "no window is open");
 }
@@ -28,7 +30,31 @@ static int l_size(lua_State *L) {
     ed_window_size(&width, &height);
     lua_pushinteger(L, width);
     lua_pushinteger(L, height);
-    return 2;
+    lua_pushnumber(L, ed_window_scale());
+    return 3;
+}
+
+static int l_title(lua_State *L) {
+    check_open(L);
+    ed_window_set_title(luaL_checkstring(L, 1));
+    return 0;
+}
+
+static int l_cursor(lua_State *L) {
+    check_open(L);
+    ed_window_set_cursor((ed_cursor)luaL_checkoption(
+        L, 1, "arrow", (const char *[]){"arrow", "hand", "text", "across", "up", NULL}));
+    return 0;
+}
+
+/* ([text to copy]) -> the clipboard's text */
+static int l_clipboard(lua_State *L) {
+    check_open(L);
+    if (lua_isstring(L, 1)) ed_window_set_clipboard(lua_tostring(L, 1));
+    char *text = ed_window_clipboard();
+    lua_pushstring(L, text);
+    free(text);
+    return 1;
 }
 
 static void set_flag(lua_State *L, const char *key, bool value) {
@@ -69,8 +95,9 @@ static int l_show(lua_State *L) {
 
 void bind_window(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"open", l_open}, {"close", l_close}, {"size", l_size},
-        {"wait", l_wait}, {"show", l_show},   {NULL, NULL},
+        {"open", l_open},     {"close", l_close},         {"size", l_size},
+        {"wait", l_wait},     {"show", l_show},           {"title", l_title},
+        {"cursor", l_cursor}, {"clipboard", l_clipboard}, {NULL, NULL},
     };
     luaL_newlib(L, functions);
     lua_setfield(L, -2, "window");

@@ -1,6 +1,8 @@
 """Drives the real window, on a virtual display, with real key and mouse events."""
 
 import contextlib
+import json
+import select
 import subprocess
 import time
 
@@ -21,7 +23,13 @@ class WindowCase(Case):
         with self.errors.open("w") as errors:
             command = [EDDYLINE, *map(str, words)]
             self.program = subprocess.Popen(
-                command, cwd=self.folder, env=self.env, stdin=subprocess.PIPE, stderr=errors
+                command,
+                cwd=self.folder,
+                env=self.env,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                bufsize=0,
             )
         self.addCleanup(self.kill, self.program)
         self.window = self.wait_for(
@@ -35,6 +43,7 @@ class WindowCase(Case):
         program.wait()
         with contextlib.suppress(OSError):
             program.stdin.close()
+        program.stdout.close()
 
     def xdotool(self, *words, check=True):
         command = ["xdotool", *map(str, words)]
@@ -52,6 +61,48 @@ class WindowCase(Case):
         moves = [word for point in np.linspace(start, end, 6)[1:] for word in ("mousemove", *point.round().astype(int))]
         words = ["mousemove", *map(round, start), "mousedown", button, *moves, "mouseup", button]
         self.xdotool(*(["keydown", holding, *words, "keyup", holding] if holding else words))
+
+    def start(self, *words, env=None):
+        """Opens the window under `eddyline repl`, through which a test can ask about the live scene."""
+        self.launch("repl", *words, env=env)
+        self.settle()
+
+    def ask(self, expression):
+        self.program.stdin.write(f'print("=" .. ed.json.encode {{ {expression} }})\n'.encode())
+        while True:
+            self.assertTrue(select.select([self.program.stdout], [], [], 30)[0], self.errors.read_text())
+            line = self.program.stdout.readline().decode()
+            self.assertTrue(line, self.errors.read_text())
+            if line.startswith("="):
+                values = json.loads(line[1:])
+                return values[0] if len(values) == 1 else values or None
+
+    def tell(self, statement):
+        self.ask(f"(function() {statement} end)()")
+
+    def until(self, expression):
+        return self.wait_for(lambda: self.ask(expression))
+
+    def settle(self):
+        self.until("app:is_settled()")
+
+    def locate(self, what, pane="main"):
+        """The pixel of a widget, or of a point of the field."""
+        what = json.dumps(what) if isinstance(what, str) else "{" + ", ".join(map(repr, what)) + "}"
+        return np.array(self.until(f'app:locate({what}, "{pane}")')[:2])
+
+    def click(self, where, button=1, holding=None, times=1):
+        where = self.locate(where) if isinstance(where, str) else where
+        words = ["mousemove", *map(round, where), "click", "--repeat", times, "--delay", 40, button]
+        self.xdotool(*(["keydown", holding, *words, "keyup", holding] if holding else words))
+
+    def keys(self, *names):
+        self.xdotool("key", *names)
+
+    def type(self, text, then="Return"):
+        self.xdotool("type", "--delay", 3, text)
+        if then:
+            self.keys(then)
 
     def screenshot(self):
         size = dict(line.split("=") for line in self.xdotool("getwindowgeometry", "--shell", self.window).split())

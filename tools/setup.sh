@@ -6,10 +6,10 @@ set -eu
 packages() {
     case $1 in
     build) echo gcc libc6-dev pkgconf liblua5.4-dev libsdl2-dev libepoxy-dev libcairo2-dev libpango1.0-dev \
-        libcjson-dev libstb-dev libcglm-dev libexpat1-dev zlib1g-dev liblz4-dev liblzma-dev \
+        libcjson-dev libstb-dev libcglm-dev libexpat1-dev zlib1g-dev liblz4-dev liblzma-dev libedit-dev \
         libegl1 libegl-mesa0 libopengl0 libgl1 libgl1-mesa-dri fonts-inter fonts-dejavu-core ;;
     test) echo libcmocka-dev python3 python3-numpy python3-scipy python3-pil python3-vtk9 python3-venv \
-        xvfb xdotool x11-apps locales ;;
+        xvfb xdotool x11-utils locales ffmpeg poppler-utils librsvg2-bin python3-jsonschema python3-xlib strace ;;
     lint) echo clang-format clang-tidy lua-check python3 python3-venv ;;
     *) echo "setup.sh: no group called $1" >&2 && exit 2 ;;
     esac

@@ -40,6 +40,14 @@ ed_array *ed_array_convert(const ed_array *array, ed_type type, ed_error *err) {
     return result;
 }
 
+ed_array *ed_array_reshape(const ed_array *array, size_t width, ed_error *err) {
+    size_t size = ed_array_size(array);
+    if (size % width) return ED_FAIL_NULL(err, "%zu elements do not make rows of %zu", size, width);
+    ed_array *result = ed_array_new(array->type, size / width, width, err);
+    if (result) memcpy(result->data, array->data, size * ed_type_size(array->type));
+    return result;
+}
+
 ed_array *ed_array_gather(const ed_array *array, const ed_array *rows, ed_error *err) {
     size_t count = ed_array_size(rows), bytes = array->width * ed_type_size(array->type);
     for (size_t i = 0; i < count; i++) {

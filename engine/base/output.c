@@ -34,7 +34,10 @@ bool ed_output_open(ed_output *out, const char *path, ed_error *err) {
                  (int)getpid(), atomic_fetch_add(&serial, 1));
         descriptor = open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     } while (descriptor < 0 && errno == EEXIST);
-    if (descriptor < 0) return cannot_write(out, errno, err);
+    if (descriptor < 0) {
+        out->temporary[0] = '\0';
+        return cannot_write(out, errno, err);
+    }
     if (exists) fchmod(descriptor, old.st_mode & 0777);
     out->file = fdopen(descriptor, "wb");
     if (out->file) return true;

@@ -18,6 +18,19 @@ ed_space ed_space_of(const double min[3], const double max[3]) {
     return space;
 }
 
+bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err) {
+    if (points->width != 3) return ED_FAIL(err, "points need three columns, not %zu", points->width);
+    double min[3] = {0, 0, 0}, max[3] = {0, 0, 0};
+    for (size_t i = 0; i < 3 * points->rows; i++) {
+        double value = ed_array_get(points, i);
+        if (!(fabs(value) < 1e150)) return ED_FAIL(err, "point %zu has the coordinate %g", i / 3 + 1, value);
+        min[i % 3] = i < 3 ? value : fmin(min[i % 3], value);
+        max[i % 3] = i < 3 ? value : fmax(max[i % 3], value);
+    }
+    *space = ed_space_of(min, max);
+    return true;
+}
+
 bool ed_check_dims(const size_t dims[3], ed_error *err) {
     char shape[80];
     snprintf(shape, sizeof shape, "%zu x %zu x %zu", dims[0], dims[1], dims[2]);

@@ -18,6 +18,9 @@ typedef struct ed_space {
 
 ed_space ed_space_of(const double min[3], const double max[3]);
 
+/* The box of some points, which must be finite rows of x, y, z. */
+bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err);
+
 static inline float ed_space_local(const ed_space *space, int axis, double world) {
     return (float)((world - space->min[axis]) / space->unit);
 }

@@ -170,8 +170,7 @@ bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_er
     return last != NULL;
 }
 
-ed_volume *ed_field_volume(const ed_field *shared, int scalar, double time, ed_error *err) {
-    ed_field *field = (ed_field *)shared; /* only the cache changes, under its lock */
+static ed_volume *volume_at(ed_field *field, int scalar, double time, ed_error *err) {
     int step;
     double weight;
     if (!ed_field_check_time(field, time, err)) return NULL;
@@ -190,6 +189,10 @@ ed_volume *ed_field_volume(const ed_field *shared, int scalar, double time, ed_e
     ed_release(before);
     ed_release(after);
     return remember(field, scalar, time, blend);
+}
+
+ed_volume *ed_field_volume(const ed_field *field, int scalar, double time, ed_error *err) {
+    return volume_at((ed_field *)field, scalar, time, err); /* only the cache changes, under its lock */
 }
 
 typedef struct memory_source {

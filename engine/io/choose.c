@@ -98,10 +98,14 @@ static bool take_components(ed_group group, ed_choice *choice) {
     for (size_t i = 0; i < ED_COUNT(patterns) * ED_COUNT(letters); i++) {
         const char *pattern = patterns[i / ED_COUNT(letters)], *set = letters[i % ED_COUNT(letters)];
         if (!pattern[1] && set[0] != 'u') continue; /* x, y and z are positions */
-        for (choice->count = 0; choice->count < 3; choice->count++)
-            if (!(choice->parts[choice->count] = find_simplified(group, pattern, set[choice->count]))
-                     .variable)
-                break;
+        choice->count = 0;
+        for (size_t axis = 0; axis < 3; axis++) {
+            choice->axes[choice->count] = axis;
+            choice->parts[choice->count] = find_simplified(group, pattern, set[axis]);
+            choice->count += choice->parts[choice->count].variable != NULL;
+        }
+        /* A bare u and v are the first two of any plane. */
+        choice->named_axes = choice->count >= 2 && (set[0] == 'x' || choice->axes[1] == 2);
         if (choice->count >= 2) return true;
     }
     /* Files that are bare arrays are the components in the order given. */

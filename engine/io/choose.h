@@ -17,6 +17,8 @@ typedef struct ed_group {
 typedef struct ed_choice {
     ed_found parts[3]; /* one vector, or two or three components */
     size_t count;
+    bool named_axes; /* the components' names tell their axes */
+    size_t axes[3];
     char notice[512]; /* set when there was a choice to make */
 } ed_choice;
 

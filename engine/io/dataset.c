@@ -139,6 +139,11 @@ static bool read_parts(ed_dataset *data, const ed_variable *variable, const dest
         ed_values *values = ed_values_open(data->in, &part->run, err);
         bool read = values && scatter(values, part, to, err);
         ed_values_close(values);
+        /* In XML, text runs up to the next tag; any left over means that the sizes are wrong. */
+        if (read && part->run.encoding == ED_TEXT && part->run.header_size &&
+            ed_stream_skip_space(data->in) != '<')
+            return ED_FAIL(err, "it has more than the %llu values that its extent and components call for",
+                           (unsigned long long)part->run.count);
         if (!read) return false;
     }
     return true;

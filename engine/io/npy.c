@@ -29,7 +29,8 @@ static bool parse_header(const char *text, header *found, ed_error *err) {
     bool simple = strlen(type) > 4 && strchr("<>|=", type[1]) && strchr("fiub", type[2]) &&
                   strchr("1248", type[3]) && type[4] == type[0];
     if (!simple || (type[2] == 'f' && type[3] == '1'))
-        return ED_FAIL(err, "the array's type is %.*s; only real floats and integers can be read",
+        return ED_FAIL(err,
+                       "the array's type is %.*s; only real floats and integers of up to 64 bits can be read",
                        (int)ED_MIN(strcspn(type, ","), 40), type);
     found->run.type = (ed_number_type){(char)(type[2] == 'b' ? 'u' : type[2]), (size_t)(type[3] - '0')};
     found->run.big_endian = type[1] == '>';

@@ -2,7 +2,6 @@
 
 #include "io/stream.h"
 
-#include <locale.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -12,14 +11,18 @@
 static locale_t c_locale;
 static void make_c_locale(void) { c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0); }
 
-static size_t parse_slowly(const char *text, size_t size, double *value) {
+locale_t ed_c_locale(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_c_locale);
+    return c_locale;
+}
+
+static size_t parse_slowly(const char *text, size_t size, double *value) {
     char copy[400], *end;
     size = ED_MIN(size, sizeof copy - 1);
     for (size_t i = 0; i < size; i++) copy[i] = (char)(text[i] == 'D' || text[i] == 'd' ? 'e' : text[i]);
     copy[size] = '\0';
-    *value = strtod_l(copy, &end, c_locale);
+    *value = strtod_l(copy, &end, ed_c_locale());
     return (size_t)(end - copy);
 }
 
@@ -56,7 +59,7 @@ size_t ed_parse_number(const char *text, size_t size, double *value) {
                    ? parse_slowly(text, ED_MIN(size, 16), value)
                    : 0;
     exponent += parse_exponent(&c, end);
-    if (digits > 19 || mantissa > 1ULL << 53 || abs(exponent) > 22)
+    if (digits > 19 || mantissa > 1ULL << 53 || exponent < -22 || exponent > 22)
         return parse_slowly(text, (size_t)(c - text), value);
     double magnitude =
         exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];

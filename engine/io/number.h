@@ -1,6 +1,10 @@
 /* number.h: decimal text to numbers, the same in every locale. */
 #pragma once
+#include <locale.h>
 #include <stddef.h>
+
+/* For printing and parsing with a decimal point, whatever a script has set. */
+locale_t ed_c_locale(void);
 
 /* Parses the number that `text` starts with, correctly rounded, and returns its length, or 0 if there is
  * none. Takes nan, inf and Fortran's D exponent. */

@@ -1,7 +1,9 @@
 #include "io/open.h"
 
 #include "io/choose.h"
+#include "io/number.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +22,7 @@ typedef struct file_source {
     int scalar_count;
     step_file *series; /* one file a step; NULL when `first` holds every step */
     size_t series_count;
+    const char *series_notice;
 } file_source;
 
 static void clear_source(void *self) {
@@ -55,14 +58,17 @@ static bool is_mask(const char *name) {
 
 static bool apply_mask(ed_group group, const char *name, int step, float *velocity, ed_error *err) {
     ed_found mask = ed_find_variable(group, name, 1, 1);
-    if (!mask.variable || mask.variable->on_cells) return true;
-    enum { HIDDEN_POINT = 2 };
+    if (!mask.variable) return true;
+    enum { HIDDEN_POINT = 2, HIDDEN_CELL = 32 };
     bool ghosts = strcmp(name, "vtkGhostType") == 0;
     float *flags = ed_alloc(node_count(mask.data), sizeof *flags, err);
     bool read = flags && ed_dataset_read(mask.data, mask.variable, step, 1, (size_t[]){0}, flags, err);
-    for (size_t i = 0; read && i < node_count(mask.data); i++)
-        if (ghosts ? (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT : flags[i] == 0)
-            velocity[3 * i] = velocity[3 * i + 1] = velocity[3 * i + 2] = NAN;
+    for (size_t i = 0; read && i < node_count(mask.data); i++) {
+        /* Flags on cells arrive as the mean of the eight around each node. */
+        bool hidden = mask.variable->on_cells ? 8 * flags[i] >= HIDDEN_CELL
+                                              : (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT;
+        if (ghosts ? hidden : flags[i] < 1) velocity[3 * i] = velocity[3 * i + 1] = velocity[3 * i + 2] = NAN;
+    }
     free(flags);
     return read;
 }
@@ -76,8 +82,10 @@ static bool find_again(ed_group group, const char *name, size_t components, ed_f
 static bool read_velocity(const file_source *from, ed_group group, int step, float *out, ed_error *err) {
     const ed_dataset *data = group.files[0];
     size_t slots[3] = {0, 1, 2}, count = from->velocity.count;
-    /* Two components on a plane are the two that lie in it. */
-    if (count * from->velocity.parts[0].variable->components == 2)
+    /* Two components on a plane are the two that lie in it, unless their names say otherwise. */
+    if (from->velocity.named_axes)
+        memcpy(slots, from->velocity.axes, sizeof slots);
+    else if (count * from->velocity.parts[0].variable->components == 2)
         for (int index = 0; index < 3; index++)
             for (size_t c = (size_t)data->world_axis[index]; data->dims[index] == 1 && c < 2; c++) slots[c]++;
     for (size_t i = 0; i < count; i++) {
@@ -110,8 +118,19 @@ static bool read_files(ed_source *self, int step, int scalar, float *out, ed_err
     return read;
 }
 
+/* Numbers in names compare by value, decimals too: 0.25 before 0.5, and 9 before 10. */
 static int by_name(const void *a, const void *b) {
-    return strverscmp(((const step_file *)a)->path, ((const step_file *)b)->path);
+    const char *names[2] = {((const step_file *)a)->path, ((const step_file *)b)->path};
+    while (*names[0] && *names[1]) {
+        double keys[2];
+        bool numbers = isdigit((unsigned char)*names[0]) && isdigit((unsigned char)*names[1]);
+        for (int i = 0; i < 2; i++) {
+            keys[i] = (unsigned char)*names[i];
+            names[i] += numbers ? ed_parse_number(names[i], strspn(names[i], "0123456789."), &keys[i]) : 1;
+        }
+        if (keys[0] != keys[1]) return keys[0] < keys[1] ? -1 : 1;
+    }
+    return (*names[0] != '\0') - (*names[1] != '\0');
 }
 
 static int by_time(const void *a, const void *b) {
@@ -139,6 +158,9 @@ static bool list_series(file_source *from, const char *const *paths, size_t coun
     }
     if (timed) qsort(from->series, count, sizeof *from->series, by_time);
     for (size_t i = 1; i < count; i++) timed &= from->series[i].time > from->series[i - 1].time;
+    if (!timed)
+        from->series_notice =
+            "the files have no distinct times, so they are steps 0, 1, 2... in the order of their names";
     if (!timed) qsort(from->series, count, sizeof *from->series, by_name);
     for (size_t i = 0; !timed && i < count; i++) from->series[i].time = (double)i;
     ed_release(from->first[0]);
@@ -213,16 +235,17 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
             spec.dims[data->world_axis[index]] = data->dims[index];
             spec.axes[data->world_axis[index]] = data->axes[0] ? data->axes[index] : bare.axes[index];
         }
-        for (size_t c = 0; c < from->velocity.count; c++)
-            spec.vector[c] = data->unnamed && from->velocity.count > 1 && !opts->vector[0]
-                                 ? (const char *[]){"u", "v", "w"}[c]
-                                 : from->velocity.parts[c].variable->name;
+        bool nameless = data->unnamed && from->velocity.count > 1 && !opts->vector[0];
+        for (size_t c = 0; c < 3 && c < from->velocity.count; c++)
+            spec.vector[c] =
+                nameless ? (const char *[]){"u", "v", "w"}[c] : from->velocity.parts[c].variable->name;
         field = ed_field_new(&spec, err);
         if (!field && strncmp(err->message, data->path, strlen(data->path)) != 0)
             ed_error_prefix(err, data->path);
     }
     for (int a = 0; a < 3; a++) free(bare.axes[a]);
     free(times);
+    if (field && from->series_notice) ed_field_add_notice(field, from->series_notice);
     if (field && data->notice) ed_field_add_notice(field, data->notice);
     if (field && from->velocity.notice[0]) ed_field_add_notice(field, from->velocity.notice);
     return field;

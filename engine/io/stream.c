@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 enum { BUFFER_SIZE = 1 << 16, LONGEST_NUMBER = 400 };
 
@@ -176,4 +177,19 @@ size_t ed_stream_line_number(ed_stream *in) {
     ed_stream_seek(in, 0);
     for (; ed_stream_tell(in) < offset && ed_stream_peek(in) >= 0; in->next++) number += *in->next == '\n';
     return number;
+}
+
+uint32_t ed_stream_checksum(ed_stream *in, uint64_t most) {
+    uLong sum = in->size & UINT32_MAX;
+    uint64_t stride = BUFFER_SIZE * ((in->size + most - 1) / most);
+    for (uint64_t offset = 0; offset < in->size; offset += stride) {
+        ed_stream_seek(in, offset);
+        for (size_t left = BUFFER_SIZE; left > 0 && ed_stream_look(in, 1) > 0;) {
+            size_t held = ED_MIN(left, (size_t)(in->end - in->next));
+            sum = crc32_z(sum, in->next, held);
+            in->next += held;
+            left -= held;
+        }
+    }
+    return (uint32_t)sum;
 }

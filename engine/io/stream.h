@@ -50,5 +50,8 @@ bool ed_stream_word(ed_stream *in, char *word, size_t size);
 /* The next word as a number. The error names the line and the word. */
 bool ed_stream_number(ed_stream *in, double *value, ed_error *err);
 
+/* A CRC-32 of the content; of a file longer than `most` bytes, of that many, in blocks spread over it. */
+uint32_t ed_stream_checksum(ed_stream *in, uint64_t most);
+
 /* The line that the stream is at, from 1. Slow: for messages. */
 size_t ed_stream_line_number(ed_stream *in);

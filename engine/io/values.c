@@ -8,7 +8,7 @@
 #include <zlib.h>
 
 enum {
-    CHUNK = 4096,     /* numbers converted at a time */
+    CHUNK = 1024,     /* numbers converted at a time */
     MAX_RATIO = 8192, /* above what LZMA, the strongest of the compressors, reaches on zeros */
 };
 
@@ -225,7 +225,7 @@ static bool read_chunk(ed_values *values, double *out, size_t count, ed_error *e
         uint64_t u8[CHUNK];
         float f4[CHUNK];
         double f8[CHUNK];
-    } raw;
+    } raw = {0};
     if (!read_native(values, &raw, count, err)) return false;
     ed_number_type type = values->run.type;
 #define WIDEN(member)                                                                                        \
@@ -256,8 +256,8 @@ bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err
     const ed_run *run = &values->run;
     bool direct = run->encoding != ED_TEXT && run->type.kind == 'f' && run->type.size == 4;
     for (size_t chunk; count > 0; count -= chunk, out += chunk) {
-        double wide[CHUNK] = {0};
-        chunk = ED_MIN(count, direct ? 32 * CHUNK : CHUNK);
+        double wide[CHUNK];
+        chunk = ED_MIN(count, direct ? 128 * CHUNK : CHUNK);
         if (!(direct ? read_native(values, out, chunk, err) : read_chunk(values, wide, chunk, err)))
             return false;
         for (size_t i = 0; !direct && i < chunk; i++) out[i] = (float)wide[i];

@@ -126,8 +126,9 @@ static bool skip_words(parser *p, uint64_t count) {
         int c = ed_stream_skip_space(p->in);
         double unused;
         if (c < 0)
-            return ED_FAIL(p->err, "the file ends after %llu of its %llu values (it is truncated)",
-                           (unsigned long long)i, (unsigned long long)count);
+            return ED_FAIL(
+                p->err, "the file ends after %llu of its %llu values (it is truncated, or some run together)",
+                (unsigned long long)i, (unsigned long long)count);
         if (c > '9' && !ed_stream_number(p->in, &unused, p->err)) return false;
         while (ed_stream_peek(p->in) > ' ') p->in->next++;
     }

@@ -166,7 +166,11 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
             }
             trouble = ED_STOP_MASKED;
         }
-        if (pathline && trouble == ED_STOP_STALLED ? halvings == 40 : smallest) return trouble;
+        /* Only a true reversal ends a streamline: among slender cells a gentle bend looks sharp too. */
+        float turn[3] = {to.slope[0] - from->slope[0], to.slope[1] - from->slope[1],
+                         to.slope[2] - from->slope[2]};
+        bool flows_on = pathline || (to.speed > walk->flow.min_speed && ed_dot3(turn, turn) < 0.01f);
+        if (trouble == ED_STOP_STALLED && flows_on ? halvings == 40 : smallest) return trouble;
         step *= 0.5f;
         h *= 0.5f;
     }

@@ -4,7 +4,7 @@
 
 static SDL_Window *window;
 static atomic_bool awake;
-static double pointer[2];
+static double pointer[2], scale = 1;
 
 static bool start_video(ed_error *err) {
     if (!SDL_getenv("DISPLAY") && !SDL_getenv("WAYLAND_DISPLAY") && !SDL_getenv("SDL_VIDEODRIVER"))
@@ -24,13 +24,32 @@ static bool start_video(ed_error *err) {
     return ED_FAIL(err, "the display cannot be opened");
 }
 
+static double number_in(const char *variable) {
+    return SDL_getenv(variable) ? SDL_atof(SDL_getenv(variable)) : 0;
+}
+
+/* X11 leaves scaling to programs. SDL reports the desktop's Xft.dpi, or else the monitor's own density. */
+static double desktop_scale(void) {
+    float dpi;
+    if (number_in("GDK_SCALE") > 0) return number_in("GDK_SCALE");
+    if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0 || SDL_GetDisplayDPI(0, NULL, &dpi, NULL) != 0 ||
+        dpi < 119)
+        return 1;
+    return SDL_floor(dpi / 24 + 0.1) / 4;
+}
+
 bool ed_window_open(const char *title, int width, int height, ed_error *err) {
     if (window) return ED_FAIL(err, "a window is open already");
     if (!start_video(err)) return false;
-    window = SDL_CreateWindow(title, SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, width, height,
+    scale = number_in("EDDYLINE_SCALE") > 0 ? number_in("EDDYLINE_SCALE") : desktop_scale();
+    scale = ED_CLAMP(scale, 0.5, 4);
+    SDL_Rect room = {0, 0, ED_MAX_IMAGE_SIDE, ED_MAX_IMAGE_SIDE};
+    SDL_GetDisplayUsableBounds(0, &room);
+    window = SDL_CreateWindow(title, SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                              ED_MIN((int)(width * scale), room.w), ED_MIN((int)(height * scale), room.h),
                               SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
     if (!window) return ED_FAIL(err, "the window cannot be opened (%s)", SDL_GetError());
-    SDL_SetWindowMinimumSize(window, 320, 240);
+    SDL_SetWindowMinimumSize(window, (int)(480 * scale), (int)(320 * scale));
     atomic_store(&awake, true);
     return true;
 }
@@ -46,16 +65,49 @@ bool ed_window_is_open(void) { return window != NULL; }
 
 void ed_window_size(int *width, int *height) { SDL_GetWindowSizeInPixels(window, width, height); }
 
+void ed_window_set_title(const char *title) { SDL_SetWindowTitle(window, title); }
+
+double ed_window_scale(void) {
+    int points, pixels;
+    SDL_GetWindowSize(window, &points, NULL);
+    SDL_GetWindowSizeInPixels(window, &pixels, NULL);
+    return scale * pixels / points;
+}
+
+void ed_window_set_cursor(ed_cursor cursor) {
+    static const SDL_SystemCursor shapes[] = {SDL_SYSTEM_CURSOR_ARROW, SDL_SYSTEM_CURSOR_HAND,
+                                              SDL_SYSTEM_CURSOR_IBEAM, SDL_SYSTEM_CURSOR_SIZEWE,
+                                              SDL_SYSTEM_CURSOR_SIZENS};
+    static SDL_Cursor *made[ED_COUNT(shapes)];
+    if (!made[cursor]) made[cursor] = SDL_CreateSystemCursor(shapes[cursor]);
+    if (made[cursor] && made[cursor] != SDL_GetCursor()) SDL_SetCursor(made[cursor]);
+}
+
+char *ed_window_clipboard(void) {
+    char *text = SDL_GetClipboardText(), *copy = strdup(text ? text : "");
+    SDL_free(text);
+    return copy;
+}
+
+void ed_window_set_clipboard(const char *text) { SDL_SetClipboardText(text); }
+
+bool ed_window_wants_to_stop(void) {
+    SDL_Event keys[256];
+    SDL_PumpEvents();
+    for (int i = SDL_PeepEvents(keys, ED_COUNT(keys), SDL_PEEKEVENT, SDL_KEYDOWN, SDL_KEYDOWN); i-- > 0;) {
+        SDL_Keysym key = keys[i].key.keysym;
+        if (key.sym == SDLK_ESCAPE || (key.sym == SDLK_c && key.mod & KMOD_CTRL)) return true;
+    }
+    return SDL_HasEvent(SDL_QUIT);
+}
+
 void ed_window_wake(void) {
     if (atomic_load(&awake)) SDL_PushEvent(&(SDL_Event){.type = SDL_USEREVENT});
 }
 
 static void set_pointer(int x, int y) {
-    int points, pixels;
-    SDL_GetWindowSize(window, &points, NULL);
-    SDL_GetWindowSizeInPixels(window, &pixels, NULL);
-    pointer[0] = (double)x * pixels / points;
-    pointer[1] = (double)y * pixels / points;
+    pointer[0] = x * ed_window_scale() / scale;
+    pointer[1] = y * ed_window_scale() / scale;
 }
 
 static ed_event_kind translate(SDL_Event *from, ed_event *event) {

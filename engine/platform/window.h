@@ -26,12 +26,32 @@ typedef struct ed_event {
     char text[4096]; /* a key's name in lower case, typed text, or a dropped path */
 } ed_event;
 
-/* Fails, with the reason, where there is no display. */
+/* The size is in points. Fails, with the reason, where there is no display. */
 bool ed_window_open(const char *title, int width, int height, ed_error *err);
 void ed_window_close(void);
 bool ed_window_is_open(void);
 
-void ed_window_size(int *width, int *height);
+void ed_window_size(int *width, int *height); /* in device pixels */
+void ed_window_set_title(const char *title);
+
+/* Device pixels in a point of the interface: EDDYLINE_SCALE, or else what the desktop says. */
+double ed_window_scale(void);
+
+typedef enum ed_cursor {
+    ED_CURSOR_ARROW,
+    ED_CURSOR_HAND,
+    ED_CURSOR_TEXT,
+    ED_CURSOR_ACROSS,
+    ED_CURSOR_UP
+} ed_cursor;
+void ed_window_set_cursor(ed_cursor cursor);
+
+/* For free(). */
+char *ed_window_clipboard(void);
+void ed_window_set_clipboard(const char *text);
+
+/* Whether Escape, Ctrl-C or a request to close waits in the queue. They stay there. */
+bool ed_window_wants_to_stop(void);
 
 /* Sleeps until an event comes, or for `seconds` (negative = no limit). */
 void ed_window_wait(double seconds, ed_event *event);

@@ -6,31 +6,121 @@
 #include <string.h>
 
 #define CONE_LENGTH 2.9f /* in radii */
+#define DASH_SHARE 0.4f  /* of its period */
+
+typedef struct vertex {
+    float position[3], normal[3], color[4];
+} vertex;
 
 typedef struct emitter {
     const ed_layer *layer;
     const ed_view *view;
     ed_transform to_view;
+    float clip[4]; /* in view space */
+    size_t item;
+    vertex pen; /* the last point of the line being drawn, clipped or not */
+    bool down;  /* there is such a line */
+    bool open;  /* the batch's last point may be joined to the next */
     ed_batch *batch;
     ed_batch_sink *sink;
     void *context;
 } emitter;
+
+static vertex vertex_at(const emitter *out, const float local[3], size_t point) {
+    static const unsigned char white[4] = {255, 255, 255, 255};
+    const ed_array *colors = out->layer->colors;
+    const unsigned char *color =
+        out->layer->kind == ED_LAYER_PICTURE
+            ? white
+            : (const unsigned char *)colors->data + (colors->rows > 1 ? 4 * point : 0);
+    vertex v = {
+        .color = {color[0], color[1], color[2], (float)color[3] * (1 - out->layer->look.transparency)}};
+    ed_transform_point(&out->to_view, local, v.position);
+    return v;
+}
+
+static vertex between(const vertex *a, const vertex *b, float t) {
+    vertex v;
+    for (int i = 0; i < 3; i++) v.position[i] = ed_lerpf(a->position[i], b->position[i], t);
+    for (int i = 0; i < 3; i++) v.normal[i] = ed_lerpf(a->normal[i], b->normal[i], t);
+    for (int i = 0; i < 4; i++) v.color[i] = ed_lerpf(a->color[i], b->color[i], t);
+    return v;
+}
+
+/* Above 0, the vertex is clipped away. */
+static float beyond(const emitter *out, const vertex *v) {
+    return ed_dot3(out->clip, v->position) - out->clip[3];
+}
 
 static void flush(emitter *out) {
     if (out->batch->count) out->sink(out->context, out->layer, out->batch);
     out->batch->count = 0;
 }
 
-static void add_point(emitter *out, const float p[3], float radius, size_t source) {
+static void append(emitter *out, const vertex *v, float radius) {
     ed_batch *batch = out->batch;
-    memcpy(batch->points[batch->count], (float[]){p[0], p[1], p[2], radius}, sizeof *batch->points);
-    memcpy(batch->colors[batch->count++], ed_layer_color(out->layer, source), 4);
+    size_t i = batch->count++;
+    memcpy(batch->points[i], (float[]){v->position[0], v->position[1], v->position[2], radius},
+           sizeof *batch->points);
+    memcpy(batch->normals[i], v->normal, sizeof v->normal);
+    for (int c = 0; c < 4; c++) batch->colors[i][c] = (unsigned char)(v->color[c] + 0.5f);
+    batch->items[i] = out->item;
 }
 
-static void add_corner(emitter *out, const float p[3], const float normal[3], size_t source) {
-    if (out->batch->count == ED_BATCH_POINTS) flush(out);
-    memcpy(out->batch->normals[out->batch->count], normal, sizeof *out->batch->normals);
-    add_point(out, p, 0, source);
+static void add_joint(emitter *out, const vertex *v) {
+    float radius = ed_maxf(ed_view_radius(out->view, &out->layer->look, v->position[2]), 1e-20f);
+    if (out->batch->count == ED_BATCH_POINTS - 1) { /* the point ends this batch and opens the next */
+        append(out, v, -radius);
+        flush(out);
+    }
+    append(out, v, radius);
+    out->open = true;
+}
+
+static void end_tube(emitter *out) {
+    if (out->open) out->batch->points[out->batch->count - 1][3] *= -1;
+    out->open = false;
+}
+
+static void draw_to(emitter *out, const vertex *v) {
+    float from = out->down ? beyond(out, &out->pen) : 0, to = beyond(out, v);
+    if (out->down && (from > 0) != (to > 0)) {
+        vertex crossing = between(&out->pen, v, from / (from - to));
+        add_joint(out, &crossing);
+    }
+    if (to > 0)
+        end_tube(out);
+    else
+        add_joint(out, v);
+    out->pen = *v;
+    out->down = true;
+}
+
+static void lift_pen(emitter *out) {
+    end_tube(out);
+    out->down = false;
+}
+
+/* Draws the ends of dashes that lie between point i - 1 and point i, and tells whether point i is in a dash.
+ */
+static bool cut_dashes(emitter *out, const ed_line *line, size_t i) {
+    double per_time = out->layer->lines->time_unit / out->layer->look.dash;
+    double to = line->points[i].time * per_time - out->view->phase,
+           from = i ? line->points[i - 1].time * per_time - out->view->phase : to;
+    if (!(to - from < 2)) { /* too slow to show dashes */
+        lift_pen(out);
+        return false;
+    }
+    for (int k = 0; k < 6; k++) {
+        double edge = floor(from) + (k >> 1) + (k & 1 ? DASH_SHARE : 0);
+        if (edge <= from || edge > to) continue;
+        vertex a = vertex_at(out, line->points[i - 1].position, line->first + i - 1),
+               b = vertex_at(out, line->points[i].position, line->first + i);
+        vertex end = between(&a, &b, (float)((edge - from) / (to - from)));
+        draw_to(out, &end);
+        if (k & 1) lift_pen(out);
+    }
+    return to - floor(to) < DASH_SHARE;
 }
 
 static void emit_tubes(emitter *out, float tolerance) {
@@ -44,79 +134,118 @@ static void emit_tubes(emitter *out, float tolerance) {
             ed_detail_error((unsigned char)level) * out->to_view.scale * view->focal / tolerance;
         if (visible_within[level] < (view->parallel ? 1 : view->near)) least = level + 1;
     }
-    for (const ed_line *line = layer->lines->line; line < layer->lines->line + layer->lines->count; line++)
+    for (out->item = 0; out->item < layer->lines->count; out->item++) {
+        const ed_line *line = &layer->lines->line[out->item];
         for (size_t i = 0; line->count > 1 && i < line->count; i++) {
             unsigned detail = layer->detail[line->first + i];
-            if (detail < least) continue;
-            float p[3];
-            ed_transform_point(&out->to_view, line->points[i].position, p);
-            if (!view->parallel && ed_dot3(p, p) > visible_within[detail] * visible_within[detail]) continue;
-            float radius = ed_maxf(ed_view_radius(view, &layer->look, p[2]), 1e-20f);
-            if (out->batch->count == ED_BATCH_POINTS - 1) { /* the point ends this batch and opens the next */
-                add_point(out, p, -radius, line->first + i);
-                flush(out);
-            }
-            add_point(out, p, i + 1 < line->count ? radius : -radius, line->first + i);
+            if ((layer->look.dash > 0 && !cut_dashes(out, line, i)) || detail < least) continue;
+            vertex v = vertex_at(out, line->points[i].position, line->first + i);
+            if (view->parallel ||
+                ed_dot3(v.position, v.position) <= visible_within[detail] * visible_within[detail])
+                draw_to(out, &v);
         }
+        lift_pen(out);
+    }
+}
+
+static void add_triangle(emitter *out, const vertex *a, const vertex *b, const vertex *c) {
+    const vertex *corners[4] = {a, b, c, a};
+    vertex kept[4];
+    int count = 0;
+    for (int i = 0; i < 3; i++) {
+        float from = beyond(out, corners[i]), to = beyond(out, corners[i + 1]);
+        if (!(from > 0)) kept[count++] = *corners[i];
+        if ((from > 0) != (to > 0)) kept[count++] = between(corners[i], corners[i + 1], from / (from - to));
+    }
+    for (int i = 2; i < count; i++) {
+        if (out->batch->count == ED_BATCH_POINTS) flush(out);
+        append(out, &kept[0], 0);
+        append(out, &kept[i - 1], 0);
+        append(out, &kept[i], 0);
+    }
 }
 
 static void rotate(const ed_transform *to_view, const float v[3], float out[3]) {
     for (int a = 0; a < 3; a++) out[a] = ed_dot3(to_view->rotation[a], v);
 }
 
-static void emit_cone(emitter *out, size_t i) {
-    vec3 center, axis, u, v, tip, base, back;
-    ed_transform_point(&out->to_view, out->layer->points[i], center);
-    rotate(&out->to_view, out->layer->vectors[i], axis);
+static void emit_cone(emitter *out, vertex center) {
+    vec3 axis, u, v;
+    rotate(&out->to_view, out->layer->vectors[out->item], axis);
     if (ed_dot3(axis, axis) == 0) return;
-    float radius = ed_view_radius(out->view, &out->layer->look, center[2]);
-    /* With u across the line of sight, two sides already give the outline. */
+    float radius = ed_view_radius(out->view, &out->layer->look, center.position[2]);
     glm_vec3_crossn(axis, fabsf(axis[2]) < 0.99f ? GLM_ZUP : GLM_YUP, u);
     glm_vec3_cross(axis, u, v);
-    for (int a = 0; a < 3; a++) {
-        tip[a] = center[a] + 0.6f * CONE_LENGTH * radius * axis[a];
-        base[a] = center[a] - 0.4f * CONE_LENGTH * radius * axis[a];
-        back[a] = -axis[a];
-    }
-    float pixels = radius / ed_view_pixel_size(out->view, center[2]);
-    int sides = out->layer->look.unlit ? 4 : 4 * (int)ED_CLAMP(1 + sqrtf(pixels) / 1.5f, 2, 8);
-    for (int side = 0; side < sides; side++) {
-        vec3 rim[2], normal[2], middle;
+    vertex tip = center, base = center, rim[2] = {center, center};
+    glm_vec3_muladds(axis, 0.6f * CONE_LENGTH * radius, tip.position);
+    glm_vec3_muladds(axis, -0.4f * CONE_LENGTH * radius, base.position);
+    glm_vec3_negate_to(axis, base.normal);
+    /* Unlit and lying in the picture's plane, a cone is just its outline, which u spans. */
+    bool outline = out->layer->look.unlit && out->view->parallel && fabsf(axis[2]) < 1e-3f;
+    float pixels = radius / ed_view_pixel_size(out->view, center.position[2]);
+    int sides = outline ? 2 : 4 * (int)ED_CLAMP(1 + sqrtf(pixels) / 1.5f, 2, 8);
+    for (int side = outline; side < sides; side++) {
         for (int end = 0; end < 2; end++) {
             float angle = 2 * GLM_PIf * (float)((side + end) % sides) / (float)sides;
             for (int a = 0; a < 3; a++) {
                 float outward = cosf(angle) * u[a] + sinf(angle) * v[a];
-                rim[end][a] = base[a] + radius * outward;
-                normal[end][a] = outward + axis[a] / CONE_LENGTH;
+                rim[end].position[a] = base.position[a] + radius * outward;
+                rim[end].normal[a] = outward + axis[a] / CONE_LENGTH;
             }
-            add_corner(out, rim[end], normal[end], i);
         }
-        glm_vec3_add(normal[0], normal[1], middle);
-        add_corner(out, tip, middle, i);
-        add_corner(out, rim[1], back, i);
-        add_corner(out, rim[0], back, i);
-        add_corner(out, base, back, i);
+        glm_vec3_add(rim[0].normal, rim[1].normal, tip.normal);
+        add_triangle(out, &rim[0], &rim[1], &tip);
+        for (int end = 0; end < 2; end++) glm_vec3_copy(base.normal, rim[end].normal);
+        if (!outline) add_triangle(out, &rim[1], &rim[0], &base);
     }
 }
 
-static void emit_mesh(emitter *out) {
-    for (size_t first = 0; first < out->layer->count; first += 3)
-        for (size_t i = first; i < first + 3; i++) {
-            float p[3], normal[3];
-            ed_transform_point(&out->to_view, out->layer->points[i], p);
-            rotate(&out->to_view, out->layer->vectors[i], normal);
-            bool away = (out->view->parallel ? normal[2] : ed_dot3(normal, p)) > 0;
-            if (i == first && away && out->layer->look.one_sided) break;
-            add_corner(out, p, normal, i);
+static void emit_points(emitter *out) {
+    for (out->item = 0; out->item < out->layer->count; out->item++) {
+        vertex center = vertex_at(out, out->layer->points[out->item], out->item);
+        if (out->layer->kind == ED_LAYER_CONES) {
+            emit_cone(out, center);
+            continue;
         }
+        draw_to(out, &center);
+        draw_to(out, &center);
+        lift_pen(out);
+    }
+}
+
+static void emit_triangles(emitter *out) {
+    const ed_layer *layer = out->layer;
+    for (out->item = 0; out->item < layer->count / 3; out->item++) {
+        vertex corners[3];
+        for (size_t k = 0, i = 3 * out->item; k < 3; k++, i++) {
+            corners[k] = vertex_at(out, layer->points[i], i);
+            if (layer->kind == ED_LAYER_PICTURE)
+                glm_vec3_copy(layer->vectors[i], corners[k].normal);
+            else
+                rotate(&out->to_view, layer->vectors[i], corners[k].normal);
+        }
+        bool away =
+            (out->view->parallel ? corners->normal[2] : ed_dot3(corners->normal, corners->position)) > 0;
+        if (!(away && layer->look.one_sided)) add_triangle(out, &corners[0], &corners[1], &corners[2]);
+    }
 }
 
 void ed_layer_batches(const ed_layer *layer, const ed_view *view, float tolerance, ed_batch *scratch,
                       ed_batch_sink *sink, void *context) {
-    emitter out = {layer, view, ed_view_transform(view, &layer->space), scratch, sink, context};
+    emitter out = {layer, view, ed_view_transform(view, &layer->space), .batch = scratch, sink, context};
+    const double *clip = layer->look.clip;
+    for (int row = 0; row < 3; row++)
+        out.clip[row] = (float)(view->axes[row][0] * clip[0] + view->axes[row][1] * clip[1] +
+                                view->axes[row][2] * clip[2]);
+    out.clip[3] =
+        (float)((clip[3] - view->eye[0] * clip[0] - view->eye[1] * clip[1] - view->eye[2] * clip[2]) /
+                view->distance);
     scratch->count = 0;
-    if (layer->kind == ED_LAYER_TUBES) emit_tubes(&out, tolerance);
-    if (layer->kind == ED_LAYER_MESH) emit_mesh(&out);
-    for (size_t i = 0; layer->kind == ED_LAYER_CONES && i < layer->count; i++) emit_cone(&out, i);
+    if (layer->kind == ED_LAYER_TUBES)
+        emit_tubes(&out, tolerance);
+    else if (layer->kind >= ED_LAYER_MESH)
+        emit_triangles(&out);
+    else
+        emit_points(&out);
     flush(&out);
 }

@@ -1,5 +1,5 @@
-/* batch.h: a layer as the camera sees it: in view space, with no more points than the pixels can show.
- * Software OpenGL is bound by triangles, so this is what keeps it interactive. */
+/* batch.h: a layer as the camera sees it: in view space, dashed and clipped, with no more points than the
+ * pixels can show. Software OpenGL is bound by triangles, so this is what keeps it interactive. */
 #pragma once
 #include "render/view.h"
 
@@ -7,11 +7,12 @@ enum { ED_BATCH_POINTS = 3 * 1024 };
 
 typedef struct ed_batch {
     size_t count;
-    /* For tubes, a point's fourth number is its radius, and a segment joins it to the next point unless that
-     * radius is negated. Otherwise every three points are a triangle. */
+    /* For capsules, a point's fourth number is its radius, and a segment joins it to the next point unless
+     * that radius is negated. Otherwise every three points are a triangle. */
     float points[ED_BATCH_POINTS][4];
-    float normals[ED_BATCH_POINTS][3];
+    float normals[ED_BATCH_POINTS][3]; /* or places in a picture */
     unsigned char colors[ED_BATCH_POINTS][4];
+    size_t items[ED_BATCH_POINTS]; /* the line, sphere, cone or triangle that each point belongs to */
 } ed_batch;
 
 typedef void ed_batch_sink(void *context, const ed_layer *layer, const ed_batch *batch);

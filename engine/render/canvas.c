@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 #include <pango/pangocairo.h>
 #include <stdlib.h>
 
@@ -9,7 +11,7 @@ static const cairo_user_data_key_t image_key;
 static void release_image(void *image) { ed_release(image); }
 
 /* Cairo may hold on to a surface, so the surface holds on to its pixels. */
-static cairo_surface_t *surface_of(const ed_image *image) {
+cairo_surface_t *ed_image_surface(const ed_image *image) {
     cairo_surface_t *surface = cairo_image_surface_create_for_data(
         (unsigned char *)image->pixels, CAIRO_FORMAT_ARGB32, image->width, image->height, 4 * image->width);
     if (cairo_surface_set_user_data(surface, &image_key, ed_retain(image), release_image)) ed_release(image);
@@ -19,17 +21,50 @@ static cairo_surface_t *surface_of(const ed_image *image) {
 static void clear_canvas(void *self) {
     ed_canvas *canvas = self;
     cairo_destroy(canvas->cairo);
+    if (canvas->output) ed_output_discard(canvas->output);
+    free(canvas->output);
+    free(canvas->path);
 }
 
-ed_canvas *ed_canvas_new(ed_image *image, ed_error *err) {
-    ed_canvas *canvas = ed_object_new(sizeof *canvas, clear_canvas, err);
-    if (!canvas) return NULL;
-    cairo_surface_t *surface = surface_of(image);
-    canvas->image = image;
+static ed_canvas *draw_on(ed_canvas *canvas, cairo_surface_t *surface) {
     canvas->cairo = cairo_create(surface);
     cairo_surface_destroy(surface);
     cairo_set_line_join(canvas->cairo, CAIRO_LINE_JOIN_ROUND);
     return canvas;
+}
+
+ed_canvas *ed_canvas_new(ed_image *image, ed_error *err) {
+    ed_canvas *canvas = ed_object_new(sizeof *canvas, clear_canvas, err);
+    return canvas ? draw_on(canvas, ed_image_surface(image)) : NULL;
+}
+
+/* Write errors show when the output is committed. */
+static cairo_status_t write_page(void *file, const unsigned char *bytes, unsigned size) {
+    fwrite(bytes, 1, size, file);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+ed_canvas *ed_canvas_new_page(const char *path, bool pdf, double width, double height, ed_error *err) {
+    ed_canvas *canvas = ed_object_new(sizeof *canvas, clear_canvas, err);
+    if (!canvas || !(canvas->path = ed_copy_text(path, err)) ||
+        !(canvas->output = ed_alloc(1, sizeof *canvas->output, err)) ||
+        !ed_output_open(canvas->output, canvas->path, err)) {
+        ed_release(canvas);
+        return NULL;
+    }
+    return draw_on(canvas, (pdf ? cairo_pdf_surface_create_for_stream : cairo_svg_surface_create_for_stream)(
+                               write_page, canvas->output->file, width, height));
+}
+
+bool ed_canvas_finish(ed_canvas *canvas, ed_error *err) {
+    if (!canvas->output) return ED_FAIL(err, "this canvas has no file to finish");
+    cairo_surface_finish(cairo_get_target(canvas->cairo));
+    cairo_status_t status = cairo_status(canvas->cairo);
+    if (status) return ED_FAIL(err, "cannot draw %s: %s", canvas->path, cairo_status_to_string(status));
+    bool written = ed_output_commit(canvas->output, err);
+    free(canvas->output);
+    canvas->output = NULL;
+    return written;
 }
 
 /* Unhinted, so that text measures the same at every scale, and a figure looks the same on every desktop. */
@@ -84,7 +119,7 @@ void ed_text_size(const char *text, ed_font font, double *width, double *height)
 void ed_canvas_image(ed_canvas *canvas, const ed_image *image, const double rect[4], double opacity) {
     if (!(rect[2] > 1e-6 && rect[3] > 1e-6)) return;
     cairo_t *cairo = canvas->cairo;
-    cairo_surface_t *surface = surface_of(image);
+    cairo_surface_t *surface = ed_image_surface(image);
     cairo_save(cairo);
     cairo_rectangle(cairo, rect[0], rect[1], rect[2], rect[3]);
     cairo_clip(cairo);

@@ -1,6 +1,7 @@
 /* canvas.h: 2D drawing with cairo, and text with Pango. Paths are drawn on `cairo` directly.
  * For one thread only, since Pango's fonts are shared. */
 #pragma once
+#include "base/output.h"
 #include "render/image.h"
 
 #include <cairo.h>
@@ -8,7 +9,8 @@
 typedef struct ed_canvas {
     ed_object object;
     cairo_t *cairo;
-    ed_image *image; /* what it draws on */
+    ed_output *output; /* of a vector file that is not finished yet */
+    char *path;
 } ed_canvas;
 
 typedef struct ed_font {
@@ -19,6 +21,13 @@ typedef struct ed_font {
 } ed_font;
 
 ed_canvas *ed_canvas_new(ed_image *image, ed_error *err);
+
+/* A canvas on an SVG or PDF page, measured in points. The file appears when it is finished. */
+ed_canvas *ed_canvas_new_page(const char *path, bool pdf, double width, double height, ed_error *err);
+bool ed_canvas_finish(ed_canvas *canvas, ed_error *err);
+
+/* Cairo's view of an image, for cairo_surface_destroy. */
+cairo_surface_t *ed_image_surface(const ed_image *image);
 
 /* Draws `text` as it is, in the current source, with its first baseline starting at the origin. */
 void ed_canvas_text(ed_canvas *canvas, const char *text, ed_font font);

@@ -20,12 +20,23 @@ ed_image *ed_image_new(int width, int height, ed_error *err) {
     return NULL;
 }
 
+/* Brighter goes towards white, so that pale and dark colours both show a texture. */
+static void shade_color(unsigned char color[4], double factor) {
+    if (isnan(factor)) color[3] = 0;
+    for (int c = 0; c < 3 && !isnan(factor); c++) {
+        double level = factor > 1 ? color[c] + (factor - 1) * (300 - color[c]) : color[c] * factor;
+        color[c] = (unsigned char)ED_CLAMP(level + 0.5, 0, 255);
+    }
+}
+
 ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high,
-                        ed_error *err) {
+                        const ed_array *shade, ed_error *err) {
     if (values->width != 1)
         return ED_FAIL_NULL(err, "colours come from one column of values, not %zu", values->width);
     if (table->type != ED_U8 || table->width != 4 || table->rows == 0)
         return ED_FAIL_NULL(err, "a colour table needs rows of four uint8");
+    if (shade && ed_array_size(shade) != values->rows)
+        return ED_FAIL_NULL(err, "shade needs one number for each value");
     static const unsigned char grey[4] = {160, 160, 160, 255};
     ed_array *colors = ed_array_new(ED_U8, values->rows, 4, err);
     double last = (double)(table->rows - 1);
@@ -34,7 +45,8 @@ ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double lo
                place = (high != low ? (value - low) / (high - low) : 0.5) * last + 0.5;
         const unsigned char *color =
             (const unsigned char *)table->data + 4 * (size_t)ED_CLAMP(place, 0, last);
-        memcpy((unsigned char *)colors->data + 4 * i, isnan(value) ? grey : color, 4);
+        unsigned char *out = memcpy((unsigned char *)colors->data + 4 * i, isnan(value) ? grey : color, 4);
+        if (shade) shade_color(out, ed_array_get(shade, i));
     }
     return colors;
 }

@@ -24,8 +24,10 @@ static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
     rgba[3] = (unsigned char)alpha;
 }
 
-bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err);
+/* `note`, if not NULL, is UTF-8 that the file carries as an iTXt chunk with the keyword "eddyline". */
+bool ed_image_write_png(const ed_image *image, const char *path, const char *note, ed_error *err);
 
-/* Looks each value up in `table` (rows of four bytes), which spans `low` to `high`. NaN gives grey. */
+/* Looks each value up in `table` (rows of four bytes), which spans `low` to `high`. NaN gives grey.
+ * `shade`, if not NULL, has a factor on the brightness of each colour; where that is NaN, alpha is 0. */
 ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double low, double high,
-                        ed_error *err);
+                        const ed_array *shade, ed_error *err);

@@ -5,6 +5,8 @@
 #include <cglm/vec3.h>
 #include <stdlib.h>
 
+enum { MAX_PICTURE_SIDE = 8192 };
+
 static void clear_layer(void *self) {
     ed_layer *layer = self;
     ed_release(layer->colors);
@@ -14,44 +16,27 @@ static void clear_layer(void *self) {
     free(layer->vectors);
 }
 
-static ed_layer *new_layer(ed_layer_kind kind, size_t count, const ed_array *colors, ed_look look,
-                           ed_error *err) {
-    if (colors->type != ED_U8 || colors->width != 4 || (colors->rows != 1 && colors->rows != count))
-        return ED_FAIL_NULL(
-            err, "colours must be rows of four uint8: one row, or one for each of the %zu points", count);
-    ed_layer *layer = ed_object_new(sizeof *layer, clear_layer, err);
-    if (!layer) return NULL;
-    layer->kind = kind;
-    layer->look = look;
+static bool take_colors(ed_layer *layer, const ed_array *colors, ed_error *err) {
+    bool picture = layer->kind == ED_LAYER_PICTURE;
+    if (colors->type != ED_U8 || colors->width != 4 ||
+        !(picture || colors->rows == 1 || colors->rows == layer->count))
+        return ED_FAIL(err, "colours must be rows of four uint8: one row, or one for each of the %zu points",
+                       layer->count);
+    if (picture && (!layer->columns || !colors->rows || colors->rows % layer->columns ||
+                    ED_MAX(layer->columns, colors->rows / layer->columns) > MAX_PICTURE_SIDE))
+        return ED_FAIL(err, "%zu colours do not make a picture of %zu columns, with at most %d pixels a side",
+                       colors->rows, layer->columns, MAX_PICTURE_SIDE);
     layer->colors = ed_retain(colors);
-    layer->count = count;
-    return layer;
-}
-
-static ed_layer *keep_if(bool made, ed_layer *layer) {
-    if (!made) ed_release(layer);
-    return made ? layer : NULL;
-}
-
-ed_layer *ed_layer_tubes(const ed_lines *lines, const ed_array *colors, ed_look look, ed_error *err) {
-    ed_layer *layer = new_layer(ED_LAYER_TUBES, lines->point_count, colors, look, err);
-    if (!layer) return NULL;
-    layer->lines = ed_retain(lines);
-    layer->space = lines->space;
-    layer->detail = ed_lines_detail(lines, colors->rows > 1 ? colors : NULL, err);
-    return keep_if(layer->detail, layer);
+    layer->translucent = layer->look.transparency > 0;
+    /* A picture's pixels are there or not; only its look makes it translucent. */
+    for (size_t i = 0; !picture && i < colors->rows; i++)
+        layer->translucent |= ((const unsigned char *)colors->data)[4 * i + 3] < 255;
+    return true;
 }
 
 static bool take_points(ed_layer *layer, const ed_array *points, ed_error *err) {
-    if (points->width != 3) return ED_FAIL(err, "points need three columns, not %zu", points->width);
-    double min[3] = {0, 0, 0}, max[3] = {0, 0, 0};
-    for (size_t i = 0; i < 3 * points->rows; i++) {
-        double value = ed_array_get(points, i);
-        if (!(fabs(value) < 1e150)) return ED_FAIL(err, "point %zu has the coordinate %g", i / 3 + 1, value);
-        min[i % 3] = i < 3 ? value : fmin(min[i % 3], value);
-        max[i % 3] = i < 3 ? value : fmax(max[i % 3], value);
-    }
-    layer->space = ed_space_of(min, max);
+    if (!ed_space_around(points, &layer->space, err)) return false;
+    layer->count = points->rows;
     layer->points = ed_alloc(points->rows, sizeof *layer->points, err);
     layer->vectors = layer->points ? ed_alloc(points->rows, sizeof *layer->vectors, err) : NULL;
     for (size_t i = 0; layer->vectors && i < 3 * points->rows; i++)
@@ -59,30 +44,25 @@ static bool take_points(ed_layer *layer, const ed_array *points, ed_error *err) 
     return layer->vectors != NULL;
 }
 
-/* Zero for a vector that has no direction. */
+/* Leaves zero for a vector that has no direction. */
 static void set_unit(float out[3], double x, double y, double z) {
     double length = sqrt(x * x + y * y + z * z);
     if (length > 0 && isfinite(length))
         glm_vec3_copy((vec3){(float)(x / length), (float)(y / length), (float)(z / length)}, out);
 }
 
-ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors,
-                         ed_look look, ed_error *err) {
-    if (directions->width != 3 || directions->rows != points->rows)
-        return ED_FAIL_NULL(err, "directions need a row of three for each of the %zu points", points->rows);
-    ed_layer *layer = new_layer(ED_LAYER_CONES, points->rows, colors, look, err);
-    bool made = layer && take_points(layer, points, err);
-    for (size_t i = 0; made && i < layer->count; i++)
+static bool shape_cones(ed_layer *layer, const ed_array *directions, ed_error *err) {
+    if (directions->width != 3 || directions->rows != layer->count)
+        return ED_FAIL(err, "directions need a row of three for each of the %zu points", layer->count);
+    for (size_t i = 0; i < layer->count; i++)
         set_unit(layer->vectors[i], ed_array_get(directions, 3 * i), ed_array_get(directions, 3 * i + 1),
                  ed_array_get(directions, 3 * i + 2));
-    return keep_if(made, layer);
+    return true;
 }
 
-ed_layer *ed_layer_mesh(const ed_array *points, const ed_array *colors, ed_look look, ed_error *err) {
-    if (points->rows % 3) return ED_FAIL_NULL(err, "%zu points do not make whole triangles", points->rows);
-    ed_layer *layer = new_layer(ED_LAYER_MESH, points->rows, colors, look, err);
-    bool made = layer && take_points(layer, points, err);
-    for (size_t i = 0; made && i < layer->count; i += 3) {
+static bool shape_mesh(ed_layer *layer, ed_error *err) {
+    if (layer->count % 3) return ED_FAIL(err, "%zu points do not make whole triangles", layer->count);
+    for (size_t i = 0; i < layer->count; i += 3) {
         vec3 first, second, normal;
         glm_vec3_sub(layer->points[i + 1], layer->points[i], first);
         glm_vec3_sub(layer->points[i + 2], layer->points[i], second);
@@ -90,5 +70,50 @@ ed_layer *ed_layer_mesh(const ed_array *points, const ed_array *colors, ed_look 
         for (size_t corner = i; corner < i + 3; corner++)
             set_unit(layer->vectors[corner], normal[0], normal[1], normal[2]);
     }
-    return keep_if(made, layer);
+    return true;
+}
+
+static bool shape_picture(ed_layer *layer, const ed_array *corners, ed_error *err) {
+    static const float places[6][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 1, 0}, {1, 0, 0}, {1, 1, 0}};
+    if (corners->rows != 3 || corners->width != 3)
+        return ED_FAIL(err, "a picture needs three corners, each x, y, z");
+    double points[18];
+    for (size_t i = 0; i < 18; i++) {
+        double first = ed_array_get(corners, i % 3);
+        points[i] = first + places[i / 3][0] * (ed_array_get(corners, 3 + i % 3) - first) +
+                    places[i / 3][1] * (ed_array_get(corners, 6 + i % 3) - first);
+    }
+    if (!take_points(layer, &(ed_array){.type = ED_F64, .rows = 6, .width = 3, .data = points}, err))
+        return false;
+    for (size_t i = 0; i < 18; i++) layer->vectors[i / 3][i % 3] = places[i / 3][i % 3];
+    layer->look.unlit = true;
+    layer->look.one_sided = false;
+    return true;
+}
+
+static bool shape(ed_layer *layer, const ed_layer_spec *spec, ed_error *err) {
+    if (spec->kind == ED_LAYER_TUBES) {
+        layer->lines = ed_retain(spec->lines);
+        layer->space = spec->lines->space;
+        layer->count = spec->lines->point_count;
+        return true;
+    }
+    if (spec->kind == ED_LAYER_PICTURE) return shape_picture(layer, spec->points, err);
+    if (!take_points(layer, spec->points, err)) return false;
+    if (spec->kind == ED_LAYER_CONES) return shape_cones(layer, spec->directions, err);
+    return spec->kind != ED_LAYER_MESH || shape_mesh(layer, err);
+}
+
+ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err) {
+    ed_layer *layer = ed_object_new(sizeof *layer, clear_layer, err);
+    if (!layer) return NULL;
+    layer->kind = spec->kind;
+    layer->look = spec->look;
+    layer->columns = spec->columns;
+    bool made = shape(layer, spec, err) && take_colors(layer, spec->colors, err);
+    if (made && layer->lines)
+        made = (layer->detail =
+                    ed_lines_detail(layer->lines, spec->colors->rows > 1 ? spec->colors : NULL, err)) != NULL;
+    if (!made) ed_release(layer);
+    return made ? layer : NULL;
 }

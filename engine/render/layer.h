@@ -2,37 +2,57 @@
 #pragma once
 #include "trace/lines.h"
 
-typedef enum ed_layer_kind { ED_LAYER_TUBES, ED_LAYER_CONES, ED_LAYER_MESH } ed_layer_kind;
+typedef enum ed_layer_kind {
+    ED_LAYER_TUBES,
+    ED_LAYER_SPHERES,
+    ED_LAYER_CONES,
+    ED_LAYER_MESH,
+    ED_LAYER_PICTURE
+} ed_layer_kind;
 
 typedef struct ed_look {
-    double radius;                /* of tubes, and of a cone's base, in world units */
+    double radius;                /* of tubes, spheres and a cone's base, in world units */
     float min_pixels, max_pixels; /* limits on that radius on screen; 0 = none */
+    float transparency;           /* 0 to 1, on top of the colours' own */
     bool unlit;
     bool one_sided; /* a mesh shows only the side from which its triangles wind anticlockwise */
+    double dash;    /* tubes show as dashes that repeat after this much of the lines' time; 0 = whole */
+    double clip[4]; /* where clip . (x, y, z) > clip[3] nothing is drawn; zeros clip nothing */
 } ed_look;
+
+/* What a layer is made of. Unused members stay NULL. */
+typedef struct ed_layer_spec {
+    ed_layer_kind kind;
+    ed_look look;
+    const ed_lines *lines; /* of tubes */
+    const ed_array
+        *points; /* centres; three for each triangle; or a picture's first corner and its two neighbours */
+    const ed_array *directions; /* of cones */
+    const ed_array *colors; /* rows of red, green, blue, alpha bytes: one, or one for each point or pixel */
+    size_t columns;         /* of a picture's pixels, which run from its first corner towards its second */
+} ed_layer_spec;
 
 typedef struct ed_layer {
     ed_object object;
     ed_layer_kind kind;
     ed_look look;
     ed_space space;
-    const ed_array *colors; /* red, green, blue, alpha bytes: one row, or one for each point */
+    const ed_array *colors;
+    bool translucent;
     const ed_lines *lines;
     unsigned char *detail; /* of each point of the lines; see geometry/simplify.h */
-    size_t count;          /* of cones, or of a mesh's corners */
+    size_t count;          /* of points */
     float (*points)[3];    /* local to `space` */
-    float (*vectors)[3];   /* unit directions of cones, or normals */
+    float (*vectors)[3]; /* unit directions of cones, normals of a mesh, or places in a picture from 0 to 1 */
+    size_t columns;
 } ed_layer;
 
-ed_layer *ed_layer_tubes(const ed_lines *lines, const ed_array *colors, ed_look look, ed_error *err);
+ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err);
 
-/* A cone centred on each point. */
-ed_layer *ed_layer_cones(const ed_array *points, const ed_array *directions, const ed_array *colors,
-                         ed_look look, ed_error *err);
+/* Tubes and spheres are drawn as capsules, and the rest as triangles. */
+static inline bool ed_layer_is_round(const ed_layer *layer) { return layer->kind <= ED_LAYER_SPHERES; }
 
-/* Every three points make a flat triangle. */
-ed_layer *ed_layer_mesh(const ed_array *points, const ed_array *colors, ed_look look, ed_error *err);
-
-static inline const unsigned char *ed_layer_color(const ed_layer *layer, size_t point) {
-    return (const unsigned char *)layer->colors->data + (layer->colors->rows > 1 ? 4 * point : 0);
+/* A layer that is wholly transparent can still be picked. */
+static inline bool ed_layer_shows(const ed_layer *layer) {
+    return layer->count > 0 && layer->look.transparency < 1;
 }

@@ -3,6 +3,7 @@
 #include "render/image.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <zlib.h>
 
 static unsigned char *deflate_rows(const unsigned char *rows, int size, int *packed_size, int level) {
@@ -17,16 +18,43 @@ static unsigned char *deflate_rows(const unsigned char *rows, int size, int *pac
 }
 
 #define STBIW_ZLIB_COMPRESS deflate_rows
-#define STB_IMAGE_WRITE_STATIC
+#ifndef __clang_analyzer__ /* which would report on stb's own code */
 #define STB_IMAGE_WRITE_IMPLEMENTATION
+#endif
 #include <stb_image_write.h>
+
+unsigned char *stbi_write_png_to_mem(const unsigned char *pixels, int stride_bytes, int x, int y, int n,
+                                     int *out_len);
 
 __attribute__((constructor)) static void configure(void) {
     stbi_write_png_compression_level = 2;
     stbi_write_force_png_filter = 1; /* trying all five on each row takes longer than the deflate */
 }
 
-bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err) {
+static void write_big_endian(FILE *file, uLong value) {
+    for (int shift = 24; shift >= 0; shift -= 8) fputc((int)(value >> shift & 255), file);
+}
+
+static bool write_chunks(const unsigned char *png, size_t size, const char *note, const char *path,
+                         ed_error *err) {
+    enum { SIGNATURE_AND_HEADER = 33 };
+    /* The type; the keyword; no compression, language or translated keyword. */
+    static const unsigned char opening[] = "iTXteddyline\0\0\0\0";
+    ed_output out;
+    if (!ed_output_open(&out, path, err)) return false;
+    fwrite(png, 1, SIGNATURE_AND_HEADER, out.file);
+    if (note) {
+        write_big_endian(out.file, sizeof opening - 4 + strlen(note));
+        fwrite(opening, 1, sizeof opening, out.file);
+        fputs(note, out.file);
+        write_big_endian(out.file, crc32_z(crc32_z(0, opening, sizeof opening), (const unsigned char *)note,
+                                           strlen(note)));
+    }
+    fwrite(png + SIGNATURE_AND_HEADER, 1, size - SIGNATURE_AND_HEADER, out.file);
+    return ed_output_commit(&out, err);
+}
+
+bool ed_image_write_png(const ed_image *image, const char *path, const char *note, ed_error *err) {
     size_t count = (size_t)image->width * (size_t)image->height, channels = 3;
     for (size_t i = 0; i < count && channels == 3; i++) channels += image->pixels[i] >> 24 != 255;
     unsigned char *bytes = ed_alloc(count * channels + 1, 1, err);
@@ -36,7 +64,7 @@ bool ed_image_write_png(const ed_image *image, const char *path, ed_error *err) 
     unsigned char *png = stbi_write_png_to_mem(bytes, 0, image->width, image->height, (int)channels, &size);
     free(bytes);
     bool written =
-        png ? ed_write_file(path, png, (size_t)size, err) : ED_FAIL(err, "out of memory for %s", path);
+        png ? write_chunks(png, (size_t)size, note, path, err) : ED_FAIL(err, "out of memory for %s", path);
     free(png);
     return written;
 }

@@ -6,6 +6,8 @@
 #include "base/pool.h"
 #include "render/context.h"
 #include "render/occlusion.h"
+#include "render/shadow.h"
+#include "render/veil.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +17,8 @@ static struct {
     uint32_t *color;
     float *depth;
     int16_t *level;
-    uint16_t *sums;
-    size_t color_capacity, level_capacity, depth_capacity, sums_capacity;
+    uint16_t *sums, *under;
+    size_t color_capacity, level_capacity, depth_capacity, sums_capacity, under_capacity;
 } scratch;
 
 static bool lay_out_surface(ed_rect area, size_t border, ed_surface *surface, ed_error *err) {
@@ -69,60 +71,82 @@ static void average_rows(void *context, size_t begin, size_t end) {
     }
 }
 
-static bool render_tile(ed_pass *pass, const ed_render_opts *opts, ed_rect tile, double done, double share,
-                        ed_image *image, ed_error *err) {
-    int border = opts->occlusion > 0 ? ed_occlusion_reach(pass->view) : 0;
+typedef struct picture {
+    ed_pass pass;
+    ed_render_opts opts;
+    bool translucent;
+    ed_shadow_map shadow;
+    ed_image *image;
+} picture;
+
+static bool add_sample(picture *all, ed_surface *surface, ed_rect tile, int sample, ed_error *err) {
+    const ed_render_opts *opts = &all->opts;
+    size_t channels = 4 * (size_t)tile.width * (size_t)tile.height;
+    place_sample(sample, opts->samples, all->pass.jitter);
+    if (!ed_raster(&all->pass, surface, err)) return false;
+    if (all->shadow.depth)
+        ed_cast_shadows(&all->shadow, &all->pass, surface, tile, (float)opts->shadows, sample, opts->samples);
+    if (all->translucent) {
+        if (!ed_reserve(&scratch.under, &scratch.under_capacity, channels, sizeof *scratch.under, err))
+            return false;
+        memset(scratch.under, 0, channels * sizeof *scratch.under);
+    }
+    ed_accumulate(all->pass.view, surface, tile, (float)opts->occlusion, sample, opts->samples,
+                  all->translucent ? scratch.under : scratch.sums);
+    return !all->translucent || ed_raster_translucent(&all->pass, surface->area, tile, ed_add_veiled,
+                                                      &(ed_veiling){tile, scratch.under, scratch.sums}, err);
+}
+
+static bool render_tile(picture *all, ed_rect tile, double done, double share, ed_error *err) {
+    int border = all->opts.occlusion > 0 ? ed_occlusion_reach(all->pass.view) : 0,
+        samples = all->opts.samples;
     ed_rect around = {tile.x - border, tile.y - border, tile.width + 2 * border, tile.height + 2 * border};
     size_t channels = 4 * (size_t)tile.width * (size_t)tile.height;
     ed_surface surface;
-    if (!lay_out_surface(ed_rect_intersect(around, pass->view->covered), (size_t)border, &surface, err) ||
+    if (!lay_out_surface(ed_rect_intersect(around, all->pass.view->covered), (size_t)border, &surface, err) ||
         !ed_reserve(&scratch.sums, &scratch.sums_capacity, channels, sizeof *scratch.sums, err))
         return false;
     memset(scratch.sums, 0, channels * sizeof *scratch.sums);
-    for (int sample = 0; sample < opts->samples; sample++) {
-        place_sample(sample, opts->samples, pass->jitter);
-        if (!ed_job_continue(opts->job, done + share * sample / opts->samples, err) ||
-            !ed_raster(pass, &surface, err))
+    for (int sample = 0; sample < samples; sample++)
+        if (!ed_job_continue(all->opts.job, done + share * sample / samples, err) ||
+            !add_sample(all, &surface, tile, sample, err))
             return false;
-        ed_accumulate(pass->view, &surface, tile, (float)opts->occlusion, sample, opts->samples,
-                      scratch.sums);
-    }
-    ed_parallel_for((size_t)tile.height, 32, average_rows, &(averaging){image, tile, opts->samples});
+    ed_parallel_for((size_t)tile.height, 32, average_rows, &(averaging){all->image, tile, samples});
     return true;
 }
 
-static bool render_tiles(ed_pass *pass, const ed_render_opts *opts, ed_image *image, ed_error *err) {
-    ed_rect all = pass->view->covered;
-    int columns = (all.width + opts->tile - 1) / opts->tile,
-        tiles = columns * ((all.height + opts->tile - 1) / opts->tile);
+static bool render_tiles(picture *all, ed_error *err) {
+    if (all->opts.shadows > 0 && !ed_shadow_map_make(&all->shadow, &all->pass, all->opts.walls, err))
+        return false;
+    ed_rect covered = all->pass.view->covered;
+    int side = all->opts.tile, columns = (covered.width + side - 1) / side,
+        tiles = columns * ((covered.height + side - 1) / side);
     for (int i = 0; i < tiles; i++) {
-        ed_rect tile = {all.x + i % columns * opts->tile, all.y + i / columns * opts->tile, opts->tile,
-                        opts->tile};
-        if (!render_tile(pass, opts, ed_rect_intersect(tile, all), (double)i / tiles, 1.0 / tiles, image,
-                         err))
+        ed_rect tile = {covered.x + i % columns * side, covered.y + i / columns * side, side, side};
+        if (!render_tile(all, ed_rect_intersect(tile, covered), (double)i / tiles, 1.0 / tiles, err))
             return false;
     }
     return true;
 }
 
-ed_image *ed_render(const ed_layer *const *layers, size_t count, ed_render_opts opts, ed_error *err) {
+ed_image *ed_render(const ed_shot *shot, ed_render_opts opts, ed_error *err) {
     opts.samples = opts.samples > 0 ? ED_MIN(opts.samples, ED_MAX_SAMPLES) : 8;
     opts.tile = opts.tile > 0 ? opts.tile : 2048;
     ed_view view;
-    if (!ed_view_init(&view, &opts.camera, opts.width, opts.height, err)) return NULL;
-    view.center[0] = (float)(opts.width / 2.0 + opts.shift[0]);
-    view.center[1] = (float)(opts.height / 2.0 + opts.shift[1]);
-    view.pixel = opts.pixel > 0 ? (float)opts.pixel : 1;
-    ed_view_enclose(&view, layers, count);
-    ed_pass pass = {&view, layers, count, opts.samples > 1 ? 0.25f : 0.8f, {0, 0}};
-    ed_image *image = ed_image_new(opts.width, opts.height, err);
-    bool drawn = image && ed_gl_acquire(err);
+    if (!ed_view_init(&view, shot, err)) return NULL;
+    if (opts.shadows > 0 && opts.walls) view.covered = (ed_rect){0, 0, view.width, view.height};
+    picture all = {.pass = {&view, shot, opts.samples > 1 ? 0.25f : 0.8f, {0, 0}}, .opts = opts};
+    for (size_t i = 0; i < shot->layer_count; i++)
+        all.translucent |= shot->layers[i]->translucent && ed_layer_shows(shot->layers[i]);
+    all.image = ed_image_new(shot->width, shot->height, err);
+    bool drawn = all.image && ed_gl_acquire(err);
     if (drawn) {
-        drawn = render_tiles(&pass, &opts, image, err);
+        drawn = render_tiles(&all, err);
         ed_gl_release();
     }
-    if (!drawn) ed_release(image);
-    return drawn ? image : NULL;
+    free(all.shadow.depth);
+    if (!drawn) ed_release(all.image);
+    return drawn ? all.image : NULL;
 }
 
 static pthread_t warm_up_thread;

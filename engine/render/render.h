@@ -7,18 +7,16 @@
 enum { ED_MAX_SAMPLES = 64 };
 
 typedef struct ed_render_opts {
-    int width, height;
-    ed_camera camera;
-    double shift[2];  /* moves the target off the picture's centre, in pixels; y runs down */
-    double pixel;     /* device pixels in one pixel of the layers' size limits; 0 = 1 */
-    int samples;      /* per pixel; 1 is a quick draft, with coarser lines; 0 = 8 */
-    double occlusion; /* its strength; 0 = none */
-    int tile;         /* the side of the pieces that a large picture is made in; 0 = 2048 */
+    int samples;         /* per pixel; 1 is a quick draft, with coarser lines; 0 = 8 */
+    double occlusion;    /* its strength; 0 = none */
+    double shadows;      /* theirs, 0 to 1 */
+    const double *walls; /* bounds of a box whose far walls catch shadows too; or NULL */
+    int tile;            /* the side of the pieces that a large picture is made in; 0 = 2048 */
     ed_job *job;
 } ed_render_opts;
 
 /* The background is transparent. */
-ed_image *ed_render(const ed_layer *const *layers, size_t count, ed_render_opts opts, ed_error *err);
+ed_image *ed_render(const ed_shot *shot, ed_render_opts opts, ed_error *err);
 
 /* Starts OpenGL in the background, so that it is ready when the data is. Optional. */
 void ed_render_warm_up(void);

@@ -1,5 +1,7 @@
 #include "render/view.h"
 
+#include <cglm/vec3.h>
+
 static double normalize(double v[3]) {
     double length = hypot(hypot(v[0], v[1]), v[2]);
     for (int a = 0; a < 3; a++) v[a] /= length;
@@ -10,8 +12,7 @@ static void cross(const double a[3], const double b[3], double out[3]) {
     for (int i = 0; i < 3; i++) out[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
 }
 
-bool ed_view_init(ed_view *view, const ed_camera *camera, int width, int height, ed_error *err) {
-    *view = (ed_view){.parallel = camera->parallel, .width = width, .height = height};
+static bool aim(ed_view *view, const ed_camera *camera, ed_error *err) {
     double *right = view->axes[0], *up = view->axes[1], *ahead = view->axes[2];
     for (int a = 0; a < 3; a++) {
         view->eye[a] = camera->position[a];
@@ -25,7 +26,7 @@ bool ed_view_init(ed_view *view, const ed_camera *camera, int width, int height,
     if (!(camera->fov_degrees > 0 && camera->fov_degrees < 180))
         return ED_FAIL(err, "fov_degrees is %g; give an angle between 0 and 180", camera->fov_degrees);
     cross(right, ahead, up);
-    view->focal = (float)(height / (2 * tan(camera->fov_degrees * M_PI / 360)));
+    view->focal = (float)(view->height / (2 * tan(camera->fov_degrees * M_PI / 360)));
     return true;
 }
 
@@ -62,7 +63,7 @@ static void enclose_ball(const ed_view *view, const float p[3], float radius, fl
     }
 }
 
-void ed_view_enclose(ed_view *view, const ed_layer *const *layers, size_t count) {
+static void enclose(ed_view *view, const ed_layer *const *layers, size_t count) {
     float low[3] = {INFINITY, INFINITY, 1}, high[3] = {-INFINITY, -INFINITY, 1};
     for (size_t i = 0; i < count; i++) {
         const ed_space *space = &layers[i]->space;
@@ -83,4 +84,43 @@ void ed_view_enclose(ed_view *view, const ed_layer *const *layers, size_t count)
         bottom = (int)ED_CLAMP(high[1] + 3, 0, (float)view->height);
     view->covered = ed_rect_intersect((ed_rect){left, top, right - left, bottom - top},
                                       (ed_rect){0, 0, view->width, view->height});
+}
+
+bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err) {
+    *view = (ed_view){
+        .parallel = shot->camera.parallel,
+        .width = shot->width,
+        .height = shot->height,
+        .center = {(float)(shot->width / 2.0 + shot->shift[0]), (float)(shot->height / 2.0 + shot->shift[1])},
+        .pixel = shot->pixel > 0 ? (float)shot->pixel : 1,
+        .phase = (float)(shot->phase - floor(shot->phase)),
+    };
+    if (!aim(view, &shot->camera, err)) return false;
+    enclose(view, shot->layers, shot->layer_count);
+    return true;
+}
+
+void ed_view_to_world(const ed_view *view, const float p[3], double world[3]) {
+    for (int a = 0; a < 3; a++)
+        world[a] = view->eye[a] + view->distance * (p[0] * view->axes[0][a] + p[1] * view->axes[1][a] +
+                                                    p[2] * view->axes[2][a]);
+}
+
+/* Moller and Trumbore, "Fast, Minimum Storage Ray-Triangle Intersection". */
+bool ed_view_meet_plane(const ed_view *view, float x, float y, const float a[3], const float b[3],
+                        const float c[3], float hit[3]) {
+    vec3 origin, ray, first, second, offset, p, q;
+    ed_view_unproject(view, x, y, 0, origin);
+    ed_view_unproject(view, x, y, 1, ray);
+    for (int i = 0; i < 3; i++) {
+        ray[i] -= origin[i];
+        first[i] = b[i] - a[i];
+        second[i] = c[i] - a[i];
+        offset[i] = origin[i] - a[i];
+    }
+    glm_vec3_cross(ray, second, p);
+    glm_vec3_cross(offset, first, q);
+    float determinant = ed_dot3(first, p);
+    glm_vec3_divs((vec3){ed_dot3(offset, p), ed_dot3(ray, q), ed_dot3(second, q)}, determinant, hit);
+    return determinant != 0 && hit[2] >= view->near;
 }

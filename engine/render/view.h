@@ -9,6 +9,17 @@ typedef struct ed_camera {
     bool parallel;      /* shows what perspective would at the target's distance */
 } ed_camera;
 
+/* What is looked at, and how. Rendering, vector output and picking all start from it. */
+typedef struct ed_shot {
+    const ed_layer *const *layers;
+    size_t layer_count;
+    ed_camera camera;
+    int width, height;
+    double shift[2]; /* moves the target off the picture's centre, in pixels; y runs down */
+    double pixel;    /* device pixels in one pixel of the layers' size limits; 0 = 1 */
+    double phase;    /* how far dashes have moved, in their periods */
+} ed_shot;
+
 typedef struct ed_rect {
     int x, y, width, height;
 } ed_rect;
@@ -18,8 +29,8 @@ typedef struct ed_view {
     bool parallel;
     int width, height;
     float focal;     /* pixels per unit at z = 1 */
-    float center[2]; /* the pixel that the target falls on; y runs down */
-    float pixel;     /* the device pixels in one pixel of a layer's size limits */
+    float center[2]; /* the pixel that the target falls on */
+    float pixel, phase;
     float near, far; /* enclose the layers */
     ed_rect covered; /* the part of the picture that the layers can reach */
 } ed_view;
@@ -29,9 +40,7 @@ typedef struct ed_transform {
     float rotation[3][3], scale, offset[3];
 } ed_transform;
 
-/* Fills in what the camera and size decide. The caller then sets `center` and `pixel`. */
-bool ed_view_init(ed_view *view, const ed_camera *camera, int width, int height, ed_error *err);
-void ed_view_enclose(ed_view *view, const ed_layer *const *layers, size_t count);
+bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err);
 
 ed_transform ed_view_transform(const ed_view *view, const ed_space *space);
 
@@ -53,3 +62,25 @@ static inline float ed_view_radius(const ed_view *view, const ed_look *look, flo
 }
 
 ed_rect ed_rect_intersect(ed_rect a, ed_rect b);
+
+/* Where a point of view space falls, in pixels. */
+static inline void ed_view_project(const ed_view *view, const float p[3], float at[2]) {
+    float size = ed_view_pixel_size(view, p[2]);
+    at[0] = view->center[0] + p[0] / size;
+    at[1] = view->center[1] - p[1] / size;
+}
+
+/* The point of view space at depth z under a pixel position. */
+static inline void ed_view_unproject(const ed_view *view, float x, float y, float z, float p[3]) {
+    float size = ed_view_pixel_size(view, z);
+    p[0] = (x - view->center[0]) * size;
+    p[1] = (view->center[1] - y) * size;
+    p[2] = z;
+}
+
+void ed_view_to_world(const ed_view *view, const float p[3], double world[3]);
+
+/* Where the ray of a pixel position meets the plane of a triangle a, b, c in view space:
+ * at a + hit[0] (b - a) + hit[1] (c - a), and at depth hit[2]. False if it does not, in front of the eye. */
+bool ed_view_meet_plane(const ed_view *view, float x, float y, const float a[3], const float b[3],
+                        const float c[3], float hit[3]);

@@ -43,6 +43,17 @@ typedef struct ed_point_store {
 /* Room for `count` points, which lasts as long as the lines. */
 ed_point *ed_lines_allot(ed_lines *lines, ed_point_store *store, size_t count, ed_error *err);
 
+/* Polylines through `points`; `sizes` gives the points of each line. Their time is the distance along them.
+ */
+ed_lines *ed_lines_from_points(const ed_array *points, const ed_array *sizes, ed_error *err);
+
+/* A copy of the lines with these numbers, from 1. */
+ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_error *err);
+
+/* Where the lines cross the plane on which coordinate `axis` is `level`: rows of x, y, z and the line's
+ * number. */
+ed_array *ed_lines_crossings(const ed_lines *lines, int axis, double level, ed_error *err);
+
 /* Of the forward end, or of the backward end if only that was traced. */
 static inline ed_stop ed_line_stop(const ed_line *line) {
     return line->stop[line->stop[ED_FORWARD_END] ? ED_FORWARD_END : ED_BACKWARD_END];

@@ -19,9 +19,12 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
     *velocity = check(opts, count, err) ? ed_field_volume(field, ED_VELOCITY, opts->time, err) : NULL;
     ed_lines *lines = *velocity ? ed_lines_new(count, &field->space, err) : NULL;
     if (!lines) return NULL;
-    /* Powers of two scale without rounding. A flow at rest takes its unit from the length of the series. */
+    /* Powers of two scale without rounding. Pathlines may start from rest, so the series' length has a say.
+     */
     double top_speed = (*velocity)->max_norm, span = field->times[field->steps - 1] - field->times[0];
-    double typical = top_speed > 0 ? top_speed : span > 0 ? field->space.unit / span : 1;
+    double typical = opts->pathlines && span > 0 ? fmax(top_speed, field->space.unit / span)
+                     : top_speed > 0             ? top_speed
+                                                 : 1;
     lines->speed_unit = exp2(fmin(fmax(ceil(log2(typical)), -120), 120));
     lines->time_unit = field->space.unit / lines->speed_unit;
     lines->start_time = opts->time;

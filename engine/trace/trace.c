@@ -31,7 +31,7 @@ typedef struct sweep {
     size_t max_points;
     ed_error *err; /* belongs to whoever sets `failed` */
     atomic_bool failed;
-    alignas(64) atomic_size_t next, points; /* away from what every step reads */
+    atomic_size_t next, points; /* last, away from what every step reads */
 } sweep;
 
 /* A thread's own. */

@@ -23,6 +23,7 @@ local kernels = native.math
 ---@field set fun(self: eddyline.Array, row: integer, ...: number) Changes a row in place.
 ---@field table fun(self: eddyline.Array): number[]|number[][] As a list of numbers, or of rows.
 ---@field convert fun(self: eddyline.Array, type?: string): eddyline.Array A copy, of that type.
+---@field reshape fun(self: eddyline.Array, width: integer): eddyline.Array The same elements, in rows of that width.
 ---@field summary fun(self: eddyline.Array): eddyline.Summary Of the finite elements.
 ---@field quantile fun(self: eddyline.Array, ...: number): ...: number Of the finite elements; 0.5 is the median.
 ---@field norm fun(self: eddyline.Array): eddyline.Array The length of each row.
@@ -104,6 +105,13 @@ end
 ---@return eddyline.Array
 function Array:column(first, last) return kernels.block(self, 0, #self, first - 1, (last or first) - first + 1) end
 
+---1 for each row (x, y) that lies in the polygon, else 0.
+---@param polygon eddyline.Array|number[][]
+---@return eddyline.Array
+function Array:inside(polygon)
+  return kernels.inside(self, type(polygon) == "table" and new(polygon, { width = 2 }) or polygon)
+end
+
 ---@class eddyline.array
 ---@overload fun(rows: number[]|number[][]|integer, opts?: { type?: string, width?: integer }): eddyline.Array
 local array = setmetatable({}, { __call = function(_, rows, opts) return new(rows, opts) end })
@@ -126,6 +134,13 @@ function array.stack(...) return kernels.join(false, ...) end
 function array.range(first, last, count)
   return kernels.range(first, count > 1 and (last - first) / (count - 1) or 0, count)
 end
+
+---The centres of `columns` by `rows` cells of a parallelogram, running from its first corner towards its second.
+---@param corners number[][] A corner, and its two neighbours.
+---@param columns integer
+---@param rows integer
+---@return eddyline.Array
+function array.lattice(corners, columns, rows) return kernels.lattice(new(corners), columns, rows) end
 
 ---Random numbers from 0 up to 1, the same for the same seed.
 ---@param rows integer

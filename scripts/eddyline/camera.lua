@@ -1,4 +1,5 @@
 -- Cameras: framing a box, moving, and projecting. Each function returns a new camera.
+local array = require "eddyline.array"
 local errors = require "eddyline.errors"
 local options = require "eddyline.options"
 local value = require "eddyline.value"
@@ -80,7 +81,17 @@ end
 
 ---@param point eddyline.Vec
 ---@return number? x, number? y Nil behind the eye.
+---@overload fun(self: eddyline.Projection, points: eddyline.Array): eddyline.Array Rows of x and y; NaN behind the eye.
 function Projection:project(point)
+  if type(point) == "userdata" then
+    local offsets = point - self.camera.position
+    local function along(axis)
+      return offsets:column(1) * axis[1] + offsets:column(2) * axis[2] + offsets:column(3) * axis[3]
+    end
+    local depths = not self.camera.parallel and along(self.ahead)
+    local scales = self.focal / (depths and depths:gt(0):where(depths, 0 / 0) or self.distance)
+    return array.columns(along(self.right), -along(self.up)) * scales + self.center
+  end
   local offset, depth = vec.sub(point, self.camera.position), self:depth(point)
   if depth <= 1e-4 * self.distance then return nil end
   local scale = self.focal / depth
@@ -145,6 +156,19 @@ function camera_module.orbit(camera, around, over)
   return value.merge(camera, { position = vec.add(camera.target, vec.rotate(offset, pole, math.rad(around))) })
 end
 
+---A camera part of the way between two, swinging around the target.
+---@param from eddyline.Camera
+---@param to eddyline.Camera
+---@param t number
+---@return eddyline.Camera
+function camera_module.blend(from, to, t)
+  local a, b = vec.sub(from.position, from.target), vec.sub(to.position, to.target)
+  local direction, target = vec.lerp(vec.unit(a), vec.unit(b), t), vec.lerp(from.target, to.target, t)
+  if vec.length(vec.cross(direction, to.up)) < 1e-3 then return to end
+  return value.merge(to, { target = target,
+    position = vec.add(target, vec.unit(direction), vec.length(a) ^ (1 - t) * vec.length(b) ^ t) })
+end
+
 ---The camera that shows a box as large as fits, centred.
 ---@param bounds number[]
 ---@param toward eddyline.Vec From the box to the camera.
@@ -162,6 +186,7 @@ function camera_module.frame(bounds, toward, up, parallel, room, height)
   for _ = 1, parallel and 1 or 8 do
     local projection = camera_module.projection(camera, height, { 0, 0 })
     local seen = projection:extent(bounds)
+    if not seen then break end
     if not parallel then
       local middle = projection:unproject(seen.x + seen.width / 2, seen.y + seen.height / 2)
       camera = camera_module.move(camera, vec.sub(middle, camera.target))

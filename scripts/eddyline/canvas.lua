@@ -1,6 +1,7 @@
 -- 2D drawing. Coordinates are in points, with y running down; a canvas's scale turns them into pixels.
 local color = require "eddyline.color"
 local native = require "eddyline.native"
+local value = require "eddyline.value"
 
 ---@class eddyline.Style
 ---@field fill? eddyline.Color
@@ -22,7 +23,7 @@ local native = require "eddyline.native"
 
 ---@class eddyline.Canvas
 ---@field scale number Pixels per point.
----@field private pen userdata
+---@field package pen userdata
 local Canvas = {}
 Canvas.__index = Canvas
 
@@ -149,10 +150,36 @@ end
 ---@param draw fun()
 function Canvas:clip(rect, draw)
   self.pen:save()
-  local _ <close> = setmetatable({}, { __close = function() self.pen:restore() end })
+  local _ <close> = value.defer(function() self.pen:restore() end)
   trace_rect(self.pen, rect)
   self.pen:clip()
   draw()
+end
+
+---Runs `draw` with the origin moved.
+---@param x number
+---@param y number
+---@param draw fun()
+---@param scale? number
+function Canvas:moved(x, y, draw, scale)
+  self.pen:save()
+  local _ <close> = value.defer(function() self.pen:restore() end)
+  self.pen:transform(x, y, scale or 1, 0)
+  draw()
+end
+
+---Breaks text into rows that fit a width.
+---@param text string
+---@param width number
+---@param style? eddyline.TextStyle
+---@return string[]
+function Canvas:wrap(text, width, style)
+  local rows = {}
+  for word in text:gmatch("%S+") do
+    local longer = #rows > 0 and rows[#rows] .. " " .. word
+    if longer and self:measure(longer, style) <= width then rows[#rows] = longer else rows[#rows + 1] = word end
+  end
+  return rows
 end
 
 ---The nearest coordinate that falls between pixels; or, given a stroke's width, where that stroke is crisp.

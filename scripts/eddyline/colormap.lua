@@ -78,10 +78,11 @@ end
 ---@param name string
 ---@param values eddyline.Array One column; NaN comes out grey.
 ---@param range? number[] By default, robust_range.
+---@param shade? eddyline.Array A factor on the brightness of each; NaN makes it clear.
 ---@return eddyline.Array colors
-function colormap.apply(name, values, range)
+function colormap.apply(name, values, range, shade)
   range = range or colormap.robust_range(values)
-  return native.map_colors(values, colormap.table(name), range[1], range[2])
+  return native.map_colors(values, colormap.table(name), range[1], range[2], shade)
 end
 
 return colormap

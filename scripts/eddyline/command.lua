@@ -1,36 +1,37 @@
 -- Named commands: the one way to change a scene.
 local errors = require "eddyline.errors"
 local options = require "eddyline.options"
+local registry = require "eddyline.registry"
 local value = require "eddyline.value"
 
----What the pointer did, in points.
----@class eddyline.Input
----@field x number
----@field y number
----@field dx number From where a drag began.
----@field dy number
----@field wheel number Notches away from the user.
----@field view eddyline.Projection Of the pane, when the gesture began.
----@field flat boolean
-
 ---@class eddyline.Command
----@field help? string
+---@field help? string One line, for the palette and the list of bindings.
 ---@field args? eddyline.Declaration[] Checks the arguments, if given.
----@field run? fun(scene: eddyline.Scene, args: table) Changes `scene.state` or parameters; recorded, and undone.
----@field input? fun(scene: eddyline.Scene, input: eddyline.Input): table?, string? Turns a gesture into
----arguments that hold without the screen; a second result names another command to run with them.
+---@field when? fun(scene: eddyline.Scene): boolean Whether it is on offer.
+---@field run? fun(scene: eddyline.Scene, args: table) Changes `scene.state` or parameters. It is recorded with its
+---arguments, so it must depend on nothing else.
+---@field input? fun(scene: eddyline.Scene, input: eddyline.Input): table?, string? Turns a gesture into arguments
+---that hold without the screen; nil does nothing. A second result names another command to run with them. During a
+---drag it sees the scene as it was before, and each call replaces the last.
+---@field sketch? fun(canvas: eddyline.Canvas, input: eddyline.Input) Draws a drag; `input` is then called at its end
+---only.
+---@field act? fun(app: eddyline.App, args: table) Acts on the window, and is not recorded.
+---@field menu? boolean Listed in the context menu.
+---@field hidden? boolean Not listed in the palette.
 
 local command = {}
 
----@type table<string, eddyline.Command>
-local defined = {}
+local defined = registry.new()
 
 local declarations = {
-  { "help", type = "string", default = "" },
+  { "help", type = "string" },
   { "args", type = "table" },
-  { "run", type = "function" },
-  { "input", type = "function" },
+  { "menu", type = "boolean" },
+  { "hidden", type = "boolean" },
 }
+for _, name in ipairs { "when", "run", "input", "sketch", "act" } do
+  declarations[#declarations + 1] = { name, type = "function" }
+end
 
 ---Defines a command, or replaces the one of that name.
 ---@param name string Such as "rake:move".
@@ -38,17 +39,17 @@ local declarations = {
 function command.add(name, definition)
   options.check_one({ type = "string" }, name, "command.add: the name")
   local checked = options.check(declarations, definition, "command " .. name)
-  if not (checked.run or checked.input) then errors.raise("command %s: run is missing", name) end
-  defined[name] = checked
+  if not (checked.run or checked.input or checked.act) then errors.raise("command %s: run is missing", name) end
+  defined:set(name, checked)
 end
 
 ---@return string[]
-function command.names() return value.keys(defined) end
+function command.names() return defined:names() end
 
 ---@param name string
 ---@return eddyline.Command
 function command.get(name)
-  return defined[name] or errors.raise("there is no command %s; %s", value.show(name),
+  return defined:get(name) or errors.raise("there is no command %s; %s", value.show(name),
     errors.hint(name, command.names()))
 end
 

@@ -2,62 +2,128 @@
 local camera_module = require "eddyline.camera"
 local command = require "eddyline.command"
 local keymap = require "eddyline.keymap"
-local params = require "eddyline.params"
+local layout = require "eddyline.figure.layout"
+local options = require "eddyline.options"
+local params = require "eddyline.scene.params"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
 
+local NAME = { "name", type = "string", required = true }
+
 command.add("param:set", {
-  help = "Set parameters",
+  help = "Set parameters, given by name",
+  hidden = true,
   run = function(scene, args)
-    scene.document.params = params.resolve(scene.workflow, scene.field, value.merge(scene.document.params, args))
+    scene.document.params = params.change(scene.workflow, scene.field, scene.document.params, args)
+  end,
+})
+
+command.add("param:next", {
+  help = "Flip a switch, or take the next choice",
+  args = { NAME },
+  run = function(scene, args)
+    local declared, current = params.declaration(scene.workflow, args.name), scene.params[args.name]
+    local choices = declared.type == "boolean" and { false, true } or params.choices(declared, scene.field)
+      or { current }
+    scene:set(args.name, choices[value.find(choices, current) % #choices + 1])
+  end,
+})
+
+command.add("pane:toggle", {
+  help = "Show or hide a pane",
+  args = { NAME },
+  run = function(scene, args)
+    local shown = scene.document.layout.panes
+    if value.find(shown, args.name) then table.remove(shown,
+      value.find(shown, args.name)) else shown[#shown + 1] = args.name end
+    scene.document.layout = layout.check(scene.document.layout, scene.workflow_name)
+  end,
+})
+
+command.add("pane:resize", {
+  help = "Set the layout's split or stack",
+  hidden = true,
+  run = function(scene, args)
+    scene.document.layout = layout.check(value.merge(scene.document.layout, args), scene.workflow_name)
   end,
 })
 
 command.add("camera:set", {
-  help = "Place the camera",
-  run = function(scene, args) scene.document.cameras.main = camera_module.check(args, "camera:set") end,
+  help = "Place a camera: position, target, up, fov_degrees, and optionally pane",
+  hidden = true,
+  run = function(scene, args)
+    local pane = options.check_one({ type = "string" }, args.pane or "main", "camera:set: pane")
+    args.pane = nil
+    scene.document.cameras[pane] = camera_module.check(args, "camera:set")
+  end,
 })
 
 command.add("camera:reset", {
   help = "Frame the data",
-  run = function(scene) scene.document.cameras.main = nil end,
+  menu = true,
+  args = {},
+  run = function(scene) scene.document.cameras = {} end,
 })
+
+---Defines a gesture that moves the camera of the pane under the pointer.
+---@param name string
+---@param help string
+---@param move fun(input: eddyline.Input, scene: eddyline.Scene): eddyline.Camera?
+local function camera_gesture(name, help, move)
+  command.add(name, {
+    help = help,
+    input = function(scene, input)
+      local camera = input.view and move(input, scene)
+      return camera and value.merge(camera, { pane = input.pane ~= "main" and input.pane or nil }), "camera:set"
+    end,
+  })
+end
 
 ---@param input eddyline.Input
 ---@return eddyline.Camera
-local function panned(input)
+local function pan(input)
   local from, to = input.view:unproject(input.x - input.dx, input.y - input.dy), input.view:unproject(input.x, input.y)
   return camera_module.move(input.view.camera, vec.sub(from, to))
 end
 
-command.add("camera:pan", {
-  help = "Pan",
-  input = function(_, input) return panned(input), "camera:set" end,
-})
+camera_gesture("camera:pan", "Pan", pan)
 
-command.add("camera:orbit", {
-  help = "Orbit, or pan a flat view",
-  input = function(_, input)
-    return input.flat and panned(input) or camera_module.orbit(input.view.camera, -0.35 * input.dx, 0.35 * input.dy),
-      "camera:set"
-  end,
-})
+camera_gesture("camera:orbit", "Orbit, or pan a flat view", function(input)
+  return input.flat and pan(input) or camera_module.orbit(input.view.camera, -0.35 * input.dx, 0.35 * input.dy)
+end)
 
-command.add("camera:zoom", {
-  help = "Zoom at the pointer",
-  input = function(scene, input)
-    local view, diagonal = input.view, vec.length(vec.sides(scene.field:info().bounds))
-    local distance = value.clamp(view.distance / 1.15 ^ (input.wheel - input.dy / 30), 1e-4 * diagonal, 100 * diagonal)
-    return camera_module.zoom(view.camera, view.distance / distance,
-      view:unproject(input.x - input.dx, input.y - input.dy)), "camera:set"
-  end,
-})
+camera_gesture("camera:zoom", "Zoom at the pointer", function(input, scene)
+  local view, diagonal = input.view, vec.length(vec.sides(scene.field:info().bounds))
+  local distance = value.clamp(view.distance / 1.15 ^ (input.wheel - input.dy / 30), 1e-4 * diagonal, 100 * diagonal)
+  return camera_module.zoom(view.camera, view.distance / distance,
+    view:unproject(input.x - input.dx, input.y - input.dy))
+end)
+
+camera_gesture("camera:center", "Orbit around this point", function(input)
+  local hit = input:pick()
+  return hit and hit.position and not input.flat
+    and camera_module.move(input.view.camera, vec.sub(hit.position, input.view.camera.target)) or nil
+end)
+
+for axis, name in ipairs { "x", "y", "z" } do
+  camera_gesture("camera:along-" .. name, "Look along " .. name, function(input)
+    if input.flat then return nil end
+    local camera, toward = input.view.camera, vec.scale(vec.axis(axis), axis == 2 and -1 or 1)
+    if math.abs(vec.unit(camera.up)[axis]) > 0.999 then
+      toward = vec.add(toward, vec.axis(axis == 2 and 3 or 2), -0.002)
+    end
+    return value.merge(camera, { position = vec.add(camera.target, vec.unit(toward), input.view.distance) })
+  end)
+  keymap.add { [name] = "camera:along-" .. name }
+end
 
 keymap.add {
   drag = "camera:orbit",
   ["shift+drag"] = "camera:pan",
   ["middle-drag"] = "camera:pan",
   ["right-drag"] = "camera:zoom",
+  ["middle-click"] = "camera:center",
   wheel = "camera:zoom",
   r = "camera:reset",
+  t = { run = "param:next", args = { name = "theme" }, help = "Light or dark theme" },
 }

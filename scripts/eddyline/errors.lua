@@ -1,7 +1,9 @@
 -- Raising and reporting errors. Ours carry no position; a report adds the place in the user's script.
 local own_source = "@" .. require("eddyline.native").script_folder .. "/eddyline/"
 
-local errors = {}
+local errors = { own_source = own_source }
+
+local last_located -- so that a message passed on from one handler to the next gains no second place
 
 ---@param format string
 ---@param ... any
@@ -43,12 +45,21 @@ function errors.hint(name, known)
   return "choose from " .. table.concat(known, ", ")
 end
 
+---Marks a message as having its place already.
+---@param message string
+---@return string
+function errors.located(message)
+  last_located = message
+  return message
+end
+
 ---A message handler for xpcall: the message, with the file and line of the innermost user code.
 ---@param problem any
 ---@param thread? thread Where it was raised, if not in the running one.
 ---@return string
 function errors.locate(problem, thread)
   local message = tostring(problem)
+  if message == last_located then return message end
   for level = thread and 0 or 2, 200 do
     local frame = debug.getinfo(thread or coroutine.running(), level, "Sl")
     if not frame then break end
@@ -58,6 +69,7 @@ function errors.locate(problem, thread)
       if message:sub(1, #frame.short_src + 1) == frame.short_src .. ":" then
         return file .. message:sub(#frame.short_src + 1)
       end
+      if message:sub(1, #file + 1) == file .. ":" then return message end
       return ("%s:%d: %s"):format(file, frame.currentline, message)
     end
   end

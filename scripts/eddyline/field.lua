@@ -39,6 +39,10 @@ function field_module.adopt(field, name, source)
   info.name = name
   info.dimensions = value.find(info.dims, 1) and 2 or 3
   if #info.vector == 1 then info.vector = info.vector[1] end
+  if info.max_speed > 1e30 then
+    info.notices[#info.notices
+      + 1] = ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed)
+  end
   known[field] = { info = info, source = source }
   for _, text in ipairs(info.notices) do notice.post(name .. ": " .. text) end
   return field

@@ -8,6 +8,15 @@ local ed = {
   field = require "eddyline.make_field",
   array = require "eddyline.array",
   scene = require("eddyline.scene").new,
+  open_scene = require("eddyline.scene.load").open,
+  load = require("eddyline.script").load,
+  lines = require("eddyline.lines").new,
+  overlay = require("eddyline.parts").overlay,
+  pane = require("eddyline.parts").pane,
+  plot = require("eddyline.figure.plot").draw,
+  vec = require "eddyline.vec",
+  themes = require "eddyline.theme",
+  progress = require("eddyline.task").progress,
   workflow = require "eddyline.workflow",
   command = require "eddyline.command",
   keymap = require "eddyline.keymap",
@@ -22,6 +31,14 @@ local ed = {
   threads = native.threads,
 }
 
-require "eddyline.commands"
+---Line integral convolution: noise smeared along the flow, with mean 0 and deviation about 1.
+---@param vectors eddyline.Array A row of two for each pixel.
+---@param columns integer
+---@param reach? integer How far to smear each way, in pixels (16).
+---@param seed? integer
+---@return eddyline.Array
+function ed.lic(vectors, columns, reach, seed) return native.lic(vectors, columns, reach or 16, seed or 1) end
+
+require("eddyline.registry").replace("eddyline.commands", require, "eddyline.commands")
 
 return ed

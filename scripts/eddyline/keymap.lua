@@ -1,16 +1,77 @@
 -- Which command a key or gesture runs.
+local errors = require "eddyline.errors"
+local options = require "eddyline.options"
+local registry = require "eddyline.registry"
+local value = require "eddyline.value"
+
+---A command's name; or the name and arguments; or false, for nothing.
+---@alias eddyline.Binding string|{ run: string, args?: table, help?: string }|false
+
 local keymap = {}
 
----@type table<string, string>
-local bound = {}
+local bound = registry.new()
 
----@param bindings table<string, string> Such as { ["shift+drag"] = "camera:pan" }.
-function keymap.add(bindings)
-  for gesture, name in pairs(bindings) do bound[gesture] = name end
+local MODIFIERS = { "ctrl", "alt", "shift" }
+local NAMES = {}
+for name in ([[click double-click middle-click right-click drag middle-drag right-drag wheel space tab return escape
+  backspace delete insert home end pageup pagedown left right up down f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12]]):gmatch("%S+") do
+  NAMES[#NAMES + 1] = name
 end
 
+---A gesture in its normal spelling: modifiers, a key or a gesture's name, and optionally @ and a layer's name.
 ---@param gesture string
----@return string?
-function keymap.get(gesture) return bound[gesture] end
+---@return string
+function keymap.normalize(gesture)
+  options.check_one({ type = "string" }, gesture, "a key or gesture")
+  local rest, layer = gesture:match("^(.+)(@.+)$")
+  local held = {}
+  rest = (rest or gesture):lower():gsub("(%a+)%+", function(modifier)
+    held[options.check_one({ type = "choice", choices = MODIFIERS }, modifier, "the modifier in " .. gesture)] = true
+    return ""
+  end)
+  if utf8.len(rest) ~= 1 then
+    options.check_one({ type = "choice", choices = NAMES }, rest, "the key in " .. gesture)
+  end
+  return keymap.spell(held, rest) .. (layer or "")
+end
+
+---@param held { ctrl?: boolean, alt?: boolean, shift?: boolean }
+---@param name string
+---@return string
+function keymap.spell(held, name)
+  return (held.ctrl and "ctrl+" or "") .. (held.alt and "alt+" or "") .. (held.shift and "shift+" or "") .. name
+end
+
+local binding_keys = { { "run", type = "string", required = true }, { "args", type = "table" },
+  { "help", type = "string" } }
+
+---@param bindings table<string, eddyline.Binding>
+---@return table<string, table|false> checked By gesture in its normal spelling.
+function keymap.check(bindings)
+  if type(bindings) ~= "table" then errors.raise("bindings must be a table, not %s", value.show(bindings)) end
+  local checked = {}
+  for gesture, binding in pairs(bindings) do
+    checked[keymap.normalize(gesture)] = binding
+      and options.check(binding_keys, type(binding) == "string" and { run = binding } or binding,
+        "the binding of " .. gesture, "key")
+  end
+  return checked
+end
+
+---Binds keys and gestures, such as { g = "camera:reset", ["ctrl+drag"] = "lasso", ["click@lines"] = "view:select" }.
+---@param bindings table<string, eddyline.Binding>
+function keymap.add(bindings)
+  for gesture, binding in pairs(keymap.check(bindings)) do bound:set(gesture, binding) end
+end
+
+---All bindings in force.
+---@param scene? eddyline.Scene Its own come first.
+---@return table<string, { run: string, args?: table, help?: string }>
+function keymap.all(scene)
+  local all = {}
+  for _, gesture in ipairs(bound:names()) do all[gesture] = bound:get(gesture) or nil end
+  for gesture, binding in pairs(scene and scene.bindings or {}) do all[gesture] = binding or nil end
+  return all
+end
 
 return keymap

@@ -1,6 +1,7 @@
 -- Things to draw in space.
 local array = require "eddyline.array"
 local color = require "eddyline.color"
+local errors = require "eddyline.errors"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local value = require "eddyline.value"
@@ -9,19 +10,31 @@ local value = require "eddyline.value"
 
 ---@class eddyline.Look
 ---@field color? eddyline.Color|eddyline.Array One colour, or a row of four bytes for each point.
+---@field opacity? number From 0 to 1; translucent layers may come in any order.
 ---@field radius? number In world units.
 ---@field min_pixels? number The least radius on screen (0.6).
 ---@field max_pixels? number The greatest.
 ---@field lit? boolean False gives flat colour.
 ---@field one_sided? boolean A mesh shows only the side from which its triangles wind anticlockwise.
+---@field dash? number Tubes become moving dashes, one for each this much of the lines' time.
+---@field clip? number[] {a, b, c, d}: nothing is drawn where ax + by + cz > d.
+---@field name? string What picking and bindings such as "drag@name" call it.
+---@field pickable? boolean False lets clicks through.
 local look_options = {
   { "color", type = "any", default = "#3b6fb6" },
+  { "opacity", type = "number", min = 0, max = 1, default = 1 },
   { "radius", type = "number", min = 0, default = 0 },
   { "min_pixels", type = "number", min = 0, max = 1000, default = 0.6 },
   { "max_pixels", type = "number", above = 0 },
   { "lit", type = "boolean", default = true },
   { "one_sided", type = "boolean", default = false },
+  { "dash", type = "number", above = 0 },
+  { "clip", type = "numbers", length = 4 },
+  { "name", type = "string" },
+  { "pickable", type = "boolean", default = true },
 }
+
+local looks = setmetatable({}, { __mode = "k" })
 
 ---@param rows eddyline.Array|number[][]
 ---@return eddyline.Array
@@ -34,7 +47,9 @@ local function make(kind, look, ...)
   look = options.check(look_options, look, "layer." .. kind)
   local colors = look.color
   if value.type(colors) ~= "eddyline.Array" then colors = array({ color.bytes(colors) }, { type = "uint8" }) end
-  return native.layer(kind, look, colors, ...)
+  local made = native.layer(kind, look, colors, ...)
+  looks[made] = { name = look.name, pickable = look.pickable }
+  return made
 end
 
 local layer = {}
@@ -43,6 +58,11 @@ local layer = {}
 ---@param look? eddyline.Look
 ---@return eddyline.Layer
 function layer.tubes(lines, look) return make("tubes", look, lines) end
+
+---@param points eddyline.Array|number[][]
+---@param look? eddyline.Look
+---@return eddyline.Layer
+function layer.spheres(points, look) return make("spheres", look, as_array(points)) end
 
 ---A cone centred on each point.
 ---@param points eddyline.Array|number[][]
@@ -55,5 +75,17 @@ function layer.cones(points, directions, look) return make("cones", look, as_arr
 ---@param look? eddyline.Look
 ---@return eddyline.Layer
 function layer.mesh(points, look) return make("mesh", look, as_array(points)) end
+
+---An image on a parallelogram. `look.color` has its pixels, in the order of ed.array.lattice; alpha 0 leaves a hole.
+---@param corners number[][] A corner, and its two neighbours.
+---@param columns integer
+---@param look eddyline.Look
+---@return eddyline.Layer
+function layer.picture(corners, columns, look) return make("picture", look, as_array(corners), columns) end
+
+---@package
+---@param made eddyline.Layer
+---@return { name: string?, pickable: boolean }
+function layer.look_of(made) return looks[made] or errors.raise("a layer is needed, not %s", value.show(made)) end
 
 return layer

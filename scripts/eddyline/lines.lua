@@ -1,4 +1,5 @@
 -- Traced lines, and why they may be empty.
+local array = require "eddyline.array"
 local errors = require "eddyline.errors"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
@@ -15,6 +16,7 @@ local value = require "eddyline.value"
 ---@field stop_reason fun(self: eddyline.Lines, line: integer, at?: "forward"|"backward"): eddyline.StopReason?
 ---@field values fun(self: eddyline.Lines, name: string, line?: integer): eddyline.Array A row for each point.
 ---@field marks fun(self: eddyline.Lines, spacing: number): eddyline.Array Rows of points that far apart.
+---@field crossings fun(self: eddyline.Lines, axis: integer, level: number): eddyline.Array Rows of x, y, z and line.
 local Lines = native.Lines
 
 local explanations = setmetatable({}, { __mode = "k" })
@@ -34,22 +36,29 @@ function Lines:times(line) return self:values("time", line or 0):table() end
 ---@return number[] speeds At each point.
 function Lines:speeds(line) return self:values("speed", line or 0):table() end
 
+---A copy of the lines with these numbers.
+---@param numbers eddyline.Array|integer[]
+---@return eddyline.Lines
+function Lines:subset(numbers) return native.subset(self, type(numbers) == "table" and array(numbers) or numbers) end
+
 ---@return table<eddyline.StopReason, integer>
 function Lines:stop_counts() return json.object((native.tally(self))) end
 
 ---@return string? explanation Why most of the lines are empty, and what to try; nil if they are not.
 function Lines:explain() return explanations[self] end
 
----Writes VTK polydata (.vtp), with time and speed at each point.
+---Writes VTK polydata (.vtp) or a table (.csv), with time and speed at each point.
 ---@param path string
----@param opts? { arrays?: table<string, eddyline.Array> } More point data, by name.
+---@param opts? { arrays?: table<string, eddyline.Array> } More values for each point, by name.
 function Lines:save(path, opts)
   local arrays = options.check({ { "arrays", type = "table", default = {} } }, opts, "save").arrays
-  if type(path) ~= "string" or not path:lower():find("%.vtp$") then
-    errors.raise("save: lines are written as .vtp, not as %s", value.show(path))
-  end
-  local names = value.keys(arrays)
-  native.write_vtp(self, path, names, value.map(names, function(name) return arrays[name] end))
+  local kind, names = type(path) == "string" and path:lower():match("%.(%a+)$"), value.keys(arrays)
+  local columns = value.map(names, function(name) return arrays[name] end)
+  if kind == "vtp" then return native.write_vtp(self, path, names, columns) end
+  if kind ~= "csv" then errors.raise("save: lines are written as .vtp or .csv, not as %s", value.show(path)) end
+  local rows <close> = array.columns(self:values("line"), self:values("position"), self:values("time"),
+    self:values("speed"), table.unpack(columns))
+  native.files.write_csv(path, { "line", "x", "y", "z", "time", "speed", table.unpack(names) }, rows)
 end
 
 ---@param lines eddyline.Lines
@@ -104,6 +113,20 @@ local function explain_reason(reason, lines, info, opts)
 end
 
 local lines_module = {}
+
+---Lines through given points, for drawing and saving. Their time is the distance along them.
+---@param points number[][][]|eddyline.Array A list of lines, each a list of points; or all the points, with `sizes`.
+---@param sizes? integer[]|eddyline.Array How many points each line has.
+---@return eddyline.Lines
+function lines_module.new(points, sizes)
+  if type(points) == "table" then
+    local all = {}
+    for _, line in ipairs(points) do table.move(line, 1, #line, #all + 1, all) end
+    sizes = value.map(points, function(line) return #line end)
+    points = array(all, { width = 3 })
+  end
+  return native.lines(points, type(sizes) == "userdata" and sizes or array(sizes or { #points }))
+end
 
 ---Works out, and remembers, why most of the lines are empty.
 ---@param lines eddyline.Lines

@@ -1,16 +1,24 @@
--- Things that the user should know, but that stop nothing.
+-- Things that the user should know, but that end nothing.
 local notice = {}
 
 ---Told of each notice; the window puts its status bar here.
----@type fun(text: string)?
+---@type fun(text: string, is_error: boolean)?
 notice.listener = nil
+
+---@param text any
+---@param is_error boolean
+local function deliver(text, is_error)
+  text = tostring(text):gsub("%s*%c+%s*", " ")
+  io.stderr:write(is_error and "eddyline: " or "eddyline: note: ", text, "\n")
+  notice.latest = { text, is_error } -- for a window that opens afterwards
+  if notice.listener then notice.listener(text, is_error) end
+end
 
 ---Tells the user something, on standard error and in the window.
 ---@param text string
-function notice.post(text)
-  text = tostring(text):gsub("%c", " ")
-  io.stderr:write("eddyline: note: ", text, "\n")
-  if notice.listener then notice.listener(text) end
-end
+function notice.post(text) deliver(text, false) end
+
+---@param text string
+function notice.error(text) deliver(text, true) end
 
 return notice

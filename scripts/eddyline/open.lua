@@ -3,9 +3,13 @@ local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
+local path = require "eddyline.path"
+local script = require "eddyline.script"
 local value = require "eddyline.value"
 
 local open = {}
+
+local opened = setmetatable({}, { __mode = "k" })
 
 ---@type eddyline.Declaration[]
 open.options = {
@@ -47,14 +51,23 @@ end
 function open.open(files, opts)
   files = text_list(files, "the field", math.huge)
   opts = options.check(open.options, opts, "open")
+  local builtin = files[1]:find("^@") and #files == 1
+  local source = value.merge(value.copy(opts), { files = builtin and files or value.map(files, path.absolute) })
+  -- A script that is loaded again keeps its data.
+  for earlier in pairs(script.reloading and opened or {}) do
+    if value.equal(field_module.source(earlier), source) and pcall(native.sample, earlier, 0, 0, 0, 0) then
+      return earlier
+    end
+  end
   local field
-  if files[1]:find("^@") and #files == 1 then
+  if builtin then
     field = open_builtin(files[1], opts)
   else
     field = native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {}, opts)
   end
   local name = files[1]:match("[^/]*$") .. (#files > 1 and (" and %d more"):format(#files - 1) or "")
-  return field_module.adopt(field, name, value.merge(value.copy(opts), { files = files }))
+  opened[field] = true
+  return field_module.adopt(field, name, source)
 end
 
 return open

@@ -5,7 +5,7 @@ local value = require "eddyline.value"
 
 ---@class eddyline.Declaration
 ---@field [1] string The name.
----@field type "integer"|"number"|"boolean"|"string"|"choice"|"numbers"|"table"|"function"|"any"|string
+---@field type "integer"|"number"|"boolean"|"string"|"choice"|"numbers"|"list"|"table"|"function"|"any"|string
 ---@field help? string
 ---@field default? any For a parameter, also a function of the field and the earlier parameters.
 ---@field required? boolean
@@ -15,6 +15,13 @@ local value = require "eddyline.value"
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
+---@field follows? string[] Parameters on which its default depends.
+---@field placed? boolean It is a position, which means nothing in another box.
+---@field group? string Its heading in the panel; by default that of the one before.
+---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.
+---@field log? boolean
+---@field when? fun(field: eddyline.Field, params: table): boolean Whether the panel shows it.
+---@field meta? string What stands for its value in --help.
 
 local options = {}
 
@@ -48,6 +55,7 @@ local types = {
     local count = declared.length and declared.length .. " " or ""
     return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared)
   end,
+  list = function(_, x) return type(x) == "table" and (#x > 0 or next(x) == nil) and x or nil, "a list" end,
   any = function(_, x) return x, "" end,
 }
 

@@ -16,6 +16,9 @@ local declarations = {
   { "height", type = "integer", min = 1, max = 16384, default = 800 },
   { "samples", type = "integer", min = 1, max = 64, default = 8 },
   { "occlusion", type = "number", min = 0, max = 2, default = 0 },
+  { "shadows", type = "number", min = 0, max = 1, default = 0 },
+  { "walls", type = "numbers", length = 6 },
+  { "phase", type = "number", default = 0 },
   { "scale", type = "number", above = 0, max = 100, default = 1 },
   { "shift", type = "numbers", length = 2 },
   { "tile", type = "integer", min = 16, max = 4096 },
@@ -28,6 +31,9 @@ local declarations = {
 ---@field height? integer
 ---@field samples? integer For each pixel; 1 is a quick draft.
 ---@field occlusion? number The strength of ambient occlusion.
+---@field shadows? number Theirs, from 0 to 1.
+---@field walls? number[] The bounds of a box whose far walls catch shadows.
+---@field phase? number How far dashes have moved, in their periods.
 ---@field scale? number Multiplies the layers' sizes in pixels.
 ---@field shift? number[] Moves the camera's target off the centre, in pixels.
 ---@field tile? integer Large pictures are made in pieces of this side (2048).

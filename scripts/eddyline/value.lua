@@ -76,6 +76,11 @@ function value.clamp(x, low, high) return math.max(low, math.min(high, x)) end
 ---@return boolean
 function value.is_finite(x) return type(x) == "number" and x - x == 0 end
 
+---For `local _ <close> = value.defer(f)`: calls `action` however the block is left.
+---@param action function
+---@return table
+function value.defer(action) return setmetatable({}, { __close = function() action() end }) end
+
 ---The engine's name for a userdata's type, such as "eddyline.Field"; else Lua's.
 ---@param x any
 ---@return string

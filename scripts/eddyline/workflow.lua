@@ -1,6 +1,9 @@
 -- Workflows: declared parameters, and stages that turn a field into a picture and a report.
 local errors = require "eddyline.errors"
 local options = require "eddyline.options"
+local native = require "eddyline.native"
+local registry = require "eddyline.registry"
+local script = require "eddyline.script"
 local value = require "eddyline.value"
 
 ---@class eddyline.Workflow
@@ -9,22 +12,32 @@ local value = require "eddyline.value"
 ---@field params? eddyline.Declaration[] Each has a default.
 ---@field stages table<string, fun(scene: eddyline.Scene): any> `picture` gives an eddyline.Picture.
 ---@field report? fun(scene: eddyline.Scene): table
+---@field hold? fun(scene: eddyline.Scene): table Parameters to fix while time plays, such as the colour range.
 ---@field exports? table<string, fun(scene: eddyline.Scene, path: string)> By extension, such as "vtp".
 
 local workflow = {}
 
 local shipped = { "view" }
 
----@type table<string, eddyline.Workflow>
-local defined = {}
+local defined = registry.new()
 
----Every workflow has these.
-local common = {
-  { "time", type = "number", default = function(field) return field:info().times[1] end,
+---Every workflow has these, before its own parameters and after them.
+local leading = {
+  { "time", type = "number", default = function(field) return field:info().times[1] end, group = "",
     help = "the instant shown, for unsteady data; by default the first step" },
-  { "seed", type = "integer", min = -(1 << 31), max = (1 << 31) - 1, default = 1,
+  { "theme", type = "choice", choices = { "light", "dark" }, default = "light", group = "",
+    help = "the colours around the data" },
+  { "seed", type = "integer", min = -(1 << 31), max = (1 << 31) - 1, slider = { 1, 50 }, default = 1, group = "Output",
     help = "the seed of the random numbers" },
-  { "theme", type = "choice", choices = { "light", "dark" }, default = "light", help = "the colours around the data" },
+}
+local trailing = {
+  { "transparent", type = "boolean", default = false, group = "Output",
+    help = "leave out the background of PNG, SVG and PDF files" },
+  { "film", type = "choice", choices = { "auto", "time", "orbit", "clock", "replay" }, default = "auto",
+    help = "what moves in a film: the time, the camera, animations such as dashes, or the recorded commands" },
+  { "frames", type = "integer", min = 1, max = 1000000, slider = { 10, 600 }, default = 120,
+    help = "the length of a film" },
+  { "fps", type = "number", min = 0.1, max = 240, slider = { 5, 60 }, default = 30, help = "its frames in a second" },
 }
 
 local declarations = {
@@ -33,6 +46,7 @@ local declarations = {
   { "params", type = "table", default = {} },
   { "stages", type = "table", required = true },
   { "report", type = "function", default = function() return {} end },
+  { "hold", type = "function", default = function() return {} end },
   { "exports", type = "table", default = {} },
 }
 
@@ -41,32 +55,56 @@ local declarations = {
 ---@return eddyline.Workflow
 function workflow.add(definition)
   local checked = options.check(declarations, definition, "workflow.add")
-  checked.params = table.move(checked.params, 1, #checked.params, #common + 1, { table.unpack(common) })
+  if checked.params[1] then checked.params[1].group = checked.params[1].group or "Parameters" end
+  checked.params = table.move(checked.params, 1, #checked.params, #leading + 1, { table.unpack(leading) })
+  table.move(trailing, 1, #trailing, #checked.params + 1, checked.params)
   local names = options.names(checked.params)
   for i, declared in ipairs(checked.params) do
     if type(declared[1]) ~= "string" or not declared.type or declared.default == nil then
-      errors.raise("workflow.add: parameter %d needs a name, a type and a default", i - #common)
+      errors.raise("workflow.add: parameter %d needs a name, a type and a default", i - #leading)
     end
     if value.find(names, declared[1]) ~= i then
       errors.raise('workflow.add: there is a parameter "%s" already', declared[1])
     end
   end
-  defined[checked.name] = checked
+  defined:set(checked.name, checked)
   return checked
 end
 
+---@package
+---@return eddyline.Declaration[]
+function workflow.common_params() return table.move(trailing, 1, #trailing, #leading + 1, { table.unpack(leading) }) end
+
 ---@return string[]
 function workflow.names()
-  local names = value.merge(defined)
+  local names = {}
+  for _, name in ipairs(defined:names()) do names[name] = true end
   for _, name in ipairs(shipped) do names[name] = true end
   return value.keys(names)
+end
+
+---Loads a workflow of ours, and again whenever one of its files is saved.
+---@param name string
+local function load_shipped(name)
+  local module, folder = "eddyline.workflows." .. name, ("%s/eddyline/workflows/%s/"):format(native.script_folder, name)
+  local function load()
+    for loaded in pairs(package.loaded) do
+      if (loaded .. "."):sub(1, #module + 1) == module .. "." then package.loaded[loaded] = nil end
+    end
+    registry.replace(module, require, module)
+  end
+  for _, file in ipairs(native.files.list(folder)) do
+    if file:find("%.lua$") then script.track(folder .. file, load) end
+  end
+  load()
 end
 
 ---@param name string
 ---@return eddyline.Workflow
 function workflow.get(name)
-  if not defined[name] and value.find(shipped, name) then require("eddyline.workflows." .. name) end
-  return defined[name] or errors.raise("there is no workflow %s; %s", value.show(name),
+  if not defined:get(name) and value.find(shipped, name) then load_shipped(name) end
+  if not defined:get(name) then script.load_config() end
+  return defined:get(name) or errors.raise("there is no workflow %s; %s", value.show(name),
     errors.hint(name, workflow.names()))
 end
 

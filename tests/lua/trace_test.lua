@@ -296,3 +296,15 @@ test("bad options are refused by name", function()
   lines:close()
   expect.error("has been closed", lines.points, lines, 1)
 end)
+
+test("slender cells do not stall a gentle bend", function()
+  local field = ed.field { dims = { 9, 2049, 1 }, bounds = { -2, 2, -2, 2, 0, 0 }, velocity = rotation }
+  local seeds = ed.array.range(0.3, 1.8, 40) * { 1, 0, 0 }
+  expect.equal(field:trace { seeds = seeds, max_steps = 1e6 }:stop_counts(), { closed = 40 })
+end)
+
+test("a pathline starts from a flow that is all but at rest", function()
+  local field = plane(function(x, y, _, t) return -y * math.min(t + 1e-20, 1), x * math.min(t + 1e-20, 1) end,
+    { 0, 1, 2 })
+  expect.near(forward(field, { 1, 0, 0 }, { start = 0 }), { math.cos(1.5), math.sin(1.5), 0 }, 1e-5)
+end)

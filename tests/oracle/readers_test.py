@@ -174,6 +174,34 @@ class ImageData(Reading):
         self.assert_refused(["info", *paths, other], "run11.vti has another grid")
 
 
+class Mistakes(Reading):
+    def test_decimals_in_names_order_a_series(self):
+        names = ["0.25", "0.5", "1", "1.25", "10"]
+        for name in names:
+            np.save(self.folder / f"t{name}.npy", np.full((4, 4, 2), float(name)))
+        found = [self.read([f"t{name}.npy" for name in reversed(names)], [[1, 1, 0]], step) for step in range(5)]
+        self.assertEqual([step["velocity"][0][0] for step in found], [float(name) for name in names])
+        self.assertIn("no distinct times", found[0]["info"]["notices"][0])
+
+    def test_surplus_text_is_refused(self):
+        path = grids.write(grids.with_flow(grids.image()), self.folder / "a.vti", "SetDataModeToAscii")
+        path.write_text(path.read_text().replace('NumberOfComponents="3"', 'NumberOfComponents="2"'))
+        self.assert_refused(["info", path], "more than the 240 values")
+
+    def test_blanked_cells_are_masked(self):
+        grid = grids.with_flow(grids.image())
+        grid.GetCellData().AddArray(grids.array(32 * (np.arange(60) == 0).astype("u1"), "vtkGhostType"))
+        found = self.read(grids.write(grid, self.folder / "a.vti"), [[1.2, -1.5, 4], [3, 1, 8]])
+        self.assertEqual([value[0] is None for value in found["velocity"]], [True, False])
+
+    def test_components_keep_the_axes_that_their_names_give(self):
+        for names, wanted in (("u", "w"), [1, 0, 2]), (("u", "v"), [1, 0, 2]), (("Ux", "Uy"), [1, 0, 0]):
+            grid = grids.image((3, 1, 3), (0, 0, 0), (1, 1, 1))
+            for level, name in enumerate(names, 1):
+                grid.GetPointData().AddArray(grids.array(np.full(9, float(level)), name))
+            self.assertEqual(self.read(grids.write(grid, self.folder / "a.vti"), [[1, 0, 1]])["velocity"], [wanted])
+
+
 class Choosing(Reading):
     def file_with(self, **widths):
         grid = grids.image()

@@ -1,5 +1,5 @@
-#version 330 core
-// View space has x right, y up and z away from the eye.
+// View space has x right, y up and z away from the eye. raster.c puts the version and the variant first:
+// TRANSLUCENT for layers that show what is behind them, and PICTURE for a mesh that carries an image.
 
 uniform vec4 projection; // scale in xy, offset in zw
 uniform vec2 depth_range; // near, 1 / (far - near)
@@ -29,3 +29,13 @@ vec3 shade(vec3 color, vec3 normal, vec3 ray) {
     gloss *= gloss;
     return mix(color, color * light + 0.2 * gloss * gloss, lit);
 }
+
+#ifdef TRANSLUCENT
+uniform float summing; // 1 while all fragments are added up, by optical depth; 0 while the nearest is kept
+
+vec4 finish(vec3 color, float alpha) {
+    return mix(vec4(color, alpha), vec4(color, 1.0) * -log(1.0 - min(alpha, 0.998)), summing);
+}
+#else
+vec4 finish(vec3 color, float alpha) { return vec4(color, 1.0); }
+#endif

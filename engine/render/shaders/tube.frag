@@ -5,6 +5,9 @@ in vec3 toward;
 flat in vec4 along;
 flat in vec4 start;
 flat in vec4 slope;
+#ifdef TRANSLUCENT
+flat in vec2 alphas;
+#endif
 
 out vec4 result;
 
@@ -25,6 +28,13 @@ void main() {
     float depth = start.w + slope.w * (height * axis.z + normal.z);
     if (inside < 0.0 || depth < 0.0) discard;
 
-    result = vec4(shade(start.rgb + height * slope.rgb, normal, ray), 1.0);
+    float alpha = 1.0;
+#ifdef TRANSLUCENT
+    // Caps lie inside the neighbouring segments, and would show through them as beads.
+    if (along.w > 0.0 && (height <= 0.0 || height >= along.w)) discard;
+    alpha = mix(alphas.x, alphas.y, height / max(along.w, 1e-6));
+    if (alpha < 0.002) discard;
+#endif
+    result = finish(shade(start.rgb + height * slope.rgb, normal, ray), alpha);
     gl_FragDepth = depth;
 }

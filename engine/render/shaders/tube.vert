@@ -8,6 +8,9 @@ out vec3 toward; // along the line of sight
 flat out vec4 along; // the unit axis; w: the length in radii
 flat out vec4 start; // the colour there; w: the depth
 flat out vec4 slope; // the change of colour for each radius along; w: of depth, for each radius away
+#ifdef TRANSLUCENT
+flat out vec2 alphas;
+#endif
 
 // The tangent of the angle that a ball's radius spans.
 float apparent(vec3 p, float radius) { return radius * inversesqrt(max(dot(p, p) - radius * radius, 0.01 * radius * radius)); }
@@ -37,5 +40,8 @@ void main() {
     along = vec4(axis, size / radius);
     start = vec4(color, depth_of(a.z));
     slope = vec4(change / max(along.w, 1e-6), radius * depth_range.y);
+#ifdef TRANSLUCENT
+    alphas = vec2(texelFetch(colors, segment).a, texelFetch(colors, segment + 1).a);
+#endif
     gl_Position = a.w > 0.0 ? project(corner) : vec4(2.0, 2.0, 0.0, 1.0);
 }

@@ -1,74 +1,334 @@
--- The window: gestures run commands, and the scene's figure is drawn roughly while they last.
+-- The window. Events become commands, commands change the scene, and the presenter shows it. Whatever can
+-- take time runs as a task, so the window always answers.
+local ConsoleView = require "eddyline.ui.console"
+local Input = require "eddyline.app.input"
+local Presenter = require "eddyline.app.presenter"
+local Recovery = require "eddyline.app.recovery"
+local chrome = require "eddyline.app.chrome"
 local command = require "eddyline.command"
 local errors = require "eddyline.errors"
+local events = require "eddyline.app.events"
 local figure = require "eddyline.figure"
-local keymap = require "eddyline.keymap"
+local loop = require "eddyline.loop"
 local native = require "eddyline.native"
+local notice = require "eddyline.notice"
+local path = require "eddyline.path"
+local registry = require "eddyline.registry"
+local script = require "eddyline.script"
+local task = require "eddyline.task"
+local value = require "eddyline.value"
 
-local app = {}
+registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 
-local REST_SECONDS = 0.15 -- without input, before the picture is drawn in full
+---@class eddyline.App: eddyline.Service
+---@field scene eddyline.Scene
+---@field scale number Pixels per point.
+---@field package presenter eddyline.Presenter
+---@field package recovery eddyline.Recovery
+---@field package console eddyline.ConsoleView
+---@field package popup? eddyline.Popup
+---@field package queue { work: function, label: string?, gesture: table? }[]
+local App = {}
+App.__index = App
 
----@param event table
+local window = native.window
+local module = {
+  ---@type eddyline.App?
+  current = nil,
+}
+
+local TIP_AFTER, BUSY_AFTER, FRAME = 0.55, 0.3, 1 / 60 -- seconds
+local PLAY_SECONDS = 8 -- for all the time steps
+
+---Runs `work` in the background, after whatever the user did before.
+---@param work function
+---@param label? string For the status bar.
+---@param gesture? table Work that still waits is dropped when the same gesture brings more.
+function App:act(work, label, gesture)
+  local last = self.queue[#self.queue]
+  self.queue[#self.queue + (gesture and last and last.gesture == gesture and 0 or 1)] = { work = work, label = label,
+    gesture = gesture }
+  if not gesture then self:work_off() end
+end
+
+function App:work_off()
+  while not self.working and self.queue[1] do
+    local next_up = table.remove(self.queue, 1)
+    self.working = true
+    task.start(next_up.label or "Working", next_up.work, function(ok, problem)
+      self.working = false
+      if not ok and problem then notice.error(problem) end
+    end)
+  end
+end
+
+---Runs a command on the scene. All of one gesture's commands are one step to undo.
 ---@param name string
----@return string? command
-local function bound_to(event, name)
-  return keymap.get((event.ctrl and "ctrl+" or "") .. (event.alt and "alt+" or "") .. (event.shift and "shift+" or "")
-    .. name)
+---@param args? table
+---@param gesture? table
+function App:run(name, args, gesture)
+  self.message = nil
+  self:act(function()
+    local step = self.scene:amend(gesture and gesture.step, name, args)
+    if gesture then gesture.step = step end
+  end, nil, gesture)
+end
+
+---Takes back what a gesture did, if that is still the latest step.
+---@package
+---@param gesture table
+function App:retract(gesture)
+  self:act(function()
+    local scene = self.scene
+    if gesture.step and gesture.step == scene.history[#scene.history] and scene:undo() then scene.undone = {} end
+  end)
+end
+
+---@package
+---@param binding { run: string, args?: table }
+---@param input eddyline.Input?
+---@param gesture? table
+function App:perform(binding, input, gesture)
+  local definition = command.get(binding.run)
+  if definition.when and not definition.when(self.scene) then return end
+  if definition.act then return definition.act(self, binding.args or {}) end
+  if binding.args or not definition.input then return self:run(binding.run, binding.args, gesture) end
+  if not input then return end
+  self.message, gesture = nil, gesture or {}
+  self:act(function()
+    gesture.base = gesture.base or self.scene:snapshot()
+    local args, other = definition.input(gesture.base, input)
+    if args then gesture.step = self.scene:amend(gesture.step, other or binding.run, args) end
+  end, nil, gesture)
+end
+
+---Does what a key with this binding would.
+---@param binding { run: string, args?: table }
+---@param at? number[] A place in the window; by default the pointer's, or the middle of the figure.
+function App:invoke(binding, at)
+  local area = self.rects.figure
+  at = at or self.hot == "figure" and self.pointer or { area.x + area.width / 4, area.y + area.height / 2 }
+  self:perform(binding, self:input_at(at[1], at[2]))
+  self:work_off()
+end
+
+---@package
+---@param x number In the window's points.
+---@param y number
+---@return number x, number y In the figure's.
+function App:to_figure(x, y)
+  local zoom = self.presenter.shown.scale / self.scale
+  return (x - self.rects.figure.x) / zoom, (y - self.rects.figure.y) / zoom
+end
+
+---@package
+---@return eddyline.Input?
+function App:input_at(x, y)
+  return self.presenter.shown and Input.new(self.presenter.shown, self.scene:snapshot().document.cameras,
+    self:to_figure(x, y))
+end
+
+---Where something is in the window, in pixels: a widget by its id, such as "param:count"; or a point of the field.
+---@param what string|eddyline.Vec
+---@param pane? string
+---@return number? x, number? y, number? width
+function App:locate(what, pane)
+  if type(what) == "table" then
+    local shown, area = self.presenter.shown, self.rects.figure
+    local x, y = figure.pane(shown, pane or "main").projection:project(what)
+    return x and area.x * self.scale + x * shown.scale, y and area.y * self.scale + y * shown.scale
+  end
+  for _, regions in ipairs { self.front_regions, self.back_regions } do
+    for _, region in ipairs(regions) do
+      local rect = region.rect
+      if region.id == what then
+        return (rect.x + rect.width / 2) * self.scale, (rect.y + rect.height / 2) * self.scale, rect.width * self.scale
+      end
+    end
+  end
+end
+
+---Whether the window shows the finished picture of the scene, with nothing left to do.
+---@return boolean
+function App:is_settled()
+  return self.presenter.settled and self.settled_on == self.scene.document
+    and not (self.working or self.queue[1] or self.presenter.fading)
+end
+
+---@package
+---@param region eddyline.Region?
+function App:hover(region)
+  if (region and region.id) == self.hot then return end
+  self.hot, self.hovered, self.hovered_at = region and region.id, region, self.now
+  window.cursor(region and region.cursor)
+end
+
+---@package
+---@return eddyline.Task? task The oldest that has taken long enough to be worth showing.
+function App:busy()
+  local oldest = task.listed()[1]
+  return oldest and native.clock() - oldest.started > (oldest.label == "Drawing" and 4 or 1) * BUSY_AFTER and oldest
+    or nil
+end
+
+---@package
+---@return string
+function App:title()
+  return (self.scene.path and path.base(self.scene.path) or self.scene.field:info().name)
+    .. (self.recovery:is_dirty() and " •" or "")
+end
+
+---Shows another scene.
+---@param scene eddyline.Scene
+function App:switch_to(scene)
+  if self.recovery then self.recovery:close() end
+  if self.presenter then self.presenter:stop() end
+  self.scene, self.steps, self.first_step = scene, scene.field:info().steps, #scene.history + 1
+  self.presenter, self.recovery, self.playing, self.drawn, self.press = Presenter.new(), Recovery.new(scene), nil, nil,
+    nil
+  self.version = registry.version
+  self:act(function() self.recovery:restore() end)
+end
+
+---Shows the scene that a reloaded script has made, with what the user did to the one before.
+---@param scene eddyline.Scene
+function App:continue_with(scene)
+  local steps, first = self.scene:commands(), #scene.history + 1
+  for i = self.first_step, #steps do
+    local ok, problem = pcall(scene.run, scene, steps[i].run, steps[i].args)
+    if not ok then notice.error(("left out %s: %s"):format(steps[i].run, problem)) end
+  end
+  scene.path, self.recovery.scene = self.scene.path, scene
+  self.scene, self.steps, self.first_step = scene, scene.field:info().steps, first
+end
+
+---Moves the clock and the time on, as fast as pictures arrive.
+function App:animate()
+  local presenter, playing, scene = self.presenter, self.playing, self.scene
+  local elapsed = math.min(self.now - (self.animated_at or self.now), 0.25)
+  if presenter.painting or presenter.computing or self.working or elapsed < FRAME and self.animated_at then return end
+  self.animated_at = self.now
+  if presenter.content and presenter.content.animated and not self.paused then scene.clock = scene.clock + elapsed end
+  if not playing then return end
+  local times = scene.field:info().times
+  local first, last = times[1], times[#times]
+  local time = scene.params.time >= last and first
+    or math.min(scene.params.time + (last - first) * math.max(elapsed, FRAME) / PLAY_SECONDS, last)
+  self:act(function()
+    playing.held = playing.held or scene.workflow.hold(scene)
+    playing.step = scene:amend(playing.step, "param:set", value.merge(playing.held, { time = time }))
+  end)
+end
+
+function App:measure()
+  local width, height, scale = window.size()
+  self.pixels, self.scale, self.size = { width, height }, scale, { width / scale, height / scale }
+  if not self.panel.chosen then self.panel.open = self.size[1] >= 900 end
+  self.rects = chrome.layout(self)
+end
+
+---@return number? seconds
+function App:update()
+  self.now = native.clock()
+  self:work_off()
+  if self.version ~= registry.version and not self.scene.running then
+    self.version = registry.version
+    self:act(function() self.scene:conform() end)
+  end
+  self:measure()
+  self:animate()
+  local scene, presenter, area = self.scene:snapshot(), self.presenter, self.rects.figure
+  local moving = self.playing or presenter.content and presenter.content.animated and not self.paused
+  local handled = moving or self.press and self.press.dragging or self.now - (self.handled_at or 0) < 0.1
+  local pixels = { math.floor(area.width * self.scale + 0.5), math.floor(area.height * self.scale + 0.5) }
+  local zoom = math.min(1.15 * figure.scale { area.width, area.height }, 1)
+  local timeouts = { presenter:update(scene, pixels, zoom * self.scale, self.now, handled or false) or math.huge,
+    self.recovery:update(self.now) }
+  self.settled_on = scene.document
+  local fading = presenter.fading
+  if fading then fading.since = fading.since or self.now end
+  if fading and self.now - fading.since >= presenter.FADE then presenter.fading = fading.image:close() end
+  local waiting = self.hovered and self.hovered.tip and not (self.press or self.popup or self.editing)
+    and self.hovered_at + TIP_AFTER - self.now
+  local busy = self:busy()
+  chrome.draw(self, scene, busy, waiting and waiting <= 0 and self.hovered or nil)
+  if self.shown_title ~= self:title() then window.title(native.as_utf8(self:title()) .. " - Eddyline") end
+  self.shown_title = self:title()
+  timeouts[#timeouts + 1] = waiting and waiting > 0 and waiting or nil
+  timeouts[#timeouts + 1] = (presenter.fading or presenter.glide or handled and not (self.press and not moving))
+    and FRAME or nil
+  timeouts[#timeouts + 1] = task.listed()[1] and 0.1 or nil
+  return math.min(table.unpack(timeouts))
+end
+
+---A script's error is reported, once, and the window goes on.
+---@param work function
+---@return any
+function App:attempt(work, ...)
+  native.begin_slice()
+  local ok, result = xpcall(work, errors.locate, ...)
+  native.begin_slice()
+  if ok then return result end
+  native.interrupted()
+  if not (self.message and self.message.text == result) then notice.error(result) end
+end
+
+function App:tick() return module.current == self and self:attempt(self.update, self) or nil end
+
+function App:interrupt() self:close() end
+
+---@param seconds number
+function App:wait(seconds)
+  local event = window.wait(seconds)
+  while event do
+    self.now, event.x, event.y = native.clock(), event.x / self.scale, event.y / self.scale
+    if events[event.kind] then self:attempt(events[event.kind], self, event) end
+    local quiet = event.kind == "wake" or event.kind == "move" and not (self.press and not self.press.input)
+      or event.kind == "wheel" and self.hot == "figure"
+    if not quiet then self.touched = self.touched + 1 end
+    -- What the next event hits may depend on what this one opened.
+    if module.current ~= self or event.kind == "release" then return end
+    event = window.wait(0)
+  end
+end
+
+function App:close()
+  module.current, notice.listener = nil, nil
+  loop.stop_tasks()
+  self.presenter:stop()
+  self.recovery:close()
+  loop.leave(self)
+  window.close()
 end
 
 ---@param scene eddyline.Scene
-function app.run(scene)
-  local window = native.window
-  local opened, problem = window.open(scene.field:info().name .. " - Eddyline", table.unpack(scene.size))
+function module.show(scene)
+  if module.current and script.reloading then
+    module.current:continue_with(scene)
+    error(script.DONE)
+  elseif module.current then
+    return module.current:switch_to(scene)
+  end
+  local opened, problem = window.open("Eddyline", math.max(scene.size[1], 480), math.max(scene.size[2], 320))
   if not opened then errors.raise("%s; write a picture with -o FILE.png instead", problem) end
-  local _ <close> = setmetatable({}, { __close = window.close })
-  local drag, wanted = nil, "full"
-
-  local function perform(name, event, from)
-    local arranged = figure.arrange(scene, scene.size, 1)
-    local definition, args, other = command.get(name), nil, nil
-    if definition.input then
-      args, other = definition.input(scene, {
-        x = event.x, y = event.y, dx = event.x - from.x, dy = event.y - from.y, wheel = event.wheel,
-        view = arranged.projection, flat = arranged.picture.flat ~= nil,
-      })
-    end
-    scene:run(other or name, args)
-    wanted = "draft"
+  native.warm_up()
+  script.load_config()
+  local self = setmetatable({
+    queue = {}, images = {}, front_regions = {}, back_regions = {}, pointer = { 0, 0 }, touched = 0,
+    now = native.clock(),
+    panel = { scroll = 0, folded = { Tracing = true, Figure = true, Output = true } },
+  }, App)
+  self.console = ConsoleView.new(self)
+  function notice.listener(text, is_error)
+    self.message = { text = is_error and text or text:gsub("^%l", string.upper), is_error = is_error,
+      since = native.clock() }
+    self.console:write(text, is_error and "alarm" or "faint")
   end
-
-  local handlers = {
-    redraw = function() wanted = wanted or "draft" end,
-    press = function(event)
-      drag = { from = event, name = bound_to(event, ({ "", "middle-", "right-", "", "" })[event.button] .. "drag") }
-    end,
-    release = function() drag = nil end,
-    move = function(event)
-      if not (drag and drag.name) then return end
-      if drag.ran then scene:undo() end
-      drag.ran = true
-      perform(drag.name, event, drag.from)
-    end,
-  }
-  function handlers.wheel(event)
-    local name = not drag and bound_to(event, event.kind == "key" and event.text or "wheel")
-    if name then perform(name, event, event) end
-  end
-  handlers.key = handlers.wheel
-
-  while true do
-    local event = window.wait(wanted == "draft" and 0 or wanted and not drag and REST_SECONDS or nil)
-    if event then
-      if event.kind == "quit" or (event.kind == "key" and event.text == "q") then return end
-      if handlers[event.kind] then handlers[event.kind](event) end
-    elseif wanted then
-      scene.size = { window.size() }
-      local image <close> = figure.image(scene, scene.size, 1, wanted == "draft")
-      window.show(image)
-      wanted = wanted == "draft" and "full" or nil
-    end
-  end
+  if notice.latest then notice.listener(table.unpack(notice.latest)) end
+  module.current = self
+  self:switch_to(scene)
+  self:measure()
+  loop.join(self)
 end
 
-return app
+return module

@@ -3,6 +3,8 @@ local ed = require "eddyline"
 local errors = require "eddyline.errors"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
+local load = require "eddyline.scene.load"
+local script = require "eddyline.script"
 local show = require "eddyline.cli.show"
 local value = require "eddyline.value"
 
@@ -15,7 +17,7 @@ local value = require "eddyline.value"
 
 local cli = {}
 
-local tools = { "info", "run" }
+local tools = { "open", "info", "run", "repl" }
 
 local common_flags = {
   { "threads", type = "integer", min = 0, max = 256,
@@ -54,7 +56,7 @@ local function take_verb(words)
   if first and first:find("^%a+$") and not io.open(first) then
     flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verb_names()))
   end
-  return "view"
+  return first and load.recognizes(first) and "open" or "view"
 end
 
 ---@param verb eddyline.Verb
@@ -71,9 +73,21 @@ local function parse(verb, words)
   return given, table.move(words, own + 1, #words, #operands + 1, operands)
 end
 
+---Scripts come before the flags are read, since they may define the workflow and its flags.
+---@param words string[]
+local function load_scripts(words)
+  script.load_config()
+  for i, word in ipairs(words) do
+    if word == "--" then break end
+    local name = word == "--script" and words[i + 1] or word:match("^%-%-script=(.*)")
+    if name then script.load(name) end
+  end
+end
+
 ---@param words string[] With the program at index 0.
 local function dispatch(words)
   if words[1] == "--version" then return print("eddyline " .. ed.version) end
+  if words[1] ~= "run" and words[1] ~= "info" then load_scripts(words) end
   if words[1] == "--help" or words[1] == "-h" or words[1] == "help" then return print_overview() end
   local verb = find_verb(take_verb(words))
   local given, operands = parse(verb, words)

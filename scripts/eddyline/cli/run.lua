@@ -1,6 +1,7 @@
 -- eddyline run
 local errors = require "eddyline.errors"
 local flags = require "eddyline.cli.flags"
+local script = require "eddyline.script"
 
 ---@type eddyline.Verb
 return {
@@ -9,10 +10,11 @@ return {
   flags = {},
   flags_first = true,
   run = function(_, operands, program)
-    local script = table.remove(operands, 1) or flags.misuse("a script is missing")
-    local chunk, problem = loadfile(script ~= "-" and script or nil, "t")
+    local name = table.remove(operands, 1) or flags.misuse("a script is missing")
+    _G.arg = table.move(operands, 1, #operands, 1, { [0] = name, [-1] = program })
+    if name ~= "-" then return script.load(name, table.unpack(operands)) end
+    local chunk, problem = loadfile(nil, "t")
     if not chunk then errors.raise("%s", problem) end
-    _G.arg = table.move(operands, 1, #operands, 1, { [0] = script, [-1] = program })
     chunk(table.unpack(operands))
   end,
 }

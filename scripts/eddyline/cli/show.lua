@@ -5,6 +5,8 @@ local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
+local path = require "eddyline.path"
+local value = require "eddyline.value"
 
 local show = {}
 
@@ -15,37 +17,79 @@ local function parse_size(text)
   return width and { tonumber(width), tonumber(height) } or flags.misuse("--size must look like 1280x800, not %s", text)
 end
 
+---@type eddyline.Declaration
+show.script_flag = {
+  "script", type = "string", repeats = true, meta = "FILE.lua",
+  help = "load a script, and again when it is saved; may be repeated",
+}
+
 ---@type eddyline.Declaration[]
 show.flags = {
   { "output", short = "-o", type = "string", repeats = true, meta = "FILE",
     help = "write a file instead of opening a window; the extension says what; may be repeated" },
   { "report", type = "string", meta = "FILE", help = "write results and timings as JSON; - is standard output" },
+  show.script_flag,
   { "size", type = "numbers", length = 2, min = 1, max = 16384, parse = parse_size, meta = "WxH",
     help = "of the picture or the window, in pixels (1280x800)" },
 }
 
----Refuses outputs that cannot be written before any work is done, and starts OpenGL if it will be needed.
+---@param name string
+---@return string
+local function identity(name) return native.files.real_path(name) or path.absolute(name) end
+
+---Refuses outputs that cannot be written, or would destroy an input or each other, before any work is done.
+---@param given table
+---@param inputs string[]
+function show.check_outputs(given, inputs)
+  local report, taken = given.report ~= "-" and given.report or nil, {}
+  for _, name in ipairs(inputs) do taken[identity(name)] = "an input" end
+  for _, name in ipairs(flags.join(given.output or {}, { report })) do
+    if taken[identity(name)] then
+      flags.misuse("%s is %s too, and would be overwritten", name, taken[identity(name)])
+    end
+    taken[identity(name)] = "another output"
+    native.files.check_writable(name)
+  end
+  local existing = report and native.files.kind(report) == "file" and native.files.read(report, 4096) or ""
+  if existing:find("^%s*[^%s{]") or existing:find('^%s*{%s*"eddyline"') then
+    flags.misuse("%s holds something else than a report, and would be overwritten; --report - prints it", report)
+  end
+end
+
+---Starts OpenGL if it will be needed.
+---@param given table
+function show.warm_up(given)
+  local draws = not given.output and not given.report
+  for _, name in ipairs(given.output or {}) do draws = draws or export.needs_gl(name) end
+  if draws then native.warm_up() end
+end
+
 ---@param workflow eddyline.Workflow
 ---@param given table
-function show.prepare(workflow, given)
-  local draws = not given.output and not given.report
-  for _, path in ipairs(given.output or {}) do
-    flags.as_usage(export.writer, workflow, path)
-    native.check_writable(path)
-    draws = draws or export.needs_gl(path)
+function show.check_formats(workflow, given)
+  for _, name in ipairs(given.output or {}) do flags.as_usage(export.writer, workflow, name) end
+end
+
+---The scene depends on the scripts that the command line names.
+---@param scene eddyline.Scene
+---@param given table
+function show.attach_scripts(scene, given)
+  for _, name in ipairs(given.script or {}) do
+    if not value.find(scene.scripts, path.absolute(name)) then
+      scene.scripts[#scene.scripts + 1] = path.absolute(name)
+    end
   end
-  if given.report and given.report ~= "-" then native.check_writable(given.report) end
-  if draws then native.warm_up() end
 end
 
 ---@param scene eddyline.Scene
 ---@param given table
 function show.deliver(scene, given)
+  show.attach_scripts(scene, given)
   if not given.output and not given.report then return scene:show() end
-  for _, path in ipairs(given.output or {}) do scene:export(path) end
+  for _, name in ipairs(given.output or {}) do scene:export(name) end
   if not given.report then return end
   local text = json.encode(scene:report(), true) .. "\n"
-  if given.report == "-" then io.write(text) else native.write_file(given.report, text) end
+  if given.report == "-" then io.write(text) else native.files.write(given.report, text) end
 end
 
 ---@param workflow eddyline.Workflow
@@ -56,7 +100,9 @@ function show.verb(workflow)
     help = workflow.help,
     flags = flags.join(show.flags, fields.flags, workflow.params),
     run = function(given, operands)
-      show.prepare(workflow, given)
+      show.check_formats(workflow, given)
+      show.check_outputs(given, flags.join(operands, given.script or {}))
+      show.warm_up(given)
       local start = native.clock()
       local field = fields.open(operands, given)
       local opened = native.clock()

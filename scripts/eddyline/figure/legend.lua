@@ -5,8 +5,9 @@ local ticks = require "eddyline.figure.ticks"
 
 ---@class eddyline.Legend
 ---@field title string
----@field colormap string
----@field range number[]
+---@field colormap? string
+---@field range? number[]
+---@field keys? { label: string, color: eddyline.Color }[] Swatches, in place of a bar.
 ---@field below? boolean Some values lie under the range; the bar then ends in a point.
 ---@field above? boolean
 
@@ -16,10 +17,31 @@ local BAR = 16
 
 ---@param canvas eddyline.Canvas
 ---@param legend eddyline.Legend
+---@param rect eddyline.Rect
+---@param theme eddyline.Theme
+---@param backed boolean
+local function draw_keys(canvas, legend, rect, theme, backed)
+  local top = rect.y + rect.height / 2 - 13 * #legend.keys
+  if backed then
+    canvas:rect({ x = rect.x - 12, y = top - 34, width = rect.width + 8, height = 26 * #legend.keys + 42 },
+      { fill = color.fade(theme.paper, 0.88), radius = 8 })
+  end
+  canvas:text(legend.title, rect.x, top - 16,
+    { size = 17, weight = 500, color = theme.ink, max_width = rect.width - 8 })
+  for i, key in ipairs(legend.keys) do
+    canvas:rect({ x = rect.x, y = top + 26 * i - 21, width = BAR, height = BAR }, { fill = key.color, radius = 3 })
+    canvas:text(key.label, rect.x + BAR + 9, top + 26 * i - 13,
+      { size = 14, color = theme.faint, max_width = rect.width - BAR - 12 })
+  end
+end
+
+---@param canvas eddyline.Canvas
+---@param legend eddyline.Legend
 ---@param rect eddyline.Rect The bar spans its height, and the labels stay within its width.
 ---@param theme eddyline.Theme
 ---@param backed boolean Something may lie behind it.
 function legend_module.draw(canvas, legend, rect, theme, backed)
+  if legend.keys then return draw_keys(canvas, legend, rect, theme, backed) end
   local colors, low, high = colormap.table(legend.colormap), legend.range[1], legend.range[2]
   local tip = 0.75 * BAR
   local left, top = canvas:snap(rect.x), canvas:snap(rect.y + (legend.above and tip or 0))

@@ -4,6 +4,7 @@ local axes = require "eddyline.figure.axes"
 local box = require "eddyline.figure.box"
 local camera_module = require "eddyline.camera"
 local legend_module = require "eddyline.figure.legend"
+local native = require "eddyline.native"
 local render = require "eddyline.render"
 local ticks = require "eddyline.figure.ticks"
 local value = require "eddyline.value"
@@ -11,7 +12,7 @@ local vec = require "eddyline.vec"
 
 ---What a workflow puts in such a pane.
 ---@class eddyline.Picture
----@field layers eddyline.Layer[]
+---@field layers (eddyline.Layer|string)[] A string names a stage that gives a layer, or a list of them.
 ---@field bounds number[]
 ---@field flat? integer The axis to look along, for a flat view.
 ---@field up? integer The upright axis (3).
@@ -19,8 +20,11 @@ local vec = require "eddyline.vec"
 ---@field elevation? number
 ---@field box? boolean False hides the box or the axes.
 ---@field occlusion? number
+---@field shadows? number
+---@field animated? boolean It has dashes, which move.
 ---@field samples? integer For each pixel.
 ---@field legend? eddyline.Legend
+---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection) Draws over the layers.
 ---@field title? string
 ---@field caption? string
 ---@field message? string Shown in the middle, when there is nothing else to see.
@@ -32,9 +36,11 @@ local vec = require "eddyline.vec"
 ---@field projection eddyline.Projection
 ---@field home eddyline.Camera
 ---@field legend_rect eddyline.Rect
----@field image? eddyline.Image
+---@field image? eddyline.Image Without one, the layers are drawn as vectors.
 
 local space = {}
+
+local DASHES_PER_SECOND = 0.75
 
 ---@param flat integer
 ---@return integer across, integer up
@@ -105,19 +111,45 @@ function space.arrange(picture, rect, camera)
   }
 end
 
----Renders the layers into `arranged.image`.
 ---@param arranged eddyline.Arrangement
 ---@param scale number Pixels per point.
----@param draft? boolean
-function space.render(arranged, scale, draft)
-  local rect, center, picture = arranged.rect, arranged.projection.center, arranged.picture
+---@param clock number
+---@return table
+local function shot_of(arranged, scale, clock)
+  local rect, center = arranged.rect, arranged.projection.center
   local function pixels(points) return math.max(math.floor(points * scale + 0.5), 1) end
-  arranged.image = render {
-    layers = picture.layers, camera = arranged.projection.camera, width = pixels(rect.width),
-    height = pixels(rect.height),
+  return {
+    width = pixels(rect.width), height = pixels(rect.height), scale = scale, phase = DASHES_PER_SECOND * clock,
     shift = { (center[1] - rect.x - rect.width / 2) * scale, (center[2] - rect.y - rect.height / 2) * scale },
-    scale = scale, samples = draft and 1 or picture.samples or picture.flat and 13 or 5, occlusion = picture.occlusion,
   }
+end
+
+---@param arranged eddyline.Arrangement
+---@param scale number
+---@param draft boolean?
+---@param clock number
+---@return eddyline.Image
+function space.render(arranged, scale, draft, clock)
+  local picture = arranged.picture
+  return render(value.merge(shot_of(arranged, scale, clock), {
+    layers = picture.layers, camera = arranged.projection.camera, occlusion = picture.occlusion,
+    shadows = picture.shadows,
+    walls = picture.box ~= false and picture.bounds or nil, samples = draft and 1 or picture.samples
+      or picture.flat and 13 or 5,
+  }))
+end
+
+---@param arranged eddyline.Arrangement
+---@param layers eddyline.Layer[]
+---@param x number
+---@param y number
+---@return number[]? hit The layer's index, its item, and x, y, z.
+function space.pick(arranged, layers, x, y)
+  local rect, seen = arranged.rect, arranged.viewport
+  if x < seen.x or y < seen.y or x > seen.x + seen.width or y > seen.y + seen.height then return nil end
+  local fine = 16 -- so that the rounding of the pane's size to pixels does not matter
+  return native.pick(layers, arranged.projection.camera, shot_of(arranged, fine, 0), fine * (x - rect.x),
+    fine * (y - rect.y), fine * 4):table()[1]
 end
 
 ---@param canvas eddyline.Canvas
@@ -138,11 +170,8 @@ end
 ---@param width number
 ---@param theme eddyline.Theme
 local function draw_message(canvas, text, around, width, theme)
-  local style, rows = { size = 15, color = theme.ink, align = 0.5 }, {}
-  for word in text:gmatch("%S+") do
-    local longer = #rows > 0 and rows[#rows] .. " " .. word
-    if longer and canvas:measure(longer, style) <= width - 40 then rows[#rows] = longer else rows[#rows + 1] = word end
-  end
+  local style = { size = 15, color = theme.ink, align = 0.5 }
+  local rows = canvas:wrap(text, width - 40, style)
   local top = around[2] - 11 * #rows
   canvas:rect({ x = around[1] - width / 2, y = top - 14, width = width, height = 22 * #rows + 28 },
     { fill = theme.paper, stroke = theme.edge, radius = 8 })
@@ -178,11 +207,18 @@ end
 ---@param canvas eddyline.Canvas
 ---@param arranged eddyline.Arrangement
 ---@param theme eddyline.Theme
-function space.draw(canvas, arranged, theme)
+---@param clock number
+function space.draw(canvas, arranged, theme, clock)
   local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
   local boxed = picture.box ~= false
   if boxed and not picture.flat then box.draw(canvas, projection, picture.bounds, rect, theme) end
-  canvas:clip(arranged.viewport, function() canvas:image(arranged.image, rect) end)
+  canvas:clip(arranged.viewport, function()
+    if arranged.image then return canvas:image(arranged.image, rect) end
+    local shot = shot_of(arranged, canvas.scale, clock)
+    canvas:moved(rect.x, rect.y,
+      function() native.draw_vectors(picture.layers, projection.camera, shot, canvas.pen) end, 1 / canvas.scale)
+  end)
+  if picture.marks then canvas:clip(arranged.viewport, function() picture.marks(canvas, projection) end) end
   if boxed and picture.flat then draw_flat_axes(canvas, arranged, theme) end
   if picture.legend then
     local seen = projection:extent(picture.bounds)

@@ -52,6 +52,9 @@ function ticks.fit(canvas, low, high, length, style, across)
       break
     end
   end
+  if #found == 2 and across * widest + 12 > length * (found[2].value - found[1].value) / math.abs(high - low) then
+    table.remove(found, math.abs(found[1].value) > math.abs(found[2].value) and 2 or 1)
+  end
   return found, widest
 end
 

@@ -1,5 +1,6 @@
 -- Where the lines of `view` start, and how far they run.
 local ed = require "eddyline"
+local shape = require "eddyline.workflows.view.shape"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
 
@@ -28,8 +29,8 @@ local function spacing_for(info, count)
   local size = math.max(info.valid_fraction, 0.01)
   for _, side in ipairs(vec.sides(info.bounds)) do size = size * (side > 0 and side or 1) end
   count = math.max(count, 1)
-  if info.dimensions == 2 then return 1.45 * math.sqrt(size) / count ^ 0.82 end
-  return 0.8 * size ^ (1 / 3) / count ^ 0.44
+  if info.dimensions == 2 then return math.sqrt(size) * math.max(1.45 / count ^ 0.82, 1 / 300) end
+  return size ^ (1 / 3) * math.max(0.8 / count ^ 0.44, 1 / 60)
 end
 
 ---Random points, likelier where the velocity changes quickly along the flow: in jets, vortices and wakes, and
@@ -50,14 +51,65 @@ local function where_flow_is(field, opts)
   return points:gather((-ed.array.random(#points, 1, opts.seed):log() / weight):order():rows(1, opts.count))
 end
 
+---@param rake number[]
+---@param count integer
+---@return eddyline.Array
+local function on_rake(rake, count)
+  local from, to = { table.unpack(rake, 1, 3) }, { table.unpack(rake, 4, 6) }
+  return (count == 1 and ed.array { 0.5 } or ed.array.range(0, 1, count)) * vec.sub(to, from) + from
+end
+
+---Points spread evenly through a ball, or a disc in 2D, by the golden angle.
+---@param field eddyline.Field
+---@param sphere number[]
+---@param count integer
+---@return eddyline.Array
+local function in_sphere(field, sphere, count)
+  local flat, index = shape.flat_axis(field), ed.array.range(0.5, count - 0.5, count)
+  local angle, height = index * 2.399963229728653, flat and index * 0 or (index * 0.7548776662 % 1) * 2 - 1
+  local radius, ring = (index / count) ^ (flat and 1 / 2 or 1 / 3) * sphere[4], (1 - height * height):sqrt()
+  local pole = flat or 3
+  local offsets = angle:cos() * ring * vec.axis(pole % 3 + 1) + angle:sin() * ring * vec.axis((pole + 1) % 3 + 1)
+    + height * vec.axis(pole)
+  return offsets * radius + { table.unpack(sphere, 1, 3) }
+end
+
+---Through the middle of the box, along the axis that the flow crosses most.
+---@param field eddyline.Field
+---@param params table
+---@return number[]
+function seeding.default_rake(field, params)
+  local bounds, best, most = field:info().bounds, nil, -1
+  for axis, side in ipairs(vec.sides(bounds)) do
+    local from = vec.add(vec.center(bounds), vec.axis(axis), -0.4 * side)
+    local to = vec.add(from, vec.axis(axis), 0.8 * side)
+    local rake = { from[1], from[2], from[3], to[1], to[2], to[3] }
+    local velocity = field:sample(on_rake(rake, 32), params.time)
+    local across = (velocity * vec.sub({ 1, 1, 1 }, vec.axis(axis))):norm():summary().sum
+    if side > 0 and across > most then best, most = rake, across end
+  end
+  return best
+end
+
+---@param field eddyline.Field
+---@return number[]
+function seeding.default_sphere(field)
+  local sphere = vec.center(field:info().bounds)
+  sphere[4] = 0.1 * shape.longest_side(field)
+  return sphere
+end
+
 ---@param field eddyline.Field
 ---@param params table Those of `view`.
 ---@param count integer
+---@param clicked? eddyline.Vec[]
 ---@return eddyline.TraceOptions
-function seeding.trace_options(field, params, count)
+function seeding.trace_options(field, params, count, clicked)
   local info = field:info()
   local where = { count = count, seed = params.seed, time = params.time, min_speed = params.min_speed * info.max_speed }
-  local seeds = params.seeding == "flow" and where_flow_is(field, where) or nil
+  local kind = params.seeding
+  local seeds = kind == "flow" and where_flow_is(field, where) or kind == "rake" and on_rake(params.rake, count)
+    or kind == "sphere" and in_sphere(field, params.sphere, count) or kind == "points" and (clicked or {}) or nil
   return {
     seeds = seeds, count = not seeds and count or nil, seed = params.seed, min_speed = where.min_speed,
     spacing = params.seeding == "even" and spacing_for(info, count) or nil,
@@ -74,12 +126,17 @@ end
 ---@return integer
 function seeding.default_count(field, params)
   local info = field:info()
-  if info.dimensions == 2 then return params.pathlines and 300 or 160 end
-  if params.seeding == "even" then return 240 end
+  if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then return 40 end
+  -- A slender box takes less of the picture, and so holds fewer.
+  local sides = vec.sides(info.bounds)
+  table.sort(sides)
+  local room = value.clamp(3 * sides[2] / sides[3], 0.1, 1)
+  if info.dimensions == 2 then return math.floor((params.pathlines and 300 or 140) * room) end
+  if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
   for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(vec.sides(info.bounds)) end
-  return 10 * math.floor(value.clamp(15 / ink, 8, 24) + 0.5)
+  return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end
 
 return seeding

@@ -1,0 +1,91 @@
+-- Commands that act on the window, and their default bindings.
+local Recovery = require "eddyline.app.recovery"
+local command = require "eddyline.command"
+local dialogs = require "eddyline.app.dialogs"
+local keymap = require "eddyline.keymap"
+local listing = require "eddyline.app.listing"
+local popups = require "eddyline.ui.popups"
+local task = require "eddyline.task"
+local value = require "eddyline.value"
+
+---@param name string
+---@param keys string
+---@param help string
+---@param act fun(app: eddyline.App)
+---@param more? table
+local function action(name, keys, help, act, more)
+  command.add(name, value.merge(more, { help = help, act = act }))
+  for key in keys:gmatch("%S+") do keymap.add { [key] = name } end
+end
+
+local function has_history(scene) return #scene.history > 0 end
+local function unsteady(scene) return scene.field:info().steps > 1 end
+
+action("file:open", "ctrl+o", "Open…", function(app) dialogs.open(app) end)
+action("file:save", "ctrl+s", "Save the scene", function(app) dialogs.save(app, false) end)
+action("file:save-as", "ctrl+shift+s", "Save the scene as…", function(app) dialogs.save(app, true) end)
+action("file:export", "ctrl+e", "Export…", dialogs.export, { menu = true })
+action("file:recover", "", "Open unsaved work…", function(app) dialogs.open(app, Recovery.folder() .. "/") end)
+action("window:quit", "ctrl+q", "Quit", function(app) app:close() end)
+
+action("edit:undo", "ctrl+z", "Undo", function(app)
+  app:act(function() app.scene:undo() end)
+end, { menu = true })
+action("edit:redo", "ctrl+shift+z ctrl+y", "Redo", function(app)
+  app:act(function() app.scene:redo() end)
+end)
+
+action("edit:replay", "", "Replay the commands", function(app)
+  app:act(function()
+    app.scene:replay(function(_, done, count)
+      task.progress(done / count)
+      repeat task.pause(0.15) until app.presenter.settled or app.presenter.content and app.presenter.content.animated
+      task.pause(0.25)
+    end)
+  end, "Replaying")
+end, { when = has_history })
+
+action("window:palette", "ctrl+p", "Find a command", function(app)
+  local items = listing.commands(app)
+  popups.picker(app, { placeholder = "Type a command or a setting",
+    items = function(text) return listing.matching(items, text) end })
+end)
+
+action("window:menu", "right-click", "Context menu", function(app)
+  popups.menu(app, listing.commands(app, app.pointer), table.unpack(app.pointer))
+end)
+
+action("window:bindings", "? f1", "List the keys and gestures", function(app)
+  popups.sheet(app, "Keys and gestures", listing.bindings(app.scene))
+end)
+
+action("window:console", "` f2", "Show or hide the console", function(app)
+  app.console.open = not (app.console.open and app.console.focused)
+  app.console.focused = app.console.open
+end)
+
+action("window:panel", "p", "Show or hide the parameters", function(app)
+  app.panel.open, app.panel.chosen = not app.panel.open, true
+end)
+
+action("time:play", "space", "Play or pause", function(app)
+  if unsteady(app.scene) then
+    app.playing = not app.playing and { at = app.now } or nil
+  else
+    app.paused = not app.paused
+  end
+end)
+
+for name, way in pairs { next = 1, previous = -1 } do
+  command.add("time:" .. name, {
+    help = name:gsub("^%l", string.upper) .. " time step",
+    when = unsteady,
+    input = function(scene)
+      local times, now = scene.field:info().times, scene.params.time
+      for i = way > 0 and 1 or #times, way > 0 and #times or 1, way do
+        if way * (times[i] - now) > 0 then return { time = times[i] }, "param:set" end
+      end
+    end,
+  })
+end
+keymap.add { right = "time:next", left = "time:previous" }

@@ -1,0 +1,151 @@
+-- Opening, saving and exporting from the window.
+local Scene = require "eddyline.scene"
+local export = require "eddyline.export"
+local load = require "eddyline.scene.load"
+local native = require "eddyline.native"
+local notice = require "eddyline.notice"
+local open = require "eddyline.open"
+local path = require "eddyline.path"
+local popups = require "eddyline.ui.popups"
+local script = require "eddyline.script"
+local task = require "eddyline.task"
+local value = require "eddyline.value"
+
+local dialogs = {}
+
+local files = native.files
+
+---Opens a field, a scene or a picture of ours in place of the current scene. A script is only offered.
+---@param app eddyline.App
+---@param name string
+function dialogs.open_file(app, name)
+  if path.extension(name) == "lua" then
+    local function run()
+      app:act(function()
+        script.load(name)
+        if not value.find(app.scene.scripts, path.absolute(name)) then
+          table.insert(app.scene.scripts, path.absolute(name))
+        end
+      end)
+    end
+    return popups.menu(app, { { label = "Run " .. path.base(name) .. ", which can do whatever you can",
+      choose = run } }, 80, 60)
+  end
+  app:act(function()
+    local current = app.scene
+    app:switch_to(load.recognizes(name) and load.open(name)
+      or Scene.new { field = open.open(name), workflow = current.workflow_name,
+        params = { theme = current.params.theme }, size = current.size })
+  end, "Opening " .. path.base(name))
+end
+
+---@param text string
+---@return string
+local function expanded(text) return (text:gsub("^~/", function() return (os.getenv("HOME") or "") .. "/" end)) end
+
+---The entries of the typed folder that start with the typed name.
+---@param text string
+---@param browse fun(text: string)
+---@param pick fun(name: string)
+---@return eddyline.MenuItem[]
+local function entries(text, browse, pick)
+  local folder, typed = expanded(text):match("^(.-)([^/]*)$")
+  local exact, folders, others = {}, {}, {}
+  for _, name in ipairs(files.list(folder == "" and "." or folder)) do
+    local hidden = name:find("^%.") and name ~= ".." and (name == "." or not typed:find("^%."))
+    if not hidden and name:sub(1, #typed):lower() == typed:lower() and #folders + #others < 2000 then
+      local inside = files.kind(folder .. name) == "folder"
+        and (files.real_path(folder .. name) or folder .. name):gsub("/?$", "/", 1)
+      table.insert(name == typed and exact or inside and folders or others, {
+        label = name .. (inside and "/" or ""), fill = inside or folder .. name,
+        choose = function() (inside and browse or pick)(inside or folder .. name) end,
+      })
+    end
+  end
+  table.move(folders, 1, #folders, #exact + 1, exact)
+  return table.move(others, 1, #others, #exact + 1, exact)
+end
+
+---@param app eddyline.App
+---@return string
+local function working_folder(app)
+  return (files.real_path(app.scene.path and path.folder(app.scene.path) or ".") or ""):gsub("/?$", "/", 1)
+end
+
+---@param app eddyline.App
+---@param text? string
+function dialogs.open(app, text)
+  local function pick(name) dialogs.open_file(app, name) end
+  popups.picker(app, {
+    title = "Open a field, a scene or a picture. Type @ for the built-in flows.",
+    text = text or working_folder(app),
+    items = function(typed)
+      local start, items = typed:match("^@.*") or typed:match("/(@[^/]*)$"),
+        entries(typed, function(folder) dialogs.open(app, folder) end, pick)
+      for _, flow in ipairs(start and native.builtins or {}) do
+        local name = "@" .. flow.name .. (start:match(":%d+$") or "")
+        if name:sub(1, #start) == start then
+          items[#items + 1] = { label = name, hint = flow.summary, choose = function() pick(name) end }
+        end
+      end
+      return items
+    end,
+  })
+end
+
+---Asks for the name of a file to write. An existing one is replaced only by a row that says so.
+---@param app eddyline.App
+---@param title string
+---@param text string
+---@param write fun(name: string)
+local function ask_name(app, title, text, write)
+  local function again(typed) ask_name(app, title, typed, write) end
+  popups.picker(app, {
+    title = title,
+    text = text,
+    items = function(typed)
+      local name, items = expanded(typed), entries(typed, again, again)
+      if path.base(name) == "" or files.kind(name) == "folder" then return items end
+      if files.kind(name) then table.remove(items, 1) end
+      table.insert(items, 1, { label = (files.kind(name) and "Replace " or "Write ") .. path.base(name), marked = true,
+        choose = function() write(name) end })
+      return items
+    end,
+  })
+end
+
+---@param app eddyline.App
+---@param extension string
+---@return string
+local function suggestion(app, extension)
+  return working_folder(app) .. path.base(app.scene.path or app.scene.field:info().name):match("^@?([^.:]*)") .. "."
+    .. extension
+end
+
+---@param app eddyline.App
+---@param ask boolean Even if the scene has a file.
+function dialogs.save(app, ask)
+  local function write(name)
+    app:act(function()
+      local scene = app.scene
+      local document = scene.document
+      scene:save(path.extension(name) == "json" and name or name .. ".json")
+      app.recovery:saved(document)
+      notice.post("saved " .. scene.path)
+    end, "Saving")
+  end
+  if app.scene.path and not ask then write(app.scene.path) else ask_name(app, "Save the scene", suggestion(app, "json"),
+    write) end
+end
+
+---@param app eddyline.App
+function dialogs.export(app)
+  ask_name(app, "Export as ." .. table.concat(export.extensions(app.scene.workflow), " ."), suggestion(app, "png"),
+    function(name)
+    task.start("Writing " .. path.base(name), function() app.scene:export(name) end, function(ok, problem)
+      if ok then notice.post("wrote " .. name) else notice.error(problem or "cancelled") end
+    end)
+  end)
+end
+
+return dialogs

@@ -1,0 +1,58 @@
+-- A gesture, as a command's `input` sees it.
+local figure = require "eddyline.figure"
+local space = require "eddyline.figure.space"
+local vec = require "eddyline.vec"
+
+---Positions are in the figure's points, as overlays draw and eddyline.Projection works.
+---@class eddyline.Input
+---@field x number Where the pointer is.
+---@field y number
+---@field dx number How far it has come in this drag.
+---@field dy number
+---@field path number[][] Every {x, y} of the drag.
+---@field wheel number Notches away from the user.
+---@field pane string The name of the pane in which it began.
+---@field view? eddyline.Projection That pane's, as it was then; nil in a drawn pane.
+---@field flat boolean
+---@field private arranged eddyline.Arrangement
+local Input = {}
+Input.__index = Input
+
+---@param shown eddyline.Figure
+---@param cameras table<string, eddyline.Camera> The scene's, which may be ahead of what is shown.
+---@param x number
+---@param y number
+---@return eddyline.Input
+function Input.new(shown, cameras, x, y)
+  local pane = figure.pane_at(shown, x, y)
+  if pane.projection then pane = space.arrange(pane.picture, pane.rect, cameras[pane.picture.name]) end
+  return setmetatable({
+    x = x, y = y, dx = 0, dy = 0, path = { { x, y } }, wheel = 0, pane = pane.picture.name, view = pane.projection,
+    flat = pane.picture.flat ~= nil, arranged = pane,
+  }, Input)
+end
+
+---@package
+---@param x number
+---@param y number
+function Input:move(x, y)
+  self.x, self.y, self.dx, self.dy = x, y, x - self.path[1][1], y - self.path[1][2]
+  self.path[#self.path + 1] = { x, y }
+end
+
+---What was under the pointer when the gesture began.
+---@param layer? string Looks only at the layers of this name, through whatever is in front.
+---@return eddyline.Hit?
+function Input:pick(layer) return figure.pick(self.arranged, self.path[1][1], self.path[1][2], layer) end
+
+---The point under the pointer now: in the plane of a flat view; else on what is there; else level with the
+---camera's target. Nil in a drawn pane.
+---@return eddyline.Vec?
+function Input:position()
+  if not self.view then return nil end
+  local picture = self.arranged.picture
+  local hit = not picture.flat and figure.pick(self.arranged, self.x, self.y)
+  return hit and hit.position or self.view:unproject(self.x, self.y, picture.flat and vec.center(picture.bounds) or nil)
+end
+
+return Input

@@ -1,0 +1,106 @@
+-- Unsaved work is copied to the user's state folder soon after each change. If the program is killed, the same
+-- start (the same field and parameters, or the same scene) finds the copy and goes on from it.
+local field_module = require "eddyline.field"
+local json = require "eddyline.json"
+local load = require "eddyline.scene.load"
+local native = require "eddyline.native"
+local notice = require "eddyline.notice"
+local path = require "eddyline.path"
+local save = require "eddyline.scene.save"
+local task = require "eddyline.task"
+
+---@class eddyline.Recovery
+---@field scene eddyline.Scene
+---@field clean eddyline.Document As last opened or saved.
+---@field written eddyline.Document
+local Recovery = {}
+Recovery.__index = Recovery
+
+local files = native.files
+local DELAY = 0.25 -- seconds
+
+---@return string
+function Recovery.folder() return path.user("STATE", "unsaved") end
+
+---@param scene eddyline.Scene
+---@return string key The same for the same start.
+local function key_of(scene)
+  local source = field_module.source(scene.field)
+  local hash = 0xcbf29ce484222325 -- FNV-1a
+  for _, byte in utf8.codes(json.encode { source, scene.workflow_name, scene.document.params, scene:commands(),
+    scene.path and path.absolute(scene.path) }) do
+    hash = (hash ~ byte) * 0x100000001b3
+  end
+  return ("%s-%016x"):format(scene.field:info().name:gsub("[^%w_]+", "_"):sub(1, 40), hash)
+end
+
+---@param scene eddyline.Scene
+---@return eddyline.Recovery
+function Recovery.new(scene)
+  local self = setmetatable({ scene = scene, clean = scene.document, written = scene.document }, Recovery)
+  self.key = save.is_possible(scene) and key_of(scene)
+  return self
+end
+
+---@return string
+function Recovery:file() return ("%s/%s.%d.json"):format(Recovery.folder(), self.key, native.process_id()) end
+
+---Goes on from the work of a program that started the same way, and is gone.
+function Recovery:restore()
+  for _, name in ipairs(self.key and files.list(Recovery.folder()) or {}) do
+    local key, process = name:match("^(.*)%.(%d+)%.json$")
+    if key == self.key and not files.kind("/proc/" .. process .. "/exe") then
+      local copy = path.join(Recovery.folder(), name)
+      local found = load.open(copy, { field = self.scene.field, scripts_loaded = true })
+      self.scene.document, self.scene.history, self.written = found.document, found.history, found.document
+      os.rename(copy, self:file())
+      return notice.post("recovered unsaved work; undo takes it back")
+    end
+  end
+end
+
+---@return boolean
+function Recovery:is_dirty() return self.scene.document ~= self.clean end
+
+---@param document eddyline.Document
+function Recovery:saved(document)
+  if self.key then os.remove(self:file()) end
+  self.clean, self.written, self.key = document, document, self.key and key_of(self.scene)
+end
+
+---@param scene eddyline.Scene
+---@param name string
+local function write(scene, name)
+  path.make_folders(Recovery.folder())
+  files.write(name, save.text(scene, name))
+end
+
+---@param now number
+---@return number? seconds Until it should be called again.
+function Recovery:update(now)
+  local scene = self.scene
+  if not self.key or self.writing or scene.running or scene.document == self.written then return nil end
+  self.due = self.due or now + DELAY
+  if now < self.due then return self.due - now end
+  self.due, self.written = nil, scene.document
+  if not self:is_dirty() then return os.remove(self:file()) and nil end
+  local snapshot = scene:snapshot()
+  self.writing = task.start(nil, function() write(snapshot, self:file()) end, function(ok, problem)
+    self.writing = nil
+    if not ok and problem and not self.warned then notice.post("unsaved work cannot be backed up: " .. problem) end
+    self.warned = self.warned or not ok
+  end)
+end
+
+---The scene is left on purpose, so it will not come back by itself; but the last such one can still be opened.
+function Recovery:close()
+  if self.writing then self.writing:cancel() end
+  if not self.key then return end
+  local last = path.join(Recovery.folder(), "last.json")
+  if self:is_dirty() and pcall(write, self.scene:snapshot(), last) then
+    notice.post("the unsaved scene is in " .. last)
+  end
+  os.remove(self:file())
+end
+
+return Recovery

@@ -1,0 +1,34 @@
+-- eddyline open
+local fields = require "eddyline.cli.fields"
+local flags = require "eddyline.cli.flags"
+local load = require "eddyline.scene.load"
+local native = require "eddyline.native"
+local show = require "eddyline.cli.show"
+local workflow = require "eddyline.workflow"
+
+local own_flags = {
+  { "field", type = "string", repeats = true, meta = "FIELD",
+    help = "apply the scene to other data; repeat it for several files" },
+  { "trust", type = "boolean", help = "load the scene's scripts, which can do whatever you can" },
+}
+
+---@type eddyline.Verb
+return {
+  usage = "open SCENE [--field FIELD] [--trust]",
+  help = "open a .json scene, or a picture of ours",
+  flags = flags.join(own_flags, show.flags, fields.flags, workflow.common_params()),
+  run = function(given, operands)
+    if #operands ~= 1 then flags.misuse("open takes one scene, not %d", #operands) end
+    show.check_outputs(given, flags.join(given.field or {}, given.script or {}))
+    show.warm_up(given)
+    local start = native.clock()
+    local scene = load.open(operands[1],
+      { field = given.field and fields.open(given.field, given), trust = given.trust })
+    scene.timings.open = native.clock() - start
+    show.check_formats(scene.workflow, given)
+    local changes = flags.pick(given, workflow.common_params())
+    if next(changes) then scene:set(changes) end
+    scene.size = given.size or scene.size
+    show.deliver(scene, given)
+  end,
+}

@@ -1,0 +1,74 @@
+-- Films: the scene's figure as time passes, the camera circles, its animations run, or its commands replay.
+local camera_module = require "eddyline.camera"
+local errors = require "eddyline.errors"
+local figure = require "eddyline.figure"
+local native = require "eddyline.native"
+local save = require "eddyline.scene.save"
+local task = require "eddyline.task"
+local value = require "eddyline.value"
+
+local film = {}
+
+---The name of a frame, if the file's own name has one %d or %04d; any other % is just a character.
+---@param name string
+---@param number integer
+---@return string?
+function film.numbered(name, number)
+  local before, width, after = name:match("^(.*)%%(0?%d?)d([^/]*)$")
+  return before and before .. ("%0" .. math.max(tonumber(width) or 1, 1) .. "d"):format(number) .. after
+end
+
+---@param scene eddyline.Scene
+---@return string
+local function subject(scene)
+  local chosen, unsteady = scene.params.film, scene.field:info().steps > 1
+  if chosen == "time" and not unsteady then errors.raise("film is time, but the field has only one step") end
+  if chosen ~= "auto" then return chosen end
+  local composed = figure.compose(scene)
+  if composed.animated then return "clock" end
+  if unsteady then return "time" end
+  return composed.panes[1].picture.flat
+    and errors.raise("nothing moves in this scene; --dashes gives a film of a steady 2D flow") or "orbit"
+end
+
+---Calls `deliver` with each frame's scene.
+---@param scene eddyline.Scene
+---@param deliver fun(frame: eddyline.Scene, number: integer)
+local function each_frame(scene, deliver)
+  local kind, count, info = subject(scene), scene.params.frames, scene.field:info()
+  local camera, held = scene:camera(), kind == "time" and scene.workflow.hold(scene)
+  for number = 0, count - 1 do
+    task.progress(number / count)
+    local frame = scene:snapshot()
+    frame.clock = number / scene.params.fps
+    if kind == "time" then
+      local first, last = info.times[1], info.times[info.steps]
+      frame:set(value.merge(held, { time = math.min(first + (last - first) * number / math.max(count - 1, 1), last) }))
+    elseif kind == "orbit" then
+      frame:run("camera:set", camera_module.orbit(camera, 360 * number / count, 0))
+    elseif kind == "replay" then
+      for _ = 1, #scene.history - (number + 1) * (#scene.history + 1) // (count + 1) do frame:undo() end
+    end
+    deliver(frame, number)
+  end
+end
+
+---@type eddyline.Writer
+function film.write_video(scene, name)
+  local video <close> = native.video(name, scene.size[1], scene.size[2], scene.params.fps)
+  each_frame(scene, function(frame)
+    local image <close> = figure.image(frame, true)
+    video:add(image)
+  end)
+  video:finish()
+end
+
+---@type eddyline.Writer
+function film.write_pictures(scene, pattern)
+  each_frame(scene, function(frame, number)
+    local image <close>, name = figure.image(frame), film.numbered(pattern, number)
+    image:save(name, save.is_possible(frame) and save.text(frame, name) or nil)
+  end)
+end
+
+return film

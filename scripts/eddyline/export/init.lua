@@ -1,0 +1,52 @@
+-- Output files, by extension.
+local errors = require "eddyline.errors"
+local figure = require "eddyline.figure"
+local film = require "eddyline.export.film"
+local native = require "eddyline.native"
+local path = require "eddyline.path"
+local save = require "eddyline.scene.save"
+local value = require "eddyline.value"
+
+local export = {}
+
+---@alias eddyline.Writer fun(scene: eddyline.Scene, name: string)
+
+---@type eddyline.Writer
+local function write_page(scene, name)
+  scene:timed("write", figure.write_page, figure.compose(scene), name, path.extension(name) == "pdf")
+end
+
+---@type table<string, eddyline.Writer>
+local writers = {
+  png = function(scene, name)
+    if film.numbered(name, 0) then return film.write_pictures(scene, name) end
+    local image <close> = figure.image(scene)
+    scene:timed("write", image.save, image, name, save.is_possible(scene) and save.text(scene, name) or nil)
+  end,
+  svg = write_page,
+  pdf = write_page,
+  mp4 = film.write_video,
+  json = function(scene, name) scene:save(name) end,
+  lua = function(scene, name) native.files.write(name, require "eddyline.export.script"(scene, name)) end,
+}
+
+---@param name string
+---@return boolean
+function export.needs_gl(name) return path.extension(name) == "png" or path.extension(name) == "mp4" end
+
+---@param workflow eddyline.Workflow
+---@return string[]
+function export.extensions(workflow) return value.keys(value.merge(writers, workflow.exports)) end
+
+---Raises if the workflow cannot write that kind of file.
+---@param workflow eddyline.Workflow
+---@param name string
+---@return eddyline.Writer
+function export.writer(workflow, name)
+  if type(name) ~= "string" then errors.raise("export: the path must be a string, not %s", value.show(name)) end
+  return value.merge(writers, workflow.exports)[path.extension(name)]
+    or errors.raise("cannot tell what to write to %s; %s writes .%s", name, workflow.name,
+      table.concat(export.extensions(workflow), ", ."))
+end
+
+return export

@@ -1,0 +1,51 @@
+-- A scene as a Lua script that builds it again, command by command.
+local save = require "eddyline.scene.save"
+local value = require "eddyline.value"
+
+---Lua source for plain data. Strings go through %q, so a user's text can never become code.
+---@param x any
+---@param indent? string Puts each entry of a table on its own line.
+---@return string
+local function source(x, indent)
+  if type(x) == "string" then return (("%q"):format(x):gsub("\\\n", "\\n")) end
+  if type(x) ~= "table" then return require("eddyline.json").encode(x) end
+  local items = value.map(x, function(item) return source(item) end)
+  for _, key in ipairs(#x == 0 and value.keys(x) or {}) do
+    local plain = type(key) == "string" and key:find("^[%a_][%w_]*$") and load("local " .. key)
+    items[#items + 1] = (plain and key or "[" .. source(key) .. "]") .. " = " .. source(x[key])
+  end
+  if #items == 0 then return "{}" end
+  if not indent then return "{ " .. table.concat(items, ", ") .. " }" end
+  return "{\n" .. indent .. "  " .. table.concat(items, ",\n" .. indent .. "  ") .. ",\n" .. indent .. "}"
+end
+
+---@param name string
+---@return string
+local function located(name) return name:find("^[@/]") and source(name) or "here .. " .. source(name) end
+
+---@param scene eddyline.Scene
+---@param destination string
+---@return string
+return function(scene, destination)
+  local stored = save.document(scene, destination)
+  local start, files = stored.start or {}, stored.field.files
+  stored.field.files, stored.field.fingerprint = nil, nil
+  local rows = {
+    "-- eddyline run THIS.lua [OUTPUT]: shows the scene, or writes it to OUTPUT.",
+    'local ed = require "eddyline"',
+    'local here = arg[0]:match(".*/") or "./"',
+  }
+  local function add(format, ...) rows[#rows + 1] = format:format(...) end
+  for _, name in ipairs(stored.scripts or {}) do
+    add(scene.untrusted and "-- Not trusted when this was written: ed.load(%s)" or "ed.load(%s)", located(name))
+  end
+  add("\nlocal scene = ed.scene {")
+  add("  field = ed.open({ %s }, %s),", table.concat(value.map(files, located), ", "), source(stored.field))
+  add("  workflow = %s,\n  size = %s,", source(stored.workflow), source(stored.size))
+  add("  layout = %s,\n  cameras = %s,", source(start.layout or stored.layout), source(start.cameras or stored.cameras))
+  add("  bindings = %s,", source(scene.bindings))
+  add("  params = %s,\n}\n", source(value.merge(stored.params, start.params), "  "))
+  for _, step in ipairs(stored.commands) do add("scene:run(%s, %s)", source(step.run), source(step.args or {})) end
+  add("\nif arg[1] then scene:export(arg[1]) else scene:show() end\n")
+  return table.concat(rows, "\n")
+end

@@ -1,0 +1,48 @@
+-- Where panes go: the first on the left, and the others stacked beside it.
+local errors = require "eddyline.errors"
+local options = require "eddyline.options"
+local parts = require "eddyline.parts"
+local value = require "eddyline.value"
+
+---@class eddyline.Layout
+---@field panes string[] Beside the main one.
+---@field split number The main pane's share of the width.
+---@field stack number The first side pane's share of the height, when there are more.
+
+local layout = {}
+
+local declarations = {
+  { "panes", type = "list", default = {} },
+  { "split", type = "number", min = 0.15, max = 0.85, default = 0.58 },
+  { "stack", type = "number", min = 0.15, max = 0.85, default = 0.5 },
+}
+
+---@param given table
+---@param workflow string
+---@return eddyline.Layout
+function layout.check(given, workflow)
+  local checked = value.copy(options.check(declarations, given, "layout", "key"))
+  for i, name in ipairs(checked.panes) do
+    options.check_one({ type = "choice", choices = parts.pane.names(workflow) }, name, "a pane")
+    if value.find(checked.panes, name) ~= i then errors.raise("layout: the pane %s is listed twice", name) end
+  end
+  return checked
+end
+
+---@param chosen eddyline.Layout
+---@param count integer Of panes, with the main one.
+---@param size number[] In points.
+---@param scale number Edges fall on whole pixels.
+---@return eddyline.Rect[]
+function layout.rects(chosen, count, size, scale)
+  local function snap(points) return math.floor(points * scale + 0.5) / scale end
+  local split = count > 1 and snap(size[1] * chosen.split) or size[1]
+  local rects, top = { { x = 0, y = 0, width = split, height = size[2] } }, 0
+  for i = 2, count do
+    local bottom = i == count and size[2] or snap(size[2] * (chosen.stack + (1 - chosen.stack) * (i - 2) / (count - 2)))
+    rects[i], top = { x = split, y = top, width = size[1] - split, height = bottom - top }, bottom
+  end
+  return rects
+end
+
+return layout

@@ -1,0 +1,55 @@
+-- What scripts can add to any workflow's figure: overlays on its main pane, and more panes.
+local options = require "eddyline.options"
+local registry = require "eddyline.registry"
+
+---@class eddyline.Overlay
+---@field layers? fun(scene: eddyline.Scene): eddyline.Layer[]? Cached like a stage; reading `scene.clock` animates it.
+---@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: eddyline.Rect)
+---@field workflow? string Only for this one.
+
+---@class eddyline.Pane
+---@field title string
+---@field show fun(scene: eddyline.Scene): eddyline.Picture|eddyline.Drawing Cached like a stage.
+---@field workflow? string Only for this one.
+
+---A pane that is drawn in 2D.
+---@class eddyline.Drawing
+---@field draw fun(canvas: eddyline.Canvas, rect: eddyline.Rect, theme: eddyline.Theme)
+---@field pick? fun(x: number, y: number, rect: eddyline.Rect): eddyline.Hit?
+
+---@param kind string
+---@param declarations eddyline.Declaration[]
+local function collection(kind, declarations)
+  local defined, self = registry.new(), {}
+  declarations[#declarations + 1] = { "workflow", type = "string" }
+
+  ---Defines one, or replaces the one of that name.
+  ---@param name string
+  ---@param definition eddyline.Overlay|eddyline.Pane
+  function self.add(name, definition)
+    options.check_one({ type = "string" }, name, kind .. ".add: the name")
+    defined:set(name, options.check(declarations, definition, kind .. " " .. name))
+  end
+
+  ---@param name string
+  ---@return table?
+  function self.get(name) return defined:get(name) end
+
+  ---@param workflow string
+  ---@return string[] names Of those that apply to the workflow.
+  function self.names(workflow)
+    local names = {}
+    for _, name in ipairs(defined:names()) do
+      names[#names + 1] = (defined:get(name).workflow or workflow) == workflow and name or nil
+    end
+    return names
+  end
+
+  return self
+end
+
+return {
+  overlay = collection("overlay", { { "layers", type = "function" }, { "draw", type = "function" } }),
+  pane = collection("pane",
+    { { "title", type = "string", required = true }, { "show", type = "function", required = true } }),
+}

@@ -1,0 +1,285 @@
+-- A scene: a field, a workflow, and the commands run on them.
+-- Commands work on a copy of the document, so a failed one changes nothing, and undo is a swap.
+local camera_module = require "eddyline.camera"
+local command = require "eddyline.command"
+local errors = require "eddyline.errors"
+local figure = require "eddyline.figure"
+local json = require "eddyline.json"
+local keymap = require "eddyline.keymap"
+local layout = require "eddyline.figure.layout"
+local native = require "eddyline.native"
+local options = require "eddyline.options"
+local params = require "eddyline.scene.params"
+local stage = require "eddyline.scene.stage"
+local task = require "eddyline.task"
+local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
+
+---@class eddyline.Document
+---@field params table
+---@field state table
+---@field cameras table<string, eddyline.Camera> By pane; absent until moved.
+---@field layout eddyline.Layout
+
+---@alias eddyline.Step { run: string, args: table, before: eddyline.Document }
+
+---@class eddyline.Scene
+---@field field eddyline.Field
+---@field workflow eddyline.Workflow
+---@field params table Assigning to it is scene:set.
+---@field state table Plain data that commands keep.
+---@field clock number Seconds of animation; 0 in a still picture.
+---@field size integer[] Of its pictures, in pixels.
+---@field bindings table Its own, which come before the keymap's.
+---@field scripts string[] The files that it depends on.
+---@field path? string Where it was opened from, or last saved.
+---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
+---@field package workflow_name string
+---@field package document eddyline.Document
+---@field package history eddyline.Step[]
+---@field package undone eddyline.Step[]
+---@field package running? { thread: thread, before: eddyline.Document }
+---@field package cache table
+---@field package timings table<string, number>
+local Scene = {}
+
+---@param key string
+function Scene:__index(key)
+  if key == "state" then return self.document.state end
+  if key == "workflow" then return workflow.get(self.workflow_name) end
+  return Scene[key]
+end
+
+---@return string
+function Scene:__tostring() return ("eddyline.Scene: %s of %s"):format(self.workflow_name, self.field:info().name) end
+
+---@param self table
+---@return eddyline.Scene
+local function complete(self)
+  self.accounted = { seconds = 0 }
+  self.params = setmetatable({}, {
+    __index = function(_, name) return value.copy(self.document.params[name]) end,
+    __newindex = function(_, name, new) self:set(name, new) end,
+    __pairs = function() return pairs(value.copy(self.document.params)) end,
+  })
+  return setmetatable(self, Scene)
+end
+
+local SIZE = { "size", type = "numbers", length = 2, min = 1, max = 16384, default = { 1280, 800 } }
+
+local declarations = {
+  { "field", type = "eddyline.Field", required = true },
+  { "workflow", type = "string", default = "view" },
+  { "params", type = "table", default = {} },
+  { "cameras", type = "table", default = {} },
+  { "layout", type = "table", default = {} },
+  { "bindings", type = "table", default = {} },
+  SIZE,
+}
+
+---@param spec { field: eddyline.Field, workflow?: string, params?: table, size?: integer[], cameras?: table, layout?:
+---table, bindings?: table }
+---@return eddyline.Scene
+function Scene.new(spec)
+  spec = options.check(declarations, spec, "scene")
+  local document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
+    cameras = {} }
+  document.layout = layout.check(spec.layout, spec.workflow)
+  for pane, camera in pairs(spec.cameras) do
+    document.cameras[pane] = camera_module.check(camera, "the camera of " .. tostring(pane))
+  end
+  return complete {
+    field = spec.field, workflow_name = spec.workflow, size = value.map(spec.size, math.floor), document = document,
+    bindings = keymap.check(spec.bindings), scripts = {}, clock = 0, history = {}, undone = {}, cache = {},
+    timings = {},
+  }
+end
+
+---A scene that stays as this one is now, whatever happens to this one, and shares its cached stages.
+---@return eddyline.Scene
+function Scene:snapshot()
+  local copy = value.merge(self,
+    { document = self.running and self.running.before, history = value.merge(self.history), undone = {} })
+  copy.running = nil
+  return complete(copy)
+end
+
+---Fits the parameters, those in the history too, to a workflow that has been defined anew.
+---@package
+function Scene:conform()
+  local function fitted(document)
+    local resolved = params.resolve(self.workflow, self.field,
+      (params.fitting(self.workflow, self.field, document.params)))
+    return value.equal(resolved, document.params) and document or value.merge(document, { params = resolved })
+  end
+  local current = fitted(self.document)
+  if current == self.document then return end
+  self.document = current
+  for _, steps in ipairs { self.history, self.undone } do
+    for _, step in ipairs(steps) do step.before = fitted(step.before) end
+  end
+end
+
+---The result of one of the workflow's stages, computed only if what it depends on has changed.
+---@param name string
+---@return any
+function Scene:get(name) return stage.get(self, name) end
+
+---Calls `work`, and files the seconds that it took, less those of stages within it, under `name`.
+---@param name string
+---@param work function
+---@return any
+function Scene:timed(name, work, ...)
+  local accounted = self.accounted
+  local start, before = native.clock(), accounted.seconds
+  local result = work(...)
+  local seconds = native.clock() - start
+  self.timings[name] = math.max(seconds - (accounted.seconds - before), 0)
+  accounted.seconds = before + seconds
+  return result
+end
+
+---Waits for a command that another task is running.
+---@param self eddyline.Scene
+---@return boolean nested The caller is itself inside a command.
+local function take_turn(self)
+  while self.running and self.running.thread ~= coroutine.running() do
+    if not (task.current() and coroutine.isyieldable()) then errors.raise("another command is still running") end
+    task.pause(0.01)
+  end
+  return self.running ~= nil
+end
+
+---Runs a command in place of the latest step, if that is `replaced`; so a whole drag is one step.
+---@package
+---@param replaced eddyline.Step?
+---@param name string
+---@param args? table
+---@return eddyline.Step?
+function Scene:amend(replaced, name, args)
+  local definition = command.get(name)
+  if not definition.run then errors.raise("%s works on the window; it cannot be run on a scene, or recorded", name) end
+  args = options.check_one({ type = "table" }, args or {}, name .. ": the arguments")
+  -- Through JSON, so that the command gets now exactly what it will get from a saved scene.
+  local storable, text = pcall(json.encode, args)
+  if not storable then errors.raise("%s: the arguments must be plain data: %s", name, text) end
+  args = value.copy(json.decode(text))
+  local checked = definition.args and options.check(definition.args, value.copy(args), name, "argument")
+    or value.copy(args)
+  if take_turn(self) then return nil, definition.run(self, checked) end
+  if definition.when and not definition.when(self) then errors.raise("%s does not apply now", name) end
+  local place = replaced and replaced == self.history[#self.history] and #self.history or #self.history + 1
+  local step = { run = name, args = args, before = self.history[place] and replaced.before or self.document }
+  local previous = self.document
+  self.running, self.document = { thread = coroutine.running(), before = previous }, value.copy(step.before)
+  local _ <close> = value.defer(function()
+    self.running = nil
+    if self.history[place] ~= step then self.document = previous end
+  end)
+  definition.run(self, checked)
+  self.history[place], self.undone = step, {}
+  return step
+end
+
+---Runs a command. One that another command runs is part of it.
+---@param name string
+---@param args? table Plain data: tables, strings, numbers and booleans.
+function Scene:run(name, args) self:amend(nil, name, args) end
+
+---Changes a parameter, or a table of them, as one command.
+---@param name string|table
+---@param new? any
+function Scene:set(name, new)
+  if type(name) ~= "table" and new == nil then errors.raise("set: %s needs a value", value.show(name)) end
+  self:run("param:set", type(name) == "table" and name or { [name] = new })
+end
+
+---@param self eddyline.Scene
+---@param from eddyline.Step[]
+---@param to eddyline.Step[]
+---@return boolean
+local function step_history(self, from, to)
+  if take_turn(self) then errors.raise("a command cannot undo or redo") end
+  local step = table.remove(from)
+  if not step then return false end
+  to[#to + 1] = value.merge(step, { before = self.document })
+  self.document = step.before
+  return true
+end
+
+---@return boolean undone False when there is nothing to undo.
+function Scene:undo() return step_history(self, self.history, self.undone) end
+
+---@return boolean redone
+function Scene:redo() return step_history(self, self.undone, self.history) end
+
+---The recorded commands, oldest first.
+---@return { run: string, args: table }[]
+function Scene:commands()
+  return value.map(self.history, function(step) return { run = step.run, args = value.copy(step.args) } end)
+end
+
+---Undoes every command, and runs them again one by one.
+---@param each? fun(scene: eddyline.Scene, done: integer, count: integer) Called at the start, and after each.
+function Scene:replay(each)
+  local steps, last, undone = self.history, self.document, self.undone
+  -- Whatever stops the replay, the scene ends as it began.
+  local _ <close> = value.defer(function() self.history, self.document, self.undone = steps, last, undone end)
+  self.history, self.document = {}, steps[1] and steps[1].before or last
+  for done = 0, #steps do
+    if done > 0 then self:run(steps[done].run, steps[done].args) end
+    if each then each(self, done, #steps) end
+  end
+end
+
+---How a pane maps the field onto a picture of the scene's size.
+---@param pane? string "main" by default.
+---@return eddyline.Projection
+function Scene:view(pane) return figure.pane(figure.compose(self, true), pane or "main").projection end
+
+---@param pane? string
+---@return eddyline.Camera
+function Scene:camera(pane) return value.copy(self:view(pane).camera) end
+
+---What is at a pixel of the scene's picture, counted from its top left corner.
+---@param x number
+---@param y number
+---@return eddyline.Hit?
+function Scene:pick(x, y)
+  local composed = figure.compose(self)
+  return figure.pick(figure.pane_at(composed, x / composed.scale, y / composed.scale), x / composed.scale,
+    y / composed.scale)
+end
+
+---The workflow's results, with the field, parameters, camera and seconds by stage.
+---@return table
+function Scene:report()
+  local report = value.merge(self.workflow.report(self), {
+    workflow = self.workflow_name, field = self.field:info(), params = value.copy(self.document.params),
+    camera = self:camera(), size = value.copy(self.size),
+  })
+  report.timings = json.object(value.copy(self.timings))
+  return report
+end
+
+---Writes the scene as JSON, which `eddyline open` and ed.open_scene read.
+---@param name string
+function Scene:save(name)
+  native.files.write(name, require("eddyline.scene.save").text(self:snapshot(), name))
+  self.path = name
+end
+
+---Writes what the file's extension asks for. A name such as frame%04d.png gives numbered pictures.
+---@param name string
+---@param opts? { size?: integer[] }
+function Scene:export(name, opts)
+  opts = options.check({ value.merge(SIZE, { default = self.size }) }, opts, "export")
+  local copy = self:snapshot()
+  copy.size, copy.clock = value.map(opts.size, math.floor), 0
+  require("eddyline.export").writer(self.workflow, name)(copy, name)
+end
+
+---Shows the scene in the window, and waits until that is closed; in the console it returns at once.
+function Scene:show() require("eddyline.app").show(self) end
+
+return Scene

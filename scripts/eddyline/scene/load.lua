@@ -1,0 +1,223 @@
+-- Opening a scene. It reads local data files and nothing more: the commands that it may run only change the
+-- scene, and its scripts are loaded only on trust.
+local Scene = require "eddyline.scene"
+local command = require "eddyline.command"
+local errors = require "eddyline.errors"
+local json = require "eddyline.json"
+local native = require "eddyline.native"
+local notice = require "eddyline.notice"
+local open = require "eddyline.open"
+local options = require "eddyline.options"
+local params = require "eddyline.scene.params"
+local path = require "eddyline.path"
+local save = require "eddyline.scene.save"
+local script = require "eddyline.script"
+local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
+
+local load = {}
+
+local MAX_BYTES, MAX_COMMANDS = 64 << 20, 100000
+local PNG = "\137PNG\r\n\26\n"
+
+local scene_keys = {
+  { "eddyline", type = "integer", min = 1, required = true },
+  { "$schema", type = "string" },
+  { "field", type = "table" },
+  { "workflow", type = "string", default = "view" },
+  { "size", type = "any" },
+  { "commands", type = "list", default = {} },
+  { "scripts", type = "list", default = {} },
+  { "start", type = "table" },
+}
+for _, name in ipairs { "params", "cameras", "layout", "bindings" } do
+  scene_keys[#scene_keys + 1] = { name, type = "table", default = {} }
+end
+local field_keys = { { "files", type = "list", required = true }, { "fingerprint", type = "table" },
+  table.unpack(open.options) }
+local step_keys = { { "run", type = "string", required = true }, { "args", type = "table" } }
+local start_keys = {
+  { "commands", type = "integer", min = 0, required = true }, { "params", type = "table" },
+  { "cameras", type = "table" },
+  { "layout", type = "table" },
+}
+
+---Whether a file holds a scene, as JSON or in a picture, rather than a field.
+---@param name string
+---@return boolean
+function load.recognizes(name)
+  local ok, start = pcall(native.files.read, name, 4096)
+  return ok and (start:sub(1, #PNG) == PNG or start:find("^%s*{") ~= nil)
+end
+
+---@param name string
+---@return string
+local function scene_text(name)
+  local bytes, size = native.files.read(name, MAX_BYTES)
+  if bytes:sub(1, #PNG) ~= PNG then
+    return size <= MAX_BYTES and bytes or errors.raise("a scene is limited to %d MB", MAX_BYTES >> 20)
+  end
+  local at = #PNG + 1
+  while at + 8 <= #bytes do
+    local length, kind, data = string.unpack(">I4c4", bytes, at)
+    local text = kind == "iTXt" and bytes:sub(data, data + length - 1):match("^eddyline%z%z.[^%z]*%z[^%z]*%z(.*)")
+    if text then return text end
+    at = data + length + 4
+  end
+  errors.raise("this picture carries no scene; it is not Eddyline's, or an editor has stripped it")
+end
+
+---@param name string
+---@return table
+local function read(name)
+  local given = json.decode(scene_text(name))
+  if type(given) ~= "table" or given.eddyline == nil then errors.raise('this is no scene: it has no "eddyline": 1') end
+  if type(given.eddyline) == "number" and given.eddyline > save.FORMAT then
+    errors.raise("this scene is in format %s, and this Eddyline reads up to format %d; a newer Eddyline is needed",
+      value.show(given.eddyline), save.FORMAT)
+  end
+  local stored = options.check(scene_keys, given, "the scene", "key")
+  if #stored.commands > MAX_COMMANDS then errors.raise("a scene is limited to %d commands", MAX_COMMANDS) end
+  stored.field = stored.field and options.check(field_keys, stored.field, "field", "key")
+  stored.start = stored.start and options.check(start_keys, stored.start, "start", "key")
+  for _, names in ipairs { stored.scripts, stored.field and stored.field.files } do
+    for i, file in ipairs(names) do
+      options.check_one({ type = "string" }, file, "a file's name")
+      if file:find("^%a[%w+.-]*://") then errors.raise("%s is a URL; only local files are read", value.show(file)) end
+      names[i] = file:find("^@") and file or path.join(path.folder(native.files.real_path(name)), file):gsub("^%./", "")
+    end
+  end
+  return stored
+end
+
+---@param a number[]
+---@param b any
+---@return boolean
+local function overlap(a, b)
+  for axis = 1, 3 do
+    local low, high = 2 * axis - 1, 2 * axis
+    if type(b) ~= "table" or type(b[low]) ~= "number" or type(b[high]) ~= "number" then return true end
+    local shared = math.min(a[high], b[high]) - math.max(a[low], b[low])
+    if shared < 0.5 * math.max(a[high] - a[low], b[high] - b[low]) then return false end
+  end
+  return true
+end
+
+---Leaves out what cannot hold for other data: names that it lacks, times outside it, and places, if its box is
+---elsewhere.
+---@param stored table
+---@param field eddyline.Field
+local function adapt(stored, field)
+  local flow, info, left_out = workflow.get(stored.workflow), field:info(), {}
+  local moved = not overlap(info.bounds, stored.field and stored.field.fingerprint and stored.field.fingerprint.bounds)
+  local function fit(given)
+    options.check_names(flow.params, given, flow.name, "parameter")
+    local kept = params.fitting(flow, field, given)
+    for _, declared in ipairs(flow.params) do
+      if moved and declared.placed then kept[declared[1]] = nil end
+    end
+    if kept.time and (kept.time < info.times[1] or kept.time > info.times[info.steps]) then kept.time = nil end
+    for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
+    return kept
+  end
+  stored.params = fit(stored.params)
+  local start, steps = stored.start or {}, {}
+  start.params = start.params and fit(start.params)
+  for i, step in ipairs(stored.commands) do
+    if type(step) == "table" and step.run == "param:set" and type(step.args) == "table" then
+      step.args = fit(step.args)
+    end
+    if not (moved and type(step) == "table" and step.run == "camera:set") then steps[#steps + 1] = step end
+    if i == start.commands then start.kept = #steps end
+  end
+  stored.commands, start.commands = steps, start.kept or start.commands
+  if moved then left_out["the camera"], stored.cameras, start.cameras = next(stored.cameras) and true, {}, {} end
+  if next(left_out) then
+    notice.post("left at their defaults, since they do not fit this field: " .. table.concat(value.keys(left_out),
+      ", "))
+  end
+end
+
+---@param stored table
+---@param name string
+---@return eddyline.Field
+local function open_field(stored, name)
+  if not stored.field then errors.raise('"field" is missing; add it, or give --field') end
+  local reader_options = value.merge(stored.field)
+  reader_options.files, reader_options.fingerprint = nil, nil
+  local ok, field = pcall(open.open, stored.field.files, reader_options)
+  if not ok then errors.raise("%s (if the data has moved, give --field)", field) end
+  if stored.field.fingerprint and not value.equal(stored.field.fingerprint, save.fingerprint(field)) then
+    notice.post(("%s has changed since %s was saved, so the picture may differ"):format(field:info().name,
+      path.base(name)))
+  end
+  return field
+end
+
+---@param stored table
+---@param field eddyline.Field
+---@return eddyline.Scene
+local function build(stored, field)
+  local function make(start)
+    return Scene.new {
+      field = field, workflow = stored.workflow, size = stored.size, bindings = stored.bindings,
+      params = value.merge(stored.params, start.params), cameras = start.cameras or stored.cameras,
+      layout = start.layout or stored.layout,
+    }
+  end
+  local scene = make(stored.start or {})
+  for gesture, binding in pairs(scene.bindings) do
+    if binding and command.get(binding.run).act then
+      errors.raise("a scene may bind only commands that change it, and %s, on %s, acts on the window", binding.run,
+        gesture)
+    end
+  end
+  for i, step in ipairs(stored.commands) do
+    step = options.check(step_keys, step, "command " .. i, "key")
+    local ok, problem = xpcall(scene.run, errors.locate, scene, step.run, step.args)
+    if not ok then errors.raise("command %d: %s", i, problem) end
+    -- The stored values have the last word, over a later change of defaults and for the sake of edits by hand.
+    if stored.start and i == stored.start.commands then
+      scene.document = value.merge(make({}).document, { state = scene.document.state })
+    end
+  end
+  return scene
+end
+
+---@param name string
+---@param opts table
+---@return eddyline.Scene
+local function open_scene(name, opts)
+  local stored = read(name)
+  local withheld = #stored.scripts > 0 and not (opts.trust or opts.scripts_loaded)
+    and ("its scripts (%s) were not loaded; if you trust them, pass --trust"):format(table.concat(value.map(stored.scripts, path.base), ", "))
+  for _, file in ipairs(opts.trust and stored.scripts or {}) do script.load(file) end
+  if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
+  local ok, scene = pcall(function()
+    if opts.field then adapt(stored, opts.field) end
+    return build(stored, opts.field or open_field(stored, name))
+  end)
+  if not ok then errors.raise("%s%s", scene, withheld and "; " .. withheld or "") end
+  if withheld then notice.post(path.base(name) .. ": " .. withheld) end
+  scene.scripts = value.map(stored.scripts, path.absolute)
+  scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil
+  scene.path = not opts.field and path.extension(name) == "json" and name or nil
+  return scene
+end
+
+---Opens a .json scene, or the scene in a picture of ours.
+---@param name string
+---@param opts? { field?: eddyline.Field, trust?: boolean } `field` applies it to other data; `trust` loads its scripts.
+---@return eddyline.Scene
+function load.open(name, opts)
+  options.check_one({ type = "string" }, name, "open_scene: the file")
+  opts = options.check({ { "field", type = "eddyline.Field" }, { "trust", type = "boolean" },
+    { "scripts_loaded", type = "boolean" } }, opts, "open_scene")
+  local ok, scene = pcall(open_scene, name, opts)
+  if not ok then
+    errors.raise("%s%s", tostring(scene):sub(1, #name + 1) == name .. ":" and "" or name .. ": ", scene)
+  end
+  return scene
+end
+
+return load

@@ -1,0 +1,91 @@
+-- The colours of `view`: one quantity and one range, for lines and slice alike.
+local color = require "eddyline.color"
+local ed = require "eddyline"
+local shape = require "eddyline.workflows.view.shape"
+
+local coloring = {}
+
+local AXES = {
+  { label = "along x", color = "#ff6b4a" }, { label = "along y", color = "#4cd6a0" },
+  { label = "along z", color = "#6f86ff" },
+}
+
+---Whether the quantity exists away from the lines too.
+---@param scene eddyline.Scene
+---@return boolean
+function coloring.fills_space(scene) return scene.params.color_by ~= "time" and scene.params.color_by ~= "direction" end
+
+---In a flat view the slice carries the colours, and the lines over it are plain.
+---@param scene eddyline.Scene
+---@return boolean
+function coloring.on_slice(scene)
+  local slice = scene.params.slice
+  return shape.flat_axis(scene.field) ~= nil and (slice == "lic" or slice == "color") and coloring.fills_space(scene)
+end
+
+---@param scene eddyline.Scene
+---@param points eddyline.Array
+---@param velocity? eddyline.Array At those points, if it is known.
+---@return eddyline.Array
+function coloring.at_points(scene, points, velocity)
+  local name, time = scene.params.color_by, scene.params.time
+  if name ~= "speed" and coloring.fills_space(scene) then return scene.field:scalar(name):sample(points, time) end
+  return (velocity or scene.field:sample(points, time)):norm()
+end
+
+---@param scene eddyline.Scene
+---@param lines eddyline.Lines
+---@return eddyline.Array values For each point; the speed, when the colour is by direction.
+function coloring.along(scene, lines)
+  local name = scene.params.color_by
+  if name == "speed" or not coloring.fills_space(scene) then return lines:values(name == "time" and name or "speed") end
+  return scene.field:scalar(name):sample(lines, scene.params.time)
+end
+
+---@param scene eddyline.Scene
+---@return eddyline.Legend?
+function coloring.legend(scene)
+  local name = scene.params.color_by
+  if name == "direction" then
+    local keys = { table.unpack(AXES) }
+    if shape.flat_axis(scene.field) then table.remove(keys, shape.flat_axis(scene.field)) end
+    return { title = name, keys = keys }
+  end
+  local everywhere = coloring.on_slice(scene)
+    or (scene:get("lines"):point_count() == 0 and scene.params.slice ~= "none")
+  local values <close> = everywhere
+    and coloring.at_points(scene, scene.field:random_points { count = 50000, time = scene.params.time })
+    or coloring.along(scene, scene:get("lines"))
+  local range, summary = scene.params.range, values:summary()
+  if range == "auto" then range = ed.colormap.robust_range(values) end
+  return summary.count > 0 and {
+    title = name, colormap = scene.params.colormap, range = range,
+    below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),
+  } or nil
+end
+
+---@param scene eddyline.Scene
+---@param values eddyline.Array
+---@param shade? eddyline.Array
+---@return eddyline.Array
+function coloring.apply(scene, values, shade)
+  local legend = scene:get("legend")
+  return ed.colormap.apply(scene.params.colormap, values, legend and legend.range, shade)
+end
+
+---@param scene eddyline.Scene
+---@param lines eddyline.Lines
+---@return eddyline.Array colors For each point.
+function coloring.of_lines(scene, lines)
+  if scene.params.color_by ~= "direction" then
+    local values <close> = coloring.along(scene, lines)
+    return coloring.apply(scene, values)
+  end
+  -- The fourth power keeps the mixtures, which are dull, to the diagonals.
+  local shares, mixed = lines:values("direction") ^ 4 + 1e-9, ed.array { { 0, 0, 0, 255 } }
+  shares = shares / (shares:column(1) + shares:column(2) + shares:column(3))
+  for axis, key in ipairs(AXES) do mixed = mixed + shares:column(axis) * color.bytes(key.color) end
+  return mixed:convert("uint8")
+end
+
+return coloring

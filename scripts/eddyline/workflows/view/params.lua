@@ -1,0 +1,107 @@
+-- The parameters of `view`. A default may depend on those before it.
+local ed = require "eddyline"
+local seeding = require "eddyline.workflows.view.seeding"
+local shape = require "eddyline.workflows.view.shape"
+local value = require "eddyline.value"
+
+local function flat(field) return shape.flat_axis(field) ~= nil end
+local function solid(field) return not flat(field) end
+local function seeded(kind) return function(_, p) return p.seeding == kind end end
+local function in_2d_or_3d(two, three) return function(field) return flat(field) and two or three end end
+
+---@param field eddyline.Field
+---@param p table
+---@return number
+local function default_radius(field, p)
+  if flat(field) then return p.slice == "lic" and 0.00075 or 0.0012 end
+  -- A slender box is drawn larger, so its tubes take a smaller share.
+  local sides, longest = ed.vec.sides(field:info().bounds), shape.longest_side(field)
+  local bulk = math.max((sides[1] * sides[2] * sides[3] / longest ^ 3) ^ 0.25, 0.3)
+  return tonumber(("%.2g"):format(0.0039 * bulk * value.clamp(math.sqrt(320 / p.count), 0.3, 1)))
+end
+
+---@type eddyline.Declaration[]
+return {
+  { "pathlines", type = "boolean", default = false, group = "Seeds", when = function(field)
+    return field:info().steps > 1
+  end,
+    help = "follow particles through the time steps, from `time`" },
+  { "seeding", type = "choice", choices = { "flow", "random", "even", "rake", "sphere", "points" },
+    follows = { "pathlines" },
+    default = function(field, p) return flat(field) and not p.pathlines and "even" or "flow" end,
+    help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; by default even in 2D, and flow in 3D" },
+  { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = seeded "rake",
+    meta = "X,Y,Z,X,Y,Z",
+    help = "the ends of the rake; by default across the flow" },
+  { "sphere", type = "numbers", length = 4, default = seeding.default_sphere, placed = true, when = seeded "sphere",
+    meta = "X,Y,Z,R",
+    help = "the centre and radius of the sphere; by default in the middle" },
+  { "min_speed", type = "number", min = 0, max = 1, slider = { 0, 0.5 }, follows = { "pathlines" },
+    default = function(field, p) return p.pathlines and 0 or seeding.noise_level(field, p.time) end,
+    help = "leave out flow slower than this share of the top speed; by default 0, unless the flow lies in noise" },
+
+  { "direction", type = "choice", choices = { "both", "forward", "backward" }, default = "both", group = "Tracing",
+    help = "which way to trace from each seed" },
+  { "length", type = "number", min = 0, slider = { 0, 5 }, default = in_2d_or_3d(0, 0.8),
+    help = "the longest a line runs each way, in box diagonals; 0 is no limit; by default 0 in 2D and 0.8 in 3D" },
+  { "duration", type = "number", min = 0, default = 0, help = "the longest time it runs each way; 0 is no limit" },
+  { "method", type = "choice", choices = { "rk4", "euler", "rk2", "rk45" }, default = "rk4", help = "the integrator" },
+  { "step", type = "number", min = 1e-6, max = 1e6, slider = { 0.02, 4 }, log = true, default = 0.25,
+    help = "the length of a step, in cells" },
+  { "max_steps", type = "integer", min = 1, max = 100000000, slider = { 10, 100000 }, log = true,
+    default = function(field) return math.max(2000, 16 * math.max(table.unpack(field:info().dims))) end,
+    help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },
+
+  { "count", type = "integer", min = 0, max = 10000000, slider = { 1, 5000 }, log = true, group = "Seeds",
+    default = seeding.default_count, follows = { "seeding" }, when = function(_, p) return p.seeding ~= "points" end,
+    help = "the number of lines; by default as many as fill the box without hiding it" },
+
+  { "color_by", type = "choice", default = "speed", group = "Colour",
+    help = "speed, direction, time, or one of the field's scalars",
+    choices = function(field) return { "speed", "direction", "time", table.unpack(field:info().scalars) } end },
+  { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme" },
+    default = function(_, p) return p.theme == "dark" and "ember" or "dusk" end,
+    help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out" },
+  { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH",
+    help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
+
+  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"),
+    group = "Slice",
+    help = "what a plane through the field shows; by default lic in 2D, and none in 3D" },
+  { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = "y", when = solid,
+    help = "the axis that it is across, in 3D" },
+  { "slice_at", type = "number", min = 0, max = 1, default = 0.5, when = solid,
+    help = "where along that axis, from 0 to 1" },
+  { "slice_opacity", type = "number", min = 0, max = 1, default = 1, when = function(_, p) return p.slice ~= "none" end,
+    help = "from 0 to 1" },
+  { "slice_pixels", type = "integer", min = 16, max = 8192, slider = { 200, 3000 }, log = true,
+    default = in_2d_or_3d(1000, 700),
+    when = function(_, p) return p.slice == "lic" or p.slice == "color" end,
+    help = "its resolution along its longer side; by default 1000 in 2D and 700 in 3D" },
+  { "clip", type = "choice", choices = { "none", "+x", "-x", "+y", "-y", "+z", "-z" }, default = "none",
+    help = "cut away this side of the box" },
+  { "clip_at", type = "number", min = 0, max = 1, default = 0.5, when = function(_, p) return p.clip ~= "none" end,
+    help = "where along its axis, from 0 to 1" },
+
+  { "radius", type = "number", above = 0, max = 0.1, slider = { 0.0003, 0.015 }, log = true, group = "Lines",
+    default = default_radius, follows = { "count", "slice" },
+    help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
+  { "opacity", type = "number", min = 0, max = 1, default = 1, help = "of the lines, from 0 to 1" },
+  { "arrows", type = "boolean", default = flat, help = "mark the direction of the flow; by default only in 2D" },
+  { "dashes", type = "boolean", default = false, help = "dashes that move at the speed of the flow" },
+  { "occlusion", type = "number", min = 0, max = 2, default = 0.9, when = solid,
+    help = "the strength of ambient occlusion, in 3D" },
+  { "shadows", type = "boolean", default = false, when = solid, help = "cast shadows, on the walls too, in 3D" },
+
+  { "title", type = "string", default = "", group = "Figure", help = "a title above the picture" },
+  { "box", type = "boolean", default = true, help = "draw the labelled box, or the axes in 2D" },
+  { "legend", type = "boolean", default = true, help = "draw the colour bar" },
+  { "handles", type = "boolean", default = true, help = "draw the rake, the sphere or the clicked seeds" },
+  { "up", type = "choice", choices = { "x", "y", "z" }, default = "z", when = solid, help = "the upright axis, in 3D" },
+  { "azimuth", type = "number", min = -360, max = 360, slider = { -180, 180 }, default = -32, when = solid,
+    help = "the camera's home, in degrees around that axis" },
+  { "elevation", type = "number", min = -89.9, max = 89.9, default = 22, when = solid,
+    help = "and in degrees above the horizon" },
+  { "samples", type = "integer", min = 1, max = 64, default = in_2d_or_3d(13, 5), group = "Output",
+    help = "anti-aliasing samples for each pixel; by default 13 in 2D and 5 in 3D" },
+}
