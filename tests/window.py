@@ -7,8 +7,10 @@ import subprocess
 import time
 
 import numpy as np
+import Xlib.display
 from PIL import ImageGrab
 from support import EDDYLINE, Case, environment, virtual_display
+from Xlib.protocol import event
 
 
 class WindowCase(Case):
@@ -36,6 +38,8 @@ class WindowCase(Case):
             lambda: self.xdotool("search", "--onlyvisible", "--pid", self.program.pid, check=False)
         )
         self.xdotool("windowmove", self.window, 0, 0, "windowfocus", self.window)
+        # SDL reads the keyboard afresh when the pointer enters, which must not happen in mid-gesture.
+        self.xdotool("mousemove", 3, 3)
 
     @staticmethod
     def kill(program):
@@ -103,6 +107,26 @@ class WindowCase(Case):
         self.xdotool("type", "--delay", 3, text)
         if then:
             self.keys(then)
+
+    def drop(self, path):
+        """Drops a file on the window, as a file manager does (XDND)."""
+        server = Xlib.display.Display(self.display)
+        source = server.screen().root.create_window(0, 0, 1, 1, 0, Xlib.X.CopyFromParent)
+        target, atom = server.create_resource_object("window", int(self.window)), server.intern_atom
+        source.set_selection_owner(atom("XdndSelection"), Xlib.X.CurrentTime)
+        for kind, *data in (
+            ("XdndEnter", 5 << 24, atom("text/uri-list"), 0, 0),
+            ("XdndPosition", 0, 200 << 16 | 200, 0, atom("XdndActionCopy")),
+            ("XdndDrop", 0, 0, 0, 0),
+        ):
+            target.send_event(event.ClientMessage(window=target, client_type=atom(kind), data=(32, [source.id, *data])))
+        while (request := server.next_event()).type != Xlib.X.SelectionRequest:
+            pass
+        request.requestor.change_property(request.property, request.target, 8, (path.as_uri() + "\r\n").encode())
+        fields = {name: getattr(request, name) for name in ("time", "requestor", "selection", "target", "property")}
+        request.requestor.send_event(event.SelectionNotify(**fields))
+        server.sync()
+        self.addCleanup(server.close)
 
     def screenshot(self):
         size = dict(line.split("=") for line in self.xdotool("getwindowgeometry", "--shell", self.window).split())

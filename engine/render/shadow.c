@@ -4,8 +4,9 @@
 
 enum { SIDE = 1024, TAPS = 4 };
 
-#define SOFTNESS 2.2f /* the radius of the taps, in the map's pixels; on walls, which are further off, more  \
-                       */
+#define SOFTNESS                                                                                             \
+    2.2f /* the radius of the taps, in the map's pixels; on walls, which are further off, more               \
+          */
 #define WALL_SOFTNESS 5.0f
 
 static void find_box(const ed_shot *shot, double center[3], double *radius) {

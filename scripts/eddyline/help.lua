@@ -29,6 +29,13 @@ local function about_lua_function(work)
     table.insert(rows, 1, "  " .. lines[at]:match("%-%-%-(.*)"):gsub("^@param ", "  "):gsub("^@", "  "))
     at = at - 1
   end
+  for class in table.concat(rows, "\n"):gmatch("%l+%?? (eddyline%.%w+)") do -- spell out a table of options
+    local first = value.find(lines, "---@class " .. class)
+    for i = (first or #lines) + 1, #lines do
+      if not lines[i]:find("^%-%-%-@field") then break end
+      rows[#rows + 1] = "      " .. lines[i]:sub(11)
+    end
+  end
   local signature = (lines[info.linedefined] or ""):match("function ?([%w_.:]*%b())")
   return signature and table.concat({ signature, table.unpack(rows) }, "\n")
 end

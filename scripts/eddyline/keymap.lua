@@ -14,7 +14,8 @@ local bound = registry.new()
 local MODIFIERS = { "ctrl", "alt", "shift" }
 local NAMES = {}
 for name in ([[click double-click middle-click right-click drag middle-drag right-drag wheel space tab return escape
-  backspace delete insert home end pageup pagedown left right up down f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12]]):gmatch("%S+") do
+  backspace delete insert home end pageup pagedown left right up down
+  f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12]]):gmatch("%S+") do
   NAMES[#NAMES + 1] = name
 end
 

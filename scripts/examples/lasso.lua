@@ -7,7 +7,7 @@ ed.command.add("lasso:select", {
 
   -- While the pointer moves.
   sketch = function(canvas, input)
-    canvas:line(input.path, { fill = "#2f6fdb22", stroke = "#2f6fdb", width = 1.5, dash = 5, closed = true })
+    canvas:line(input.path, { fill = "#ff9f1a44", stroke = "#ff9f1a", width = 2, closed = true })
   end,
 
   -- When it is released: pixels become line numbers, which is what the scene records.

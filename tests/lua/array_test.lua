@@ -53,3 +53,11 @@ test("integer types round and saturate", function()
   expect.equal(select(3, (array({ 1 }, { type = "float32" }) * 2):shape()), "float32")
   expect.error("row 2 of the array must be 2 numbers", array, { { 1, 2 }, { 3 } })
 end)
+
+test("points inside a polygon agree with its shape", function()
+  local points = array.random(2000, 2) * 4
+  local x, y = points:column(1), points:column(2)
+  local wanted = (x:lt(3) * y:lt(1)):max(x:lt(1) * y:lt(3))
+  expect.equal(points:inside { { 0, 0 }, { 3, 0 }, { 3, 1 }, { 1, 1 }, { 1, 3 }, { 0, 3 } }:convert("float64"):table(),
+    wanted:table())
+end)

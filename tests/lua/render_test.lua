@@ -136,3 +136,74 @@ test("the colour range ignores outliers, and never collapses", function()
   expect.equal(ed.colormap.robust_range(ed.array { 4, 4 }), { 2, 6 })
   expect.equal(ed.colormap.robust_range(ed.array(0)), { 0, 1 })
 end)
+
+local function quad(y, color, opacity)
+  return ed.layer.mesh({ { -9, y, -9 }, { 9, y, -9 }, { 0, y, 9 } }, { color = color, opacity = opacity, lit = false })
+end
+
+local function middle_of(layers)
+  return { ed.render { layers = layers, camera = front, width = 40, height = 40 }:pixel(20, 20) }
+end
+
+test("translucent layers composite in depth order, whatever order they come in", function()
+  local red, green, blue, white = quad(-2, "#ff0000", 0.5), quad(-1, "#00ff00", 0.25), quad(0, "#0000ff", 0.5),
+    quad(1, "#ffffff")
+  expect.equal(middle_of { red }, { 255, 0, 0, 128 })
+  expect.near(middle_of { blue, red }, { 170, 0, 85, 191 }, 1)
+  expect.near(middle_of { white, green, red }, { 223, 128, 96, 255 }, 1.5)
+  expect.equal(middle_of { quad(2, "#000000", 0.5), white }, { 255, 255, 255, 255 })
+  expect.equal(middle_of { red, green, blue }, middle_of { blue, red, green })
+  expect.near(middle_of { red, green, blue }[4], 255 * (1 - 0.5 * 0.75 * 0.5), 1)
+end)
+
+test("a translucent tube has no beads at its joints", function()
+  local zigzag = ed.lines { { { -8, 0, 0 }, { -3, 0, 0.02 }, { 0, 0, -0.02 }, { 8, 0, 0 } } }
+  local image = ed.render { layers = { ed.layer.tubes(zigzag, { radius = 1, opacity = 0.4 }) }, camera = front,
+    width = 400, height = 400 }
+  for x = 60, 340 do expect.near(select(4, image:pixel(x, 200)), 102, 2) end
+end)
+
+test("a plane clips tubes, spheres and meshes", function()
+  local look = { radius = 0.5, clip = { 1, 0, 0, 1 }, lit = false }
+  local function area(layer)
+    return coverage(ed.render { layers = { layer }, camera = front, width = 200, height = 200 }) / 100
+  end
+  expect.near(area(ed.layer.tubes(straight { 0, 0, 0 }, look)), 5 + math.pi / 4, 0.05)
+  expect.near(area(ed.layer.spheres({ { 0, 0, 0 }, { 2, 0, 0 } }, look)), math.pi / 4, 0.02)
+  expect.near(area(ed.layer.mesh({ { -3, 0, 0 }, { 5, 0, 0 }, { -3, 0, 8 } }, look)), 32 - 8, 0.1)
+end)
+
+test("a shadow falls below what casts it", function()
+  local floor = ed.layer.mesh({ { -20, -9, -3 }, { 20, -9, -3 }, { 0, 20, -3 } }, { color = "#ffffff", lit = false })
+  local eye = { position = { 0, -20, 20 }, target = { 0, 0, 0 }, up = { 0, 0, 1 }, fov_degrees = 40 }
+  local image = ed.render { layers = { floor, ed.layer.spheres({ { 0, 0, 1 } }, { radius = 1.2 }) }, camera = eye,
+    width = 200, height = 200, shadows = 1 }
+  local function red_at(point)
+    local x, y = camera.projection(eye, 200, { 100, 100 }):project(point)
+    return (image:pixel(math.ceil(x), math.ceil(y)))
+  end
+  expect.truth(red_at { 1, 0.6, -3 } < 150)
+  expect.equal({ red_at { -4, 0, -3 }, red_at { 5, -3, -3 } }, { 255, 255 })
+end)
+
+test("a picture layer puts its pixels where the lattice has them", function()
+  local corners = { { -8, 0, -8 }, { 8, 0, -8 }, { -8, 0, 8 } }
+  local points = ed.array.lattice(corners, 32, 16)
+  local colors = ed.array.columns(points:column(1):gt(0) * 255, points:column(3):gt(0) * 255, points:column(2),
+    points:norm():gt(2) * 255)
+  local image = ed.render { layers = { ed.layer.picture(corners, 32, { color = colors:convert "uint8" }) },
+    camera = front, width = 100, height = 100 }
+  expect.equal({ { image:pixel(80, 20) }, { image:pixel(80, 80) }, { image:pixel(20, 20) }, { image:pixel(50, 50) } },
+    { { 255, 255, 0, 255 }, { 255, 0, 0, 255 }, { 0, 255, 0, 255 }, { 0, 0, 0, 0 } })
+end)
+
+test("line integral convolution streaks along the flow", function()
+  local side = 128
+  local streaks = ed.lic(ed.array(side * side, { width = 2 }) + { 3, 3 }, side)
+  local function likeness(dx, dy)
+    local offset = dx + side * dy
+    return (streaks:rows(1, #streaks - offset) * streaks:rows(1 + offset)):summary().mean / streaks:summary().rms ^ 2
+  end
+  expect.truth(likeness(3, 3) > 0.7 and math.abs(likeness(-3, 3)) < 0.15)
+  expect.near(streaks:summary().rms, 1, 0.35)
+end)

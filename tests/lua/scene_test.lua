@@ -52,7 +52,7 @@ end)
 test("mistakes name the nearest valid word", function()
   expect.error('unknown parameter "cuont"; did you mean "count"?', ed.scene, { field = field, params = { cuont = 1 } })
   expect.error('did you mean "view"?', ed.scene, { field = field, workflow = "veiw" })
-  expect.error("choose from speed, time", ed.scene, { field = field, params = { color_by = "pressure" } })
+  expect.error("choose from speed, direction, time", ed.scene, { field = field, params = { color_by = "pressure" } })
   local scene = ed.scene { field = field }
   expect.error('did you mean "camera:reset"?', scene.run, scene, "camera:rest")
   expect.error("up must not lie along", scene.run, scene, "camera:set",
@@ -82,4 +82,86 @@ test("degenerate fields still give a picture and a reason", function()
       expect.contains(scene:report().explanation, phrase)
     end
   end
+end)
+
+local function rake_scene(params)
+  local stream = ed.field { dims = { 9, 5, 5 }, velocity = function() return 1, 0, 0 end }
+  local scene = ed.scene { field = stream, params = { seeding = "rake", rake = { 1, 1, 1, 1, 3, 3 }, count = 3 } }
+  scene:set(params or {})
+  return scene
+end
+
+test("picking finds the nearest thing under a point, and where it is", function()
+  local scene = rake_scene()
+  for line = 1, 3 do
+    local hit = scene:pick(scene:view():project { 6.5, line, line })
+    expect.equal({ hit.layer, hit.item }, { "lines", line })
+    expect.near(hit.position, { 6.5, line, line }, 1e-3)
+  end
+  expect.equal(scene:pick(5, 5), nil)
+  scene:set("slice", "color")
+  expect.equal(scene:pick(scene:view():project { 6.5, 3, 3 }).layer, "slice")
+  expect.equal(scene:pick(scene:view():project { 6.5, 1, 1 }).item, 1)
+  scene:set { slice = "none", clip = "+x" }
+  expect.equal(scene:pick(scene:view():project { 6.5, 1, 1 }), nil)
+end)
+
+test("lines cross a plane where they should, and a selection is what gets written", function()
+  local scene = rake_scene { slice_axis = "x" }
+  expect.near(scene:get("crossings"):table(), { { 4, 1, 1, 1 }, { 4, 2, 2, 2 }, { 4, 3, 3, 3 } }, 1e-6)
+  scene:run("view:select", { lines = { 2 } })
+  local name = expect.scratch ".csv"
+  scene:export(name)
+  local rows = 0
+  for row in io.lines(name) do rows = rows + (row:find("^%d+,[^,]*,2,2,") and 1 or 0) end
+  expect.equal(rows, scene:get("lines"):point_count(2))
+end)
+
+test("a sphere's seeds fill it evenly", function()
+  local lines = rake_scene { seeding = "sphere", sphere = { 4, 2, 2, 1.5 }, count = 400 }:get "lines"
+  local seeds = {}
+  for i = 1, #lines do seeds[i] = lines:seed(i) end
+  local offsets = ed.array(seeds) - { 4, 2, 2 }
+  expect.near({ offsets:norm():quantile(0.125, 1) }, { 0.75, 1.5 }, 0.01)
+  for axis = 1, 3 do
+    expect.near({ offsets:column(axis):summary().mean, offsets:column(axis):summary().rms }, { 0, 1.5 / 5 ^ 0.5 }, 0.03)
+  end
+end)
+
+test("every command undoes and redoes, in random order, and every result draws", function()
+  local value = require "eddyline.value"
+  local choices = {
+    function() return "view:add-seed", { at = { 6 * math.random(), 6 * math.random(), 3 } } end,
+    function() return "view:select", { lines = { math.random(9) }, toggle = math.random(2) == 1 } end,
+    function() return "view:select-none" end,
+    function() return "view:clear-seeds" end,
+    function() return "view:move-seed", { seed = 1, to = { 1, 2, 3 } } end,
+    function() return "camera:set", { position = { 9, math.random(-9, 9), 9 }, target = { 3, 3, 3 } } end,
+    function() return "camera:reset" end,
+    function() return "pane:toggle", { name = ({ "slice", "profile" })[math.random(2)] } end,
+    function() return "pane:resize", { split = 0.2 + 0.6 * math.random() } end,
+  }
+  for name in ("seeding slice color_by clip arrows dashes shadows theme pathlines box"):gmatch("%S+") do
+    choices[#choices + 1] = function() return "param:next", { name = name } end
+  end
+  for _, name in ipairs { "@cylinder:25", "@double_gyre:21" } do
+    local scene = ed.scene { field = ed.open(name), size = { 240, 160 },
+      params = { count = 8, slice_pixels = 40, samples = 1, max_steps = 99 } }
+    local documents, picture = { value.copy(scene.document) }, expect.scratch ".png"
+    for _ = 1, 70 do
+      local ok, problem = pcall(scene.run, scene, choices[math.random(#choices)]())
+      expect.truth(ok or problem:find("does not apply") or problem:find("no seed 1"), problem)
+      documents[#documents + 1] = ok and value.copy(scene.document) or nil
+      scene:export(picture)
+    end
+    expect.equal(ed.open_scene(picture).document, scene.document)
+    for i = #documents - 1, 1, -1 do expect.truth(scene:undo() and value.equal(scene.document, documents[i]), i) end
+    for i = 2, #documents do expect.truth(scene:redo() and value.equal(scene.document, documents[i]), i) end
+  end
+end)
+
+test("only plain data is recorded, and a field made in Lua cannot be saved", function()
+  local scene = rake_scene()
+  expect.error("must be plain data", scene.run, scene, "view:select", { lines = ed.array(1) })
+  expect.error("a field made in Lua has no file", scene.save, scene, expect.scratch ".json")
 end)

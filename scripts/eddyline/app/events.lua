@@ -1,5 +1,4 @@
 -- Takes each event to the widget, the text field or the binding that it is for.
-local UI = require "eddyline.ui"
 local dialogs = require "eddyline.app.dialogs"
 local figure = require "eddyline.figure"
 local keymap = require "eddyline.keymap"
@@ -14,19 +13,6 @@ local events = {}
 local BUTTONS = { "", "middle-", "right-" }
 local DRAG_FROM = 3 -- points
 local WHEEL_PAUSE = 0.4 -- seconds; notches closer together are one step to undo
-
----@param app eddyline.App
----@param able? string Only a region with this handler.
----@return eddyline.Region?
-local function region_at(app, x, y, able)
-  for _, regions in ipairs { app.front_regions, app.back_regions } do
-    for i = #regions, 1, -1 do
-      local region = regions[i]
-      local inside = UI.contains(region.rect, x, y) and (not region.within or UI.contains(region.within, x, y))
-      if inside and (not able or region[able] or region.id == "outside") then return region end
-    end
-  end
-end
 
 ---The binding of a gesture: that for the layer under it, if there is one.
 ---@param app eddyline.App
@@ -69,7 +55,7 @@ local function probe(app)
     return text .. (level and ("     %s %.4g"):format(scalar.name, level) or "")
       .. (hit and hit.layer == "lines" and "     line " .. hit.item or "")
   end, function(ok, text)
-    app.probing, app.probe = nil, ok and text or nil
+    app.probing, app.probe = nil, ok and app.hot == "figure" and text or nil
     if app.probe and app.message and app.now - app.message.since > (app.message.is_error and 8 or 2) then
       app.message = nil
     end
@@ -84,9 +70,8 @@ function events.move(app, event)
   local press, x, y = app.press, event.x, event.y
   app.pointer = { x, y }
   if not press then
-    local region = region_at(app, x, y)
-    app:hover(region)
-    return (app.hot == "figure" or app.probe) and probe(app)
+    app:hover()
+    return app.hot == "figure" and probe(app)
   end
   if not press.dragging and (x - press.x) ^ 2 + (y - press.y) ^ 2 < DRAG_FROM ^ 2 then return end
   if press.input then
@@ -104,7 +89,7 @@ function events.move(app, event)
 end
 
 function events.press(app, event)
-  local region = region_at(app, event.x, event.y)
+  local region = app:region_at(event.x, event.y)
   app.pointer = { event.x, event.y }
   if app.press or not region or not BUTTONS[event.button] then return end
   if not (app.editing and app.editing.id == region.id) then finish_editing(app) end
@@ -137,9 +122,9 @@ function events.release(app, event)
 end
 
 function events.wheel(app, event)
-  local region = region_at(app, event.x, event.y, "wheel")
+  local region = app:region_at(event.x, event.y, "wheel")
   if region and region.wheel then return region.wheel(event.wheel) end
-  if app.press or (region_at(app, event.x, event.y) or {}).id ~= "figure" then return end
+  if app.press or (app:region_at(event.x, event.y) or {}).id ~= "figure" then return end
   local turn = app.turn
   if not (turn and app.now - turn.at < WHEEL_PAUSE and turn.x == event.x and turn.y == event.y) then
     turn = { input = app:input_at(event.x, event.y), x = event.x, y = event.y }
@@ -217,8 +202,7 @@ function events.text(app, event)
 end
 
 function events.leave(app)
-  app.probe = nil
-  if not app.press then app:hover(nil) end
+  if not app.press then app.pointer = { -1, -1 } end
 end
 
 function events.drop(app, event) dialogs.open_file(app, event.text) end

@@ -4,6 +4,7 @@ local ConsoleView = require "eddyline.ui.console"
 local Input = require "eddyline.app.input"
 local Presenter = require "eddyline.app.presenter"
 local Recovery = require "eddyline.app.recovery"
+local UI = require "eddyline.ui"
 local chrome = require "eddyline.app.chrome"
 local command = require "eddyline.command"
 local errors = require "eddyline.errors"
@@ -156,11 +157,30 @@ function App:is_settled()
 end
 
 ---@package
----@param region eddyline.Region?
-function App:hover(region)
-  if (region and region.id) == self.hot then return end
-  self.hot, self.hovered, self.hovered_at = region and region.id, region, self.now
-  window.cursor(region and region.cursor)
+---@param x number
+---@param y number
+---@param able? string Only a region with this handler.
+---@return eddyline.Region?
+function App:region_at(x, y, able)
+  for _, regions in ipairs { self.front_regions, self.back_regions } do
+    for i = #regions, 1, -1 do
+      local region = regions[i]
+      local inside = UI.contains(region.rect, x, y) and (not region.within or UI.contains(region.within, x, y))
+      if inside and (not able or region[able] or region.id == "outside") then return region end
+    end
+  end
+end
+
+---Finds what is under the pointer, which also changes when the window does.
+---@package
+---@return boolean changed
+function App:hover()
+  if self.press then return false end
+  self.hovered = self:region_at(table.unpack(self.pointer))
+  if (self.hovered and self.hovered.id) == self.hot then return false end
+  self.hot, self.hovered_at, self.probe = self.hovered and self.hovered.id, self.now, nil
+  window.cursor(self.hovered and self.hovered.cursor)
+  return true
 end
 
 ---@package
@@ -257,6 +277,7 @@ function App:update()
   timeouts[#timeouts + 1] = waiting and waiting > 0 and waiting or nil
   timeouts[#timeouts + 1] = (presenter.fading or presenter.glide or handled and not (self.press and not moving))
     and FRAME or nil
+  timeouts[#timeouts + 1] = self:hover() and 0 or nil
   timeouts[#timeouts + 1] = task.listed()[1] and 0.1 or nil
   return math.min(table.unpack(timeouts))
 end
@@ -314,7 +335,7 @@ function module.show(scene)
   native.warm_up()
   script.load_config()
   local self = setmetatable({
-    queue = {}, images = {}, front_regions = {}, back_regions = {}, pointer = { 0, 0 }, touched = 0,
+    queue = {}, images = {}, front_regions = {}, back_regions = {}, pointer = { -1, -1 }, touched = 0,
     now = native.clock(),
     panel = { scroll = 0, folded = { Tracing = true, Figure = true, Output = true } },
   }, App)

@@ -88,7 +88,7 @@ end
 function space.arrange(picture, rect, camera)
   local boxed = picture.box ~= false
   local left, bottom = boxed and label_margin(picture) or 20, not boxed and 20 or picture.flat and 64 or 44
-  local top = (picture.title or picture.caption and picture.flat) and 54 or 24
+  local top = (picture.title or picture.caption and picture.flat) and (picture.title and 54 or 42) or 24
   local gap = picture.flat and 30 or 56
   local right = picture.legend and legend_module.WIDTH + gap or boxed and 48 or 20
   local room = {
@@ -185,13 +185,13 @@ local function draw_captions(canvas, arranged, theme)
   local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
   local left, y = rect.x + 24, rect.y + 28
   local right = rect.x + rect.width - 24
-  if picture.flat and picture.box ~= false and arranged.viewport.width > 240 then
-    left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 20
+  if picture.flat and picture.box ~= false and (arranged.viewport.width > 240 or not picture.title) then
+    left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 18
   elseif not picture.title then
     right, y = arranged.legend_rect.x + 70, math.max(arranged.legend_rect.y - 34, y)
     right = math.min(right, rect.x + rect.width - 16)
   end
-  local caption = { size = 15, color = theme.faint, align = 1, max_width = (right - left) / 2 }
+  local caption = { size = 15, color = theme.faint, align = 1, max_width = math.max((right - left) / 2, 120) }
   if picture.caption then
     canvas:text(picture.caption, right, y, caption)
     right = right - canvas:measure(picture.caption, caption) - 16

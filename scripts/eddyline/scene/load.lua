@@ -190,7 +190,8 @@ end
 local function open_scene(name, opts)
   local stored = read(name)
   local withheld = #stored.scripts > 0 and not (opts.trust or opts.scripts_loaded)
-    and ("its scripts (%s) were not loaded; if you trust them, pass --trust"):format(table.concat(value.map(stored.scripts, path.base), ", "))
+    and ("its scripts (%s) were not loaded; if you trust them, pass --trust")
+      :format(table.concat(value.map(stored.scripts, path.base), ", "))
   for _, file in ipairs(opts.trust and stored.scripts or {}) do script.load(file) end
   if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
   local ok, scene = pcall(function()

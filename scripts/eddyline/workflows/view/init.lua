@@ -42,7 +42,7 @@ local function line_look(scene, times, more)
   local radius = times * scene.params.radius
   -- A flat view's lines are strokes: they keep their width on screen, whatever the zoom and the box's shape.
   local look = shape.flat_axis(scene.field) and { lit = false, min_pixels = math.min(900 * radius, 1000) }
-    or { radius = radius * shape.longest_side(scene.field), min_pixels = times * 0.55 }
+    or { radius = radius * shape.longest_side(scene.field), min_pixels = math.max(times, 1) * 0.7 }
   return value.merge(look, { clip = shape.clip(scene), opacity = scene.params.opacity, pickable = false }, more)
 end
 
@@ -59,7 +59,7 @@ local function arrows(scene, lines, colors, times)
     line_look(scene, times * width, { color = type(colors) == "string" and colors or colors:gather(rows) }))
 end
 
----With a selection, the other lines turn thin and grey.
+---With a selection, the other lines fade.
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.tubes(scene)
@@ -70,9 +70,12 @@ function stages.tubes(scene)
   local layers = { ed.layer.tubes(lines, line_look(scene, p.dashes and 0.55 * times or times,
     { color = colors, name = lines == all and "lines" or nil, pickable = lines == all })) }
   if #chosen > 0 then
-    local context = plain and "#1b2038" or p.theme == "dark" and "#4a5262" or "#d5dae2"
-    table.insert(layers, 1, ed.layer.tubes(all,
-      line_look(scene, plain and 0.7 or 0.5, { color = context, name = "lines", pickable = true })))
+    local context = {
+      color = plain and "#1b2038" or ed.themes[p.theme].faint, lit = false,
+      opacity = (plain and 0.5 or 0.16) * p.opacity,
+      name = "lines", pickable = true,
+    }
+    table.insert(layers, 1, ed.layer.tubes(all, line_look(scene, 0.8, context)))
   end
   if p.arrows then layers[#layers + 1] = arrows(scene, lines, colors, math.sqrt(times)) end
   local speed = p.dashes and lines:values("speed"):quantile(0.6)

@@ -20,7 +20,7 @@ ed.pane.add("slice", {
     local points = crossings:column(1, 3)
     local marked = points:gather(is_chosen:gather(crossings:column(4)):find())
     table.move({
-      ed.layer.spheres(points, { color = "#1b2038", lit = false, min_pixels = #chosen > 0 and 1.3 or 1.9,
+      ed.layer.spheres(points, { color = "#1b2038", lit = false, min_pixels = #points > 300 and 1.1 or 1.8,
         name = "crossings" }),
       ed.layer.spheres(marked, { color = "#ff9f1a", min_pixels = 5.5, pickable = false }),
     }, 1, 2, #layers + 1, layers)

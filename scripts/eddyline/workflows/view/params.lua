@@ -29,7 +29,8 @@ return {
   { "seeding", type = "choice", choices = { "flow", "random", "even", "rake", "sphere", "points" },
     follows = { "pathlines" },
     default = function(field, p) return flat(field) and not p.pathlines and "even" or "flow" end,
-    help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; by default even in 2D, and flow in 3D" },
+    help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; "
+      .. "by default even in 2D, and flow in 3D" },
   { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = seeded "rake",
     meta = "X,Y,Z,X,Y,Z",
     help = "the ends of the rake; by default across the flow" },
@@ -56,7 +57,7 @@ return {
     default = seeding.default_count, follows = { "seeding" }, when = function(_, p) return p.seeding ~= "points" end,
     help = "the number of lines; by default as many as fill the box without hiding it" },
 
-  { "color_by", type = "choice", default = "speed", group = "Colour",
+  { "color_by", type = "choice", default = "speed", group = "Color",
     help = "speed, direction, time, or one of the field's scalars",
     choices = function(field) return { "speed", "direction", "time", table.unpack(field:info().scalars) } end },
   { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme" },

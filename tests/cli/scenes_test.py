@@ -1,0 +1,213 @@
+"""Scene files: they bring a figure back exactly, say what is wrong with them, and are safe to open."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import jsonschema
+import numpy as np
+from PIL import Image
+from support import EDDYLINE, ROOT, Case, environment
+
+SCHEMA = json.loads((ROOT / "schema/scene.schema.json").read_text())
+
+STUDY = """
+local scene = ed.scene { field = ed.open "work/data/flow.npy", size = { 500, 320 }, params = { count = 30 } }
+scene:set { seeding = "rake", rake = { 1.5, 2, 1, 6.25, 2.1, 5 }, slice = "lic", slice_pixels = 90, slice_opacity = 0.7 }
+scene:run("pane:toggle", { name = "profile" })
+scene:run("view:select", { lines = { 3, 11 } })
+scene:run("camera:set", { position = { 20.1, -15 / 7, 1 / 3 + 12 }, target = { 4, 4, 4 } })
+scene:set { title = "1,5 m/s", shadows = true }
+scene:save "work/study.json"
+scene:export "work/first.png"
+scene:export "work/study.lua"
+"""
+
+
+class Scenes(Case):
+    def flow(self, name, turn=1.0, nodes=9):
+        z, y, x = np.meshgrid(*[np.linspace(-1, 1, nodes)] * 3, indexing="ij")
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        np.save(self.folder / name, np.stack([-turn * y, turn * x, 0.2 + 0.1 * z], -1))
+
+    def study(self):
+        self.flow("work/data/flow.npy")
+        self.lua(STUDY)
+        return json.loads((self.folder / "work/study.json").read_text())
+
+    def scene(self, **keys):
+        (self.folder / "a.json").write_text(json.dumps({"eddyline": 1, "field": {"files": ["@abc:8"]}, **keys}))
+        return "a.json"
+
+    def pixels(self, name):
+        return np.array(Image.open(self.folder / name))
+
+    def test_a_figure_comes_back_to_the_byte(self):
+        self.study()
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", self.folder / "de_DE.UTF-8"], check=True)
+        german = {"LOCPATH": self.folder, "LC_ALL": "de_DE.UTF-8"}
+        moved = (self.folder / "work").rename(self.folder / "a new place é")
+        first = (moved / "first.png").read_bytes()
+        (self.folder / "comma.lua").write_text(
+            'assert(os.setlocale ""); assert(("%.1f"):format(0.5) == "0,5"); require("eddyline").open_scene(arg[1]):export(arg[2])'
+        )
+        for words, env in (
+            (["open", moved / "study.json", "--threads", 1, "-o"], {}),
+            (["open", moved / "study.json", "--threads", 7, "-o"], german),
+            (["open", moved / "first.png", "-o"], {"EDDYLINE_SIMD": 0}),
+            (["run", "comma.lua", moved / "study.json"], german),
+            (["run", moved / "study.lua"], {}),
+        ):
+            with self.subTest(words):
+                self.assertEqual(self.eddyline(*words, moved / "again.png", env=env).stderr, "")
+                self.assertTrue((moved / "again.png").read_bytes() == first)
+
+    def test_a_saved_scene_fits_the_schema_and_holds_every_parameter(self):
+        stored = self.study()
+        jsonschema.validate(stored, SCHEMA)
+        self.assertEqual(stored["params"], self.report("open", "work/study.json")["params"])
+        self.assertEqual(stored["field"]["files"], ["data/flow.npy"])
+        self.assertEqual(json.loads(Image.open(self.folder / "work/first.png").text["eddyline"]), stored)
+
+    def test_the_scenes_of_the_repository_open(self):
+        scenes = [*ROOT.glob("scenes/*.json"), *ROOT.glob("tests/scenes/*.json")]
+        self.assertGreater(len(scenes), 2)
+        for path in scenes:
+            with self.subTest(path.name):
+                stored = json.loads(path.read_text())
+                jsonschema.validate(stored, SCHEMA)
+                done = self.eddyline("open", path, "--report", "-")
+                self.assertEqual(done.stderr, "")
+                self.assertLessEqual(stored["params"].items(), json.loads(done.stdout)["params"].items())
+
+    def test_reopened_commands_undo_to_the_start(self):
+        self.study()
+        script = """local scene, seedings = ed.open_scene "work/study.json", {}
+            scene:replay(function() seedings[#seedings + 1] = scene.params.seeding end)
+            while scene:undo() do end
+            return { seedings, scene.params.title, scene.state.selection == nil, scene:camera().position[1] ~= 20.1 }"""
+        self.assertEqual(self.lua(script), [["flow"] + ["rake"] * 5, "", True, True])
+
+    def test_edits_by_hand_count(self):
+        stored = self.study()
+        stored["params"]["title"] = "edited"
+        stored["commands"].append({"run": "param:set", "args": {"count": 12}})
+        (self.folder / "work/study.json").write_text(json.dumps(stored))
+        params = self.report("open", "work/study.json")["params"]
+        self.assertEqual((params["title"], params["count"]), ("edited", 12))
+
+    def test_changed_data_gives_a_notice_and_moved_data_a_hint(self):
+        self.study()
+        self.flow("work/data/flow.npy", turn=1.0001)
+        self.assertIn(
+            "flow.npy has changed since study.json", self.eddyline("open", "work/study.json", "--report", "-").stderr
+        )
+        shutil.rmtree(self.folder / "work/data")
+        self.assert_refused(["open", "work/first.png", "--report", "-"], "flow.npy: no such file", "--field")
+
+    def test_a_scene_applies_to_other_data(self):
+        stored = self.study()
+        self.flow("near.npy", turn=-2)
+        near = self.report("open", "work/study.json", "--field", "near.npy")
+        self.assertEqual(
+            (near["field"]["name"], near["params"], near["selection"]), ("near.npy", stored["params"], [3, 11])
+        )
+        done = self.eddyline("open", "work/study.json", "--field", "@five_critical_points:9", "--report", "-")
+        self.assertIn("rake, sphere, the camera", done.stderr)
+        far = json.loads(done.stdout)
+        self.assertEqual((far["params"]["title"], "outside" in far["stop_reasons"]), ("1,5 m/s", False))
+
+    def test_mistakes_are_named(self):
+        for keys, phrase in (
+            ({"parms": {}}, 'unknown key "parms"; did you mean "params"?'),
+            ({"params": {"cuont": 1}}, 'unknown parameter "cuont"; did you mean "count"?'),
+            ({"field": {"files": ["@abc:8"], "vectr": "v"}}, 'did you mean "vector"?'),
+            (
+                {"commands": [{"run": "view:selcet"}]},
+                'command 1: there is no command "view:selcet"; did you mean "view:select"?',
+            ),
+            ({"commands": [{"run": "view:select", "args": {"line": [1]}}]}, 'did you mean "lines"?'),
+            ({"layout": {"panes": ["slcie"]}}, 'did you mean "slice"?'),
+            ({"bindings": {"crtl+k": "camera:reset"}}, 'did you mean "ctrl"?'),
+            ({"cameras": {"main": {"postion": [1, 2, 3]}}}, 'did you mean "position"?'),
+            ({"params": {"count": "many"}}, "count must be a whole number"),
+            ({"eddyline": 2, "new_key": 1}, "in format 2, and this Eddyline reads up to format 1"),
+        ):
+            with self.subTest(keys):
+                self.assert_refused(["open", self.scene(**keys), "--report", "-"], "a.json: ", phrase)
+        (self.folder / "a.json").write_text('{\n  "eddyline": 1,\n  "field": oops }')
+        self.assert_refused(["open", "a.json"], "not valid JSON on line 3")
+        Image.new("RGB", (2, 2)).save(self.folder / "b.png")
+        self.assert_refused(["open", "b.png"], "carries no scene")
+
+    def test_a_value_of_the_wrong_kind_anywhere_gives_a_plain_message(self):
+        stored = {**self.study(), "bindings": {"j": {"run": "camera:reset"}}}
+        stored["params"] = {"count": 30}
+
+        def places(node, way):
+            for key, child in (
+                node.items() if isinstance(node, dict) else enumerate(node[:2]) if isinstance(node, list) else ()
+            ):
+                yield [*way, key]
+                yield from places(child, [*way, key])
+
+        cases = []
+        for way in places(stored, []):
+            for wrong in "text", -1.5, True, [None], {"a": [{}]}:
+                copy = holder = json.loads(json.dumps(stored))
+                for key in way[:-1]:
+                    holder = holder[key]
+                holder[way[-1]] = wrong
+                cases.append(json.dumps(copy))
+        script = """local messages = {}
+            for i, text in ipairs(given) do
+              io.open("work/bad.json", "w"):write(text):close()
+              messages[i] = select(2, pcall(function() ed.open_scene("work/bad.json"):report() end)) or ""
+            end
+            return messages"""
+        messages = self.lua(script, cases)
+        self.assertGreater(sum(map(bool, messages)), 0.7 * len(cases))
+        self.assertEqual(
+            [message for message in messages if re.search(r"\.lua:\d|attempt to|bad argument", message)], []
+        )
+
+    def test_a_strangers_scene_only_reads_its_data(self):
+        (self.folder / "evil.lua").write_text('io.open("touched", "w"):close()')
+        attack = '"); os.execute("touch touched") --]] $(touch touched) `touch touched` %s%n <b>'
+        name = self.scene(scripts=["evil.lua"], params={"title": attack}, bindings={"drag": "file:save"})
+        trace = ["strace", "-f", "-o", "calls", "-e", "trace=execve,connect,socket,openat,creat,rename,mkdir,unlink"]
+        env = environment(HOME=self.folder, ASAN_OPTIONS="detect_leaks=0")
+        done = subprocess.run(
+            [*trace, EDDYLINE, "open", name, "--report", "-"], cwd=self.folder, env=env, capture_output=True, text=True
+        )
+        self.assertEqual(json.loads(done.stdout)["params"]["title"], attack)
+        self.assertIn("pass --trust", done.stderr)
+        calls = (self.folder / "calls").read_text().splitlines()
+        self.assertEqual(
+            [call for call in calls[1:] if re.search(r"\w\(", call) and "O_RDONLY" not in call or "evil" in call], []
+        )
+        self.eddyline("open", name, "-o", "copy.lua", "-o", "copy.json")
+        self.eddyline("run", "copy.lua", "out.svg")
+        self.eddyline("open", "copy.json", "-o", "out.svg")
+        self.assertFalse((self.folder / "touched").exists())
+        self.eddyline("open", self.scene(scripts=["evil.lua"]), "--trust", "--report", "-")
+        self.assertTrue((self.folder / "touched").exists())
+
+    def test_a_scene_cannot_reach_further(self):
+        os.mkfifo(self.folder / "pipe")
+        for keys, phrase in (
+            ({"commands": [{"run": "file:save"}]}, "file:save"),
+            ({"commands": [{"run": "scene:export", "args": {"path": "x.png"}}]}, "there is no command"),
+            ({"bindings": {"drag": "window:quit"}}, "window:quit"),
+            ({"workflow": "../../evil"}, "there is no workflow"),
+            ({"field": {"files": ["file:///data/a.vtk"]}}, "only local files"),
+            ({"field": {"files": ["pipe"]}}, "pipe or a device"),
+            ({"field": {"files": ["@abc:999999"]}}, "past the limit"),
+            ({"size": [1e9, 1e9]}, "from 1 to 16384"),
+            ({"commands": [{"run": "camera:reset"}] * 100001}, "limited to 100000 commands"),
+        ):
+            with self.subTest(phrase):
+                self.assert_refused(["open", self.scene(**keys), "--report", "-"], phrase)
+        self.assertEqual(sorted(os.listdir(self.folder)), ["a.json", "pipe"])
