@@ -104,7 +104,7 @@ class WindowCase(Case):
         self.xdotool("key", *names)
 
     def type(self, text, then="Return"):
-        self.xdotool("type", "--delay", 3, text)
+        self.xdotool("type", "--delay", 3, "--", text)
         if then:
             self.keys(then)
 

@@ -114,9 +114,10 @@ def picture(folder, field, display):
     )
 
 
-def orbit(_folder, field, display):
+def orbit(folder, field, display):
     ours = [EDDYLINE, "run", HERE / "orbit.lua", field, json.dumps(SAME_JOB)]
-    pairs = [[result(side, DISPLAY=display)["rate"] for side in (ours, [*DEBIAN, "orbit", field])] for _ in range(3)]
+    sides = ours, [*DEBIAN, "orbit", field]
+    pairs = [[result(side, DISPLAY=display, XDG_STATE_HOME=folder)["rate"] for side in sides] for _ in range(3)]
     rate, theirs = (statistics.median(side) for side in zip(*pairs, strict=True))
     row("Frames/s while orbiting them", f"{rate:.1f}", f"VTK: {theirs:.1f}", rate / theirs, 5)
 

@@ -68,7 +68,8 @@ class Outputs(Case):
                 )
                 tags = [element.tag.rpartition("}")[2] for element in ElementTree.parse(self.folder / "a.svg").iter()]
                 self.assertEqual((tags.count("image"), tags.count("path") > 100), (images, True))
-                self.assertEqual(self.tool("pdfimages", "-list", "a.pdf").count(b" image "), images)
+                kinds = [row.split()[2] for row in self.tool("pdfimages", "-list", "a.pdf").splitlines()[2:]]
+                self.assertEqual(kinds.count(b"image"), images)
                 self.tool("rsvg-convert", "a.svg", "-o", "svg.png")
                 self.tool("pdftoppm", "-r", "96", "-png", "-singlefile", "a.pdf", "pdf")
                 for name in "svg.png", "pdf.png":

@@ -43,7 +43,8 @@ class Camera(WindowCase):
         self.start(stream(self.folder))
         self.tell(
             """seen = {}; local paint = app.presenter.paint
-            function app.presenter.paint(self, wanted, ...) seen[#seen + 1] = wanted.cameras.main.position[2]
+            function app.presenter.paint(self, wanted, ...) local eye = wanted.cameras.main
+              seen[#seen + 1] = math.atan(eye.position[2] - eye.target[2], eye.position[1] - eye.target[1])
               return paint(self, wanted, ...) end""".replace("\n", " ")
         )
         self.keys("x")
