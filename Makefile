@@ -8,7 +8,7 @@ PYTHON ?= /usr/bin/python3
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE = $(MAKE) --no-print-directory $(JOBS)
 
-.PHONY: all run test bench lint format sanitize clean program unit-tests tidy
+.PHONY: all run test bench docs lint format sanitize clean program unit-tests tidy
 all:
 	@tools/setup.sh build
 	@+$(SUBMAKE) program
@@ -25,6 +25,9 @@ test:
 bench: all build/peers/ready
 	@EDDYLINE=$(BUILD)/eddyline $(PYTHON) tests/bench/run.py $(ONLY)
 
+docs: all
+	XDG_CONFIG_HOME=/nonexistent $(BUILD)/eddyline run tools/reference.lua >docs/reference.md
+
 sanitize:
 	@tools/setup.sh build test
 	@+$(SUBMAKE) BUILD=build/sanitize program unit-tests \
@@ -37,7 +40,7 @@ C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/unit/*.[ch])
 lint: build/linters/ready
 	@tools/setup.sh build test lint
 	@clang-format --dry-run --Werror $(C_FILES)
-	luacheck --quiet --no-color scripts tests
+	luacheck --quiet --no-color scripts tests tools
 	build/linters/bin/ruff check --quiet . && build/linters/bin/ruff format --quiet --diff .
 	$(PYTHON) tools/check_layers.py
 	@+$(SUBMAKE) BUILD=build/strict CFLAGS="-O2 -Werror" program

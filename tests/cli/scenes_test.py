@@ -15,7 +15,8 @@ SCHEMA = json.loads((ROOT / "schema/scene.schema.json").read_text())
 
 STUDY = """
 local scene = ed.scene { field = ed.open "work/data/flow.npy", size = { 500, 320 }, params = { count = 30 } }
-scene:set { seeding = "rake", rake = { 1.5, 2, 1, 6.25, 2.1, 5 }, slice = "lic", slice_pixels = 90, slice_opacity = 0.7 }
+scene:set { seeding = "rake", rake = { 1.5, 2, 1, 6.25, 2.1, 5 }, slice = "lic", slice_pixels = 90,
+  slice_opacity = 0.7 }
 scene:run("pane:toggle", { name = "profile" })
 scene:run("view:select", { lines = { 3, 11 } })
 scene:run("camera:set", { position = { 20.1, -15 / 7, 1 / 3 + 12 }, target = { 4, 4, 4 } })
@@ -51,7 +52,8 @@ class Scenes(Case):
         moved = (self.folder / "work").rename(self.folder / "a new place é")
         first = (moved / "first.png").read_bytes()
         (self.folder / "comma.lua").write_text(
-            'assert(os.setlocale ""); assert(("%.1f"):format(0.5) == "0,5"); require("eddyline").open_scene(arg[1]):export(arg[2])'
+            'assert(os.setlocale ""); assert(("%.1f"):format(0.5) == "0,5"); '
+            'require("eddyline").open_scene(arg[1]):export(arg[2])'
         )
         for words, env in (
             (["open", moved / "study.json", "--threads", 1, "-o"], {}),
@@ -81,6 +83,15 @@ class Scenes(Case):
                 done = self.eddyline("open", path, "--report", "-")
                 self.assertEqual(done.stderr, "")
                 self.assertLessEqual(stored["params"].items(), json.loads(done.stdout)["params"].items())
+
+    def test_a_scene_of_format_1_opens_whole(self):
+        stored = json.loads((ROOT / "tests/scenes/format-1.json").read_text())
+        self.eddyline("open", ROOT / "tests/scenes/format-1.json", "-o", "again.json")
+        again = json.loads((self.folder / "again.json").read_text())
+        for key in "size", "layout", "cameras", "bindings", "commands":
+            self.assertEqual(again[key], stored[key])
+        report = self.report("open", "again.json")
+        self.assertEqual((report["lines"], report["selection"]), (2, [2]))
 
     def test_reopened_commands_undo_to_the_start(self):
         self.study()

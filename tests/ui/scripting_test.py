@@ -60,7 +60,8 @@ class Scripting(WindowCase):
             "s.lua",
             """local ed = require "eddyline"
             ed.command.add("spin", { run = function(scene) scene.state.spoilt = true; while true do end end })
-            ed.command.add("hang", { act = function() _G.hung = true; while true do pcall(function() while true do end end) end end })
+            ed.command.add("hang", { act = function() _G.hung = true
+              while true do pcall(function() while true do end end) end end })
             ed.keymap.add { j = "spin", k = "hang" }""",
         )
         self.start("@abc:12", "--script", "s.lua")
@@ -110,7 +111,8 @@ class Scripting(WindowCase):
             local field = ed.open "@abc:12"
             ed.command.add("tell", { act = function(app)
               local scene = app.scene
-              print(ed.json.encode { scene.params.count, scene.params.arrows, scene:camera(), tostring(("%%p"):format(scene.field)) })
+              print(ed.json.encode { scene.params.count, scene.params.arrows, scene:camera(),
+                tostring(("%%p"):format(scene.field)) })
               io.stdout:flush() end })
             ed.keymap.add { j = "tell" }
             ed.scene { field = field, params = { count = %d } }:show()

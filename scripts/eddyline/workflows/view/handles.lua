@@ -96,6 +96,7 @@ ed.command.add("view:add-seed", {
 })
 
 ed.command.add("view:move-seed", {
+  help = "Move a clicked seed",
   args = { { "seed", type = "integer", min = 1, required = true },
     { "to", type = "numbers", length = 3, required = true } },
   run = function(scene, args)

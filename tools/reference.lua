@@ -1,0 +1,59 @@
+-- Prints docs/reference.md from the declarations of parameters, commands and bindings. `make docs` runs it.
+local ed = require "eddyline"
+local value = require "eddyline.value"
+
+require "eddyline.app"
+
+---@param ... string
+local function row(...) print("| " .. table.concat({ ... }, " | ") .. " |") end
+
+---@param words string[]
+---@return string
+local function quoted(words)
+  return table.concat(value.map(words, function(word) return word == "`" and "`` ` ``" or "`" .. word .. "`" end), " ")
+end
+
+---@param declared eddyline.Declaration
+---@return string
+local function domain(declared)
+  if type(declared.choices) == "table" then return quoted(declared.choices) end
+  local low = declared.min and value.show(declared.min) or declared.above and "above " .. value.show(declared.above)
+  local range = low and (declared.max and low .. " to " .. value.show(declared.max) or "from " .. low)
+  return declared.meta and quoted { declared.meta } or declared.type .. (range and ", " .. range or "")
+end
+
+---@param name string
+local function parameters(name)
+  print(("\n## Parameters of `%s`\n\n| Name | Values | Default | Meaning |\n|---|---|---|---|"):format(name))
+  for _, declared in ipairs(ed.workflow.get(name).params) do
+    local default = declared.default
+    row(quoted { declared[1] }, domain(declared),
+      type(default) == "function" and "" or quoted { value.show(default) }, declared.help)
+  end
+end
+
+local function commands()
+  local all, keys, with_arguments = ed.keymap.all(), {}, {}
+  for _, gesture in ipairs(value.keys(all)) do
+    local name = all[gesture].run
+    keys[name] = keys[name] or {}
+    table.insert(all[gesture].args and with_arguments or keys[name], gesture)
+  end
+  print "\n## Commands\n\nA recorded command can be run with `scene:run` and stored in a scene. A gesture works out"
+  print "the arguments of a recorded one. The rest act on the window.\n"
+  print "| Name | Kind | Arguments | Bound to | Meaning |\n|---|---|---|---|---|"
+  for _, name in ipairs(ed.command.names()) do
+    local definition = ed.command.get(name)
+    row(quoted { name }, definition.run and "recorded" or definition.act and "window" or "gesture",
+      quoted(value.map(definition.args or {}, function(declared) return declared[1] end)), quoted(keys[name] or {}),
+      definition.help)
+  end
+  print "\n| Key | Runs | Meaning |\n|---|---|---|"
+  for _, key in ipairs(with_arguments) do
+    row(quoted { key }, quoted { all[key].run, ed.json.encode(all[key].args) }, all[key].help)
+  end
+end
+
+print "# Reference\n\n`make docs` writes this page from the declarations in the source."
+for _, name in ipairs(ed.workflow.names()) do parameters(name) end
+commands()
