@@ -149,6 +149,17 @@ static bool take_widest_gap(placement *all, float least, gap *widest) {
     return false;
 }
 
+static void locate_site(const placement *all, size_t site, float p[3]) {
+    for (int a = 0; a < 3; site /= (size_t)all->sites[a++])
+        p[a] = offset_from_site(all, a, (int)(site % (size_t)all->sites[a]), 0);
+}
+
+static bool has_flow(const placement *all, size_t site) {
+    ed_walker probe = {.at.sense = 1};
+    locate_site(all, site, probe.at.state);
+    return ed_flow_evaluate(&all->walk.flow, &probe.at) == ED_STOP_NONE;
+}
+
 static bool lay_out_raster(placement *all, ed_error *err) {
     double total = 1, per_spacing = all->field->flat_axis >= 0 ? 6 : 3;
     for (int a = 0; a < 3; a++) {
@@ -160,13 +171,12 @@ static bool lay_out_raster(placement *all, ed_error *err) {
         all->sites[a] = (int)sites;
         all->pitch[a] = extent / (float)sites;
     }
-    all->heap_size = (size_t)total;
-    all->squared = ed_alloc(all->heap_size, sizeof *all->squared, err);
-    all->heap = all->squared ? ed_alloc(all->heap_size, sizeof *all->heap, err) : NULL;
+    all->squared = ed_alloc((size_t)total, sizeof *all->squared, err);
+    all->heap = all->squared ? ed_alloc((size_t)total, sizeof *all->heap, err) : NULL;
     /* Sites out of reach of all lines tie; a little noise makes their order random. */
-    for (size_t i = 0; all->heap && i < all->heap_size; i++) {
+    for (size_t i = 0; all->heap && i < (size_t)total; i++) {
         all->squared[i] = all->reach * all->reach * (float)(1 - 0.01 * ed_random(all->seed, i));
-        all->heap[i] = (gap){all->squared[i], (uint32_t)i};
+        if (has_flow(all, i)) all->heap[all->heap_size++] = (gap){all->squared[i], (uint32_t)i};
     }
     for (size_t i = all->heap_size / 2; all->heap && i-- > 0;) sift_down(all, i);
     return all->heap != NULL;
@@ -183,10 +193,9 @@ static bool place_lines(placement *all, ed_lines *lines, size_t count, ed_job *j
         if (!ed_reserve(&lines->line, &capacity, lines->count + 1, sizeof *lines->line, err)) return false;
         ed_line *line = &lines->line[lines->count++];
         *line = (ed_line){0};
-        for (size_t a = 0, rest = widest.site; a < 3; rest /= (size_t)all->sites[a++]) {
-            float local = offset_from_site(all, (int)a, (int)(rest % (size_t)all->sites[a]), 0);
-            line->seed[a] = ed_space_world(&lines->space, (int)a, local);
-        }
+        float local[3];
+        locate_site(all, widest.site, local);
+        for (int a = 0; a < 3; a++) line->seed[a] = ed_space_world(&lines->space, a, local[a]);
         /* Lines squeezed in to reach the count may come closer, or they would have no length. */
         if (!trace_line(all, line, ed_minf(0.25f * all->spacing * all->spacing, 0.4f * widest.squared), err))
             return false;

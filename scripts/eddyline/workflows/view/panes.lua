@@ -46,7 +46,8 @@ ed.pane.add("profile", {
   workflow = "view",
   show = function(scene)
     local chosen, count, series = selection.of(scene), #scene:get("lines"), {}
-    local faint = color.fade(ed.themes[scene.params.theme].faint, #chosen > 0 and 0.16 or 0.4)
+    local faint = color.fade(ed.themes[scene.params.theme].faint,
+      (#chosen > 0 and 0.16 or 0.4) * (count < 20 and 2 or 1))
     for i = 1, math.min(count, MOST_CURVES) do
       series[i] = value.merge(curve(scene, 1 + (i - 1) * count // math.min(count, MOST_CURVES)),
         { color = faint, width = 1 })
