@@ -105,8 +105,8 @@ static ed_font check_font(lua_State *L, int first) {
 }
 
 static int l_text(lua_State *L) {
-    ed_canvas_text(check_canvas(L), luaL_checkstring(L, 2), check_font(L, 3));
-    return 0;
+    lua_pushboolean(L, ed_canvas_text(check_canvas(L), luaL_checkstring(L, 2), check_font(L, 3)));
+    return 1;
 }
 
 static int l_text_size(lua_State *L) {

@@ -102,11 +102,12 @@ static PangoLayout *lay_out(const char *text, ed_font font) {
     return layout;
 }
 
-void ed_canvas_text(ed_canvas *canvas, const char *text, ed_font font) {
+bool ed_canvas_text(ed_canvas *canvas, const char *text, ed_font font) {
     PangoLayout *layout = lay_out(text, font);
     cairo_move_to(canvas->cairo, 0, -(double)pango_layout_get_baseline(layout) / PANGO_SCALE);
     pango_cairo_show_layout(canvas->cairo, layout);
     cairo_new_path(canvas->cairo);
+    return pango_layout_get_unknown_glyphs_count(layout) == 0;
 }
 
 void ed_text_size(const char *text, ed_font font, double *width, double *height) {

@@ -29,8 +29,9 @@ bool ed_canvas_finish(ed_canvas *canvas, ed_error *err);
 /* Cairo's view of an image, for cairo_surface_destroy. */
 cairo_surface_t *ed_image_surface(const ed_image *image);
 
-/* Draws `text` as it is, in the current source, with its first baseline starting at the origin. */
-void ed_canvas_text(ed_canvas *canvas, const char *text, ed_font font);
+/* Draws `text` as it is, in the current source, with its first baseline starting at the origin.
+ * False if no font has one of its characters. */
+bool ed_canvas_text(ed_canvas *canvas, const char *text, ed_font font);
 void ed_text_size(const char *text, ed_font font, double *width, double *height);
 
 /* Draws `image` into a rectangle. */

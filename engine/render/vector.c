@@ -140,9 +140,19 @@ static void paint_marks(cairo_t *cairo, const ed_view *view, const mark *first, 
     }
 }
 
+static bool is_clipped(const ed_layer *layer, float u, float v) {
+    double beyond = -layer->look.clip[3];
+    for (int a = 0; a < 3; a++) {
+        float corner = layer->points[0][a];
+        float local = corner + u * (layer->points[1][a] - corner) + v * (layer->points[2][a] - corner);
+        beyond += layer->look.clip[a] * ed_space_world(&layer->space, a, local);
+    }
+    return beyond > 0;
+}
+
 static uint32_t picture_pixel(const ed_layer *layer, float u, float v) {
     size_t columns = layer->columns, rows = layer->colors->rows / columns;
-    if (!(u >= 0 && u < 1 && v >= 0 && v < 1)) return 0;
+    if (!(u >= 0 && u < 1 && v >= 0 && v < 1) || is_clipped(layer, u, v)) return 0;
     const unsigned char *color =
         (const unsigned char *)layer->colors->data +
         4 * ((size_t)((double)v * (double)rows) * columns + (size_t)((double)u * (double)columns));

@@ -1,6 +1,8 @@
 -- 2D drawing. Coordinates are in points, with y running down; a canvas's scale turns them into pixels.
 local color = require "eddyline.color"
+local errors = require "eddyline.errors"
 local native = require "eddyline.native"
+local notice = require "eddyline.notice"
 local value = require "eddyline.value"
 
 ---@class eddyline.Style
@@ -29,6 +31,27 @@ Canvas.__index = Canvas
 
 local CAP_HEIGHT = 0.727 -- of the font, in ems
 
+local lacks_glyphs = false
+
+---A check of a style's keys that is quick enough for every stroke.
+---@param names string
+---@return fun(style: table)
+local function key_check(names)
+  local known = {}
+  for name in names:gmatch("%S+") do known[name] = true end
+  return function(style)
+    if type(style) ~= "table" then errors.raise("a style must be a table, not %s", value.show(style)) end
+    for key in pairs(style) do
+      if not known[key] then
+        errors.raise("unknown style %s; %s", value.show(key), errors.hint(key, value.keys(known)))
+      end
+    end
+  end
+end
+
+local check_shape_style = key_check "fill stroke width dash round radius closed"
+local check_text_style = key_check "color size weight monospace align angle max_width"
+
 ---@param pen userdata
 ---@param scale number
 ---@return eddyline.Canvas
@@ -40,6 +63,7 @@ end
 ---@param pen userdata
 ---@param style eddyline.Style
 local function finish(pen, style)
+  check_shape_style(style)
   if style.fill then
     pen:color(color.rgba(style.fill))
     pen:fill()
@@ -54,6 +78,9 @@ end
 ---@param rect eddyline.Rect
 ---@param radius? number
 local function trace_rect(pen, rect, radius)
+  if not (type(rect) == "table" and rect.x and rect.y and rect.width and rect.height) then
+    errors.raise("a rect is { x = , y = , width = , height = }, not %s", value.show(rect))
+  end
   radius = math.max(math.min(radius or 0, rect.width / 2, rect.height / 2), 0)
   local left, top = rect.x + radius, rect.y + radius
   local right, bottom = rect.x + rect.width - radius, rect.y + rect.height - radius
@@ -71,7 +98,7 @@ end
 ---@param rect eddyline.Rect
 ---@param style eddyline.Style
 function Canvas:rect(rect, style)
-  trace_rect(self.pen, rect, style.radius)
+  trace_rect(self.pen, rect, style and style.radius)
   finish(self.pen, style)
 end
 
@@ -85,7 +112,7 @@ function Canvas:line(points, style)
     if finite then (joined and pen.line_to or pen.move_to)(pen, point[1], point[2]) end
     joined = finite
   end
-  if style.closed then pen:close_path() end
+  if style and style.closed then pen:close_path() end
   finish(pen, style)
 end
 
@@ -124,6 +151,7 @@ end
 ---@param style? eddyline.TextStyle
 function Canvas:text(text, x, y, style)
   style = style or {}
+  check_text_style(style)
   local pen, size = self.pen, style.size or 14
   local back = style.align and style.align * self:measure(text, style) or 0
   pen:color(color.rgba(style.color or "#000000"))
@@ -134,8 +162,11 @@ function Canvas:text(text, x, y, style)
   else
     pen:transform(x - back, self:snap(y + size * CAP_HEIGHT / 2), 1, 0)
   end
-  pen:text(text, size, style.weight or 400, style.monospace, style.max_width)
+  local complete = pen:text(text, size, style.weight or 400, style.monospace, style.max_width)
   pen:restore()
+  if complete or lacks_glyphs then return end
+  lacks_glyphs = true
+  notice.post("some characters are in no installed font, and show as boxes; the Noto fonts have most")
 end
 
 ---@param image eddyline.Image

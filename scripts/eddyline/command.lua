@@ -43,6 +43,11 @@ function command.add(name, definition)
   defined:set(name, checked)
 end
 
+---@package
+---@param name string
+---@return string?
+function command.owner(name) return defined:owner(name) end
+
 ---@return string[]
 function command.names() return defined:names() end
 

@@ -3,7 +3,6 @@ local camera_module = require "eddyline.camera"
 local command = require "eddyline.command"
 local keymap = require "eddyline.keymap"
 local layout = require "eddyline.figure.layout"
-local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
@@ -15,6 +14,15 @@ command.add("param:set", {
   hidden = true,
   run = function(scene, args)
     scene.document.params = params.change(scene.workflow, scene.field, scene.document.params, args)
+  end,
+})
+
+command.add("param:reset", {
+  help = "Take a parameter back to its default",
+  args = { NAME },
+  run = function(scene, args)
+    scene:set(args.name, params.default(params.declaration(scene.workflow, args.name), scene.field,
+      scene.document.params))
   end,
 })
 
@@ -34,8 +42,8 @@ command.add("pane:toggle", {
   args = { NAME },
   run = function(scene, args)
     local shown = scene.document.layout.panes
-    if value.find(shown, args.name) then table.remove(shown,
-      value.find(shown, args.name)) else shown[#shown + 1] = args.name end
+    local place = value.find(shown, args.name)
+    if place then table.remove(shown, place) else shown[#shown + 1] = args.name end
     scene.document.layout = layout.check(scene.document.layout, scene.workflow_name)
   end,
 })
@@ -52,7 +60,7 @@ command.add("camera:set", {
   help = "Place a camera: position, target, up, fov_degrees, and optionally pane",
   hidden = true,
   run = function(scene, args)
-    local pane = options.check_one({ type = "string" }, args.pane or "main", "camera:set: pane")
+    local pane = layout.check_pane(args.pane or "main", scene.workflow_name, "camera:set")
     args.pane = nil
     scene.document.cameras[pane] = camera_module.check(args, "camera:set")
   end,

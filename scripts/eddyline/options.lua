@@ -16,7 +16,7 @@ local value = require "eddyline.value"
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
 ---@field follows? string[] Parameters on which its default depends.
----@field placed? boolean It is a position, which means nothing in another box.
+---@field placed? boolean It is tied to the data, as a position is, and means nothing in another box.
 ---@field group? string Its heading in the panel; by default that of the one before.
 ---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.
 ---@field log? boolean

@@ -4,7 +4,8 @@ local registry = require "eddyline.registry"
 
 ---@class eddyline.Overlay
 ---@field layers? fun(scene: eddyline.Scene): eddyline.Layer[]? Cached like a stage; reading `scene.clock` animates it.
----@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: eddyline.Rect)
+---@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: eddyline.Rect,
+---theme: eddyline.Theme)
 ---@field workflow? string Only for this one.
 
 ---@class eddyline.Pane

@@ -44,6 +44,13 @@ function Registry:get(name)
   return stack and stack[#stack].item
 end
 
+---@param name string
+---@return string? owner The script or module that defined it; nil for the console.
+function Registry:owner(name)
+  local stack = self.stacks[name]
+  return stack and stack[#stack].load and stack[#stack].load.owner
+end
+
 ---@return string[]
 function Registry:names() return value.keys(self.stacks) end
 

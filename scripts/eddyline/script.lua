@@ -8,6 +8,7 @@ local task = require "eddyline.task"
 local value = require "eddyline.value"
 
 local script = {
+  included = {}, -- the absolute paths of those that scenes depend on
   reloading = false, -- true while a saved script runs again
   ---Raised to end a script early without an error.
   DONE = setmetatable({}, { __tostring = function() return "done" end }),
@@ -54,6 +55,26 @@ function script.load(name, ...)
   end
   script.track(absolute, run)
   run()
+end
+
+---Runs a script, and again whenever it is saved. Scenes that are saved afterwards list it.
+---@param name string
+---@param ... string Its arguments.
+function script.include(name, ...)
+  script.load(name, ...)
+  if not value.find(script.included, path.absolute(name)) then table.insert(script.included, path.absolute(name)) end
+end
+
+---@return string[]
+function script.names() return value.keys(known) end
+
+---Whether what `owner` defines will be there again when a saved scene is opened.
+---@param owner string? A script's path, or a module's name.
+---@return boolean
+function script.comes_back(owner)
+  local config = path.absolute(path.user("CONFIG", "")):gsub("/?$", "/", 1)
+  return owner ~= nil and (owner:find("^eddyline%.") ~= nil or owner:sub(1, #config) == config
+    or value.find(script.included, owner) ~= nil)
 end
 
 ---@return string[] names Of the user's init.lua and workflows.

@@ -75,6 +75,11 @@ end
 ---@return eddyline.Declaration[]
 function workflow.common_params() return table.move(trailing, 1, #trailing, #leading + 1, { table.unpack(leading) }) end
 
+---@package
+---@param name string
+---@return string?
+function workflow.owner(name) return defined:owner(name) end
+
 ---@return string[]
 function workflow.names()
   local names = {}

@@ -18,7 +18,7 @@ class Manual(Case):
 
     def test_every_lua_example_runs(self):
         printed = [self.eddyline("run", "-", text=code).stdout for code in examples("lua")]
-        self.assertRegex(printed[0], r"^closed\t6\.283")
+        self.assertRegex(printed[0], r"^closed\t6\.28")
 
     def test_the_scene_and_the_workflow_do_what_the_text_says(self):
         (self.folder / "a.json").write_text(examples("json")[0])

@@ -51,6 +51,7 @@ class Outputs(Case):
             (["@cylinder:49"], 0),
             (["@magnet:40"], 1),
             (["@abc:12", "--slice", "color"], 1),
+            (["@abc:12", "--slice", "color", "--clip", "+x"], 1),
         ):
             with self.subTest(field):
                 self.eddyline("view", *field, "--count", 40, *SMALL, "-o", "a.png")
@@ -80,6 +81,11 @@ class Outputs(Case):
         self.assertIn(AWKWARD, self.tool("pdftotext", "a.pdf", "-").decode())
         ElementTree.parse(self.folder / "a.svg")
         self.assertEqual(self.report("open", "a.png")["params"]["title"], AWKWARD)
+
+    def test_a_character_in_no_font_gives_a_notice(self):
+        self.assertIn(
+            "no installed font", self.eddyline("view", "@abc:8", "--title", "\U0010ff00", "-o", "a.svg").stderr
+        )
 
     def test_a_csv_cell_stays_text(self):
         names = ["=cmd|' /C calc'!A0", '-a, "b"\nc', "plain é"]
@@ -111,16 +117,16 @@ class Outputs(Case):
             "-o",
             name,
             "-o",
-            "50%.png",
+            "50%done.png",
         )
-        self.assertEqual(sorted(os.listdir(self.folder)), [name, "50%.png"])
+        self.assertEqual(sorted(os.listdir(self.folder)), [name, "50%done.png"])
         (self.folder / name).rename(self.folder / "a.mp4")
         (stream,) = json.loads(self.tool("ffprobe", "-show_streams", "-of", "json", "a.mp4"))["streams"]
         self.assertEqual(
             [stream[key] for key in ("nb_frames", "r_frame_rate", "width", "height")], ["6", "12/1", 322, 202]
         )
         self.tool("ffmpeg", "-i", "a.mp4", "frame%d.png")
-        self.assertLess(abs(self.blurred("frame1.png")[:201, :321] - self.blurred("50%.png")).mean(), 2.5)
+        self.assertLess(abs(self.blurred("frame1.png")[:201, :321] - self.blurred("50%done.png")).mean(), 2.5)
         self.assertGreater(abs(self.blurred("frame1.png") - self.blurred("frame3.png")).mean(), 2.5)
 
     def test_without_ffmpeg_a_film_says_so_and_leaves_nothing(self):

@@ -93,6 +93,33 @@ class Scenes(Case):
         report = self.report("open", "again.json")
         self.assertEqual((report["lines"], report["selection"]), (2, [2]))
 
+    def test_flags_change_a_scene(self):
+        report = self.report("open", "-o", "b.json", self.scene(params={"count": 9, "arrows": True}), "--count", 4)
+        self.assertEqual((report["lines"], report["params"]["arrows"]), (4, True))
+
+    def test_a_scene_lists_the_scripts_it_needs_or_says_that_it_cannot(self):
+        definition = 'require("eddyline").command.add("mine", { run = function(s) s:set("count", 2) end }) '
+        use = 'local ed = require "eddyline"; local s = ed.scene { field = ed.open "@abc:8" }; s:run "mine"; '
+        (self.folder / "mine.lua").write_text(definition)
+        done = self.eddyline("run", "-", text='require("eddyline").load "mine.lua" ' + use + 's:save "a.json"')
+        self.assertEqual((done.stderr, self.report("open", "a.json", "--trust")["lines"]), ("", 2))
+        self.assertEqual(self.eddyline("open", "a.json", "--script", "mine.lua", "--report", "-").stderr, "")
+        self.assert_refused(["open", "a.json", "--report", "-"], "a.json: its scripts (mine.lua) were not loaded")
+        self.assert_refused(["open", "a.json", "--trust", "-o", "mine.lua"], "is an input too")
+        self.assertEqual((self.folder / "mine.lua").read_text(), definition)
+        done = self.eddyline("run", "-", text=definition + use + 's:save "b.json"')
+        self.assertIn("only where mine is defined", done.stderr)
+
+    def test_a_range_goes_with_the_scalar_that_other_data_lacks(self):
+        self.eddyline("view", "@benard:17", "--color-by", "temperature", "--range", "100,200", "-o", "a.json")
+        self.assertEqual(self.report("open", "a.json", "--field", "@abc:8")["params"]["range"], "auto")
+        self.assertEqual(self.report("open", "a.json", "--field", "@benard:21")["params"]["range"], [100, 200])
+
+    def test_a_scene_in_a_code_page_gives_a_notice(self):
+        text = '{"eddyline": 1, "field": {"files": ["@abc:8"]},\n"params": {"title": "Вихрь"}}'
+        (self.folder / "a.json").write_bytes(text.encode("cp1251"))
+        self.assertIn("line 2 is not UTF-8", self.eddyline("open", "a.json", "--report", "-").stderr)
+
     def test_reopened_commands_undo_to_the_start(self):
         self.study()
         script = """local scene, seedings = ed.open_scene "work/study.json", {}

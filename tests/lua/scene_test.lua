@@ -165,3 +165,26 @@ test("only plain data is recorded, and a field made in Lua cannot be saved", fun
   expect.error("must be plain data", scene.run, scene, "view:select", { lines = ed.array(1) })
   expect.error("a field made in Lua has no file", scene.save, scene, expect.scratch ".json")
 end)
+
+test("what would be lost or ignored is an error instead", function()
+  local scene = rake_scene()
+  expect.error("only a command", function() scene.state.pins = {} end)
+  expect.error("scene.params.count", function() scene.count = 3 end)
+  expect.error('did you mean "main"', ed.scene, { field = field, cameras = { mian = scene:camera() } })
+  for phrase, draw in pairs {
+    ['unknown style "color"'] = function(canvas) canvas:circle(5, 5, 2, { color = "#ff0000" }) end,
+    ['did you mean "color"'] = function(canvas) canvas:text("a", 5, 5, { colour = "#ff0000" }) end,
+    ["a rect is"] = function(canvas) canvas:rect({ 1, 1, 9, 9 }, { fill = "#ff0000" }) end,
+    ["series 1"] = function(canvas, rect) ed.plot(canvas, rect, { series = { { { 1 }, { 2 } } } }) end,
+  } do
+    ed.workflow.add { name = "faulty", stages = { picture = function() return { draw = draw } end } }
+    local faulty = ed.scene { workflow = "faulty", field = field }
+    expect.error(phrase, faulty.export, faulty, expect.scratch ".svg")
+  end
+end)
+
+test("nil takes a parameter back to its default", function()
+  local scene = rake_scene()
+  scene.params.count = nil
+  expect.equal(scene.params.count, 40)
+end)

@@ -217,6 +217,39 @@ class Explorer(WindowCase):
 
         self.wait_for(sleeps_a_second, 10)
 
+    def test_work_after_a_save_comes_back_by_either_start(self):
+        for words in ["@abc:12"], ["@abc:12"], ["abc.json"]:
+            self.start(*words)
+            if self.ask("#scene:commands()"):
+                self.assertEqual(self.ask("scene.params.arrows, scene.params.theme"), [True, "dark"])
+                self.keys("ctrl+z")
+            else:
+                self.assertFalse((self.folder / "abc.json").exists())
+                self.keys("a")
+            self.keys("ctrl+shift+s", "Return")
+            self.until("scene.path and not app.recovery:is_dirty()")
+            self.keys("t")
+            self.wait_for(lambda: any('"dark"' in path.read_text() for path in self.folder.glob("state/*/*/*.json")))
+            self.kill(self.program)
+
+    def test_every_scene_left_unsaved_is_kept(self):
+        self.start("@abc:12")
+        for count in 5, 6:
+            self.tell(f'scene.params.count = {count}; ed.scene {{ field = ed.open "@abc:8" }}:show()')
+        kept = [json.loads(path.read_text())["params"]["count"] for path in self.folder.glob("state/*/unsaved/2*")]
+        self.assertEqual(sorted(kept), [5, 6])
+
+    def test_saving_asks_before_it_replaces_an_edit(self):
+        self.eddyline("view", "@abc:12", "--count", 14, "-o", "a.json")
+        self.start("a.json")
+        path = self.folder / "a.json"
+        path.write_text(edited := path.read_text().replace('"count": 14', '"count": 15'))
+        self.keys("t", "ctrl+s")
+        self.locate("item:Replace a.json")
+        self.assertEqual(path.read_text(), edited)
+        self.keys("Return")
+        self.wait_for(lambda: '"dark"' in path.read_text())
+
     def test_unsaved_work_comes_back_after_a_kill(self):
         self.start("@abc:12")
         self.keys("a", "t")
@@ -227,6 +260,7 @@ class Explorer(WindowCase):
         self.assertEqual(self.ask("scene.params.arrows, scene.params.theme, #scene:commands()"), [True, "dark", 2])
         self.program.stdin.close()
         self.program.wait(30)
-        self.assertEqual([path.name for path in folder.iterdir()], ["last.json"])
+        (left,) = folder.iterdir()
+        self.assertEqual(self.report("open", left)["params"]["theme"], "dark")
         self.start("@abc:12")
         self.assertEqual(self.ask("#scene:commands()"), 0)

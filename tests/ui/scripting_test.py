@@ -71,7 +71,7 @@ class Scripting(WindowCase):
         self.until("not app.working")
         self.assertEqual(self.ask("scene.state.spoilt == nil, #scene:commands()"), [True, 0])
         self.keys("k", "Escape")
-        self.assertIn("s.lua:3: stopped", self.until("hung and app.message.text"))
+        self.assertIn("s.lua:4: stopped", self.until("hung and app.message.text"))
         for stop in lambda: self.keys("ctrl+c"), lambda: self.program.send_signal(signal.SIGINT):
             self.tell("app.console.open, app.console.focused = true, true")
             self.type("while true do end")
@@ -162,6 +162,11 @@ class Scripting(WindowCase):
         self.start("a.json", "--trust")
         self.click((400, 400), 3, holding="shift")
         self.until("scene.state.total == 3")
+        self.kill(self.program)
+        self.start("@abc:8")
+        self.drop(self.folder / "a.json")
+        self.click("item:Trust s.lua, which can do whatever you can")
+        self.until('scene.path and scene.bindings["shift+right-click"] ~= nil')
 
     def test_a_faulty_overlay_is_reported_and_the_rest_still_draws(self):
         self.write(

@@ -15,28 +15,32 @@ local dialogs = {}
 
 local files = native.files
 
----Opens a field, a scene or a picture of ours in place of the current scene. A script is only offered.
+---Opens a field, a scene or a picture of ours in place of the current scene. Scripts are only offered.
 ---@param app eddyline.App
 ---@param name string
 function dialogs.open_file(app, name)
-  if path.extension(name) == "lua" then
-    local function run()
-      app:act(function()
-        script.load(name)
-        if not value.find(app.scene.scripts, path.absolute(name)) then
-          table.insert(app.scene.scripts, path.absolute(name))
-        end
-      end)
-    end
-    return popups.menu(app, { { label = "Run " .. path.base(name) .. ", which can do whatever you can",
-      choose = run } }, 80, 60)
+  local function offer(items) popups.menu(app, items, 80, 60) end
+  local function show(trust)
+    app:act(function()
+      local current = app.scene
+      app:switch_to(load.recognizes(name) and load.open(name, { trust = trust })
+        or Scene.new { field = open.open(name), workflow = current.workflow_name,
+          params = { theme = current.params.theme }, size = current.size })
+    end, "Opening " .. path.base(name))
   end
-  app:act(function()
-    local current = app.scene
-    app:switch_to(load.recognizes(name) and load.open(name)
-      or Scene.new { field = open.open(name), workflow = current.workflow_name,
-        params = { theme = current.params.theme }, size = current.size })
-  end, "Opening " .. path.base(name))
+  local is_scene, stored = pcall(function() return load.recognizes(name) and load.peek(name) end)
+  if path.extension(name) == "lua" then
+    offer { { label = "Run " .. path.base(name) .. ", which can do whatever you can",
+      choose = function() app:act(function() script.include(name) end) end } }
+  elseif is_scene and stored and not load.has_its_scripts(stored) then
+    local names = table.concat(value.map(stored.scripts, path.base), ", ")
+    offer {
+      { label = "Open without its scripts", marked = true, choose = function() show(false) end },
+      { label = "Trust " .. names .. ", which can do whatever you can", choose = function() show(true) end },
+    }
+  else
+    show(false)
+  end
 end
 
 ---@param text string
@@ -134,8 +138,10 @@ function dialogs.save(app, ask)
       notice.post("saved " .. scene.path)
     end, "Saving")
   end
-  if app.scene.path and not ask then write(app.scene.path) else ask_name(app, "Save the scene", suggestion(app, "json"),
-    write) end
+  if ask or not app.scene.path then return ask_name(app, "Save the scene", suggestion(app, "json"), write) end
+  if not app.recovery:file_has_changed() then return write(app.scene.path) end
+  ask_name(app, "The file has changed since it was opened. Replace it, or give another name.",
+    path.absolute(app.scene.path), write)
 end
 
 ---@param app eddyline.App

@@ -66,6 +66,9 @@ local function probe(app)
   end)
 end
 
+---The picture has changed under a pointer at rest.
+events.refresh = probe
+
 function events.move(app, event)
   local press, x, y = app.press, event.x, event.y
   app.pointer = { x, y }

@@ -264,6 +264,10 @@ function App:update()
   local zoom = math.min(1.15 * figure.scale { area.width, area.height }, 1)
   local timeouts = { presenter:update(scene, pixels, zoom * self.scale, self.now, handled or false) or math.huge,
     self.recovery:update(self.now) }
+  if presenter.settled and self.probed_version ~= presenter.version then
+    self.probed_version = presenter.version
+    if self.probe then events.refresh(self) end
+  end
   self.settled_on = scene.document
   local fading = presenter.fading
   if fading then fading.since = fading.since or self.now end
@@ -331,7 +335,7 @@ function module.show(scene)
     return module.current:switch_to(scene)
   end
   local opened, problem = window.open("Eddyline", math.max(scene.size[1], 480), math.max(scene.size[2], 320))
-  if not opened then errors.raise("%s; write a picture with -o FILE.png instead", problem) end
+  if not opened then errors.raise("%s; write a picture instead, with -o FILE.png or scene:export", problem) end
   native.warm_up()
   script.load_config()
   local self = setmetatable({

@@ -13,14 +13,22 @@ local task = require "eddyline.task"
 ---@field scene eddyline.Scene
 ---@field clean eddyline.Document As last opened or saved.
 ---@field written eddyline.Document
+---@field key string|false Of the start.
+---@field saved_key? string Of the scene's file, once it has been saved; opening that recovers too.
+---@field on_disk? string The text of the scene's file, as last opened or saved.
 local Recovery = {}
 Recovery.__index = Recovery
 
 local files = native.files
 local DELAY = 0.25 -- seconds
+local KEPT = 20 -- scenes that were left on purpose
 
 ---@return string
 function Recovery.folder() return path.user("STATE", "unsaved") end
+
+---@param scene eddyline.Scene
+---@return string
+local function short_name(scene) return scene.field:info().name:gsub("[^%w_]+", "_"):sub(1, 40) end
 
 ---@param scene eddyline.Scene
 ---@return string key The same for the same start.
@@ -31,25 +39,37 @@ local function key_of(scene)
     scene.path and path.absolute(scene.path) }) do
     hash = (hash ~ byte) * 0x100000001b3
   end
-  return ("%s-%016x"):format(scene.field:info().name:gsub("[^%w_]+", "_"):sub(1, 40), hash)
+  return ("%s-%016x"):format(short_name(scene), hash)
+end
+
+---@param scene eddyline.Scene
+---@return string?
+local function text_on_disk(scene)
+  return scene.path and files.kind(scene.path) == "file" and files.read(scene.path, 1 << 26) or nil
 end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Recovery
 function Recovery.new(scene)
   local self = setmetatable({ scene = scene, clean = scene.document, written = scene.document }, Recovery)
-  self.key = save.is_possible(scene) and key_of(scene)
+  self.key, self.on_disk = save.is_possible(scene) and key_of(scene), text_on_disk(scene)
   return self
 end
 
 ---@return string
-function Recovery:file() return ("%s/%s.%d.json"):format(Recovery.folder(), self.key, native.process_id()) end
+function Recovery:file()
+  return ("%s/%s+%s.%d.json"):format(Recovery.folder(), self.key, self.saved_key or "", native.process_id())
+end
+
+---Whether someone else has changed the scene's file.
+---@return boolean
+function Recovery:file_has_changed() return (text_on_disk(self.scene) or self.on_disk) ~= self.on_disk end
 
 ---Goes on from the work of a program that started the same way, and is gone.
 function Recovery:restore()
   for _, name in ipairs(self.key and files.list(Recovery.folder()) or {}) do
-    local key, process = name:match("^(.*)%.(%d+)%.json$")
-    if key == self.key and not files.kind("/proc/" .. process .. "/exe") then
+    local key, saved_key, process = name:match("^(.*)%+(.*)%.(%d+)%.json$")
+    if (key == self.key or saved_key == self.key) and not files.kind("/proc/" .. process .. "/exe") then
       local copy = path.join(Recovery.folder(), name)
       local found = load.open(copy, { field = self.scene.field, scripts_loaded = true })
       self.scene.document, self.scene.history, self.written = found.document, found.history, found.document
@@ -65,7 +85,8 @@ function Recovery:is_dirty() return self.scene.document ~= self.clean end
 ---@param document eddyline.Document
 function Recovery:saved(document)
   if self.key then os.remove(self:file()) end
-  self.clean, self.written, self.key = document, document, self.key and key_of(self.scene)
+  self.clean, self.written, self.saved_key = document, document, self.key and key_of(self.scene)
+  self.on_disk = text_on_disk(self.scene)
 end
 
 ---@param scene eddyline.Scene
@@ -92,13 +113,33 @@ function Recovery:update(now)
   end)
 end
 
----The scene is left on purpose, so it will not come back by itself; but the last such one can still be opened.
+---Keeps a scene under the time and its field's name, and drops the oldest such ones.
+---@param scene eddyline.Scene
+---@return string name
+local function shelve(scene)
+  local number = 0
+  local name
+  repeat
+    number = number + 1
+    name = ("%s/%s-%d %s.json"):format(Recovery.folder(), os.date("%Y-%m-%d %H%M%S"), number, short_name(scene))
+  until not files.kind(name)
+  write(scene, name)
+  local shelved = {}
+  for _, other in ipairs(files.list(Recovery.folder())) do
+    shelved[#shelved + 1] = other:find("^%d+%-%d+%-%d+ %d+%-%d+ .*%.json$") and other or nil
+  end
+  table.sort(shelved)
+  for i = 1, #shelved - KEPT do os.remove(path.join(Recovery.folder(), shelved[i])) end
+  return name
+end
+
+---The scene is left on purpose, so it will not come back by itself; but it can still be opened.
 function Recovery:close()
   if self.writing then self.writing:cancel() end
   if not self.key then return end
-  local last = path.join(Recovery.folder(), "last.json")
-  if self:is_dirty() and pcall(write, self.scene:snapshot(), last) then
-    notice.post("the unsaved scene is in " .. last)
+  if self:is_dirty() then
+    local ok, result = pcall(shelve, self.scene:snapshot())
+    notice.post((ok and "the unsaved scene is in " or "the unsaved scene could not be kept: ") .. result)
   end
   os.remove(self:file())
 end

@@ -12,6 +12,7 @@ local value = require "eddyline.value"
 ---@field usage string
 ---@field help string
 ---@field flags eddyline.Declaration[]
+---@field more_flags? fun(words: string[]): eddyline.Declaration[] Those that depend on the operands.
 ---@field flags_first? boolean Whatever follows the first operand is an operand.
 ---@field run fun(given: table, operands: string[], program: string)
 
@@ -80,7 +81,7 @@ local function load_scripts(words)
   for i, word in ipairs(words) do
     if word == "--" then break end
     local name = word == "--script" and words[i + 1] or word:match("^%-%-script=(.*)")
-    if name then script.load(name) end
+    if name then script.include(name) end
   end
 end
 
@@ -90,6 +91,7 @@ local function dispatch(words)
   if words[1] ~= "run" and words[1] ~= "info" then load_scripts(words) end
   if words[1] == "--help" or words[1] == "-h" or words[1] == "help" then return print_overview() end
   local verb = find_verb(take_verb(words))
+  if verb.more_flags then verb = value.merge(verb, { flags = flags.join(verb.flags, verb.more_flags(words)) }) end
   local given, operands = parse(verb, words)
   if given.help then
     io.write("Usage: eddyline ", verb.usage, "\n\n", verb.help:gsub("^%l", string.upper) .. ".\n")

@@ -14,9 +14,17 @@ local own_flags = {
 
 ---@type eddyline.Verb
 return {
-  usage = "open SCENE [--field FIELD] [--trust]",
+  usage = "open SCENE [--field FIELD] [--trust] [--PARAMETER VALUE]...",
   help = "open a .json scene, or a picture of ours",
-  flags = flags.join(own_flags, show.flags, fields.flags, workflow.common_params()),
+  flags = flags.join(own_flags, show.flags, fields.flags),
+  more_flags = function(words)
+    for i, word in ipairs(words) do
+      local is_output = words[i - 1] == "-o" or words[i - 1] == "--output"
+      local ok, named = pcall(function() return not is_output and workflow.get(load.peek(word).workflow) end)
+      if ok and named then return named.params end
+    end
+    return workflow.common_params()
+  end,
   run = function(given, operands)
     if #operands ~= 1 then flags.misuse("open takes one scene, not %d", #operands) end
     show.check_outputs(given, flags.join(given.field or {}, given.script or {}))
@@ -26,7 +34,7 @@ return {
       { field = given.field and fields.open(given.field, given), trust = given.trust })
     scene.timings.open = native.clock() - start
     show.check_formats(scene.workflow, given)
-    local changes = flags.pick(given, workflow.common_params())
+    local changes = flags.pick(given, scene.workflow.params)
     if next(changes) then scene:set(changes) end
     scene.size = given.size or scene.size
     show.deliver(scene, given)

@@ -63,7 +63,6 @@ return {
     elseif #operands > 0 then
       self.scene = Scene.new { field = fields.open(operands, given) }
     end
-    if self.scene then show.attach_scripts(self.scene, given) end
     self.console = Console.new(function()
       local app = app_module.current
       self.scene = app and app.scene or self.scene

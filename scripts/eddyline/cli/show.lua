@@ -6,7 +6,6 @@ local flags = require "eddyline.cli.flags"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
 local path = require "eddyline.path"
-local value = require "eddyline.value"
 
 local show = {}
 
@@ -70,21 +69,9 @@ function show.check_formats(workflow, given)
   for _, name in ipairs(given.output or {}) do flags.as_usage(export.writer, workflow, name) end
 end
 
----The scene depends on the scripts that the command line names.
----@param scene eddyline.Scene
----@param given table
-function show.attach_scripts(scene, given)
-  for _, name in ipairs(given.script or {}) do
-    if not value.find(scene.scripts, path.absolute(name)) then
-      scene.scripts[#scene.scripts + 1] = path.absolute(name)
-    end
-  end
-end
-
 ---@param scene eddyline.Scene
 ---@param given table
 function show.deliver(scene, given)
-  show.attach_scripts(scene, given)
   if not given.output and not given.report then return scene:show() end
   for _, name in ipairs(given.output or {}) do scene:export(name) end
   if not given.report then return end

@@ -9,12 +9,12 @@ local value = require "eddyline.value"
 
 local film = {}
 
----The name of a frame, if the file's own name has one %d or %04d; any other % is just a character.
+---The name of a frame, if the file's own name has one %d or %04d; any other %, as in 100%done, is just a character.
 ---@param name string
 ---@param number integer
 ---@return string?
 function film.numbered(name, number)
-  local before, width, after = name:match("^(.*)%%(0?%d?)d([^/]*)$")
+  local before, width, after = name:match("^(.*)%%(0?%d?)d%f[%A]([^/]*)$")
   return before and before .. ("%0" .. math.max(tonumber(width) or 1, 1) .. "d"):format(number) .. after
 end
 

@@ -161,7 +161,7 @@ local function draw(canvas, composed, opaque, on_error)
       space.draw(canvas, pane, theme, scene.clock)
       for _, name in ipairs(i == 1 and parts.overlay.names(scene.workflow_name) or {}) do
         if parts.overlay.get(name).draw then
-          attempt(parts.overlay.get(name).draw, scene, canvas, pane.projection, pane.rect)
+          attempt(parts.overlay.get(name).draw, scene, canvas, pane.projection, pane.rect, theme)
         end
       end
     end)

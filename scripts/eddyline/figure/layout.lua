@@ -29,6 +29,15 @@ function layout.check(given, workflow)
   return checked
 end
 
+---@param name any
+---@param workflow string
+---@param where string
+---@return string
+function layout.check_pane(name, workflow, where)
+  return options.check_one({ type = "choice", choices = { "main", table.unpack(parts.pane.names(workflow)) } }, name,
+    where .. ": the pane")
+end
+
 ---@param chosen eddyline.Layout
 ---@param count integer Of panes, with the main one.
 ---@param size number[] In points.

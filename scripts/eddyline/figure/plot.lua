@@ -1,10 +1,12 @@
 -- Line plots, for panes and overlays.
 local axes = require "eddyline.figure.axes"
+local errors = require "eddyline.errors"
 local options = require "eddyline.options"
 local themes = require "eddyline.theme"
 
 ---@class eddyline.Plot
----@field series { x: number[], y: number[], color?: eddyline.Color, width?: number }[]
+---@field series { x: number[], y: number[], color?: eddyline.Color, width?: number, id?: any }[] `id` is for your own
+---use.
 ---@field x_title? string
 ---@field y_title? string
 ---@field theme? eddyline.Theme|string
@@ -15,6 +17,11 @@ local declarations = {
   { "y_title", type = "string" },
   { "theme", type = "any", default = "light" },
   { "card", type = "boolean" },
+}
+
+local series_keys = {
+  { "x", type = "list", required = true }, { "y", type = "list", required = true }, { "color", type = "any" },
+  { "width", type = "number", min = 0 }, { "id", type = "any" },
 }
 
 ---@param series table[]
@@ -58,6 +65,10 @@ end
 ---@param spec eddyline.Plot
 function plot.draw(canvas, rect, spec)
   spec = options.check(declarations, spec, "plot")
+  for i, one in ipairs(spec.series) do
+    options.check(series_keys, one, "plot: series " .. i, "key")
+    if #one.x ~= #one.y then errors.raise("plot: series %d has %d x and %d y", i, #one.x, #one.y) end
+  end
   local theme = themes[spec.theme] or spec.theme
   local place, frame, across, up = plot.mapping(rect, spec)
   if spec.card then canvas:rect(rect, { fill = theme.paper, stroke = theme.edge, radius = 8 }) end

@@ -10,6 +10,7 @@ local layout = require "eddyline.figure.layout"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
+local save = require "eddyline.scene.save"
 local stage = require "eddyline.scene.stage"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -27,11 +28,11 @@ local workflow = require "eddyline.workflow"
 ---@field field eddyline.Field
 ---@field workflow eddyline.Workflow
 ---@field params table Assigning to it is scene:set.
----@field state table Plain data that commands keep.
+---@field state table Plain data that commands keep; elsewhere it gives copies.
 ---@field clock number Seconds of animation; 0 in a still picture.
 ---@field size integer[] Of its pictures, in pixels.
 ---@field bindings table Its own, which come before the keymap's.
----@field scripts string[] The files that it depends on.
+---@field scripts string[] The files that it listed when it was opened.
 ---@field path? string Where it was opened from, or last saved.
 ---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
 ---@field package workflow_name string
@@ -45,9 +46,27 @@ local Scene = {}
 
 ---@param key string
 function Scene:__index(key)
-  if key == "state" then return self.document.state end
+  if key == "state" then
+    return self.running and self.running.thread == coroutine.running() and self.document.state or self.state_view
+  end
   if key == "workflow" then return workflow.get(self.workflow_name) end
   return Scene[key]
+end
+
+local OPTIONAL = { path = true, running = true, untrusted = true }
+
+local function refuse_state()
+  errors.raise("only a command may change scene.state, so that it is saved and can be undone")
+end
+
+---@param key string
+---@param new any
+function Scene:__newindex(key, new)
+  if key == "state" then refuse_state() end
+  if self.document.params[key] ~= nil and not OPTIONAL[key] then
+    errors.raise("%s is a parameter; set scene.params.%s", key, key)
+  end
+  rawset(self, key, new)
 end
 
 ---@return string
@@ -57,11 +76,15 @@ function Scene:__tostring() return ("eddyline.Scene: %s of %s"):format(self.work
 ---@return eddyline.Scene
 local function complete(self)
   self.accounted = { seconds = 0 }
-  self.params = setmetatable({}, {
-    __index = function(_, name) return value.copy(self.document.params[name]) end,
-    __newindex = function(_, name, new) self:set(name, new) end,
-    __pairs = function() return pairs(value.copy(self.document.params)) end,
-  })
+  local function view(part, assign)
+    return setmetatable({}, {
+      __index = function(_, name) return value.copy(self.document[part][name]) end,
+      __newindex = assign,
+      __pairs = function() return pairs(value.copy(self.document[part])) end,
+    })
+  end
+  self.params = view("params", function(_, name, new) self:set(name, new) end)
+  self.state_view = view("state", refuse_state)
   return setmetatable(self, Scene)
 end
 
@@ -86,6 +109,7 @@ function Scene.new(spec)
     cameras = {} }
   document.layout = layout.check(spec.layout, spec.workflow)
   for pane, camera in pairs(spec.cameras) do
+    layout.check_pane(pane, spec.workflow, "cameras")
     document.cameras[pane] = camera_module.check(camera, "the camera of " .. tostring(pane))
   end
   return complete {
@@ -186,11 +210,11 @@ end
 ---@param args? table Plain data: tables, strings, numbers and booleans.
 function Scene:run(name, args) self:amend(nil, name, args) end
 
----Changes a parameter, or a table of them, as one command.
+---Changes a parameter, or a table of them, as one command. Nil takes one back to its default.
 ---@param name string|table
 ---@param new? any
 function Scene:set(name, new)
-  if type(name) ~= "table" and new == nil then errors.raise("set: %s needs a value", value.show(name)) end
+  if type(name) ~= "table" and new == nil then return self:run("param:reset", { name = name }) end
   self:run("param:set", type(name) == "table" and name or { [name] = new })
 end
 
@@ -265,7 +289,8 @@ end
 ---Writes the scene as JSON, which `eddyline open` and ed.open_scene read.
 ---@param name string
 function Scene:save(name)
-  native.files.write(name, require("eddyline.scene.save").text(self:snapshot(), name))
+  save.check_destination(self, name)
+  native.files.write(name, save.text(self:snapshot(), name))
   self.path = name
 end
 
@@ -274,6 +299,7 @@ end
 ---@param opts? { size?: integer[] }
 function Scene:export(name, opts)
   opts = options.check({ value.merge(SIZE, { default = self.size }) }, opts, "export")
+  save.check_destination(self, name)
   local copy = self:snapshot()
   copy.size, copy.clock = value.map(opts.size, math.floor), 0
   require("eddyline.export").writer(self.workflow, name)(copy, name)

@@ -54,6 +54,7 @@ end
 ---@return string
 local function scene_text(name)
   local bytes, size = native.files.read(name, MAX_BYTES)
+  if bytes:find("^<") or bytes:find("^%%PDF") then errors.raise("of pictures, only a PNG carries its scene") end
   if bytes:sub(1, #PNG) ~= PNG then
     return size <= MAX_BYTES and bytes or errors.raise("a scene is limited to %d MB", MAX_BYTES >> 20)
   end
@@ -68,9 +69,10 @@ local function scene_text(name)
 end
 
 ---@param name string
+---@param text string
 ---@return table
-local function read(name)
-  local given = json.decode(scene_text(name))
+local function parse(name, text)
+  local given = json.decode(text)
   if type(given) ~= "table" or given.eddyline == nil then errors.raise('this is no scene: it has no "eddyline": 1') end
   if type(given.eddyline) == "number" and given.eddyline > save.FORMAT then
     errors.raise("this scene is in format %s, and this Eddyline reads up to format %d; a newer Eddyline is needed",
@@ -89,6 +91,11 @@ local function read(name)
   end
   return stored
 end
+
+---A scene's checked keys, with nothing opened or run.
+---@param name string
+---@return table
+function load.peek(name) return parse(name, scene_text(name)) end
 
 ---@param a number[]
 ---@param b any
@@ -115,6 +122,9 @@ local function adapt(stored, field)
     local kept = params.fitting(flow, field, given)
     for _, declared in ipairs(flow.params) do
       if moved and declared.placed then kept[declared[1]] = nil end
+      for _, leader in ipairs(declared.follows or {}) do
+        if left_out[leader] or given[leader] ~= nil and kept[leader] == nil then kept[declared[1]] = nil end
+      end
     end
     if kept.time and (kept.time < info.times[1] or kept.time > info.times[info.steps]) then kept.time = nil end
     for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
@@ -184,21 +194,37 @@ local function build(stored, field)
   return scene
 end
 
+---Whether the user has already loaded every script that a scene lists.
+---@param stored table
+---@return boolean
+function load.has_its_scripts(stored)
+  for _, file in ipairs(stored.scripts) do
+    if not value.find(script.included, path.absolute(file)) then return false end
+  end
+  return true
+end
+
 ---@param name string
 ---@param opts table
 ---@return eddyline.Scene
 local function open_scene(name, opts)
-  local stored = read(name)
-  local withheld = #stored.scripts > 0 and not (opts.trust or opts.scripts_loaded)
+  local text = scene_text(name)
+  local valid, fault = utf8.len(text)
+  if not valid then
+    notice.post(("%s: line %d is not UTF-8, so its text may be garbled; save the file as UTF-8"):format(path.base(name),
+      select(2, text:sub(1, fault):gsub("\n", "")) + 1))
+  end
+  local stored = parse(name, text)
+  local withheld = not (opts.trust or opts.scripts_loaded or load.has_its_scripts(stored))
     and ("its scripts (%s) were not loaded; if you trust them, pass --trust")
       :format(table.concat(value.map(stored.scripts, path.base), ", "))
-  for _, file in ipairs(opts.trust and stored.scripts or {}) do script.load(file) end
+  for _, file in ipairs(opts.trust and stored.scripts or {}) do script.include(file) end
   if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
   local ok, scene = pcall(function()
     if opts.field then adapt(stored, opts.field) end
     return build(stored, opts.field or open_field(stored, name))
   end)
-  if not ok then errors.raise("%s%s", scene, withheld and "; " .. withheld or "") end
+  if not ok then errors.raise("%s%s", withheld and withheld .. "; without them, " or "", scene) end
   if withheld then notice.post(path.base(name) .. ": " .. withheld) end
   scene.scripts = value.map(stored.scripts, path.absolute)
   scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil

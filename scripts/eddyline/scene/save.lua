@@ -1,10 +1,14 @@
 -- A scene as format 1. docs/scenes.md and schema/scene.schema.json describe it.
+local command = require "eddyline.command"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
+local notice = require "eddyline.notice"
 local path = require "eddyline.path"
+local script = require "eddyline.script"
 local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
 
 local save = { FORMAT = 1 }
 
@@ -43,6 +47,35 @@ local function differences(before, after)
   return next(differing) and differing or nil
 end
 
+local warned = {}
+
+---Gives a notice, once, of each definition that the scene needs and cannot refer to.
+---@param scene eddyline.Scene
+local function warn_of_strays(scene)
+  local function check(name, owner)
+    if script.comes_back(owner) or warned[name] then return end
+    warned[name] = true
+    notice.post(("a stored scene will open only where %s is defined; put that in a file of its own, for ed.load or "
+      .. "--script, and the scene lists it"):format(name))
+  end
+  check(scene.workflow_name, workflow.owner(scene.workflow_name))
+  for _, step in ipairs(scene.history) do check(step.run, command.owner(step.run)) end
+end
+
+---Raises if writing a file would destroy the scene's data, or a script that is in use.
+---@param scene eddyline.Scene
+---@param name string
+function save.check_destination(scene, name)
+  local target, source = type(name) == "string" and native.files.real_path(name), field_module.source(scene.field)
+  for _, inputs in ipairs(target and { script.names(), scene.scripts, source and source.files } or {}) do
+    for _, input in ipairs(inputs) do
+      if native.files.real_path(input) == target then
+        errors.raise("%s is an input too, and would be overwritten", name)
+      end
+    end
+  end
+end
+
 ---@param scene eddyline.Scene
 ---@param destination string The file that paths are relative to.
 ---@return table
@@ -50,7 +83,9 @@ function save.document(scene, destination)
   local source = field_module.source(scene.field)
     or errors.raise("a field made in Lua has no file for a scene to refer to; keep the script that makes it instead")
   local function relative(name) return name:find("^@") and name or path.relative(name, destination) end
-  local now = scene.document
+  local now, scripts = scene.document, value.merge(scene.scripts)
+  for _, name in ipairs(script.included) do scripts[#scripts + 1] = not value.find(scripts, name) and name or nil end
+  warn_of_strays(scene)
   local first = scene.history[1] and scene.history[1].before or now
   local start = {
     params = differences(first.params, now.params),
@@ -70,7 +105,7 @@ function save.document(scene, destination)
     size = scene.size,
     layout = now.layout,
     cameras = json.object(value.copy(now.cameras)),
-    scripts = #scene.scripts > 0 and value.map(scene.scripts, relative) or nil,
+    scripts = #scripts > 0 and value.map(scripts, relative) or nil,
     bindings = next(bindings) and bindings or nil,
     start = next(start) and value.merge(start, { commands = #scene.history }) or nil,
     commands = value.map(scene:commands(), function(step)

@@ -37,7 +37,7 @@ local function curve(scene, number)
   local line <close> = scene:get("lines"):subset { number }
   local count = line:point_count()
   local rows = (ed.array.range(1, count, math.min(count, MOST_POINTS)) + 0.5):floor()
-  return { line = number, x = line:values("distance"):gather(rows):table(),
+  return { id = number, x = line:values("distance"):gather(rows):table(),
     y = coloring.along(scene, line):gather(rows):table() }
 end
 
@@ -66,7 +66,7 @@ ed.pane.add("profile", {
         for _, one in ipairs(series) do
           for k, along in ipairs(one.x) do
             local px, py = place(along, one.y[k])
-            if (px - x) ^ 2 + (py - y) ^ 2 <= least then nearest, least = one.line, (px - x) ^ 2 + (py - y) ^ 2 end
+            if (px - x) ^ 2 + (py - y) ^ 2 <= least then nearest, least = one.id, (px - x) ^ 2 + (py - y) ^ 2 end
           end
         end
         return nearest and { layer = "lines", item = nearest }

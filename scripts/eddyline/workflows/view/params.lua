@@ -37,7 +37,7 @@ return {
   { "sphere", type = "numbers", length = 4, default = seeding.default_sphere, placed = true, when = seeded "sphere",
     meta = "X,Y,Z,R",
     help = "the centre and radius of the sphere; by default in the middle" },
-  { "min_speed", type = "number", min = 0, max = 1, slider = { 0, 0.5 }, follows = { "pathlines" },
+  { "min_speed", type = "number", min = 0, max = 1, slider = { 0, 0.5 }, placed = true, follows = { "pathlines" },
     default = function(field, p) return p.pathlines and 0 or seeding.noise_level(field, p.time) end,
     help = "leave out flow slower than this share of the top speed; by default 0, unless the flow lies in noise" },
 
@@ -63,7 +63,7 @@ return {
   { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme" },
     default = function(_, p) return p.theme == "dark" and "ember" or "dusk" end,
     help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out" },
-  { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH",
+  { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH", follows = { "color_by" },
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
 
   { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"),
