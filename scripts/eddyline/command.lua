@@ -13,8 +13,7 @@ local value = require "eddyline.value"
 ---@field input? fun(scene: eddyline.Scene, input: eddyline.Input): table?, string? Turns a gesture into arguments
 ---that hold without the screen; nil does nothing. A second result names another command to run with them. During a
 ---drag it sees the scene as it was before, and each call replaces the last.
----@field sketch? fun(canvas: eddyline.Canvas, input: eddyline.Input) Draws a drag; `input` is then called at its end
----only.
+---@field sketch? fun(canvas: eddyline.Canvas, input: eddyline.Input) Draws a drag; `input` runs only at its end.
 ---@field act? fun(app: eddyline.App, args: table) Acts on the window, and is not recorded.
 ---@field menu? boolean Listed in the context menu.
 ---@field hidden? boolean Not listed in the palette.

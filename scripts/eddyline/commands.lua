@@ -21,8 +21,8 @@ command.add("param:reset", {
   help = "Take a parameter back to its default",
   args = { NAME },
   run = function(scene, args)
-    scene:set(args.name, params.default(params.declaration(scene.workflow, args.name), scene.field,
-      scene.document.params))
+    local declared = params.declaration(scene.workflow, args.name)
+    scene:set(args.name, params.default(declared, scene.field, scene.document.params))
   end,
 })
 

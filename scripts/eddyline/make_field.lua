@@ -78,15 +78,15 @@ local function sample_step(source, name, width, axes, times, step)
   return values
 end
 
+---@alias eddyline.Formula fun(x: number, y: number, z: number, t: number): ...: number?
+
 ---@class eddyline.FieldSpec
 ---@field dims? integer[] Nodes along x, y and z; 1 makes that axis flat.
 ---@field bounds? number[] By default, nodes are at 0, 1, 2...
 ---@field axes? number[][] Instead of dims and bounds: the nodes' coordinates along each axis.
 ---@field times? number[]
----@field velocity eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number): number?, number?,
----number?
----@field scalars? table<string, eddyline.Array|eddyline.Array[]|fun(x: number, y: number, z: number, t: number):
----number?>
+---@field velocity eddyline.Array|eddyline.Array[]|eddyline.Formula
+---@field scalars? table<string, eddyline.Array|eddyline.Array[]|eddyline.Formula>
 ---@field name? string
 
 ---A field sampled on a grid. A function's nil marks a node invalid; an array has a row for each node, x fastest.

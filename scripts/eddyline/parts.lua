@@ -4,8 +4,7 @@ local registry = require "eddyline.registry"
 
 ---@class eddyline.Overlay
 ---@field layers? fun(scene: eddyline.Scene): eddyline.Layer[]? Cached like a stage; reading `scene.clock` animates it.
----@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: eddyline.Rect,
----theme: eddyline.Theme)
+---@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: table, theme: table)
 ---@field workflow? string Only for this one.
 
 ---@class eddyline.Pane

@@ -7,8 +7,7 @@ local registry = {
 }
 
 ---@class eddyline.Registry
----@field private stacks table<string, { item: any, load: table?, own: boolean? }[]> Later definitions hide earlier
----ones.
+---@field private stacks table<string, { item: any, load: table?, own: boolean? }[]> Later ones hide earlier ones.
 local Registry = {}
 Registry.__index = Registry
 

@@ -5,8 +5,7 @@ local options = require "eddyline.options"
 
 ---@class eddyline.Image
 ---@field size fun(self: eddyline.Image): integer, integer
----@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer Red, green, blue, alpha; (1, 1) is top
----left.
+---@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer RGBA; (1, 1) is the top left.
 ---@field save fun(self: eddyline.Image, path: string) As PNG.
 
 local declarations = {

@@ -249,6 +249,8 @@ class Explorer(WindowCase):
         self.assertEqual(path.read_text(), edited)
         self.keys("Return")
         self.wait_for(lambda: '"dark"' in path.read_text())
+        self.tell('scene.params.count = 16; scene:save "a.json"')
+        self.until("not app.recovery:is_dirty() and not app.recovery:file_has_changed()")
 
     def test_unsaved_work_comes_back_after_a_kill(self):
         self.start("@abc:12")

@@ -69,8 +69,8 @@ end
 local function draw_dividers(app, ui)
   local area, panes, zoom = app.rects.figure, app.presenter.shown.panes, app.presenter.shown.scale / app.scale
   for i = 2, math.min(#panes, 3) do
-    local x, y, upright = math.floor(area.x + panes[i].rect.x * zoom), math.floor(area.y + panes[i].rect.y * zoom),
-      i == 2
+    local x, y = math.floor(area.x + panes[i].rect.x * zoom), math.floor(area.y + panes[i].rect.y * zoom)
+    local upright = i == 2
     local rect = upright and UI.rect(x - 4, area.y, 9, area.height) or UI.rect(x, y - 4, area.x + area.width - x, 9)
     local hot = ui:region(upright and "split" or "stack", rect, {
       cursor = upright and "across" or "up",

@@ -132,9 +132,7 @@ function dialogs.save(app, ask)
   local function write(name)
     app:act(function()
       local scene = app.scene
-      local document = scene.document
       scene:save(path.extension(name) == "json" and name or name .. ".json")
-      app.recovery:saved(document)
       notice.post("saved " .. scene.path)
     end, "Saving")
   end

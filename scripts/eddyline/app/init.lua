@@ -204,8 +204,8 @@ function App:switch_to(scene)
   if self.recovery then self.recovery:close() end
   if self.presenter then self.presenter:stop() end
   self.scene, self.steps, self.first_step = scene, scene.field:info().steps, #scene.history + 1
-  self.presenter, self.recovery, self.playing, self.drawn, self.press = Presenter.new(), Recovery.new(scene), nil, nil,
-    nil
+  self.presenter, self.recovery = Presenter.new(), Recovery.new(scene)
+  self.playing, self.drawn, self.press = nil, nil, nil
   self.version = registry.version
   self:act(function() self.recovery:restore() end)
 end

@@ -15,6 +15,7 @@ local task = require "eddyline.task"
 ---@field written eddyline.Document
 ---@field key string|false Of the start.
 ---@field saved_key? string Of the scene's file, once it has been saved; opening that recovers too.
+---@field followed? table The scene's latest save.
 ---@field on_disk? string The text of the scene's file, as last opened or saved.
 local Recovery = {}
 Recovery.__index = Recovery
@@ -35,8 +36,9 @@ local function short_name(scene) return scene.field:info().name:gsub("[^%w_]+", 
 local function key_of(scene)
   local source = field_module.source(scene.field)
   local hash = 0xcbf29ce484222325 -- FNV-1a
-  for _, byte in utf8.codes(json.encode { source, scene.workflow_name, scene.document.params, scene:commands(),
-    scene.path and path.absolute(scene.path) }) do
+  local file = scene.path and path.absolute(scene.path)
+  local start = json.encode { source, scene.workflow_name, scene.document.params, scene:commands(), file }
+  for _, byte in utf8.codes(start) do
     hash = (hash ~ byte) * 0x100000001b3
   end
   return ("%s-%016x"):format(short_name(scene), hash)
@@ -82,8 +84,11 @@ end
 ---@return boolean
 function Recovery:is_dirty() return self.scene.document ~= self.clean end
 
----@param document eddyline.Document
-function Recovery:saved(document)
+---Takes note of a save, whether the window or a script made it.
+function Recovery:follow_save()
+  if not self.scene.saved or self.scene.saved == self.followed then return end
+  self.followed = self.scene.saved
+  local document = self.followed.document
   if self.key then os.remove(self:file()) end
   self.clean, self.written, self.saved_key = document, document, self.key and key_of(self.scene)
   self.on_disk = text_on_disk(self.scene)
@@ -99,6 +104,7 @@ end
 ---@param now number
 ---@return number? seconds Until it should be called again.
 function Recovery:update(now)
+  self:follow_save()
   local scene = self.scene
   if not self.key or self.writing or scene.running or scene.document == self.written then return nil end
   self.due = self.due or now + DELAY
@@ -135,6 +141,7 @@ end
 
 ---The scene is left on purpose, so it will not come back by itself; but it can still be opened.
 function Recovery:close()
+  self:follow_save()
   if self.writing then self.writing:cancel() end
   if not self.key then return end
   if self:is_dirty() then

@@ -56,8 +56,8 @@ function figure.gather(scene, bare)
     for _, listed in ipairs(bare and {} or { picture.layers or {}, extra }) do
       for _, one in ipairs(listed) do
         local made = type(one) == "string" and computed(one) or one
-        table.move(type(made) == "table" and made or { made }, 1, type(made) == "table" and #made or 1, #layers + 1,
-          layers)
+        local list = type(made) == "table" and made or { made }
+        table.move(list, 1, #list, #layers + 1, layers)
       end
     end
     content.animated = content.animated or picture.animated or false

@@ -57,8 +57,8 @@ function legend_module.draw(canvas, legend, rect, theme, backed)
     local shown, inside, base, height, row = table.unpack(ending, 1, 5)
     local r, g, b = colors:get(row)
     if shown then
-      canvas:line({ { left, inside }, { left, base }, { (left + right) / 2, base + height }, { right, base },
-        { right, inside } },
+      local point = { (left + right) / 2, base + height }
+      canvas:line({ { left, inside }, { left, base }, point, { right, base }, { right, inside } },
         { fill = { r / 255, g / 255, b / 255 } })
     end
   end

@@ -4,9 +4,15 @@ local errors = require "eddyline.errors"
 local options = require "eddyline.options"
 local themes = require "eddyline.theme"
 
+---@class eddyline.Series
+---@field x number[]
+---@field y number[]
+---@field color? eddyline.Color
+---@field width? number
+---@field id? any For your own use.
+
 ---@class eddyline.Plot
----@field series { x: number[], y: number[], color?: eddyline.Color, width?: number, id?: any }[] `id` is for your own
----use.
+---@field series eddyline.Series[]
 ---@field x_title? string
 ---@field y_title? string
 ---@field theme? eddyline.Theme|string

@@ -34,6 +34,7 @@ local workflow = require "eddyline.workflow"
 ---@field bindings table Its own, which come before the keymap's.
 ---@field scripts string[] The files that it listed when it was opened.
 ---@field path? string Where it was opened from, or last saved.
+---@field package saved? { document: eddyline.Document } A new table with each save.
 ---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
 ---@field package workflow_name string
 ---@field package document eddyline.Document
@@ -53,7 +54,7 @@ function Scene:__index(key)
   return Scene[key]
 end
 
-local OPTIONAL = { path = true, running = true, untrusted = true }
+local OPTIONAL = { path = true, saved = true, running = true, untrusted = true }
 
 local function refuse_state()
   errors.raise("only a command may change scene.state, so that it is saved and can be undone")
@@ -100,8 +101,16 @@ local declarations = {
   SIZE,
 }
 
----@param spec { field: eddyline.Field, workflow?: string, params?: table, size?: integer[], cameras?: table, layout?:
----table, bindings?: table }
+---@class eddyline.SceneOptions
+---@field field eddyline.Field
+---@field workflow? string "view" by default.
+---@field params? table
+---@field size? integer[] Of its pictures, in pixels (1280 by 800).
+---@field cameras? table<string, eddyline.Camera> By pane.
+---@field layout? eddyline.Layout
+---@field bindings? table<string, eddyline.Binding>
+
+---@param spec eddyline.SceneOptions
 ---@return eddyline.Scene
 function Scene.new(spec)
   spec = options.check(declarations, spec, "scene")
@@ -290,8 +299,9 @@ end
 ---@param name string
 function Scene:save(name)
   save.check_destination(self, name)
-  native.files.write(name, save.text(self:snapshot(), name))
-  self.path = name
+  local copy = self:snapshot()
+  native.files.write(name, save.text(copy, name))
+  self.path, self.saved = name, { document = copy.document }
 end
 
 ---Writes what the file's extension asks for. A name such as frame%04d.png gives numbered pictures.

@@ -143,8 +143,8 @@ local function adapt(stored, field)
   stored.commands, start.commands = steps, start.kept or start.commands
   if moved then left_out["the camera"], stored.cameras, start.cameras = next(stored.cameras) and true, {}, {} end
   if next(left_out) then
-    notice.post("left at their defaults, since they do not fit this field: " .. table.concat(value.keys(left_out),
-      ", "))
+    local names = table.concat(value.keys(left_out), ", ")
+    notice.post("left at their defaults, since they do not fit this field: " .. names)
   end
 end
 
@@ -211,8 +211,8 @@ local function open_scene(name, opts)
   local text = scene_text(name)
   local valid, fault = utf8.len(text)
   if not valid then
-    notice.post(("%s: line %d is not UTF-8, so its text may be garbled; save the file as UTF-8"):format(path.base(name),
-      select(2, text:sub(1, fault):gsub("\n", "")) + 1))
+    local line = select(2, text:sub(1, fault):gsub("\n", "")) + 1
+    notice.post(("%s: line %d is not UTF-8, so it may be garbled; save it as UTF-8"):format(path.base(name), line))
   end
   local stored = parse(name, text)
   local withheld = not (opts.trust or opts.scripts_loaded or load.has_its_scripts(stored))

@@ -4,8 +4,13 @@ local UI = require "eddyline.ui"
 local color = require "eddyline.color"
 local value = require "eddyline.value"
 
----@alias eddyline.MenuItem { label: string, hint?: string, key?: string, marked?: boolean, choose: fun(), fill?: string
----}
+---@class eddyline.MenuItem
+---@field label string
+---@field choose fun()
+---@field hint? string
+---@field key? string
+---@field marked? boolean
+---@field fill? string What Tab puts in the text field.
 
 ---@class eddyline.Popup
 ---@field draw fun(ui: eddyline.UI, size: number[])

@@ -71,8 +71,8 @@ local function glyphs(scene, look)
   look.color, look.radius = colors or ed.themes[scene.params.theme].faint, 0.13 * spacing
   local heads = ed.layer.cones(points + half, velocity, look)
   look.color, look.radius = colors and ed.array.columns(colors, colors):reshape(4) or look.color, 0.04 * spacing
-  return { ed.layer.tubes(ed.lines(ed.array.columns(points - half, points + half):reshape(3), ed.array(#points) + 2),
-    look), heads }
+  local shafts = ed.lines(ed.array.columns(points - half, points + half):reshape(3), ed.array(#points) + 2)
+  return { ed.layer.tubes(shafts, look), heads }
 end
 
 ---@param scene eddyline.Scene
