@@ -13,8 +13,29 @@ static bool cannot_write(const ed_output *out, int cause, ed_error *err) {
                    cause == ENOENT ? "its folder does not exist" : strerror(cause));
 }
 
-bool ed_output_open(ed_output *out, const char *path, ed_error *err) {
+static int folder_length(const ed_output *out) {
+    const char *slash = strrchr(out->target, '/');
+    return slash ? (int)(slash - out->target) + 1 : 0;
+}
+
+/* Gives a free name beside the target to the file `unnamed` or, if that is negative, to a new file, which it
+ * opens. Negative on failure. */
+static int claim_temporary(ed_output *out, int unnamed) {
     static atomic_uint serial;
+    char source[32];
+    snprintf(source, sizeof source, "/proc/self/fd/%d", unnamed);
+    int result;
+    do {
+        snprintf(out->temporary, sizeof out->temporary, "%.*s.eddyline-%d-%u", folder_length(out),
+                 out->target, (int)getpid(), atomic_fetch_add(&serial, 1));
+        result = unnamed < 0 ? open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)
+                             : linkat(AT_FDCWD, source, AT_FDCWD, out->temporary, AT_SYMLINK_FOLLOW);
+    } while (result < 0 && errno == EEXIST);
+    if (result < 0) out->temporary[0] = '\0';
+    return result;
+}
+
+bool ed_output_open(ed_output *out, const char *path, ed_error *err) {
     *out = (ed_output){.name = path};
     if (strlen(path) >= sizeof out->target) return cannot_write(out, ENAMETOOLONG, err);
     struct stat old;
@@ -26,23 +47,19 @@ bool ed_output_open(ed_output *out, const char *path, ed_error *err) {
     if (exists && access(path, W_OK) != 0) return cannot_write(out, errno, err);
     /* Through a symbolic link, replace the file that it points to. */
     if (!exists || !realpath(path, out->target)) snprintf(out->target, sizeof out->target, "%s", path);
-    const char *slash = strrchr(out->target, '/');
-    int folder = slash ? (int)(slash - out->target) + 1 : 0;
-    int descriptor;
-    do {
-        snprintf(out->temporary, sizeof out->temporary, "%.*s.eddyline-%d-%u", folder, out->target,
-                 (int)getpid(), atomic_fetch_add(&serial, 1));
-        descriptor = open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    } while (descriptor < 0 && errno == EEXIST);
-    if (descriptor < 0) {
-        out->temporary[0] = '\0';
-        return cannot_write(out, errno, err);
-    }
+    /* A file with no name leaves nothing behind when the program is killed. Not every file system has them.
+     */
+    snprintf(out->temporary, sizeof out->temporary, "%.*s.", folder_length(out), out->target);
+    int descriptor = open(out->temporary, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    out->temporary[0] = '\0';
+    out->replaces = true;
+    if (descriptor < 0) descriptor = claim_temporary(out, -1);
+    if (descriptor < 0) return cannot_write(out, errno, err);
     if (exists) fchmod(descriptor, old.st_mode & 0777);
     out->file = fdopen(descriptor, "wb");
     if (out->file) return true;
     close(descriptor);
-    unlink(out->temporary);
+    ed_output_discard(out);
     return cannot_write(out, ENOMEM, err);
 }
 
@@ -53,10 +70,11 @@ void ed_output_discard(ed_output *out) {
 }
 
 bool ed_output_commit(ed_output *out, ed_error *err) {
-    bool replaces = out->temporary[0] != '\0';
+    bool replaces = out->replaces;
     bool written = fflush(out->file) == 0 && !ferror(out->file);
     /* Only an earlier version can be lost to a power cut, so only then is the wait for the disk worth it. */
     if (written && replaces && access(out->target, F_OK) == 0) written = fdatasync(fileno(out->file)) == 0;
+    if (written && replaces && !out->temporary[0]) written = claim_temporary(out, fileno(out->file)) == 0;
     if (written) {
         written = fclose(out->file) == 0;
         out->file = NULL;

@@ -11,6 +11,7 @@ typedef struct ed_output {
     const char *name; /* as the caller gave it; borrowed */
     char target[PATH_MAX];
     char temporary[PATH_MAX + 32]; /* empty when writing straight to a device or pipe */
+    bool replaces;                 /* false for a device or a pipe, which is written in place */
 } ed_output;
 
 bool ed_output_open(ed_output *out, const char *path, ed_error *err);

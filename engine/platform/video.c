@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Whether the encoder ended well. */
+/* Whether the encoder ended well. On a full disk it complains, and still exits with 0. */
 static bool wait_for_encoder(ed_video *video, ed_error *err) {
     int status = -1;
     shutdown(video->frames, SHUT_WR);
@@ -20,7 +20,7 @@ static bool wait_for_encoder(ed_video *video, ed_error *err) {
     video->encoder = 0;
     char said[300] = "";
     if (pread(video->complaints, said, sizeof said - 1, 0) < 0) said[0] = '\0';
-    return status == 0 ||
+    return (status == 0 && !said[0]) ||
            ED_FAIL(err, "ffmpeg could not write %s: %.*s", video->path, (int)strcspn(said, "\n"), said);
 }
 

@@ -133,6 +133,10 @@ static void paint_marks(cairo_t *cairo, const ed_view *view, const mark *first, 
             cairo_stroke_preserve(cairo);
         }
         set_color(cairo, m, light);
+        if (!m->stroke && m->color[3] == 1) { /* or the paper shows through the seams between triangles */
+            cairo_set_line_width(cairo, 0.6);
+            cairo_stroke_preserve(cairo);
+        }
         bool dot = m->corners[0][0] == m->corners[1][0] && m->corners[0][1] == m->corners[1][1];
         cairo_set_line_cap(cairo, m->color[3] == 1 || dot ? CAIRO_LINE_CAP_ROUND : CAIRO_LINE_CAP_BUTT);
         cairo_set_line_width(cairo, m->lit && m->color[3] == 1 && !dot ? 0.7 * m->width : m->width);

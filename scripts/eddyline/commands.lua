@@ -49,7 +49,7 @@ command.add("pane:toggle", {
 })
 
 command.add("pane:resize", {
-  help = "Set the layout's split or stack",
+  help = "Set the layout's split, stack or panes",
   hidden = true,
   run = function(scene, args)
     scene.document.layout = layout.check(value.merge(scene.document.layout, args), scene.workflow_name)

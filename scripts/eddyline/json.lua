@@ -90,6 +90,8 @@ function json.decode(text)
   local before = text:sub(1, fault - 1)
   local found = fault > #text and "it ends too early"
     or "at " .. value.show(text:match("[^\r\n]?[^\r\n]*", fault):sub(1, 24))
+  local comma = text:sub(1, fault):find(",%s*[%]}]%s?.?$")
+  if comma then before, found = text:sub(1, comma - 1), "no comma may come before a closing bracket" end
   errors.raise("not valid JSON on line %d, column %d: %s", select(2, before:gsub("\n", "")) + 1,
     #before:match("[^\n]*$") + 1, found)
 end

@@ -2,9 +2,12 @@
 local options = require "eddyline.options"
 local registry = require "eddyline.registry"
 
+---@alias eddyline.OverlayDraw
+---| fun(s: eddyline.Scene, c: eddyline.Canvas, view: eddyline.Projection, rect: eddyline.Rect, theme: eddyline.Theme)
+
 ---@class eddyline.Overlay
 ---@field layers? fun(scene: eddyline.Scene): eddyline.Layer[]? Cached like a stage; reading `scene.clock` animates it.
----@field draw? fun(scene: eddyline.Scene, canvas: eddyline.Canvas, view: eddyline.Projection, rect: table, theme: table)
+---@field draw? eddyline.OverlayDraw
 ---@field workflow? string Only for this one.
 
 ---@class eddyline.Pane

@@ -27,12 +27,12 @@ function path.absolute(name)
   return path.join(files.real_path(path.folder(name)) or path.folder(name), path.base(name))
 end
 
----The way to `target` from the folder of the file `from`.
+---The way to `target` from the folder of the file `from`, or of the file that it links to.
 ---@param target string
 ---@param from string
 ---@return string
 function path.relative(target, from)
-  local here, there = path.absolute(from):match("^.*/"), path.absolute(target)
+  local here, there = (files.real_path(from) or path.absolute(from)):match("^.*/"), path.absolute(target)
   local shared = here
   while there:sub(1, #shared) ~= shared do shared = shared:match("^(.*/).+/$") or shared:match("^(/).+") or "" end
   local way = here:sub(#shared + 1):gsub("[^/]+", "..") .. there:sub(#shared + 1)

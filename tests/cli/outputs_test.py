@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import resource
 import subprocess
 from xml.etree import ElementTree
 
@@ -170,3 +171,19 @@ class Outputs(Case):
         self.assert_refused(["view", "--report", "a.npy", "@abc:4"], "something else than a report", status=2)
         self.assert_refused(["view", "a.npy", "-o", "b.json", "--report", "b.json"], "another output", status=2)
         self.assertEqual((self.folder / "a.npy").read_bytes(), before)
+        (self.folder / "f1.png").write_bytes(before)
+        self.assert_refused(["view", "f1.png", "--dashes", "-o", "f%d.png"], "is an input too", status=2)
+        self.assert_refused(["view", "@abc:4", "-o", "h%02d.png", "-o", "h01.png"], "another output", status=2)
+
+    def test_a_film_that_does_not_fit_leaves_the_earlier_one(self):
+        (self.folder / "a.mp4").write_text("earlier")
+        words = ["view", "@abc:8", "--size", "320x200", "--frames", 8, "-o", "a.mp4"]
+        self.assert_refused(words, "a.mp4", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
+        self.assertEqual([path.read_text() for path in self.folder.iterdir()], ["earlier"])
+
+    def test_a_kill_in_mid_write_leaves_nothing_behind(self):
+        script = """local ed = require "eddyline"
+            ed.overlay.add("fatal", { draw = function() os.execute "kill -9 $PPID" end })
+            ed.scene { field = ed.open "@abc:4" }:export "a.pdf" """
+        self.eddyline("run", "-", text=script, status=-9)
+        self.assertEqual(os.listdir(self.folder), [])

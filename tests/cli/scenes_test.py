@@ -93,6 +93,45 @@ class Scenes(Case):
         report = self.report("open", "again.json")
         self.assertEqual((report["lines"], report["selection"]), (2, [2]))
 
+    def test_a_scene_opens_through_a_link_and_with_a_name_that_is_not_utf8(self):
+        name = os.fsdecode(b"caf\xe9.npy")
+        np.save(self.folder / name, np.ones((4, 5, 2)))
+        (self.folder / "figures").mkdir()
+        (self.folder / "figures/a.json").touch()
+        (self.folder / "link.json").symlink_to("figures/a.json")
+        self.eddyline("view", name, "-o", "link.json")
+        for scene in "link.json", "figures/a.json":
+            self.assertEqual(self.report("open", scene)["field"]["dims"], [5, 4, 1])
+
+    def test_an_exported_script_has_the_edits_made_by_hand(self):
+        self.study()
+        path = self.folder / "work/study.json"
+        stored = json.loads(path.read_text())
+        stored["params"]["slice"], stored["layout"]["panes"] = "color", ["slice"]
+        stored["cameras"]["main"]["position"][0] += 3
+        path.write_text(json.dumps(stored))
+        self.eddyline("open", path, "-o", "a.png", "-o", "a.lua")
+        self.eddyline("run", "a.lua", "b.png")
+        np.testing.assert_array_equal(self.pixels("a.png"), self.pixels("b.png"))
+
+    def test_a_long_history_undoes_step_by_step(self):
+        self.scene(commands=[{"run": "view:add-seed", "args": {"at": [i / 20, 1, 1]}} for i in range(70)])
+        script = """local scene, counts = ed.open_scene "a.json", {}
+            while scene:undo() do counts[#counts + 1] = #scene:get "lines" end
+            while scene:redo() do end
+            return { counts, #scene.state.seeds }"""
+        counts, again = self.lua(script)
+        self.assertEqual((counts[:-1], len(counts), again), (list(range(69, 0, -1)), 70, 70))
+
+    def test_defaults_follow_the_shape_of_other_data(self):
+        self.eddyline("view", "@abc:16", "--count", 33, "--colormap", "ice", "-o", "a.json")
+        direct = self.report("view", "@magnet:40", "--count", 33, "--colormap", "ice")["params"]
+        self.assertEqual(self.report("open", "a.json", "--field", "@magnet:40")["params"], direct)
+
+    def test_a_trailing_comma_is_named(self):
+        (self.folder / "a.json").write_text('{"eddyline": 1,\n"params": {},\n}\n')
+        self.assert_refused(["open", "a.json"], "line 2, column 13", "no comma")
+
     def test_flags_change_a_scene(self):
         report = self.report("open", "-o", "b.json", self.scene(params={"count": 9, "arrows": True}), "--count", 4)
         self.assertEqual((report["lines"], report["params"]["arrows"]), (4, True))
@@ -153,7 +192,7 @@ class Scenes(Case):
             (near["field"]["name"], near["params"], near["selection"]), ("near.npy", stored["params"], [3, 11])
         )
         done = self.eddyline("open", "work/study.json", "--field", "@five_critical_points:9", "--report", "-")
-        self.assertIn("rake, sphere, the camera", done.stderr)
+        self.assertIn("rake, the camera", done.stderr)
         far = json.loads(done.stdout)
         self.assertEqual((far["params"]["title"], "outside" in far["stop_reasons"]), ("1,5 m/s", False))
 

@@ -188,3 +188,19 @@ test("nil takes a parameter back to its default", function()
   scene.params.count = nil
   expect.equal(scene.params.count, 40)
 end)
+
+test("the camera frames the valid cells, when they are a small part of the box", function()
+  local function ball(x, y, z)
+    if (x - 10) ^ 2 + (y - 30) ^ 2 + (z - 20) ^ 2 < 20 then return 1, 0, 0 end
+  end
+  local camera = ed.scene { field = ed.field { dims = { 41, 41, 41 }, velocity = ball } }:camera()
+  expect.near(camera.target, { 10, 30, 20 }, 1)
+  expect.truth(ed.vec.length(ed.vec.sub(camera.position, camera.target)) < 40)
+end)
+
+test("circles are round on a grid of one cell", function()
+  local coarse = ed.field { dims = { 2, 2 }, velocity = function(x, y) return 0.5 - y, x - 0.5 end }
+  local scene = ed.scene { field = coarse }
+  scene:run("view:add-seed", { at = { 0.8, 0.5, 0 } })
+  expect.near(scene:get("lines"):length(1), 0.6 * math.pi, 1e-3)
+end)

@@ -199,7 +199,7 @@ class Explorer(WindowCase):
         self.click("cancel")
         self.until("not app.presenter.computing")
         self.keys("ctrl+z", "ctrl+z")
-        self.until("scene.params.step == 0.25 and app:is_settled()")
+        self.until("scene.params.step == 0.11 and app:is_settled()")
 
     def test_an_idle_window_never_wakes(self):
         self.start("@abc:12")

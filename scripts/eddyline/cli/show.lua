@@ -2,6 +2,7 @@
 local Scene = require "eddyline.scene"
 local export = require "eddyline.export"
 local fields = require "eddyline.cli.fields"
+local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
@@ -48,6 +49,13 @@ function show.check_outputs(given, inputs)
     end
     taken[identity(name)] = "another output"
     native.files.check_writable(name)
+  end
+  for _, pattern in ipairs(given.output or {}) do
+    for name, kind in pairs(taken) do
+      if film.could_write(identity(pattern), name) then
+        flags.misuse("%s is %s too, and would be overwritten", name, kind)
+      end
+    end
   end
   local existing = report and native.files.kind(report) == "file" and native.files.read(report, 4096) or ""
   if existing:find("^%s*[^%s{]") or existing:find('^%s*{%s*"eddyline"') then

@@ -9,13 +9,25 @@ local value = require "eddyline.value"
 
 local film = {}
 
+local NUMBERED = "^(.*)%%(0?%d?)d%f[%A]([^/]*)$"
+
 ---The name of a frame, if the file's own name has one %d or %04d; any other %, as in 100%done, is just a character.
 ---@param name string
 ---@param number integer
 ---@return string?
 function film.numbered(name, number)
-  local before, width, after = name:match("^(.*)%%(0?%d?)d%f[%A]([^/]*)$")
+  local before, width, after = name:match(NUMBERED)
   return before and before .. ("%0" .. math.max(tonumber(width) or 1, 1) .. "d"):format(number) .. after
+end
+
+---Whether a film written to `pattern` could have a frame called `name`.
+---@param pattern string
+---@param name string
+---@return boolean
+function film.could_write(pattern, name)
+  local before, _, after = pattern:match(NUMBERED)
+  local number = before and math.tointeger(tonumber(name:sub(#before + 1, #name - #after):match("^%d+$")))
+  return number ~= nil and film.numbered(pattern, number) == name
 end
 
 ---@param scene eddyline.Scene
@@ -65,6 +77,7 @@ end
 
 ---@type eddyline.Writer
 function film.write_pictures(scene, pattern)
+  for number = 0, scene.params.frames - 1 do save.check_destination(scene, film.numbered(pattern, number)) end
   each_frame(scene, function(frame, number)
     local image <close>, name = figure.image(frame), film.numbered(pattern, number)
     image:save(name, save.is_possible(frame) and save.text(frame, name) or nil)

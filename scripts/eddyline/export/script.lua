@@ -23,6 +23,22 @@ end
 ---@return string
 local function located(name) return name:find("^[@/]") and source(name) or "here .. " .. source(name) end
 
+---The commands that lead from what the recorded ones make to the scene as it is, after edits by hand.
+---@param scene eddyline.Scene
+---@return { run: string, args?: table }[]
+local function corrections(scene)
+  local made, wanted, steps = scene:rebuild(#scene.history), scene.document, {}
+  local function add(run, args) steps[#steps + 1] = { run = run, args = args } end
+  if not value.equal(made.params, wanted.params) then add("param:set", wanted.params) end
+  if not value.equal(made.layout, wanted.layout) then add("pane:resize", wanted.layout) end
+  if value.equal(made.cameras, wanted.cameras) then return steps end
+  add "camera:reset"
+  for _, pane in ipairs(value.keys(wanted.cameras)) do
+    add("camera:set", value.merge(wanted.cameras[pane], { pane = pane }))
+  end
+  return steps
+end
+
 ---@param scene eddyline.Scene
 ---@param destination string
 ---@return string
@@ -45,7 +61,9 @@ return function(scene, destination)
   add("  layout = %s,\n  cameras = %s,", source(start.layout or stored.layout), source(start.cameras or stored.cameras))
   add("  bindings = %s,", source(scene.bindings))
   add("  params = %s,\n}\n", source(value.merge(stored.params, start.params), "  "))
-  for _, step in ipairs(stored.commands) do add("scene:run(%s, %s)", source(step.run), source(step.args or {})) end
+  for _, steps in ipairs { stored.commands, corrections(scene) } do
+    for _, step in ipairs(steps) do add("scene:run(%s, %s)", source(step.run), source(step.args or {})) end
+  end
   add("\nif arg[1] then scene:export(arg[1]) else scene:show() end\n")
   return table.concat(rows, "\n")
 end

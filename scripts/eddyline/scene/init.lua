@@ -22,7 +22,8 @@ local workflow = require "eddyline.workflow"
 ---@field cameras table<string, eddyline.Camera> By pane; absent until moved.
 ---@field layout eddyline.Layout
 
----@alias eddyline.Step { run: string, args: table, before: eddyline.Document }
+---The early steps of a long stored history have no `before`; undo works it out.
+---@alias eddyline.Step { run: string, args: table, before: eddyline.Document? }
 
 ---@class eddyline.Scene
 ---@field field eddyline.Field
@@ -149,7 +150,7 @@ function Scene:conform()
   if current == self.document then return end
   self.document = current
   for _, steps in ipairs { self.history, self.undone } do
-    for _, step in ipairs(steps) do step.before = fitted(step.before) end
+    for _, step in ipairs(steps) do step.before = step.before and fitted(step.before) end
   end
 end
 
@@ -188,8 +189,9 @@ end
 ---@param replaced eddyline.Step?
 ---@param name string
 ---@param args? table
+---@param in_place? boolean Saves copying the document, which nothing else may refer to; a failure then spoils it.
 ---@return eddyline.Step?
-function Scene:amend(replaced, name, args)
+function Scene:amend(replaced, name, args, in_place)
   local definition = command.get(name)
   if not definition.run then errors.raise("%s works on the window; it cannot be run on a scene, or recorded", name) end
   args = options.check_one({ type = "table" }, args or {}, name .. ": the arguments")
@@ -204,7 +206,9 @@ function Scene:amend(replaced, name, args)
   local place = replaced and replaced == self.history[#self.history] and #self.history or #self.history + 1
   local step = { run = name, args = args, before = self.history[place] and replaced.before or self.document }
   local previous = self.document
-  self.running, self.document = { thread = coroutine.running(), before = previous }, value.copy(step.before)
+  self.running, self.document = { thread = coroutine.running(), before = previous }, in_place and previous
+    or value.copy(step.before)
+  if in_place then step.before = nil end
   local _ <close> = value.defer(function()
     self.running = nil
     if self.history[place] ~= step then self.document = previous end
@@ -227,16 +231,28 @@ function Scene:set(name, new)
   self:run("param:set", type(name) == "table" and name or { [name] = new })
 end
 
+---The document that the first `count` recorded commands make.
+---@package
+---@param count integer
+---@return eddyline.Document
+function Scene:rebuild(count)
+  local scratch = self:snapshot()
+  scratch.document, scratch.history = value.copy(self.history[1] and self.history[1].before or self.document), {}
+  for i = 1, count do scratch:amend(nil, self.history[i].run, self.history[i].args, true) end
+  return scratch.document
+end
+
 ---@param self eddyline.Scene
 ---@param from eddyline.Step[]
 ---@param to eddyline.Step[]
 ---@return boolean
 local function step_history(self, from, to)
   if take_turn(self) then errors.raise("a command cannot undo or redo") end
-  local step = table.remove(from)
+  local step = from[#from]
   if not step then return false end
-  to[#to + 1] = value.merge(step, { before = self.document })
-  self.document = step.before
+  local before = step.before or self:rebuild(#from - 1)
+  from[#from], to[#to + 1] = nil, value.merge(step, { before = self.document })
+  self.document = before
   return true
 end
 

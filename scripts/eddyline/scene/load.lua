@@ -1,6 +1,7 @@
 -- Opening a scene. It reads local data files and nothing more: the commands that it may run only change the
 -- scene, and its scripts are loaded only on trust.
 local Scene = require "eddyline.scene"
+local adapt = require "eddyline.scene.adapt"
 local command = require "eddyline.command"
 local errors = require "eddyline.errors"
 local json = require "eddyline.json"
@@ -8,16 +9,15 @@ local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local open = require "eddyline.open"
 local options = require "eddyline.options"
-local params = require "eddyline.scene.params"
 local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.script"
 local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
 
 local load = {}
 
 local MAX_BYTES, MAX_COMMANDS = 64 << 20, 100000
+local QUICK_UNDOS = 50 -- a copy of the document for every command would take quadratic time and memory
 local PNG = "\137PNG\r\n\26\n"
 
 local scene_keys = {
@@ -68,6 +68,18 @@ local function scene_text(name)
   errors.raise("this picture carries no scene; it is not Eddyline's, or an editor has stripped it")
 end
 
+---JSON holds only Unicode, so the bytes of a name that is not UTF-8 are stored as Latin-1's characters.
+---@param folder string
+---@param file string
+---@return string
+local function locate(folder, file)
+  local name = path.join(folder, file)
+  local bytes = path.join(folder, (file:gsub("[\194\195][\128-\191]", function(c)
+    return string.char(utf8.codepoint(c))
+  end)))
+  return not native.files.kind(name) and native.files.kind(bytes) and bytes or name
+end
+
 ---@param name string
 ---@param text string
 ---@return table
@@ -86,7 +98,7 @@ local function parse(name, text)
     for i, file in ipairs(names) do
       options.check_one({ type = "string" }, file, "a file's name")
       if file:find("^%a[%w+.-]*://") then errors.raise("%s is a URL; only local files are read", value.show(file)) end
-      names[i] = file:find("^@") and file or path.join(path.folder(native.files.real_path(name)), file):gsub("^%./", "")
+      names[i] = file:find("^@") and file or locate(path.folder(native.files.real_path(name)), file)
     end
   end
   return stored
@@ -97,57 +109,6 @@ end
 ---@return table
 function load.peek(name) return parse(name, scene_text(name)) end
 
----@param a number[]
----@param b any
----@return boolean
-local function overlap(a, b)
-  for axis = 1, 3 do
-    local low, high = 2 * axis - 1, 2 * axis
-    if type(b) ~= "table" or type(b[low]) ~= "number" or type(b[high]) ~= "number" then return true end
-    local shared = math.min(a[high], b[high]) - math.max(a[low], b[low])
-    if shared < 0.5 * math.max(a[high] - a[low], b[high] - b[low]) then return false end
-  end
-  return true
-end
-
----Leaves out what cannot hold for other data: names that it lacks, times outside it, and places, if its box is
----elsewhere.
----@param stored table
----@param field eddyline.Field
-local function adapt(stored, field)
-  local flow, info, left_out = workflow.get(stored.workflow), field:info(), {}
-  local moved = not overlap(info.bounds, stored.field and stored.field.fingerprint and stored.field.fingerprint.bounds)
-  local function fit(given)
-    options.check_names(flow.params, given, flow.name, "parameter")
-    local kept = params.fitting(flow, field, given)
-    for _, declared in ipairs(flow.params) do
-      if moved and declared.placed then kept[declared[1]] = nil end
-      for _, leader in ipairs(declared.follows or {}) do
-        if left_out[leader] or given[leader] ~= nil and kept[leader] == nil then kept[declared[1]] = nil end
-      end
-    end
-    if kept.time and (kept.time < info.times[1] or kept.time > info.times[info.steps]) then kept.time = nil end
-    for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
-    return kept
-  end
-  stored.params = fit(stored.params)
-  local start, steps = stored.start or {}, {}
-  start.params = start.params and fit(start.params)
-  for i, step in ipairs(stored.commands) do
-    if type(step) == "table" and step.run == "param:set" and type(step.args) == "table" then
-      step.args = fit(step.args)
-    end
-    if not (moved and type(step) == "table" and step.run == "camera:set") then steps[#steps + 1] = step end
-    if i == start.commands then start.kept = #steps end
-  end
-  stored.commands, start.commands = steps, start.kept or start.commands
-  if moved then left_out["the camera"], stored.cameras, start.cameras = next(stored.cameras) and true, {}, {} end
-  if next(left_out) then
-    local names = table.concat(value.keys(left_out), ", ")
-    notice.post("left at their defaults, since they do not fit this field: " .. names)
-  end
-end
-
 ---@param stored table
 ---@param name string
 ---@return eddyline.Field
@@ -156,7 +117,9 @@ local function open_field(stored, name)
   local reader_options = value.merge(stored.field)
   reader_options.files, reader_options.fingerprint = nil, nil
   local ok, field = pcall(open.open, stored.field.files, reader_options)
-  if not ok then errors.raise("%s (if the data has moved, give --field)", field) end
+  if not ok then
+    errors.raise("%s%s", field, field:find("no such file") and " (if the data has moved, give --field)" or "")
+  end
   if stored.field.fingerprint and not value.equal(stored.field.fingerprint, save.fingerprint(field)) then
     notice.post(("%s has changed since %s was saved, so the picture may differ"):format(field:info().name,
       path.base(name)))
@@ -184,7 +147,8 @@ local function build(stored, field)
   end
   for i, step in ipairs(stored.commands) do
     step = options.check(step_keys, step, "command " .. i, "key")
-    local ok, problem = xpcall(scene.run, errors.locate, scene, step.run, step.args)
+    local in_place = i > 1 and i <= #stored.commands - QUICK_UNDOS
+    local ok, problem = xpcall(scene.amend, errors.locate, scene, nil, step.run, step.args, in_place)
     if not ok then errors.raise("command %d: %s", i, problem) end
     -- The stored values have the last word, over a later change of defaults and for the sake of edits by hand.
     if stored.start and i == stored.start.commands then

@@ -25,7 +25,7 @@ end
 local function watched(scene, reads)
   local function read(from, key)
     local seen = look_up(scene, from, key)
-    reads[#reads + 1] = { from = from, key = key, seen = seen }
+    reads[#reads + 1] = { from = from, key = key, seen = from == "state" and value.copy(seen) or seen }
     return seen
   end
   local function refuse() errors.raise("a stage only reads the scene; commands change it") end

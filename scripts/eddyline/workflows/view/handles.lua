@@ -6,6 +6,8 @@ local vec = ed.vec
 
 local handles = {}
 
+local NEAR_THE_BOX = 30 -- points; a click further from it starts no line
+
 ---The points that can be dragged: a rake's ends and middle, or a sphere's centre and a point of its rim.
 ---@param scene eddyline.Scene
 ---@return eddyline.Vec[]
@@ -87,7 +89,12 @@ ed.command.add("view:add-seed", {
   when = in_view,
   menu = true,
   args = { { "at", type = "numbers", length = 3, required = true } },
-  input = function(scene, input) return input.view and { at = shape.inside(scene.field, input:position()) } end,
+  input = function(scene, input)
+    if not input.view then return nil end
+    local at = shape.inside(scene.field, input:position())
+    local x, y = input.view:project(at)
+    return x and (x - input.x) ^ 2 + (y - input.y) ^ 2 < NEAR_THE_BOX ^ 2 and { at = at } or nil
+  end,
   run = function(scene, args)
     scene.state.seeds = scene.state.seeds or {}
     table.insert(scene.state.seeds, args.at)

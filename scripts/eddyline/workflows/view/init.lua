@@ -87,7 +87,7 @@ function stages.tubes(scene)
   return layers
 end
 
----An obstacle is drawn whole. Where most is masked, only the far walls are, so that the flow inside shows.
+---An obstacle is drawn whole. Where most is masked, only the far walls are, faintly, so that the flow inside shows.
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer
 function stages.mask(scene)
@@ -95,7 +95,7 @@ function stages.mask(scene)
   local whole, clip = field:info().valid_fraction > 0.8, shape.clip(scene)
   return ed.layer.mesh(field:mask_surface { time = scene.params.time, capped = whole }, {
     color = ed.themes[scene.params.theme].solid, lit = not flat, one_sided = not flat and not whole, clip = clip,
-    name = "mask",
+    opacity = (flat or whole) and 1 or 0.22, name = "mask",
   })
 end
 
@@ -106,7 +106,8 @@ function stages.picture(scene)
   local lines = scene:get("lines")
   local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line." or nil
   return {
-    layers = { "slice", "mask", "tubes", "handles" }, bounds = info.bounds, flat = flat, marks = handles.marks(scene),
+    layers = { "slice", "mask", "tubes", "handles" }, bounds = shape.box(scene.field), flat = flat,
+    marks = handles.marks(scene),
     animated = p.dashes,
     up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation, box = p.box, samples = p.samples,
     occlusion = not flat and p.occlusion or nil, shadows = not flat and p.shadows and 1 or nil,

@@ -4,6 +4,7 @@ local color = require "eddyline.color"
 local ed = require "eddyline"
 local plot = require "eddyline.figure.plot"
 local selection = require "eddyline.workflows.view.selection"
+local shape = require "eddyline.workflows.view.shape"
 local slice = require "eddyline.workflows.view.slice"
 local value = require "eddyline.value"
 
@@ -13,7 +14,7 @@ ed.pane.add("slice", {
   title = "Slice",
   workflow = "view",
   show = function(scene)
-    local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), scene.field:info().bounds
+    local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), shape.box(scene.field)
     local layers = slice.layers(scene, scene.params.slice == "none" and "lic" or scene.params.slice, { lit = false })
     local chosen, is_chosen = selection.of(scene), ed.array(#scene:get("lines"))
     for _, number in ipairs(chosen) do is_chosen:set(number, 1) end

@@ -15,9 +15,16 @@ local function in_2d_or_3d(two, three) return function(field) return flat(field)
 local function default_radius(field, p)
   if flat(field) then return p.slice == "lic" and 0.00075 or 0.0012 end
   -- A slender box is drawn larger, so its tubes take a smaller share.
-  local sides, longest = ed.vec.sides(field:info().bounds), shape.longest_side(field)
+  local sides, longest = ed.vec.sides(shape.box(field)), shape.longest_side(field)
   local bulk = math.max((sides[1] * sides[2] * sides[3] / longest ^ 3) ^ 0.25, 0.3)
   return tonumber(("%.2g"):format(0.0039 * bulk * value.clamp(math.sqrt(320 / p.count), 0.3, 1)))
+end
+
+---@param field eddyline.Field
+---@return number
+local function default_step(field)
+  local cells = math.max(table.unpack(field:info().dims)) - 1
+  return math.min(cells / 100, 0.25)
 end
 
 ---@type eddyline.Declaration[]
@@ -47,8 +54,8 @@ return {
     help = "the longest a line runs each way, in box diagonals; 0 is no limit; by default 0 in 2D and 0.8 in 3D" },
   { "duration", type = "number", min = 0, default = 0, help = "the longest time it runs each way; 0 is no limit" },
   { "method", type = "choice", choices = { "rk4", "euler", "rk2", "rk45" }, default = "rk4", help = "the integrator" },
-  { "step", type = "number", min = 1e-6, max = 1e6, slider = { 0.02, 4 }, log = true, default = 0.25,
-    help = "the length of a step, in cells" },
+  { "step", type = "number", min = 1e-6, max = 1e6, slider = { 0.02, 4 }, log = true, default = default_step,
+    help = "the length of a step, in cells; by default 0.25, or less on a coarse grid, so that lines are smooth" },
   { "max_steps", type = "integer", min = 1, max = 100000000, slider = { 10, 100000 }, log = true,
     default = function(field) return math.max(2000, 16 * math.max(table.unpack(field:info().dims))) end,
     help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },

@@ -43,7 +43,7 @@ local function where_flow_is(field, opts)
   if #points <= opts.count then return nil end
   local velocity = field:sample(points, opts.time)
   local speed = velocity:norm()
-  local ahead = points + velocity / speed * (0.01 * vec.length(vec.sides(field:info().bounds)))
+  local ahead = points + velocity / speed * (0.01 * vec.length(vec.sides(shape.box(field))))
   local change = (field:sample(ahead, opts.time) - velocity):norm() / (speed + speed:summary().mean)
   local weight = (change / change:quantile(0.97)):min(1) ^ 2
   weight = weight:isfinite():where(weight, 0) + 0.004
@@ -79,7 +79,7 @@ end
 ---@param params table
 ---@return number[]
 function seeding.default_rake(field, params)
-  local bounds, best, most = field:info().bounds, nil, -1
+  local bounds, best, most = shape.box(field), nil, -1
   for axis, side in ipairs(vec.sides(bounds)) do
     local from = vec.add(vec.center(bounds), vec.axis(axis), -0.4 * side)
     local to = vec.add(from, vec.axis(axis), 0.8 * side)
@@ -94,7 +94,7 @@ end
 ---@param field eddyline.Field
 ---@return number[]
 function seeding.default_sphere(field)
-  local sphere = vec.center(field:info().bounds)
+  local sphere = vec.center(shape.box(field))
   sphere[4] = 0.1 * shape.longest_side(field)
   return sphere
 end
@@ -115,7 +115,7 @@ function seeding.trace_options(field, params, count, clicked)
     spacing = params.seeding == "even" and spacing_for(info, count) or nil,
     [params.pathlines and "start" or "time"] = params.time,
     direction = params.direction, method = params.method, step = params.step, max_steps = params.max_steps,
-    max_length = params.length > 0 and params.length * vec.length(vec.sides(info.bounds)) or nil,
+    max_length = params.length > 0 and params.length * vec.length(vec.sides(shape.box(field))) or nil,
     duration = params.duration > 0 and params.duration or nil,
   }
 end
@@ -128,14 +128,14 @@ function seeding.default_count(field, params)
   local info = field:info()
   if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then return 40 end
   -- A slender box takes less of the picture, and so holds fewer.
-  local sides = vec.sides(info.bounds)
+  local sides = vec.sides(shape.box(field))
   table.sort(sides)
   local room = value.clamp(3 * sides[2] / sides[3], 0.1, 1)
   if info.dimensions == 2 then return math.floor((params.pathlines and 300 or 140) * room) end
   if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
-  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(vec.sides(info.bounds)) end
+  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(vec.sides(shape.box(field))) end
   return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end
 

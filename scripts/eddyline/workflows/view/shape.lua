@@ -8,9 +8,35 @@ local shape = {}
 ---@return integer? axis
 function shape.flat_axis(field) return value.find(field:info().dims, 1) end
 
+local boxes = setmetatable({}, { __mode = "k" })
+
+---@param field eddyline.Field
+---@return number[]
+local function box_around_data(field)
+  local info = field:info()
+  local points = info.steps == 1 and info.valid_fraction < 0.25 and field:random_points { count = 50000 } or {}
+  if #points == 0 then return info.bounds end
+  local box = {}
+  for axis = 1, 3 do
+    local found = points:column(axis):summary()
+    local margin = 0.08 * (found.max - found.min)
+    box[2 * axis - 1] = math.max(found.min - margin, info.bounds[2 * axis - 1])
+    box[2 * axis] = math.min(found.max + margin, info.bounds[2 * axis])
+  end
+  return vec.length(vec.sides(box)) < 0.6 * vec.length(vec.sides(info.bounds)) and box or info.bounds
+end
+
+---The box that is shown: the field's or, where the valid cells huddle in a small part of it, that part.
+---@param field eddyline.Field
+---@return number[] bounds
+function shape.box(field)
+  boxes[field] = boxes[field] or box_around_data(field)
+  return value.copy(boxes[field])
+end
+
 ---@param field eddyline.Field
 ---@return number
-function shape.longest_side(field) return math.max(table.unpack(vec.sides(field:info().bounds))) end
+function shape.longest_side(field) return math.max(table.unpack(vec.sides(shape.box(field)))) end
 
 ---The coordinate that is `share` of the way along an axis.
 ---@param field eddyline.Field
@@ -18,7 +44,7 @@ function shape.longest_side(field) return math.max(table.unpack(vec.sides(field:
 ---@param share number
 ---@return number
 function shape.level(field, axis, share)
-  local bounds = field:info().bounds
+  local bounds = shape.box(field)
   return bounds[2 * axis - 1] + share * (bounds[2 * axis] - bounds[2 * axis - 1])
 end
 
@@ -27,7 +53,7 @@ end
 ---@param point eddyline.Vec
 ---@return eddyline.Vec
 function shape.inside(field, point)
-  local bounds = field:info().bounds
+  local bounds = shape.box(field)
   return value.map(point, function(x, axis) return value.clamp(x, bounds[2 * axis - 1], bounds[2 * axis]) end)
 end
 

@@ -1,0 +1,77 @@
+-- Fitting a stored scene to other data.
+local make_field = require "eddyline.make_field"
+local notice = require "eddyline.notice"
+local options = require "eddyline.options"
+local params = require "eddyline.scene.params"
+local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
+
+---@param a number[]
+---@param b any
+---@return boolean
+local function overlap(a, b)
+  for axis = 1, 3 do
+    local low, high = 2 * axis - 1, 2 * axis
+    if type(b) ~= "table" or type(b[low]) ~= "number" or type(b[high]) ~= "number" then return true end
+    local shared = math.min(a[high], b[high]) - math.max(a[low], b[low])
+    if shared < 0.5 * math.max(a[high] - a[low], b[high] - b[low]) then return false end
+  end
+  return true
+end
+
+---Leaves out the values that only followed from the old field's shape, so that they follow the new one's.
+---A still field of the stored shape stands in for the old one.
+---@param given table
+---@param flow eddyline.Workflow
+---@param old table The fingerprint.
+local function forget_defaults(given, flow, old)
+  local ok, stand_in = pcall(function()
+    local dims = value.map(old.dims, function(nodes) return math.min(nodes, 32) end)
+    return make_field { dims = dims, bounds = old.bounds, velocity = function() return 0, 0, 0 end }
+  end)
+  local stored = value.copy(given)
+  for _, declared in ipairs(ok and flow.params or {}) do
+    local known, default = pcall(params.default, declared, stand_in, stored)
+    if known and value.equal(default, stored[declared[1]]) then given[declared[1]] = nil end
+  end
+end
+
+---Leaves out what cannot hold for other data: names that it lacks, times outside it, and places, if its box is
+---elsewhere.
+---@param stored table
+---@param field eddyline.Field
+return function(stored, field)
+  local flow, info, left_out = workflow.get(stored.workflow), field:info(), {}
+  local old = stored.field and stored.field.fingerprint or {}
+  local moved = not overlap(info.bounds, old.bounds)
+  if moved then forget_defaults(stored.params, flow, old) end
+  local function fit(given)
+    options.check_names(flow.params, given, flow.name, "parameter")
+    local kept = params.fitting(flow, field, given)
+    for _, declared in ipairs(flow.params) do
+      if moved and declared.placed then kept[declared[1]] = nil end
+      for _, leader in ipairs(declared.follows or {}) do
+        if left_out[leader] or given[leader] ~= nil and kept[leader] == nil then kept[declared[1]] = nil end
+      end
+    end
+    if kept.time and (kept.time < info.times[1] or kept.time > info.times[info.steps]) then kept.time = nil end
+    for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
+    return kept
+  end
+  stored.params = fit(stored.params)
+  local start, steps = stored.start or {}, {}
+  start.params = start.params and fit(start.params)
+  for i, step in ipairs(stored.commands) do
+    if type(step) == "table" and step.run == "param:set" and type(step.args) == "table" then
+      step.args = fit(step.args)
+    end
+    if not (moved and type(step) == "table" and step.run == "camera:set") then steps[#steps + 1] = step end
+    if i == start.commands then start.kept = #steps end
+  end
+  stored.commands, start.commands = steps, start.kept or start.commands
+  if moved then left_out["the camera"], stored.cameras, start.cameras = next(stored.cameras) and true, {}, {} end
+  if next(left_out) then
+    local names = table.concat(value.keys(left_out), ", ")
+    notice.post("left at their defaults, since they do not fit this field: " .. names)
+  end
+end
