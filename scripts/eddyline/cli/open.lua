@@ -14,7 +14,7 @@ local own_flags = {
 
 ---@type eddyline.Verb
 return {
-  usage = "open SCENE [--field FIELD] [--trust] [--PARAMETER VALUE]...",
+  usage = "open SCENE [--field FIELD] [FLAG]...",
   help = "open a .json scene, or a picture of ours",
   flags = flags.join(own_flags, show.flags, fields.flags),
   more_flags = function(words)

@@ -53,7 +53,7 @@ end
 ---@type eddyline.Verb
 return {
   usage = "repl [FIELD...|SCENE]",
-  help = "type Lua at the live scene, which shows in a window if there is a display",
+  help = "type Lua at the live scene, beside its window",
   flags = flags.join({ show.script_flag, { "trust", type = "boolean", help = "load the scene's scripts" } },
     fields.flags),
   run = function(given, operands)
