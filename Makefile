@@ -64,9 +64,12 @@ build/peers/ready:
 
 # The rest runs in a second make, after the packages are in place.
 
-LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit
+LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
 ifneq ($(filter program unit-tests tidy,$(MAKECMDGOALS)),)
-INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb))
+INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb netcdf hdf5))
+# These two are loaded when a file needs them: with all that they pull in, linking them would slow every start.
+soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
+INCLUDES += -DED_NETCDF_LIBRARY='"$(call soname,netcdf)"' -DED_HDF5_LIBRARY='"$(call soname,hdf5)"'
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lm
 endif
 # Without contraction into fused multiply-adds, results are the same on every processor.

@@ -25,6 +25,7 @@ void bind_image(lua_State *L);
 void bind_interrupt(lua_State *L);
 void bind_json(lua_State *L);
 void bind_lines(lua_State *L);
+void bind_open(lua_State *L);
 void bind_render(lua_State *L);
 void bind_system(lua_State *L);
 void bind_task(lua_State *L);

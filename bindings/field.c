@@ -1,49 +1,10 @@
 #include "bind.h"
-#include "field/builtin.h"
 #include "field/scatter.h"
 #include "geometry/mask_surface.h"
-#include "io/open.h"
+#include "geometry/mesh_surface.h"
 #include "trace/lines.h"
 
 #include <string.h>
-
-typedef struct open_job {
-    bind_job base;
-    const char **paths;
-    size_t count;
-    ed_open_opts opts;
-    double bounds[6];
-    const ed_builtin *flow;
-} open_job;
-
-static void *open_work(bind_job *base) {
-    open_job *job = (open_job *)base;
-    job->opts.job = &base->job;
-    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err)
-                     : ed_open(job->paths, job->count, job->opts, &base->err);
-}
-
-/* (paths, vector names, { bounds }) */
-static int l_open(lua_State *L) {
-    size_t count, names;
-    luaL_checktype(L, 3, LUA_TTABLE);
-    const char **paths = bind_texts(L, 1, &count), **vector = bind_texts(L, 2, &names);
-    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
-    job->paths = paths;
-    job->count = count;
-    for (size_t i = 0; i < ED_MIN(names, 3); i++) job->opts.vector[i] = vector[i];
-    if (bind_numbers_field(L, 3, "bounds", job->bounds, 6)) job->opts.bounds = job->bounds;
-    return bind_job_run(L);
-}
-
-/* (index in native.builtins, nodes) */
-static int l_builtin(lua_State *L) {
-    int index = bind_int(L, 1, 1, (int)ed_builtin_count), nodes = bind_int(L, 2, 0, INT32_MAX);
-    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
-    job->flow = &ed_builtins[index - 1];
-    job->count = (size_t)nodes;
-    return bind_job_run(L);
-}
 
 static const ed_array *check_listed_array(lua_State *L, int list, size_t i) {
     lua_rawgeti(L, list, (lua_Integer)i + 1);
@@ -103,30 +64,79 @@ static void set_texts(lua_State *L, const char *key, char *const *texts, int cou
     lua_setfield(L, -2, key);
 }
 
+static void set_text(lua_State *L, const char *key, const char *text) {
+    lua_pushstring(L, *text ? text : NULL);
+    lua_setfield(L, -2, key);
+}
+
+static void set_numbers(lua_State *L, const char *key, const double *values, size_t count) {
+    bind_push_numbers(L, values, count);
+    lua_setfield(L, -2, key);
+}
+
+static void set_flag(lua_State *L, const char *key, bool value) {
+    lua_pushboolean(L, value);
+    lua_setfield(L, -2, key);
+}
+
+static void describe_nodes(lua_State *L, const ed_field *field) {
+    const ed_mesh *mesh = field->mesh;
+    bool uniform = true;
+    int slab = mesh ? mesh->slab_axis : -1, thin = 0;
+    double bounds[6];
+    lua_newtable(L);
+    for (int a = 0; a < 3; a++) {
+        size_t nodes = mesh ? mesh->dims[a] : field->dims[a] - (a == 0 && field->seam);
+        bounds[2 * a] = field->space.min[a];
+        bounds[2 * a + 1] = mesh ? field->space.max[a] : field->axes[a][nodes - 1];
+        uniform &= !field->grid.axis[a].nodes;
+        if (!mesh && nodes == 2 && field->flat_axis < 0) slab = thin++ ? -1 : a;
+        lua_pushinteger(L, (lua_Integer)nodes);
+        lua_rawseti(L, -2, a + 1);
+    }
+    if (mesh && !mesh->dims[0])
+        lua_pop(L, 1);
+    else
+        lua_setfield(L, -2, "dims");
+    set_numbers(L, "bounds", bounds, 6);
+    set_text(L, "grid", !mesh ? (uniform ? "uniform" : "rectilinear") : mesh->dims[0] ? "curvilinear" : mesh->scattered ? "points" : "unstructured");
+    bind_set_integer(L, "nodes", (lua_Integer)field->given_nodes);
+    if (mesh && !mesh->scattered) bind_set_integer(L, "cells", (lua_Integer)mesh->given_cells);
+    if (field->flat_axis >= 0) bind_set_integer(L, "flat_axis", field->flat_axis + 1);
+    if (slab >= 0) bind_set_integer(L, "slab_axis", slab + 1);
+}
+
+static void describe_units(lua_State *L, const ed_field *field) {
+    ed_units units = field->units;
+    double rates[3], stretch[3] = {field->space.stretch[0], field->space.stretch[1], field->space.stretch[2]};
+    if (units.downward && field->flat_axis != 2) stretch[2] *= -1;
+    ed_field_rates(field, rates);
+    set_flag(L, "geographic", units.geographic);
+    set_flag(L, "wraps", field->wraps);
+    set_numbers(L, "stretch", stretch, 3);
+    lua_newtable(L);
+    set_texts(L, "names", (char *[]){units.axis_names[0], units.axis_names[1], units.axis_names[2]}, 3);
+    set_texts(L, "axes", (char *[]){units.axis_units[0], units.axis_units[1], units.axis_units[2]}, 3);
+    set_texts(L, "scalars", field->scalar_units, field->scalar_count);
+    set_numbers(L, "rates", rates, 3);
+    set_text(L, "velocity", units.velocity);
+    set_text(L, "time", units.time);
+    if (units.seconds > 0) bind_set_number(L, "seconds", units.seconds);
+    if (units.dated && units.gregorian) bind_set_number(L, "epoch", units.origin);
+    lua_setfield(L, -2, "units");
+}
+
 static int l_describe(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     ed_error err;
-    ed_volume *first = ed_field_volume(field, ED_VELOCITY, field->times[0], &err);
+    ed_volume *first = ed_field_first_volume(field, &err);
     if (!first) bind_raise(L, err.message);
-    double valid = (double)first->valid_nodes / (double)field->nodes, max_speed = first->max_norm, bounds[6];
+    double valid = (double)first->valid_nodes / (double)field->given_nodes, max_speed = first->max_norm;
     ed_release(first);
     lua_newtable(L);
-    lua_newtable(L);
-    bool uniform = true;
-    for (size_t a = 0; a < 3; a++) {
-        bounds[2 * a] = field->space.min[a];
-        bounds[2 * a + 1] = field->space.max[a];
-        uniform &= !field->grid.axis[a].nodes;
-        lua_pushinteger(L, (lua_Integer)field->dims[a]);
-        lua_rawseti(L, -2, (lua_Integer)a + 1);
-    }
-    lua_setfield(L, -2, "dims");
-    bind_push_numbers(L, bounds, 6);
-    lua_setfield(L, -2, "bounds");
-    bind_push_numbers(L, field->times, (size_t)field->steps);
-    lua_setfield(L, -2, "times");
-    lua_pushstring(L, uniform ? "uniform" : "rectilinear");
-    lua_setfield(L, -2, "grid");
+    describe_nodes(L, field);
+    describe_units(L, field);
+    set_numbers(L, "times", field->times, (size_t)field->steps);
     bind_set_integer(L, "steps", field->steps);
     bind_set_number(L, "valid_fraction", valid);
     bind_set_number(L, "max_speed", max_speed);
@@ -155,7 +165,7 @@ static int l_sample(lua_State *L) {
         ed_error err;
         ed_volume *volume = ed_field_volume(field, scalar, field->times[step + side], &err);
         if (!volume) bind_raise(L, err.message);
-        valid = ed_field_sample(field, volume, p, value);
+        valid = ed_field_sample(field, volume, p, &(ed_cell){0}, value);
         ed_release(volume);
         for (int c = 0; valid && c < width; c++) sum[c] += share * value[c];
     }
@@ -175,8 +185,8 @@ typedef struct volume_job {
     const ed_lines *lines;
     size_t count;
     uint64_t seed;
-    double min_speed;
-    bool capped;
+    double min_speed, within[6];
+    bool capped, bounded;
 } volume_job;
 
 static void *volume_work(bind_job *base) {
@@ -214,21 +224,22 @@ static int l_sample_all(lua_State *L) {
 }
 
 static ed_array *scatter(volume_job *job, const ed_volume *velocity) {
-    return ed_scatter(job->field, velocity, job->count, job->seed, job->min_speed, &job->base.err);
+    return ed_scatter(job->field, velocity, job->count, job->seed, job->min_speed, job->bounded ? job->within : NULL, &job->base.err);
 }
 
-/* (..., count, seed, min_speed) */
+/* (..., count, seed, min_speed, { within }) */
 static int l_scatter(lua_State *L) {
     volume_job *job = new_volume_job(L, scatter);
     job->scalar = ED_VELOCITY;
     job->count = (size_t)bind_int(L, 4, 0, INT32_MAX);
     job->seed = (uint64_t)luaL_checkinteger(L, 5);
     job->min_speed = luaL_checknumber(L, 6);
+    job->bounded = bind_numbers_field(L, 7, "within", job->within, 6);
     return bind_job_run(L);
 }
 
 static ed_array *mask_surface(volume_job *job, const ed_volume *velocity) {
-    return ed_mask_surface(job->field, velocity, job->capped, &job->base.err);
+    return (job->field->mesh ? ed_mesh_surface : ed_mask_surface)(job->field, velocity, job->capped, &job->base.err);
 }
 
 /* (..., capped) */
@@ -239,10 +250,17 @@ static int l_mask_surface(lua_State *L) {
     return bind_job_run(L);
 }
 
+static ed_array *outline(volume_job *job, const ed_volume *velocity) {
+    return job->field->mesh ? ed_mesh_outline(job->field, velocity, &job->base.err) : ed_array_new(ED_F64, 0, 3, &job->base.err);
+}
+
+static int l_outline(lua_State *L) {
+    new_volume_job(L, outline)->scalar = ED_VELOCITY;
+    return bind_job_run(L);
+}
+
 void bind_field(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"open", l_open},
-        {"builtin", l_builtin},
         {"check_dims", l_check_dims},
         {"field", l_field},
         {"describe", l_describe},
@@ -250,18 +268,9 @@ void bind_field(lua_State *L) {
         {"sample_all", l_sample_all},
         {"scatter", l_scatter},
         {"mask_surface", l_mask_surface},
+{"outline", l_outline},
         {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});
-    lua_newtable(L);
-    for (size_t i = 0; i < ed_builtin_count; i++) {
-        lua_newtable(L);
-        lua_pushstring(L, ed_builtins[i].name);
-        lua_setfield(L, -2, "name");
-        lua_pushstring(L, ed_builtins[i].summary);
-        lua_setfield(L, -2, "summary");
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
-    }
-    lua_setfield(L, -2, "builtins");
 }

@@ -8,6 +8,7 @@ typedef struct trace_job {
     const ed_field *field;
     const ed_array *seeds; /* NULL for evenly spaced lines */
     ed_even_opts even;
+    double within[6];
     ed_trace_opts opts;
 } trace_job;
 
@@ -43,7 +44,7 @@ static int l_trace(lua_State *L) {
     };
     job->even =
         (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0),
-                       (uint64_t)bind_int_field(L, 2, "seed")};
+                       (uint64_t)bind_int_field(L, 2, "seed"), bind_numbers_field(L, 2, "within", job->within, 6) ? job->within : NULL};
     return bind_job_run(L);
 }
 

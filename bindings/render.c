@@ -68,6 +68,7 @@ static shot_job *new_shot_job(lua_State *L, void *(*work)(bind_job *), const cha
     bind_numbers_field(L, 2, "position", shot->camera.position, 3);
     bind_numbers_field(L, 2, "target", shot->camera.target, 3);
     bind_numbers_field(L, 2, "up", shot->camera.up, 3);
+    bind_numbers_field(L, 2, "stretch", shot->camera.stretch, 3);
     bind_numbers_field(L, 3, "shift", shot->shift, 2);
     for (; shot->layer_count < count; shot->layer_count++) {
         lua_rawgeti(L, 1, (lua_Integer)shot->layer_count + 1);

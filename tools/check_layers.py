@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-ORDER = ["base", "kernels", "field", "io", "trace", "geometry", "solve", "render", "platform"]
+ORDER = ["base", "kernels", "mesh", "field", "io", "trace", "geometry", "solve", "render", "platform"]
 
 
 def problems(path: Path) -> list[str]:

@@ -14,3 +14,12 @@ static inline uint64_t ed_hash(uint64_t x) {
 static inline double ed_random(uint64_t seed, uint64_t draw) {
     return (double)(ed_hash(ed_hash(seed) ^ draw) >> 11) * 0x1p-53;
 }
+
+/* Equal numbers hash equally, 0 and -0 too. */
+static inline uint64_t ed_hash_number(double x) {
+    union {
+        double number;
+        uint64_t bits;
+    } same = {x + 0.0};
+    return ed_hash(same.bits);
+}

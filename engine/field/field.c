@@ -6,13 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-ed_space ed_space_of(const double min[3], const double max[3]) {
+ed_space ed_space_of(const double min[3], const double max[3], const double *stretch) {
     ed_space space;
     double longest = 0;
     for (int a = 0; a < 3; a++) {
         space.min[a] = min[a];
         space.max[a] = max[a];
-        longest = fmax(longest, max[a] - min[a]);
+        space.stretch[a] = stretch ? stretch[a] : 1;
+        longest = fmax(longest, (max[a] - min[a]) * space.stretch[a]);
     }
     space.unit = longest > 0 ? exp2(ceil(log2(longest))) : 1;
     return space;
@@ -27,7 +28,7 @@ bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err) {
         min[i % 3] = i < 3 ? value : fmin(min[i % 3], value);
         max[i % 3] = i < 3 ? value : fmax(max[i % 3], value);
     }
-    *space = ed_space_of(min, max);
+    *space = ed_space_of(min, max, NULL);
     return true;
 }
 
@@ -46,7 +47,7 @@ bool ed_check_dims(const size_t dims[3], ed_error *err) {
 
 static bool copy_axis(ed_field *field, int a, const double *given, ed_error *err) {
     size_t count = field->dims[a];
-    double *axis = field->axes[a] = ed_alloc(count, sizeof *axis, err);
+    double *axis = field->axes[a] = ed_alloc(count + 1, sizeof *axis, err); /* with room for a seam */
     if (!axis) return false;
     bool descending = field->descending[a] = given[count - 1] < given[0];
     for (size_t i = 0; i < count; i++) {
@@ -69,13 +70,14 @@ static bool lay_out_axis(ed_field *field, int a, size_t stride, ed_error *err) {
     *axis = (ed_grid_axis){.cells = 1};
     if (cells == 0) return true;
     double width = (at[cells] - at[0]) / (double)cells;
-    if (width < 1e-15 * field->space.unit || width < 1e-150)
+    double unit = field->space.unit / field->space.stretch[a];
+    if (width < 1e-15 * unit || width < 1e-150)
         return ED_FAIL(err, "cells are %g wide along %c, too thin to compute with", width, 'x' + a);
     axis->cells = (int)cells;
     axis->last_cell = (float)(cells - 1);
     axis->stride = (int)stride;
     axis->extent = ed_space_local(&field->space, a, at[cells]);
-    axis->per_cell = (float)(field->space.unit / width);
+    axis->per_cell = (float)(unit / width);
     bool uniform = true;
     for (size_t i = 0; i < cells; i++) uniform &= fabs(at[i] - at[0] - (double)i * width) <= 1e-4 * width;
     if (uniform) return true;
@@ -87,17 +89,51 @@ static bool lay_out_axis(ed_field *field, int a, size_t stride, ed_error *err) {
     return nodes != NULL;
 }
 
+/* Degrees are as long as on the ground in the middle of the map, and levels a quarter as high as it is long. */
+static void set_space(ed_field *field, const double min[3], const double max[3]) {
+    double stretch[3] = {1, 1, 1};
+    if (field->units.geographic) stretch[0] = round(100 * fmax(cos((min[1] + max[1]) * M_PI / 360), 0.3)) / 100;
+    double longest = fmax((max[0] - min[0]) * stretch[0], max[1] - min[1]);
+    if (field->units.levels && max[2] > min[2])
+        stretch[2] = (field->flat_axis < 0 ? 0.25 : 0.4) * longest / (max[2] - min[2]);
+    field->space = ed_space_of(min, max, stretch);
+}
+
+/* Longitudes go round when the gap that they leave is about a cell wide, or nothing. */
+static void close_seam(ed_field *field) {
+    double *at = field->axes[0];
+    size_t last = field->dims[0] - 1;
+    if (!field->units.geographic || last < 2) return;
+    double gap = at[0] + 360 - at[last], cell = fmax(at[1] - at[0], at[last] - at[last - 1]);
+    field->wraps = gap > -0.01 * cell && gap < 1.5 * cell;
+    field->seam = field->wraps && gap > 0.01 * cell;
+    field->dims[0] += field->seam;
+    if (field->wraps) at[last + field->seam] = at[0] + 360;
+}
+
+static bool adopt_mesh(ed_field *field, const ed_mesh *mesh) {
+    field->mesh = ed_retain(mesh);
+    field->nodes = mesh->nodes;
+    field->given_nodes = mesh->given_nodes;
+    field->flat_axis = mesh->flat_axis;
+    set_space(field, mesh->min, mesh->max);
+    for (int a = 0; a < 3; a++) field->grid.axis[a].extent = ed_space_local(&field->space, a, mesh->max[a]);
+    return true;
+}
+
 static bool lay_out_grid(ed_field *field, const ed_field_spec *spec, ed_error *err) {
     double min[3], max[3];
     field->flat_axis = -1;
     for (int a = 0; a < 3; a++) {
         field->dims[a] = spec->dims[a];
         if (!copy_axis(field, a, spec->axes[a], err)) return false;
+        if (a == 0) close_seam(field);
         min[a] = field->axes[a][0];
         max[a] = field->axes[a][field->dims[a] - 1];
         if (field->dims[a] == 1) field->flat_axis = a;
     }
-    field->space = ed_space_of(min, max);
+    set_space(field, min, max);
+    field->given_nodes = spec->dims[0] * spec->dims[1] * spec->dims[2];
     field->nodes = 1;
     for (int a = 0, rank = 0; a < 3; a++) {
         if (!lay_out_axis(field, a, field->nodes, err)) return false;
@@ -118,29 +154,36 @@ static bool copy_times(ed_field *field, const ed_field_spec *spec, ed_error *err
     return times != NULL;
 }
 
-static bool add_scalar(ed_field *field, const char *name, ed_error *err) {
-    return (field->scalars[field->scalar_count++] = ed_copy_text(name, err)) != NULL;
+static bool add_scalar(ed_field *field, const char *name, const char *units, ed_error *err) {
+    int index = field->scalar_count++;
+    return (field->scalars[index] = ed_copy_text(name, err)) && (field->scalar_units[index] = ed_copy_text(units ? units : "", err));
 }
 
 static bool copy_names(ed_field *field, const ed_field_spec *spec, ed_error *err) {
     for (int c = 0; c < 3 && spec->vector[c]; c++)
         if (!(field->vector[c] = ed_copy_text(spec->vector[c], err))) return false;
-    field->scalars = ed_alloc((size_t)spec->scalar_count + 1, sizeof *field->scalars, err);
-    for (int i = 0; field->scalars && i < spec->scalar_count; i++)
-        if (!add_scalar(field, spec->scalars[i], err)) return false;
-    return field->scalars != NULL;
+    size_t most = (size_t)spec->scalar_count + 1;
+    if (!(field->scalars = ed_alloc(2 * most, sizeof *field->scalars, err))) return false;
+    field->scalar_units = field->scalars + most;
+    for (int i = 0; i < spec->scalar_count; i++)
+        if (!add_scalar(field, spec->scalars[i], spec->scalar_units ? spec->scalar_units[i] : NULL, err)) return false;
+    return true;
 }
 
 static void clear_field(void *self) {
     ed_field *field = self;
     ed_field_clear_cache(field);
     ed_release(field->source);
+    ed_release(field->mesh);
     for (int a = 0; a < 3; a++) {
         free(field->axes[a]);
         free((void *)field->grid.axis[a].nodes);
         free(field->vector[a]);
     }
-    for (int i = 0; i < field->scalar_count; i++) free(field->scalars[i]);
+    for (int i = 0; i < field->scalar_count; i++) {
+ free(field->scalars[i]);
+ free(field->scalar_units[i]);
+}
     for (int i = 0; i < field->notice_count; i++) free(field->notices[i]);
     free(field->scalars);
     free(field->times);
@@ -161,24 +204,30 @@ static bool keep_out_of_plane(ed_field *field, ed_error *err) {
              'x' + field->flat_axis);
     ed_field_add_notice(field, notice);
     field->out_of_plane = field->scalar_count;
-    return add_scalar(field, "out_of_plane", err);
+    return add_scalar(field, "out_of_plane", field->units.velocity, err);
 }
 
 ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
-    if (!ed_check_dims(spec->dims, err)) return NULL;
+    if (!spec->mesh && !ed_check_dims(spec->dims, err)) return NULL;
     ed_field *field = ed_object_new(sizeof *field, clear_field, err);
     if (!field) return NULL;
     pthread_mutex_init(&field->read_lock, NULL);
     pthread_mutex_init(&field->cache_lock, NULL);
     field->source = ed_retain(spec->source);
     field->out_of_plane = -1;
+    field->units = spec->units;
     bool out_of_plane = false;
-    if (lay_out_grid(field, spec, err) && copy_times(field, spec, err) && copy_names(field, spec, err) &&
+    if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) && copy_times(field, spec, err) && copy_names(field, spec, err) &&
         ed_field_load_first(field, spec->planar, &out_of_plane, err) &&
         (!out_of_plane || keep_out_of_plane(field, err)))
         return field;
     ed_release(field);
     return NULL;
+}
+
+void ed_field_rates(const ed_field *field, double rates[3]) {
+    const ed_units *units = &field->units;
+    for (int a = 0; a < 3; a++) rates[a] = (units->rate[a] != 0 ? units->rate[a] : 1) * (units->seconds > 0 ? units->seconds : 1);
 }
 
 bool ed_field_find_time(const ed_field *field, double time, int *step, double *weight) {

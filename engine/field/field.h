@@ -1,8 +1,10 @@
-/* field.h: a vector field on a rectilinear grid, with named scalars and time steps read on demand.
+/* field.h: a vector field on a rectilinear grid or a mesh, with named scalars and time steps read on demand.
  * Positions are in the file's own coordinates. A field never changes, and any thread may use it. */
 #pragma once
 #include "base/array.h"
+#include "field/units.h"
 #include "kernels/grid.h"
+#include "mesh/cell.h"
 
 #include <pthread.h>
 
@@ -10,29 +12,32 @@
 enum { ED_MAX_AXIS_NODES = 1 << 22 };     /* beyond this, floats cannot tell a cell's sides apart */
 enum { ED_VELOCITY = -1 };                /* in place of a scalar's index */
 
-/* A box, and the float coordinates that hot loops use in it: local = (world - min) / unit. */
+/* A box, and the float coordinates that hot loops use in it: local = (world - min) * stretch / unit. */
 typedef struct ed_space {
     double min[3], max[3];
+    double stretch[3]; /* brings axes in unlike units to one scale, in which lengths are taken; otherwise 1 */
     double unit; /* the power of two that brings the longest side into (1/2, 1] */
 } ed_space;
 
-ed_space ed_space_of(const double min[3], const double max[3]);
+/* `stretch` may be NULL. */
+ed_space ed_space_of(const double min[3], const double max[3], const double *stretch);
 
 /* The box of some points, which must be finite rows of x, y, z. */
 bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err);
 
 static inline float ed_space_local(const ed_space *space, int axis, double world) {
-    return (float)((world - space->min[axis]) / space->unit);
+    return (float)((world - space->min[axis]) * space->stretch[axis] / space->unit);
 }
 
 /* Exact on the walls of the box. */
 static inline double ed_space_world(const ed_space *space, int axis, float local) {
     if (local == ed_space_local(space, axis, space->max[axis])) return space->max[axis];
-    return space->min[axis] + (double)local * space->unit;
+    return space->min[axis] + (double)local * space->unit / space->stretch[axis];
 }
 
 /* Supplies a field's values. Its first member is an ed_object. `read` fills `out` with three floats a node
- * (for ED_VELOCITY) or one, x fastest, along the axes as the spec gave them. `out` comes zeroed.
+ * (for ED_VELOCITY) or one, x fastest, along the axes as the spec gave them, or in the order of the
+ * mesh's nodes. `out` comes zeroed.
  * Calls never overlap. */
 typedef struct ed_source {
     ed_object object;
@@ -40,6 +45,7 @@ typedef struct ed_source {
 } ed_source;
 
 typedef struct ed_field_spec {
+    const ed_mesh *mesh; /* in place of dims and axes */
     size_t dims[3];
     const double *axes[3]; /* dims[a] coordinates each, ascending or descending */
     int steps;             /* 0 = 1 */
@@ -47,6 +53,8 @@ typedef struct ed_field_spec {
     const char *vector[3]; /* the name of the vector, or of each component */
     int scalar_count;
     const char *const *scalars;
+    const char *const *scalar_units; /* may be NULL, and so may each */
+    ed_units units;
     bool planar; /* promises that a 2D field has no out-of-plane component, which saves looking */
     ed_source *source;
 } ed_field_spec;
@@ -56,14 +64,19 @@ typedef struct ed_volume {
     ed_object object;
     size_t width;  /* 3 for the velocity, else 1 */
     float *values; /* followed by padding, so that wide loads may overrun */
-    size_t valid_nodes;
+    size_t valid_nodes; /* of the field's given_nodes */
     double max_norm;
 } ed_volume;
 
 typedef struct ed_field {
     ed_object object;
+    ed_mesh *mesh; /* if there is one, there are no dims or axes, and `grid` has only its extents */
     size_t dims[3], nodes;
+    size_t given_nodes; /* without those added to a mesh, or in the seam */
     double *axes[3]; /* ascending */
+    ed_units units;
+    bool wraps;      /* the longitudes go all the way round */
+    bool seam;       /* so the first column of nodes has been added again at the end */
     int flat_axis;   /* -1 in 3D */
     ed_space space;
     ed_grid grid;
@@ -71,9 +84,9 @@ typedef struct ed_field {
     double *times;
     char *vector[3];
     int scalar_count;
-    char **scalars;
+    char **scalars, **scalar_units;
     int notice_count;
-    char *notices[8]; /* what the user should know about how the data was taken */
+    char *notices[12]; /* what the user should know about how the data was taken */
 
     /* The rest is private. */
     bool descending[3];
@@ -101,16 +114,25 @@ bool ed_field_check_time(const ed_field *field, double time, ed_error *err);
 /* The velocity or a scalar at `time`, linear between steps. The caller releases it. */
 ed_volume *ed_field_volume(const ed_field *field, int scalar, double time, ed_error *err);
 
-/* Interpolates in double precision, giving volume->width values. False outside the grid and in invalid
- * cells. The coordinate along a flat axis is ignored. */
-bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], double *out);
+/* The velocity at the first step, only for its statistics: it leaves a mesh unprepared. */
+ed_volume *ed_field_first_volume(const ed_field *field, ed_error *err);
+
+/* Interpolates in double precision, giving volume->width values. False outside the field and in invalid
+ * cells. The coordinate along a flat axis is ignored. `near` starts zeroed; on a mesh, it makes a point
+ * near the last one quick to find. */
+bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near, double *out);
 
 /* Samples at each row of `points`; NaN where there is no value. */
 ed_array *ed_field_sample_all(const ed_field *field, const ed_volume *volume, const ed_array *points,
                               ed_error *err);
 
-/* Whether `p` lies in the box, give or take the rounding of coordinates stored as floats. */
-bool ed_field_contains(const ed_field *field, const double p[3]);
+/* Whether `p` lies in the box, give or take the rounding of coordinates stored as floats. A longitude is
+ * first changed by whole turns, if that brings it there. */
+bool ed_field_admit(const ed_field *field, double p[3]);
+
+/* How far a unit of velocity moves each coordinate in a unit of time; longitude at the equator. */
+void ed_field_rates(const ed_field *field, double rates[3]);
+
 
 /* A source that serves arrays held in memory: for each step, the velocity and then each scalar. */
 ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar_count, ed_error *err);

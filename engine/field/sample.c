@@ -1,8 +1,11 @@
 /* sample.c: values at arbitrary points, in double precision. */
 #include "base/pool.h"
 #include "field/field.h"
+#include "mesh/locate.h"
 
-bool ed_field_contains(const ed_field *field, const double p[3]) {
+bool ed_field_admit(const ed_field *field, double p[3]) {
+    double west = field->space.min[0], east = field->space.max[0];
+    if (field->units.geographic && (p[0] < west || p[0] > east)) p[0] -= 360 * round((p[0] - (west + east) / 2) / 360);
     for (int a = 0; a < 3; a++) {
         double min = field->space.min[a], max = field->space.max[a], rounding = 2e-7 * (max - min);
         if (a != field->flat_axis && !(p[a] >= min - rounding && p[a] <= max + rounding)) return false;
@@ -46,11 +49,17 @@ static bool interpolate(const ed_field *field, const ed_volume *volume, const si
     return !isnan(out[0]);
 }
 
-bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], double *out) {
-    if (!ed_field_contains(field, p)) return false;
+bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near, double *out) {
+    double place[3] = {p[0], p[1], p[2]};
+    if (!ed_field_admit(field, place)) return false;
+    if (field->mesh) {
+        bool found = ed_mesh_find(field->mesh, place, volume->values, volume->width, near);
+        if (found) ed_cell_interpolate(near, volume->values, volume->width, out);
+        return found && !isnan(out[0]);
+    }
     size_t cell[3];
     double fraction[3];
-    for (int a = 0; a < 3; a++) fraction[a] = locate(field, a, p[a], &cell[a]);
+    for (int a = 0; a < 3; a++) fraction[a] = locate(field, a, place[a], &cell[a]);
     /* A point on a face belongs to the cells on both sides, and either may be the valid one. */
     for (size_t sides = 0; sides < 8; sides++) {
         size_t other[3];
@@ -76,10 +85,11 @@ typedef struct sampling {
 
 static void sample_rows(void *context, size_t begin, size_t end) {
     const sampling *job = context;
+    ed_cell near = {0};
     for (size_t row = begin; row < end; row++) {
         double p[3], *out = job->out + row * job->volume->width;
         for (size_t a = 0; a < 3; a++) p[a] = ed_array_get(job->points, 3 * row + a);
-        if (ed_field_sample(job->field, job->volume, p, out)) continue;
+        if (ed_field_sample(job->field, job->volume, p, &near, out)) continue;
         for (size_t c = 0; c < job->volume->width; c++) out[c] = NAN;
     }
 }

@@ -44,6 +44,16 @@ static void flip(const ed_field *field, int axis, ed_volume *volume) {
         }
 }
 
+/* Spreads the rows out, and repeats each one's westernmost node, which is its last if the axis descends. */
+static void add_seam(const ed_field *field, ed_volume *volume) {
+    size_t width = volume->width, given = (field->dims[0] - 1) * width, bytes = width * sizeof(float);
+    for (size_t row = field->dims[1] * field->dims[2]; row-- > 0;) {
+        float *to = volume->values + row * (given + width);
+        memmove(to + (field->descending[0] ? width : 0), volume->values + row * given, given * sizeof(float));
+        memcpy(field->descending[0] ? to : to + given, field->descending[0] ? to + given : to, bytes);
+    }
+}
+
 typedef struct survey {
     ed_volume *volume;
     int flat_axis; /* the component to zero, or -1 */
@@ -81,7 +91,10 @@ static void survey_nodes(void *context, size_t begin, size_t end) {
 /* Returns whether an out-of-plane component was removed. */
 static bool finish_volume(const ed_field *field, ed_volume *volume) {
     survey all = {volume, volume->width == 3 ? field->flat_axis : -1, false, PTHREAD_MUTEX_INITIALIZER};
-    ed_parallel_for(field->nodes, GRAIN, survey_nodes, &all);
+    ed_parallel_for(field->mesh ? field->given_nodes : field->nodes, GRAIN, survey_nodes, &all);
+    if (field->mesh) ed_mesh_complete(field->mesh, volume->values, volume->width);
+    for (size_t node = 0; field->seam && node < field->nodes; node += field->dims[0])
+        if (!isnan(volume->values[node * volume->width])) volume->valid_nodes--;
     return all.out_of_plane;
 }
 
@@ -102,6 +115,7 @@ static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_
             volume->values[i] = volume->values[3 * i + (size_t)field->flat_axis];
         volume->width = 1;
     }
+    if (field->seam) add_seam(field, volume);
     for (int a = 0; a < 3; a++)
         if (field->descending[a]) flip(field, a, volume);
     *out_of_plane |= finish_volume(field, volume);
@@ -191,7 +205,12 @@ static ed_volume *volume_at(ed_field *field, int scalar, double time, ed_error *
     return remember(field, scalar, time, blend);
 }
 
+ed_volume *ed_field_first_volume(const ed_field *field, ed_error *err) {
+    return step_volume((ed_field *)field, ED_VELOCITY, 0, err);
+}
+
 ed_volume *ed_field_volume(const ed_field *field, int scalar, double time, ed_error *err) {
+    if (field->mesh && !ed_mesh_prepare(field->mesh, err)) return NULL;
     return volume_at((ed_field *)field, scalar, time, err); /* only the cache changes, under its lock */
 }
 

@@ -62,7 +62,7 @@ static void add_all_faces(surface *s) {
 }
 
 ed_array *ed_mask_surface(const ed_field *field, const ed_volume *velocity, bool capped, ed_error *err) {
-    if (velocity->valid_nodes == field->nodes) return ed_array_new(ED_F64, 0, 3, err);
+    if (velocity->valid_nodes == field->given_nodes) return ed_array_new(ED_F64, 0, 3, err);
     surface s = {
         .field = field, .capped = capped || field->flat_axis >= 0, .solid = ed_alloc(field->nodes, 1, err)};
     if (!s.solid) return NULL;

@@ -68,8 +68,10 @@ static void rank_lines(void *context, size_t begin, size_t end) {
     for (const ed_line *line = job->lines->line + begin; line < job->lines->line + end; line++) {
         span whole = {line->points, job->colors ? job->colors + 4 * line->first : NULL,
                       job->detail + line->first};
-        for (size_t first = 0; first < line->count; first += LONGEST_SPAN) {
-            size_t last = ED_MIN(first + LONGEST_SPAN, line->count - 1);
+        for (size_t first = 0, last; first < line->count; first = ED_MAX(last, first + 1)) {
+            last = ED_MIN(first + LONGEST_SPAN, line->count - 1);
+            for (size_t i = first; job->lines->wraps && i < last; i++)
+                if (ed_lines_jump(job->lines, &line->points[i], &line->points[i + 1])) last = i;
             whole.detail[first] = whole.detail[last] = ALWAYS;
             rank_between(&whole, first, last, ALWAYS - 1);
         }

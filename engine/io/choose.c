@@ -1,9 +1,11 @@
 #include "io/choose.h"
 
-#include <ctype.h>
+#include "io/components.h"
+#include "io/measures.h"
+
+#include <stdlib.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #define FOR_EACH_VARIABLE(group, found)                                                                      \
     for (size_t file_ = 0; file_ < (group).count; file_++)                                                   \
@@ -46,9 +48,9 @@ static name_list list_variables(ed_group group, size_t least, size_t most) {
     return list;
 }
 
-static bool take_named(ed_group group, const char *const names[3], ed_choice *choice, ed_error *err) {
-    bool whole = !names[1];
-    for (; choice->count < 3 && names[choice->count]; choice->count++) {
+static bool take_named(ed_group group, const char names[3][ED_NAME_SIZE], ed_choice *choice, ed_error *err) {
+    bool whole = !names[1][0];
+    for (; choice->count < 3 && names[choice->count][0]; choice->count++) {
         const char *name = names[choice->count];
         choice->parts[choice->count] = ed_find_variable(group, name, whole ? 2 : 1, whole ? 3 : 1);
         if (!choice->parts[choice->count].variable)
@@ -59,20 +61,12 @@ static bool take_named(ed_group group, const char *const names[3], ed_choice *ch
     return true;
 }
 
-/* Lower-case letters and digits, up to any unit in brackets: "Velocity [m/s]" gives "velocity". */
-static void simplify(const char *name, char plain[64]) {
-    size_t length = 0;
-    for (; *name && *name != '[' && *name != '(' && length < 63; name++)
-        if (isalnum((unsigned char)*name)) plain[length++] = (char)tolower((unsigned char)*name);
-    plain[length] = '\0';
-}
-
 /* How much a vector looks like the velocity; 0 = not at all. */
 static int rank(const ed_variable *variable) {
     static const char *const usual[] = {"velocity", "u", "vel", "v", "uvw", "wind", "flow", "current"};
     if (variable->role == ED_ROLE_NOT_FLOW) return 0;
-    char plain[64];
-    simplify(variable->name, plain);
+    char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
+    ed_split_label(variable->name + variable->folder, plain, units);
     int declared = variable->role == ED_ROLE_VECTOR;
     for (size_t i = 0; i < ED_COUNT(usual); i++)
         if (strcmp(plain, usual[i]) == 0) return (i == 0 ? 10 : 8) + declared;
@@ -80,46 +74,90 @@ static int rank(const ed_variable *variable) {
     return strstr(plain, "vortic") || strstr(plain, "grad") ? 1 : 2 + declared;
 }
 
-static ed_found find_simplified(ed_group group, const char *pattern, char letter) {
-    char wanted[64], plain[64];
-    snprintf(wanted, sizeof wanted, "%s", pattern);
-    *strchr(wanted, '?') = letter;
-    FOR_EACH_VARIABLE(group, found) {
-        simplify(found.variable->name, plain);
-        if (found.variable->components == 1 && strcmp(plain, wanted) == 0)
-            return ed_find_variable(group, found.variable->name, 1, 1);
-    }
-    return (ed_found){0};
-}
+typedef struct candidate {
+    ed_found found;
+    ed_component_name name;
+    ed_component match; /* by the convention in hand */
+} candidate;
 
-static bool take_components(ed_group group, ed_choice *choice) {
-    static const char *const patterns[] = {"?", "velocity?", "?velocity", "vel?", "?vel", "u?", "v?", "?wnd"};
-    static const char *const letters[] = {"uvw", "xyz", "012"};
-    for (size_t i = 0; i < ED_COUNT(patterns) * ED_COUNT(letters); i++) {
-        const char *pattern = patterns[i / ED_COUNT(letters)], *set = letters[i % ED_COUNT(letters)];
-        if (!pattern[1] && set[0] != 'u') continue; /* x, y and z are positions */
-        choice->count = 0;
-        for (size_t axis = 0; axis < 3; axis++) {
-            choice->axes[choice->count] = axis;
-            choice->parts[choice->count] = find_simplified(group, pattern, set[axis]);
-            choice->count += choice->parts[choice->count].variable != NULL;
+/* Fills in the family of candidate `lead`, if it is the first of two or more. */
+static bool take_family(const candidate *all, size_t count, const candidate *lead, ed_choice *choice) {
+    *choice = (ed_choice){0};
+    for (int axis = 0; axis < 3; axis++) {
+        const candidate *one = all;
+        while (one < all + count && (one->match.axis != axis || one->match.family != lead->match.family)) one++;
+        if (one == all + count) continue;
+        if (choice->count == 0 && (one != lead || (axis > 0 && lead->match.from_first))) return false;
+        choice->axes[choice->count] = (size_t)axis;
+        choice->parts[choice->count++] = one->found;
+    }
+    for (const candidate *one = all; choice->count == 2 && choice->axes[1] == 1 && one < all + count; one++)
+        if (ed_is_vertical_velocity(&one->name) && one->found.variable->folder == lead->found.variable->folder) {
+            choice->axes[2] = 2;
+            choice->parts[choice->count++] = one->found;
         }
-        /* A bare u and v are the first two of any plane. */
-        choice->named_axes = choice->count >= 2 && (set[0] == 'x' || choice->axes[1] == 2);
-        if (choice->count >= 2) return true;
-    }
-    /* Files that are bare arrays are the components in the order given. */
-    for (choice->count = 0; group.count <= 3 && choice->count < group.count; choice->count++) {
-        ed_dataset *data = group.files[choice->count];
-        if (!data->unnamed || data->variables->components != 1) return false;
-        choice->parts[choice->count] = (ed_found){data, data->variables};
-    }
+    /* A bare u and v are the first two of any plane. */
+    choice->named_axes = choice->count >= 2 && (lead->match.names_axes || choice->axes[1] == 2);
     return choice->count >= 2;
 }
 
-bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *choice, ed_error *err) {
+static name_list list_parts(const ed_choice *choice) {
+    name_list parts = {"", 0};
+    for (size_t i = 0; i < choice->count; i++) list_add(&parts, choice->parts[i].variable->name);
+    return parts;
+}
+
+/* Of the families that fit a convention, those outside groups win. */
+static bool take_by_convention(candidate *all, size_t count, size_t convention, ed_choice *choice, ed_error *err) {
+    for (size_t i = 0; i < count; i++) all[i].match = ed_match_component(&all[i].name, convention);
+    name_list tied = {"", 0};
+    bool best_grouped = true;
+    for (const candidate *lead = all; lead < all + count; lead++) {
+        ed_choice family;
+        bool grouped = lead->found.variable->folder > 0;
+        if (lead->match.axis < 0 || lead->match.axis == 2 || grouped > best_grouped || !take_family(all, count, lead, &family)) continue;
+        if (grouped < best_grouped) tied = (name_list){"", 0};
+        char bracketed[sizeof tied.text + 2];
+        snprintf(bracketed, sizeof bracketed, "(%s)", list_parts(&family).text);
+        list_add(&tied, bracketed);
+        best_grouped = grouped;
+        *choice = family;
+    }
+    choice->ambiguous = tied.count > 1;
+    return !choice->ambiguous || ED_FAIL(err, "the velocity could be any of %s; choose one with --vector U,V,W", tied.text);
+}
+
+static candidate *list_candidates(ed_group group, size_t *count, ed_error *err) {
+    size_t most = 0;
+    for (size_t file = 0; file < group.count; file++) most += group.files[file]->variable_count;
+    candidate *all = ed_alloc(most, sizeof *all, err);
+    *count = 0;
+    FOR_EACH_VARIABLE(group, found)
+    if (all && found.variable->role != ED_ROLE_VALID && ed_find_variable(group, found.variable->name, 1, 1).variable == found.variable)
+        all[(*count)++] = (candidate){found, ed_component_name_of(found.variable), {0}};
+    return all;
+}
+
+/* Leaves the choice empty if no scalars look like components. Only with `widely` do the rarer names count. */
+static bool take_components(ed_group group, bool widely, ed_choice *choice, ed_error *err) {
+    size_t count;
+    candidate *all = list_candidates(group, &count, err);
+    bool clear = all != NULL;
+    for (size_t i = 0; clear && choice->count == 0 && i < ed_convention_count(widely); i++) clear = take_by_convention(all, count, i, choice, err);
+    free(all);
+    /* Files that are bare arrays are the components in the order given. */
+    bool bare = clear && choice->count == 0 && group.count >= 2 && group.count <= 3;
+    for (size_t file = 0; bare && file < group.count; file++) bare = group.files[file]->unnamed && group.files[file]->variables->components == 1;
+    if (bare) *choice = (ed_choice){0};
+    for (; bare && choice->count < group.count; choice->count++)
+        choice->parts[choice->count] = (ed_found){group.files[choice->count], group.files[choice->count]->variables};
+    if (choice->count > 0) snprintf(choice->notice, sizeof choice->notice, "taking %s as the velocity's components", list_parts(choice).text);
+    return clear;
+}
+
+bool ed_choose_velocity(ed_group group, const ed_hints *hints, ed_choice *choice, ed_error *err) {
     *choice = (ed_choice){0};
-    if (names[0]) return take_named(group, names, choice, err);
+    if (hints->vector[0][0]) return take_named(group, hints->vector, choice, err);
     ed_found best = {0};
     int best_rank = 0;
     name_list tied = {"", 0};
@@ -135,12 +173,8 @@ bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *c
         if (own == best_rank) list_add(&tied, found.variable->name);
     }
     name_list vectors = list_variables(group, 2, 3);
-    if (best_rank < 3 && take_components(group, choice)) {
-        name_list parts = {"", 0};
-        for (size_t i = 0; i < choice->count; i++) list_add(&parts, choice->parts[i].variable->name);
-        snprintf(choice->notice, sizeof choice->notice, "taking %s as the velocity's components", parts.text);
-        return true;
-    }
+    if (best_rank < 3 && !take_components(group, best_rank < 2, choice, err)) return false;
+    if (choice->count > 0) return true;
     if (best_rank == 0 && group.files[0]->unnamed)
         return ED_FAIL(err, "there is no vector: the array's last axis must hold 2 or 3 components, or give "
                             "a file for each component");
@@ -150,7 +184,7 @@ bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *c
                        "components, name them "
                        "with --vector U,V,W",
                        list_variables(group, 1, 1).text);
-    if (tied.count > 1)
+    if ((choice->ambiguous = tied.count > 1))
         return ED_FAIL(err, "the velocity could be any of %s; choose one with --vector NAME", tied.text);
     *choice = (ed_choice){.parts = {best}, .count = 1};
     if (vectors.count > 1)
@@ -158,4 +192,22 @@ bool ed_choose_velocity(ed_group group, const char *const names[3], ed_choice *c
                  "taking \"%.60s\" as the velocity; --vector chooses among %s", best.variable->name,
                  vectors.text);
     return true;
+}
+
+const ed_variable *ed_lead_variable(ed_dataset *data, const ed_hints *hints) {
+    ed_group group = {&data, 1};
+    ed_choice choice;
+    ed_error unused;
+    if (ed_choose_velocity(group, hints, &choice, &unused)) return choice.parts[0].variable;
+    for (int c = 0; c < 3 && hints->vector[c][0]; c++) {
+        const ed_variable *named = ed_find_variable(group, hints->vector[c], 1, 3).variable;
+        if (named) return named;
+    }
+    size_t count;
+    candidate *all = list_candidates(group, &count, &unused);
+    const ed_variable *lead = NULL;
+    for (size_t k = 0; !lead && k < count * ed_convention_count(true); k++)
+        if (ed_match_component(&all[k % count].name, k / count).axis >= 0) lead = all[k % count].found.variable;
+    free(all);
+    return lead || data->variable_count == 0 ? lead : data->variables;
 }

@@ -2,216 +2,191 @@
 
 #include "base/text.h"
 #include "field/field.h"
-#include "io/formats.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 static void clear_dataset(void *self) {
     ed_dataset *data = self;
-    for (size_t i = 0; i < data->variable_count; i++) {
-        free(data->variables[i].name);
-        free(data->variables[i].parts);
-    }
+    for (size_t i = 0; i < data->variable_count; i++) free(data->variables[i].name);
     for (int a = 0; a < 3; a++) free(data->axes[a]);
+    ed_cell_list_clear(&data->cells);
+    ed_frames_clear(&data->frames);
+    free(data->points);
+    free(data->twins);
+    free(data->times);
     free(data->variables);
     free(data->path);
+    ed_release(data->payload);
     ed_release(data->in);
 }
 
-ed_dataset *ed_dataset_open(const char *path, ed_error *err) {
+ed_dataset *ed_dataset_new(const char *path, ed_stream *in, ed_error *err) {
     ed_dataset *data = ed_object_new(sizeof *data, clear_dataset, err);
     if (!data) return NULL;
     data->steps = 1;
+    data->in = ed_retain(in);
     for (int a = 0; a < 3; a++) data->world_axis[a] = a;
-    if ((data->path = ed_copy_text(path, err)) && (data->in = ed_stream_open(path, err)) &&
-        ed_read_any_format(data, err))
-        return data;
-    ed_error_prefix(err, path);
+    if ((data->path = ed_copy_text(path, err))) return data;
     ed_release(data);
     return NULL;
 }
 
-static ed_variable *find_or_add(ed_dataset *data, const char *name, size_t components, bool on_cells,
-                                ed_error *err) {
-    for (ed_variable *known = data->variables; known < data->variables + data->variable_count; known++)
+ed_dataset *ed_dataset_part(const ed_dataset *whole, ed_error *err) {
+    ed_dataset *part = ed_dataset_new(whole->path, whole->in, err);
+    if (part) part->hints = whole->hints;
+    return part;
+}
+
+void ed_dataset_become(ed_dataset *data, ed_dataset *other) {
+    enum { START = offsetof(ed_dataset, path), SIZE = sizeof(ed_dataset) - START };
+    char swapped[SIZE];
+    memcpy(swapped, (char *)data + START, SIZE);
+    memcpy((char *)data + START, (char *)other + START, SIZE);
+    memcpy((char *)other + START, swapped, SIZE);
+    data->hints = other->hints;
+    for (int i = 0; i < other->notice_count; i++) ed_dataset_notice(data, "%s", other->notices[i]);
+    if (!data->times && data->steps == 1) {
+        data->times = other->times;
+        other->times = NULL;
+    }
+    ed_release(other);
+}
+
+size_t ed_dataset_tuples(const ed_dataset *data, bool on_cells) {
+    if (!on_cells) return ed_dataset_nodes(data);
+    if (data->unstructured) return data->cells.count;
+    return ED_MAX(data->dims[0] - 1, 1) * ED_MAX(data->dims[1] - 1, 1) * ED_MAX(data->dims[2] - 1, 1);
+}
+
+bool ed_dataset_set_dims(ed_dataset *data, const size_t dims[3], ed_error *err) {
+    size_t checked[3] = {dims[0], dims[1], dims[2]};
+    for (int a = 0; a < 2 && data->hints->depth > 0 && (dims[0] > 1) + (dims[1] > 1) + (dims[2] > 1) < 2; a++)
+        checked[a] += dims[a] == 1;
+    memcpy(data->dims, dims, sizeof data->dims);
+    return ed_check_dims(checked, err);
+}
+
+bool ed_dataset_set_unstructured(ed_dataset *data, double nodes, ed_error *err) {
+    if (!(nodes >= 0 && nodes <= (double)ED_MAX_NODES))
+        return ED_FAIL(err, "it claims %.15g nodes; the limit is %zu", nodes, ED_MAX_NODES);
+    data->unstructured = true;
+    data->dims[0] = (size_t)nodes;
+    data->dims[1] = data->dims[2] = 1;
+    return true;
+}
+
+bool ed_dataset_set_time(ed_dataset *data, double time, ed_error *err) {
+    if (!data->times && !(data->times = ed_alloc(1, sizeof time, err))) return false;
+    data->times[0] = time;
+    return true;
+}
+
+void ed_dataset_notice(ed_dataset *data, const char *format, ...) {
+    if (data->notice_count == (int)ED_COUNT(data->notices)) return;
+    char *text = data->notices[data->notice_count];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof *data->notices, format, args);
+    va_end(args);
+    for (int i = 0; i < data->notice_count; i++)
+        if (strcmp(data->notices[i], text) == 0) return;
+    data->notice_count++;
+}
+
+const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components, bool on_cells) {
+    for (size_t i = 0; i < data->variable_count; i++) {
+        const ed_variable *known = &data->variables[i];
         if (known->on_cells == on_cells && known->components == components && strcmp(known->name, name) == 0)
             return known;
-    if (data->variable_count == ED_MAX_VARIABLES)
-        return ED_FAIL_NULL(err, "it has over %d arrays, which is the limit", ED_MAX_VARIABLES);
-    if (!ed_reserve(&data->variables, &data->variable_capacity, data->variable_count + 1, sizeof(ed_variable),
-                    err))
-        return NULL;
-    ed_variable *variable = &data->variables[data->variable_count];
-    *variable =
-        (ed_variable){.name = ed_copy_text(name, err), .components = components, .on_cells = on_cells};
-    if (!variable->name) return NULL;
-    data->variable_count++;
-    return variable;
+    }
+    return NULL;
 }
 
 ed_variable *ed_dataset_variable(ed_dataset *data, const char *name, size_t components, bool on_cells,
                                  ed_error *err) {
     char *clean = ed_text_as_utf8(name);
-    ed_variable *variable =
-        clean ? find_or_add(data, clean, components, on_cells, err) : ED_FAIL_NULL(err, "out of memory");
+    if (!clean) return ED_FAIL_NULL(err, "out of memory");
+    ed_variable *variable = (ed_variable *)ed_dataset_find(data, clean, components, on_cells);
+    if (!variable && data->variable_count == ED_MAX_VARIABLES) {
+        ed_error_set(err, "it has over %d arrays, which is the limit", ED_MAX_VARIABLES);
+    } else if (!variable && ed_reserve(&data->variables, &data->variable_capacity, data->variable_count + 1,
+                                       sizeof *variable, err)) {
+        variable = &data->variables[data->variable_count++];
+        *variable = (ed_variable){.name = clean, .components = components, .on_cells = on_cells};
+        if (strcmp(name, "vtkValidPointMask") == 0) variable->role = ED_ROLE_VALID; /* from ParaView's resampling */
+        return variable;
+    }
     free(clean);
     return variable;
 }
 
-static size_t cells_along(size_t nodes) { return nodes > 1 ? nodes - 1 : 1; }
-
-ed_part ed_part_of_box(const ed_variable *variable, const size_t dims[3], ed_run run) {
-    ed_part part = {.run = run,
-                    .count = {0, 0, 0, variable->components, 1},
-                    .nesting = {ED_INDEX_COMPONENT, 0, 1, 2, ED_INDEX_STEP}};
-    part.run.count = variable->components;
-    for (int a = 0; a < 3; a++)
-        part.run.count *= part.count[a] = variable->on_cells ? cells_along(dims[a]) : dims[a];
-    return part;
+static ed_variable *add_unnamed(ed_dataset *data, size_t components, ed_error *err) {
+    const char *slash = strrchr(data->path, '/'), *file = slash ? slash + 1 : data->path;
+    size_t length = strcspn(file, ".");
+    while (data->hints->numbered && length > 1 && strchr("0123456789_-", file[length - 1])) length--;
+    char stem[ED_NAME_SIZE];
+    snprintf(stem, sizeof stem, "%.*s", (int)length, file);
+    data->unnamed = true;
+    return ed_dataset_variable(data, components > 1 ? "velocity" : stem, components, false, err);
 }
 
-bool ed_variable_add_part(ed_variable *variable, ed_part part, ed_error *err) {
-    if (!ed_reserve(&variable->parts, &variable->part_capacity, variable->part_count + 1, sizeof part, err))
-        return false;
-    variable->parts[variable->part_count++] = part;
-    return true;
+bool ed_dataset_store(ed_dataset *data, ed_variable *variable, ed_run run, bool planar, ed_error *err) {
+    static const int orders[2][ED_MAX_NESTING] = {{ED_INDEX_COMPONENT, 0, 1, 2, ED_INDEX_STEP},
+                                                  {0, 1, 2, ED_INDEX_COMPONENT, ED_INDEX_STEP}};
+    memcpy(variable->nesting, orders[planar], sizeof variable->nesting);
+    variable->run = run;
+    variable->run.count = ed_dataset_tuples(data, variable->on_cells) * variable->components * (size_t)data->steps;
+    return variable->run.count == 0 || ed_run_check(data->in, &variable->run, err);
 }
 
-bool ed_dataset_uniform_axis(ed_dataset *data, int index, double origin, double spacing, double first,
-                             ed_error *err) {
-    free(data->axes[index]);
-    double *axis = data->axes[index] = ed_alloc(data->dims[index], sizeof *axis, err);
-    for (size_t i = 0; axis && i < data->dims[index]; i++) axis[i] = origin + (first + (double)i) * spacing;
-    return axis != NULL;
-}
-
-/* Where a variable's values go: index i moves `stride[i]` floats through `out`. */
-typedef struct destination {
-    float *out;
-    size_t stride[3];
-    const size_t *slots;
-    size_t step;
-} destination;
-
-static bool lands_in_order(const ed_part *part, const destination *to) {
-    size_t expected = 1;
-    for (int level = 0; level < ED_MAX_NESTING; level++) {
-        int index = part->nesting[level];
-        size_t count = part->count[index];
-        if (count == 1) continue;
-        if (index == ED_INDEX_STEP || (index < 3 && to->stride[index] != expected)) return false;
-        for (size_t c = 0; index == ED_INDEX_COMPONENT && c < count; c++)
-            if (to->slots[c] != to->slots[0] + c * expected) return false;
-        expected *= count;
+bool ed_dataset_store_array(ed_dataset *data, ed_run run, const int *indices, size_t rank, const size_t counts[ED_MAX_NESTING], ed_error *err) {
+    size_t components = counts[ED_INDEX_COMPONENT], steps = counts[ED_INDEX_STEP], listed = 0;
+    if (!ed_dataset_set_dims(data, counts, err)) return false;
+    if (steps == 0 || steps > ED_MAX_STEPS_IN_FILE)
+        return ED_FAIL(err, "the array has %zu time steps; 1 to %d can be read", steps, ED_MAX_STEPS_IN_FILE);
+    if (components == 0 || components > 3) return ED_FAIL(err, "the array has %zu components; 1 to 3 can be read", components);
+    data->steps = (int)steps;
+    ed_variable *variable = add_unnamed(data, components, err);
+    if (!variable || !ed_dataset_store(data, variable, run, false, err)) return false;
+    /* The indices that the array lacks go first, so that its steps stay last if they are. */
+    for (int index = 0; index < ED_MAX_NESTING; index++) {
+        size_t level = 0;
+        while (level < rank && indices[level] != index) level++;
+        variable->nesting[level < rank ? ED_MAX_NESTING - rank + level : listed++] = index;
     }
     return true;
 }
 
-static float *place_of(const ed_part *part, const destination *to, const size_t at[ED_MAX_NESTING]) {
-    float *place = to->out + to->slots[at[ED_INDEX_COMPONENT]];
-    for (int a = 0; a < 3; a++) place += (part->first[a] + at[a]) * to->stride[a];
-    return place;
-}
-
-static bool scatter(ed_values *values, const ed_part *part, const destination *to, ed_error *err) {
-    size_t at[ED_MAX_NESTING] = {0};
-    if (lands_in_order(part, to))
-        return ed_values_floats(values, place_of(part, to, at), part->run.count, err);
-    float chunk[4096];
-    for (size_t left = part->run.count, count; left > 0; left -= count) {
-        count = ED_MIN(left, ED_COUNT(chunk));
-        if (!ed_values_floats(values, chunk, count, err)) return false;
-        for (size_t i = 0; i < count; i++) {
-            if (part->first[ED_INDEX_STEP] + at[ED_INDEX_STEP] == to->step)
-                *place_of(part, to, at) = chunk[i];
-            for (const int *index = part->nesting;
-                 index < part->nesting + ED_MAX_NESTING && ++at[*index] == part->count[*index]; index++)
-                at[*index] = 0;
-        }
-    }
+bool ed_dataset_inflate(ed_dataset *data, uint64_t offset, ed_error *err) {
+    ed_stream *whole = ed_stream_inflate(data->in, offset, data->in->size - offset, ED_WRAPPED, err);
+    if (!whole) return false;
+    ed_release(data->in);
+    data->in = whole;
     return true;
 }
 
-static bool read_parts(ed_dataset *data, const ed_variable *variable, const destination *to, ed_error *err) {
-    for (const ed_part *part = variable->parts; part < variable->parts + variable->part_count; part++) {
-        if (to->step - part->first[ED_INDEX_STEP] >= part->count[ED_INDEX_STEP]) continue;
-        ed_values *values = ed_values_open(data->in, &part->run, err);
-        bool read = values && scatter(values, part, to, err);
-        ed_values_close(values);
-        /* In XML, text runs up to the next tag; any left over means that the sizes are wrong. */
-        if (read && part->run.encoding == ED_TEXT && part->run.header_size &&
-            ed_stream_skip_space(data->in) != '<')
-            return ED_FAIL(err, "it has more than the %llu values that its extent and components call for",
-                           (unsigned long long)part->run.count);
-        if (!read) return false;
+bool ed_frames_add(ed_frames *frames, ed_frame frame, ed_error *err) {
+    if (frames->count == ED_MAX_STEPS_IN_FILE)
+        return ED_FAIL(err, "there are over %d time steps, which is the limit", ED_MAX_STEPS_IN_FILE);
+    if (!ed_reserve(&frames->frame, &frames->capacity, frames->count + 1, sizeof frame, err)) return false;
+    if (frame.paths) {
+        const char *paths = frame.paths, *end = paths;
+        while (*end) end += strlen(end) + 1;
+        if (!(frame.paths = ed_alloc((size_t)(end - paths) + 1, 1, err))) return false;
+        memcpy(frame.paths, paths, (size_t)(end - paths));
     }
+    ed_retain(frame.data);
+    frames->frame[frames->count++] = frame;
     return true;
 }
 
-/* Lays a box of `dims`, given by grid index, out with x fastest. Returns its size in floats. */
-static size_t set_strides(const ed_dataset *data, const size_t dims[3], size_t width, destination *to) {
-    for (int axis = 0; axis < 3; axis++)
-        for (int index = 0; index < 3; index++) {
-            if (data->world_axis[index] != axis) continue;
-            to->stride[index] = width;
-            width *= dims[index];
-        }
-    return width;
-}
-
-static void average_onto_nodes(const ed_dataset *data, size_t components, const destination *cells,
-                               const destination *nodes) {
-    size_t total = data->dims[0] * data->dims[1] * data->dims[2];
-    for (size_t node = 0; node < total; node++) {
-        size_t touching[3][2], place = 0;
-        for (size_t a = 0, rest = node; a < 3; rest /= data->dims[a++]) {
-            size_t i = rest % data->dims[a];
-            touching[a][0] = (i ? i - 1 : 0) * cells->stride[a];
-            touching[a][1] = ED_MIN(i, cells_along(data->dims[a]) - 1) * cells->stride[a];
-            place += i * nodes->stride[a];
-        }
-        for (size_t c = 0; c < components; c++) {
-            double sum = 0; /* at the edge a cell counts twice, which leaves the mean as it should be */
-            for (size_t k = 0; k < 8; k++)
-                sum += cells->out[touching[0][k & 1] + touching[1][k >> 1 & 1] + touching[2][k >> 2] + c];
-            nodes->out[place + nodes->slots[c]] = (float)(sum / 8);
-        }
+void ed_frames_clear(ed_frames *frames) {
+    for (size_t i = 0; i < frames->count; i++) {
+        free(frames->frame[i].paths);
+        ed_release(frames->frame[i].data);
     }
-}
-
-/* Pieces may leave holes, which are invalid. */
-static void mark_holes(const ed_variable *variable, const size_t dims[3], size_t width,
-                       const destination *to) {
-    size_t total = dims[0] * dims[1] * dims[2];
-    const size_t *covered = variable->parts[0].count;
-    if (covered[0] * covered[1] * covered[2] == total) return;
-    for (size_t i = 0; i < total; i++)
-        for (size_t c = 0; c < variable->components; c++) to->out[i * width + to->slots[c]] = NAN;
-}
-
-static bool read_cells(ed_dataset *data, const ed_variable *variable, const destination *nodes,
-                       ed_error *err) {
-    size_t dims[3] = {cells_along(data->dims[0]), cells_along(data->dims[1]), cells_along(data->dims[2])};
-    destination cells = {.slots = (const size_t[]){0, 1, 2}, .step = nodes->step};
-    cells.out = ed_alloc(set_strides(data, dims, variable->components, &cells), sizeof(float), err);
-    if (!cells.out) return false;
-    mark_holes(variable, dims, variable->components, &cells);
-    bool read = read_parts(data, variable, &cells, err);
-    if (read) average_onto_nodes(data, variable->components, &cells, nodes);
-    free(cells.out);
-    return read;
-}
-
-bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, size_t width,
-                     const size_t *slots, float *out, ed_error *err) {
-    destination nodes = {.slots = slots, .step = (size_t)step};
-    nodes.out = out;
-    set_strides(data, data->dims, width, &nodes);
-    if (!variable->on_cells) mark_holes(variable, data->dims, width, &nodes);
-    if (ed_stream_unchanged(data->in, err) && (variable->on_cells ? read_cells(data, variable, &nodes, err)
-                                                                  : read_parts(data, variable, &nodes, err)))
-        return true;
-    ed_error cause = *err;
-    return ED_FAIL(err, "%s: array \"%s\": %s", data->path, variable->name, cause.message);
+    free(frames->frame);
+    *frames = (ed_frames){0};
 }

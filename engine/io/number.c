@@ -2,6 +2,7 @@
 
 #include "io/stream.h"
 
+#include <float.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -39,6 +40,19 @@ static int parse_exponent(const char **at, const char *end) {
     return negative ? -exponent : exponent;
 }
 
+/* Up to 19 digits, as NumPy writes them, are exact in a long double of 64 bits. Rounding that again to a double
+ * is right unless it lies next to a tie. */
+static bool parse_widely(uint64_t mantissa, int exponent, double *magnitude) {
+    static const long double fives[] = {1, 1e5L, 1e10L, 1e15L, 1e20L, 1e25L}, ones[] = {1, 1e1L, 1e2L, 1e3L, 1e4L};
+    if (LDBL_MANT_DIG != 64 || abs(exponent) > 27) return false;
+    long double power = fives[abs(exponent) / 5] * ones[abs(exponent) % 5];
+    long double wide = exponent < 0 ? (long double)mantissa / power : (long double)mantissa * power;
+    uint64_t bits;
+    memcpy(&bits, &wide, sizeof bits);
+    *magnitude = (double)wide;
+    return ((bits + 1) & 0x7fc) != 0x400;
+}
+
 /* When the digits and the power of ten are both exact doubles, one operation rounds correctly (Clinger,
  * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's
  * cost. */
@@ -59,10 +73,12 @@ size_t ed_parse_number(const char *text, size_t size, double *value) {
                    ? parse_slowly(text, ED_MIN(size, 16), value)
                    : 0;
     exponent += parse_exponent(&c, end);
-    if (digits > 19 || mantissa > 1ULL << 53 || exponent < -22 || exponent > 22)
+    for (const char *lead = text; digits > 19 && (*lead < '1' || *lead > '9'); lead++) digits -= *lead == '0';
+    double magnitude;
+    if (digits <= 19 && mantissa <= 1ULL << 53 && abs(exponent) <= 22)
+        magnitude = exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
+    else if (digits > 19 || !parse_widely(mantissa, exponent, &magnitude))
         return parse_slowly(text, (size_t)(c - text), value);
-    double magnitude =
-        exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
     *value = negative ? -magnitude : magnitude;
     return (size_t)(c - text);
 }

@@ -2,13 +2,16 @@
 #pragma once
 #include "base/job.h"
 #include "field/field.h"
+#include "io/dataset.h"
 
 typedef struct ed_open_opts {
-    const char *vector[3]; /* a vector's name, or its components'; NULL = by convention */
+    ed_hints hints;
     const double *bounds;  /* xmin, xmax, ymin, ymax, zmin, zmax, for a file without coordinates; or NULL */
+    bool y_down;           /* mirrors y within the box, and the velocity with it */
+    bool geographic;       /* x and y are longitude and latitude, though the file does not say so */
+    const char *time_unit; /* such as "hours", in place of the file's; or NULL */
     ed_job *job;
 } ed_open_opts;
 
-/* Several files are time steps if the first has a vector of its own, and otherwise the parts of one step.
- * Steps are ordered by the times in the files or, without those, by the numbers in their names. */
-ed_field *ed_open(const char *const *paths, size_t count, ed_open_opts opts, ed_error *err);
+/* Several files are time steps, the parts of one step, or both; see series.h. */
+ed_field *ed_open(const char *const *paths, size_t count, const ed_open_opts *opts, ed_error *err);

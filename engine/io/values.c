@@ -1,5 +1,7 @@
 #include "io/values.h"
 
+#include "base/pool.h"
+
 #include <lz4.h>
 #include <lzma.h>
 #include <math.h>
@@ -9,6 +11,7 @@
 
 enum {
     CHUNK = 1024,     /* numbers converted at a time */
+    BATCH = 1 << 21, /* bytes of compressed blocks that the threads expand together */
     MAX_RATIO = 8192, /* above what LZMA, the strongest of the compressors, reaches on zeros */
 };
 
@@ -17,10 +20,12 @@ struct ed_values {
     ed_run run;
     unsigned char spare[3]; /* decoded from base64, and not yet taken */
     size_t spare_count, spare_taken;
-    uint64_t *packed_sizes; /* of the compressed blocks */
+    uint64_t *packed_ends; /* of the compressed blocks, from the start of the first */
     uint64_t block_count, next_block, block_size, bytes_left;
     unsigned char *packed, *block;
-    size_t block_held, block_taken;
+    size_t packed_capacity, block_held, block_taken;
+    uint64_t first_block; /* of those in `block` */
+    _Atomic uint64_t damaged;
 };
 
 static bool truncated(ed_error *err) { return ED_FAIL(err, "the file ends early (it is truncated)"); }
@@ -52,11 +57,27 @@ static bool decode_base64_group(ed_values *values, ed_error *err) {
     return true;
 }
 
+/* Decodes whole groups from the stream's buffer for as long as they are plain. Returns how many bytes. */
+static size_t decode_base64_run(ed_stream *in, unsigned char *out, size_t size) {
+    static _Thread_local int digits[256];
+    for (int c = digits[255] ? 256 : 0; c < 256; c++) digits[c] = base64_digit(c);
+    const unsigned char *text = in->next;
+    size_t done = 0;
+    for (size_t groups = ED_MIN(size / 3, (size_t)(in->end - text) / 4); groups > 0; groups--, text += 4, done += 3) {
+        int32_t bits = digits[text[0]] * (1 << 18) | digits[text[1]] * (1 << 12) | digits[text[2]] * (1 << 6) | digits[text[3]];
+        if (bits < 0) break;
+        for (size_t i = 0; i < 3; i++) out[done + i] = (unsigned char)(bits >> (16 - 8 * i));
+    }
+    in->next = text;
+    return done;
+}
+
 /* Bytes as stored: decoded, but still compressed. */
 static bool read_stored(ed_values *values, unsigned char *out, size_t size, ed_error *err) {
     if (values->run.encoding == ED_RAW)
         return ed_stream_read(values->in, out, size) == size || truncated(err);
     for (size_t i = 0; i < size; i++) {
+        if (values->spare_taken == values->spare_count && (i += decode_base64_run(values->in, out + i, size - i)) == size) break;
         if (values->spare_taken == values->spare_count && !decode_base64_group(values, err)) return false;
         out[i] = values->spare[values->spare_taken++];
     }
@@ -84,7 +105,7 @@ static bool check_announced_size(const ed_values *values, double announced, ed_e
 }
 
 static bool read_block_table(ed_values *values, ed_error *err) {
-    uint64_t last_size, largest = 0, total = 0;
+    uint64_t last_size, total = 0;
     if (!read_header_integer(values, &values->block_count, err) ||
         !read_header_integer(values, &values->block_size, err) ||
         !read_header_integer(values, &last_size, err))
@@ -94,18 +115,16 @@ static bool read_block_table(ed_values *values, ed_error *err) {
     if (!check_announced_size(values, announced, err)) return false;
     if (values->block_count > stored_bytes_left(values) / values->run.header_size) return truncated(err);
     if (last_size > values->block_size) return ED_FAIL(err, "its table of compressed blocks is damaged");
-    if (!(values->packed_sizes = ed_alloc(values->block_count, sizeof(uint64_t), err))) return false;
-    for (uint64_t *size = values->packed_sizes; size < values->packed_sizes + values->block_count; size++) {
+    if (!(values->packed_ends = ed_alloc(values->block_count, sizeof(uint64_t), err))) return false;
+    for (uint64_t *size = values->packed_ends; size < values->packed_ends + values->block_count; size++) {
         if (!read_header_integer(values, size, err)) return false;
         if (*size > stored_bytes_left(values) || (total += *size) > stored_bytes_left(values))
             return truncated(err);
-        largest = ED_MAX(largest, *size);
+        *size = total;
     }
     if (values->bytes_left / MAX_RATIO > total)
         return ED_FAIL(err, "its table of compressed blocks is damaged");
-    values->packed = ed_alloc(largest, 1, err);
-    values->block = values->packed ? ed_alloc(ED_MIN(values->block_size, values->bytes_left), 1, err) : NULL;
-    return values->block != NULL;
+    return true;
 }
 
 static bool expand(ed_compressor compressor, const unsigned char *packed, size_t packed_size,
@@ -125,21 +144,37 @@ static bool expand(ed_compressor compressor, const unsigned char *packed, size_t
            got == size;
 }
 
-static bool expand_next_block(ed_values *values, ed_error *err) {
-    if (values->next_block == values->block_count) return truncated(err);
-    size_t packed_size = values->packed_sizes[values->next_block++];
-    values->block_held = ED_MIN(values->block_size, values->bytes_left);
+static uint64_t packed_start(const ed_values *values, uint64_t block) { return block ? values->packed_ends[block - 1] : 0; }
+
+static void expand_blocks(void *context, size_t begin, size_t end) {
+    ed_values *values = context;
+    for (uint64_t block = values->first_block + begin, at = begin * values->block_size; begin < end; begin++, block++, at += values->block_size)
+        if (!expand(values->run.compressor, values->packed + (packed_start(values, block) - packed_start(values, values->first_block)),
+                    values->packed_ends[block] - packed_start(values, block), values->block + at, ED_MIN(values->block_size, values->block_held - at)))
+            atomic_store(&values->damaged, block + 1);
+}
+
+static bool expand_next_batch(ed_values *values, ed_error *err) {
+    if (values->next_block == values->block_count || values->block_size == 0) return truncated(err);
+    size_t count = ED_MIN(BATCH / values->block_size + 1, values->block_count - values->next_block);
+    values->first_block = values->next_block;
+    values->next_block += count;
+    size_t packed_size = packed_start(values, values->next_block) - packed_start(values, values->first_block);
+    values->block_held = ED_MIN(count * values->block_size, values->bytes_left);
     values->block_taken = 0;
     values->bytes_left -= values->block_held;
-    if (!read_stored(values, values->packed, packed_size, err)) return false;
-    return expand(values->run.compressor, values->packed, packed_size, values->block, values->block_held) ||
-           ED_FAIL(err, "compressed block %llu is damaged", (unsigned long long)values->next_block);
+    if ((!values->block && !(values->block = ed_alloc(values->block_held, 1, err))) ||
+        !ed_reserve(&values->packed, &values->packed_capacity, packed_size + 1, 1, err) || !read_stored(values, values->packed, packed_size, err))
+        return false;
+    ed_parallel_for(count, 2, expand_blocks, values);
+    uint64_t damaged = atomic_load(&values->damaged);
+    return !damaged || ED_FAIL(err, "compressed block %llu is damaged", (unsigned long long)damaged);
 }
 
 static bool read_bytes(ed_values *values, unsigned char *out, size_t size, ed_error *err) {
     if (!values->run.compressor) return read_stored(values, out, size, err);
     for (size_t taken; size > 0; size -= taken, out += taken) {
-        if (values->block_taken == values->block_held && !expand_next_block(values, err)) return false;
+        if (values->block_taken == values->block_held && !expand_next_batch(values, err)) return false;
         taken = ED_MIN(size, values->block_held - values->block_taken);
         memcpy(out, values->block + values->block_taken, taken);
         values->block_taken += taken;
@@ -176,7 +211,7 @@ ed_values *ed_values_open(ed_stream *in, const ed_run *run, ed_error *err) {
 
 void ed_values_close(ed_values *values) {
     if (!values) return;
-    free(values->packed_sizes);
+    free(values->packed_ends);
     free(values->packed);
     free(values->block);
     free(values);
@@ -263,6 +298,21 @@ bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err
         for (size_t i = 0; !direct && i < chunk; i++) out[i] = (float)wide[i];
     }
     return true;
+}
+
+bool ed_parse_dtype(const char *text, ed_run *run) {
+    static const char *const names[] = {"float", "uint", "int", "f", "u", "i", "b"};
+    run->big_endian = *text == '>';
+    text += *text && strchr("<>|=", *text);
+    for (size_t i = 0; i < ED_COUNT(names); i++) {
+        size_t length = strlen(names[i]);
+        if (strncmp(text, names[i], length) != 0 || text[length] < '1' || text[length] > '9') continue;
+        char *end;
+        size_t number = strtoul(text + length, &end, 10), size = length == 1 ? number : number % 8 ? 0 : number / 8;
+        run->type = (ed_number_type){(char)(*text == 'b' ? 'u' : *text), size};
+        return !*end && (size == 2 || size == 4 || size == 8 || (size == 1 && *text != 'f'));
+    }
+    return false;
 }
 
 double *ed_run_doubles(ed_stream *in, const ed_run *run, ed_error *err) {

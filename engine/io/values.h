@@ -22,6 +22,9 @@ typedef struct ed_run {
 
 typedef struct ed_values ed_values;
 
+/* From NumPy's spelling, such as ">f4" or "int16"; little-endian unless it says otherwise. */
+bool ed_parse_dtype(const char *text, ed_run *run);
+
 /* Checks the run's header and size against the file. While it is open, it alone may move `in`. */
 ed_values *ed_values_open(ed_stream *in, const ed_run *run, ed_error *err);
 void ed_values_close(ed_values *values);

@@ -1,10 +1,11 @@
-/* vtk_legacy.c: VTK's "simple legacy" format, versions 1.0 to 5.1, for the three kinds of grid.
+/* vtk_legacy.c: VTK's "simple legacy" format, versions 1.0 to 5.1, for grids, meshes and polydata.
  * Keywords take any letter case, and binary numbers are big-endian. */
-#include "field/field.h"
 #include "io/formats.h"
-#include "io/number.h"
+#include "io/place.h"
+#include "io/vtk_cells.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,7 @@
 
 enum { WORD = 256 };
 
-typedef enum grid_kind { IMAGE, RECTILINEAR, STRUCTURED } grid_kind;
+typedef enum grid_kind { IMAGE, RECTILINEAR, STRUCTURED, UNSTRUCTURED, POLYDATA } grid_kind;
 
 typedef struct parser {
     ed_dataset *data;
@@ -23,6 +24,7 @@ typedef struct parser {
     double origin[3], spacing[3];
     uint64_t tuples; /* in the current POINT_DATA or CELL_DATA section; 0 before the first */
     bool on_cells;
+    ed_lists cells[ED_POLY_SECTIONS]; /* not yet added; an unstructured grid's are the first */
     char context[WORD + 32]; /* what is being read, for messages */
 } parser;
 
@@ -130,7 +132,7 @@ static bool skip_words(parser *p, uint64_t count) {
                 p->err, "the file ends after %llu of its %llu values (it is truncated, or some run together)",
                 (unsigned long long)i, (unsigned long long)count);
         if (c > '9' && !ed_stream_number(p->in, &unused, p->err)) return false;
-        while (ed_stream_peek(p->in) > ' ') p->in->next++;
+        if (c <= '9') ed_stream_skip_words(p->in, 1);
     }
     return true;
 }
@@ -172,20 +174,19 @@ static bool take_array(parser *p, char *name, ed_number_type type, uint64_t comp
     if (!take_run(p, type, components, tuples, &run)) return false;
     if (type.kind == 's' || (type.kind == 'b' && p->binary) || run.count == 0) return true;
     if (p->tuples == 0 && run.count == 1 && (is(name, "TIME") || is(name, "TimeValue"))) {
-        uint64_t resume = ed_stream_tell(p->in);
-        double *time = ed_run_doubles(p->in, &run, p->err);
-        if (!time) return false;
-        p->data->has_time = true;
-        p->data->time = *time;
-        free(time);
-        ed_stream_seek(p->in, resume);
+        ed_numbers time = {0};
+        bool read = ed_read_numbers(p->in, run, 1, &time, p->err) && ed_dataset_set_time(p->data, time.values[0], p->err);
+        free(time.values);
+        return read;
     }
     if (tuples != p->tuples) return true;
     ed_variable *variable = ed_dataset_variable(p->data, name, components, p->on_cells, p->err);
     if (!variable) return false;
-    variable->role = role;
-    variable->part_count = 0; /* of two arrays with one name, VTK keeps the later */
-    return ed_variable_add_part(variable, ed_part_of_box(variable, p->data->dims, run), p->err);
+    if (variable->role != ED_ROLE_VALID) variable->role = role;
+    uint64_t resume = ed_stream_tell(p->in);
+    bool stored = ed_dataset_store(p->data, variable, run, false, p->err); /* of two with one name, VTK keeps the later */
+    ed_stream_seek(p->in, resume);
+    return stored;
 }
 
 static bool read_field_arrays(parser *p) {
@@ -251,44 +252,85 @@ static bool read_attribute(parser *p, const char *keyword) {
 }
 
 static bool check_count(parser *p, uint64_t count, uint64_t expected) {
-    if (p->data->dims[0] == 0) return ED_FAIL(p->err, "it comes before DIMENSIONS");
-    return count == expected ||
-           ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
-                   p->data->dims[0], p->data->dims[1], p->data->dims[2], (unsigned long long)expected);
+    const size_t *dims = p->data->dims;
+    if (p->kind >= UNSTRUCTURED)
+        return count == expected || ED_FAIL(p->err, "it says %llu, but there are %llu", (unsigned long long)count, (unsigned long long)expected);
+    if (dims[0] == 0) return ED_FAIL(p->err, "it comes before DIMENSIONS");
+    return count == expected || ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
+                                        dims[0], dims[1], dims[2], (unsigned long long)expected);
 }
 
-static uint64_t tuple_count(const parser *p, bool on_cells) {
-    return ed_part_of_box(&(ed_variable){.components = 1, .on_cells = on_cells}, p->data->dims, (ed_run){0})
-        .run.count;
+static bool take_numbers(parser *p, bool typed, uint64_t components, uint64_t tuples, ed_run *run) {
+    ed_number_type type = {'i', 4};
+    if (typed && !next_type(p, &type)) return false;
+    if (type.kind == 's' || type.kind == 'b') return ED_FAIL(p->err, "it must be numbers");
+    return take_run(p, type, components, tuples, run);
 }
 
-/* `axis` is 0 to 2 for one axis's coordinates, or -1 for all the points. */
-static bool read_coordinates(parser *p, int axis) {
-    ed_number_type type;
-    uint64_t count;
+static bool read_numbers(parser *p, bool typed, uint64_t count, ed_numbers *numbers) {
     ed_run run;
-    if (!next_count(p, &count) ||
-        !check_count(p, count, axis < 0 ? tuple_count(p, false) : p->data->dims[axis]) ||
-        !next_type(p, &type))
-        return false;
-    if (type.kind == 's' || type.kind == 'b') return ED_FAIL(p->err, "coordinates must be numbers");
-    if (!take_run(p, type, axis < 0 ? 3 : 1, count, &run)) return false;
-    uint64_t resume = ed_stream_tell(p->in);
-    if (axis >= 0) free(p->data->axes[axis]);
-    bool read = axis < 0 ? ed_dataset_axes_from_points(p->data, &run, p->err)
-                         : (p->data->axes[axis] = ed_run_doubles(p->in, &run, p->err)) != NULL;
-    ed_stream_seek(p->in, resume);
+    return take_numbers(p, typed, 1, count, &run) && ed_read_numbers(p->in, run, (double)count, numbers, p->err);
+}
+
+static bool read_axis(parser *p, int a) {
+    uint64_t count;
+    ed_numbers axis = {p->data->axes[a], 0};
+    bool read = next_count(p, &count) && check_count(p, count, p->data->dims[a]) && read_numbers(p, true, count, &axis);
+    p->data->axes[a] = axis.values;
     return read;
 }
 
+static bool read_points(parser *p) {
+    uint64_t count;
+    if (p->data->unstructured) return ED_FAIL(p->err, "it is given twice");
+    return next_count(p, &count) && (p->kind == STRUCTURED || ed_dataset_set_unstructured(p->data, (double)count, p->err)) &&
+           check_count(p, count, ed_dataset_nodes(p->data)) && take_numbers(p, true, 3, count, &p->data->point_run);
+}
+
+/* Since version 5, the count is of offsets, which start with a 0. */
+static bool read_cells(parser *p, ed_lists *cells) {
+    uint64_t count, size;
+    if (p->tuples) return ED_FAIL(p->err, "it comes after POINT_DATA or CELL_DATA");
+    if (!next_count(p, &count) || !next_count(p, &size)) return false;
+    if (!accept(p, "OFFSETS")) return read_numbers(p, false, size, &cells->items) && ed_lists_unpack(cells, count, p->err);
+    if (!read_numbers(p, true, count, &cells->ends)) return false;
+    if (count > 0) memmove(cells->ends.values, cells->ends.values + 1, --cells->ends.count * sizeof(double));
+    return accept(p, "CONNECTIVITY") ? read_numbers(p, true, size, &cells->items) : ED_FAIL(p->err, "CONNECTIVITY is missing (the file is truncated)");
+}
+
+static bool read_cell_types(parser *p) {
+    uint64_t count;
+    ed_numbers types = {0};
+    bool read = next_count(p, &count) && check_count(p, count, p->cells->ends.count) && read_numbers(p, false, count, &types);
+    for (size_t i = 0; read && i < types.count; i++) {
+        const double *numbers;
+        size_t size;
+        read = ed_lists_get(p->cells, (double)i, &numbers, &size, p->err) &&
+               ed_cell_list_add(&p->data->cells, types.values[i], numbers, size, p->data->dims[0], p->err);
+    }
+    free(types.values);
+    ed_lists_clear(p->cells);
+    return read;
+}
+
+static bool finish_cells(parser *p) {
+    if (p->kind == UNSTRUCTURED) return p->cells->ends.count == 0 || ED_FAIL(p->err, "CELL_TYPES is missing (the file is truncated)");
+    for (int section = 0; section < ED_POLY_SECTIONS; section++) {
+        if (!ed_add_poly_section(p->data, section, &p->cells[section], p->err)) return false;
+        ed_lists_clear(&p->cells[section]);
+    }
+    return true;
+}
+
 static bool read_dimensions(parser *p) {
+    size_t dims[3];
     if (p->data->dims[0]) return ED_FAIL(p->err, "it is given twice");
     for (int a = 0; a < 3; a++) {
         uint64_t count;
         if (!next_count(p, &count)) return false;
-        p->data->dims[a] = count;
+        dims[a] = count;
     }
-    return ed_check_dims(p->data->dims, p->err);
+    return ed_dataset_set_dims(p->data, dims, p->err);
 }
 
 static bool read_triple(parser *p, double out[3]) {
@@ -299,16 +341,21 @@ static bool read_triple(parser *p, double out[3]) {
 
 static bool read_section(parser *p, const char *keyword) {
     static const char *const axes[] = {"X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"};
-    if (is(keyword, "DIMENSIONS")) return read_dimensions(p);
+    static const char *const sections[] = {"VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"};
+    for (int i = 0; i < ED_POLY_SECTIONS; i++)
+        if (is(keyword, sections[i]) && p->kind == POLYDATA) return read_cells(p, &p->cells[i]);
+    if (is(keyword, "CELLS") && p->kind == UNSTRUCTURED) return read_cells(p, p->cells);
+    if (is(keyword, "CELL_TYPES") && p->kind == UNSTRUCTURED) return read_cell_types(p);
+    if (is(keyword, "DIMENSIONS") && p->kind <= STRUCTURED) return read_dimensions(p);
     if (is(keyword, "ORIGIN")) return read_triple(p, p->origin);
     if (is(keyword, "SPACING") || is(keyword, "ASPECT_RATIO")) return read_triple(p, p->spacing);
-    if (is(keyword, "POINTS") && p->kind == STRUCTURED) return read_coordinates(p, -1);
+    if (is(keyword, "POINTS") && p->kind >= STRUCTURED) return read_points(p);
     for (int a = 0; a < 3; a++)
-        if (is(keyword, axes[a]) && p->kind == RECTILINEAR) return read_coordinates(p, a);
+        if (is(keyword, axes[a]) && p->kind == RECTILINEAR) return read_axis(p, a);
     if (is(keyword, "FIELD")) return read_field_arrays(p);
     if (!is(keyword, "POINT_DATA") && !is(keyword, "CELL_DATA")) return read_attribute(p, keyword);
     p->on_cells = is(keyword, "CELL_DATA");
-    return next_count(p, &p->tuples) && check_count(p, p->tuples, tuple_count(p, p->on_cells));
+    return finish_cells(p) && next_count(p, &p->tuples) && check_count(p, p->tuples, ed_dataset_tuples(p->data, p->on_cells));
 }
 
 static bool read_header(parser *p) {
@@ -329,37 +376,40 @@ static bool read_header(parser *p) {
     }
     if (!found) return ED_FAIL(p->err, "the title must be followed by ASCII or BINARY, and then DATASET");
     if (!next_word(p, word)) return false;
-    p->kind = is(word, "STRUCTURED_GRID") ? STRUCTURED : is(word, "RECTILINEAR_GRID") ? RECTILINEAR : IMAGE;
-    return p->kind != IMAGE || is(word, "STRUCTURED_POINTS") ||
-           ED_FAIL(
-               p->err,
-               "DATASET %.40s cannot be read; STRUCTURED_POINTS, RECTILINEAR_GRID and STRUCTURED_GRID can",
-               word);
+    static const char *const kinds[] = {"STRUCTURED_POINTS", "RECTILINEAR_GRID", "STRUCTURED_GRID", "UNSTRUCTURED_GRID", "POLYDATA"};
+    for (p->kind = IMAGE; p->kind <= POLYDATA; p->kind++)
+        if (is(word, kinds[p->kind])) return true;
+    return ED_FAIL(p->err, "DATASET %.40s cannot be read (or the file is truncated); grids and POLYDATA can", word);
 }
 
-static bool read_legacy(ed_dataset *data, ed_error *err) {
-    parser p = {.data = data, .in = data->in, .err = err, .spacing = {1, 1, 1}};
-    if (!read_header(&p)) return false;
-    for (char keyword[WORD]; ed_stream_word(p.in, keyword, sizeof keyword);) {
+static bool read_sections(parser *p) {
+    for (char keyword[WORD]; ed_stream_word(p->in, keyword, sizeof keyword);) {
         if (keyword[0] == '#' || keyword[0] == 0x1a) { /* a comment, or the end-of-file mark of DOS */
-            finish_line(&p);
+            finish_line(p);
             continue;
         }
         ed_error after = {""};
         if (isalpha((unsigned char)keyword[0]))
-            snprintf(p.context, sizeof p.context, "%.40s", keyword);
+            snprintf(p->context, sizeof p->context, "%.40s", keyword);
         else
-            ed_error_set(&after, "after %s", p.context);
-        if (read_section(&p, keyword)) continue;
-        ed_error_prefix(err, after.message[0] ? after.message : p.context);
+            ed_error_set(&after, "after %s", p->context);
+        if (read_section(p, keyword)) continue;
+        ed_error_prefix(p->err, after.message[0] ? after.message : p->context);
         return false;
     }
+    return finish_cells(p);
+}
+
+static bool read_legacy(ed_dataset *data, ed_error *err) {
+    parser p = {.data = data, .in = data->in, .err = err, .spacing = {1, 1, 1}};
+    bool read = read_header(&p) && read_sections(&p);
+    for (int section = 0; section < ED_POLY_SECTIONS; section++) ed_lists_clear(&p.cells[section]);
+    if (!read) return false;
+    if (p.kind >= STRUCTURED) return data->unstructured || data->point_run.count || ED_FAIL(err, "the file ends before POINTS (it is truncated)");
     if (data->dims[0] == 0) return ED_FAIL(err, "the file ends before DIMENSIONS (it is truncated)");
     for (int a = 0; a < 3; a++) {
-        if (p.kind == IMAGE && !ed_dataset_uniform_axis(data, a, p.origin[a], p.spacing[a], 0, err))
-            return false;
-        if (!data->axes[a])
-            return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
+        if (p.kind == IMAGE && !ed_place_axis(data, a, p.origin[a], p.spacing[a], 0, err)) return false;
+        if (!data->axes[a]) return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
     }
     return true;
 }

@@ -1,295 +1,291 @@
-/* vtk_xml.c: VTK's XML image data (.vti). Expat finds the arrays; their values are decoded from the file
- * later, so none is held as text. Parsing stops at <AppendedData>, whose raw bytes are not XML. */
-#include "field/field.h"
+/* vtk_xml.c: VTK's XML formats: the five kinds of data, their parallel forms, multiblock files and collections. */
 #include "io/formats.h"
-#include "io/number.h"
+#include "io/join.h"
+#include "io/place.h"
+#include "io/xml_outline.h"
 
-#include <expat.h>
-#include <stdio.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_DEPTH = 64 };
-
-typedef enum section { ELSEWHERE, POINT_DATA, CELL_DATA, FIELD_DATA } section;
-
-typedef struct array_entry {
-    char *name;
-    section in;
-    ed_role role;
-    size_t components, first[3], dims[3];
-    bool appended;
-    ed_run run;
-} array_entry;
-
-typedef struct parser {
-    XML_Parser xml;
+/* One piece that is being read. */
+typedef struct reading {
     ed_dataset *data;
+    const ed_xml_piece *piece;
+    const ed_xml_array *arrays, *end;
     ed_error *err;
-    bool failed, has_grid;
-    int depth, array_depth; /* the latter while waiting for an inline array's text, else 0 */
-    ed_run storage;         /* what the root element says of all arrays */
-    double whole[6];
-    size_t piece_first[3], piece_dims[3];
-    section in;
-    char vectors[256], normals[256], texture[256]; /* the arrays that the section names as such */
-    array_entry *arrays;
-    size_t array_count, array_capacity;
-    uint64_t appended_at; /* 0 = no such section */
-    ed_encoding appended_encoding;
-} parser;
+} reading;
 
 static bool is(const char *a, const char *b) { return strcmp(a, b) == 0; }
 
-static const char *attribute(const char **attributes, const char *name, const char *otherwise) {
-    for (; *attributes; attributes += 2)
-        if (is(attributes[0], name)) return attributes[1];
-    return otherwise;
+static bool blame(const ed_xml_array *array, ed_error *err) {
+    ed_error cause = *err;
+    return ED_FAIL(err, "array \"%s\": %s", array->name, cause.message);
 }
 
-static bool numbers(parser *p, const char **attributes, const char *name, const char *otherwise, double *out,
-                    size_t count) {
-    const char *text = attribute(attributes, name, otherwise);
-    return ed_parse_numbers(text, out, count) == count ||
-           ED_FAIL(p->err, "%s is \"%.60s\", and should be %zu number%s", name, text, count,
-                   count > 1 ? "s" : "");
+static const ed_xml_array *find_array(const reading *r, int section, const char *name) {
+    for (const ed_xml_array *array = r->arrays; array < r->end; array++)
+        if (array->section == section && (!name || is(array->name, name))) return array;
+    return NULL;
 }
 
-static bool begin_file(parser *p, const char **attributes) {
-    const char *type = attribute(attributes, "type", ""),
-               *compressor = attribute(attributes, "compressor", "");
-    if (!is(type, "ImageData"))
-        return ED_FAIL(p->err, "VTK XML of type \"%.40s\" cannot be read; ImageData (.vti) can", type);
-    p->storage.big_endian = is(attribute(attributes, "byte_order", ""), "BigEndian");
-    p->storage.header_size = is(attribute(attributes, "header_type", ""), "UInt64") ? 8 : 4;
-    p->storage.compressor = is(compressor, "vtkZLibDataCompressor")   ? ED_ZLIB
-                            : is(compressor, "vtkLZ4DataCompressor")  ? ED_LZ4
-                            : is(compressor, "vtkLZMADataCompressor") ? ED_LZMA
-                                                                      : ED_UNCOMPRESSED;
-    return p->storage.compressor || !*compressor ||
-           ED_FAIL(p->err, "the compressor \"%.40s\" is unknown", compressor);
+static bool read_named(const reading *r, int section, const char *name, double count, ed_numbers *numbers) {
+    const ed_xml_array *array = find_array(r, section, name);
+    if (!array) return count == 0 || ED_FAIL(r->err, "a piece has cells, but no array \"%s\"", name);
+    return ed_read_numbers(r->data->in, array->run, count, numbers, r->err) || blame(array, r->err);
 }
 
-static size_t extent_size(const double extent[6], size_t a) {
-    double size = extent[2 * a + 1] - extent[2 * a] + 1;
-    return (size_t)ED_CLAMP(size, 0, 1e15);
+static double highest(const ed_numbers *numbers) {
+    double most = 0;
+    for (size_t i = 0; i < numbers->count; i++) most = fmax(most, numbers->values[i]);
+    return most;
 }
 
-static bool begin_image(parser *p, const char **attributes) {
-    double origin[3], spacing[3], direction[9];
-    if (p->has_grid) return ED_FAIL(p->err, "there is a second <ImageData>");
-    if (!numbers(p, attributes, "WholeExtent", "", p->whole, 6) ||
-        !numbers(p, attributes, "Origin", "0 0 0", origin, 3) ||
-        !numbers(p, attributes, "Spacing", "1 1 1", spacing, 3) ||
-        !numbers(p, attributes, "Direction", "1 0 0 0 1 0 0 0 1", direction, 9))
-        return false;
-    for (size_t a = 0; a < 3; a++) p->data->dims[a] = extent_size(p->whole, a);
-    if (!ed_check_dims(p->data->dims, p->err)) return false;
-    for (size_t index = 0, taken = 0; index < 3; index++) {
-        size_t axis = 0;
-        while (axis < 3 && !(fabs(fabs(direction[3 * axis + index]) - 1) < 1e-12)) axis++;
-        if (axis == 3 || taken >> axis & 1)
-            return ED_FAIL(p->err,
-                           "its Direction tilts the grid, and only grids along x, y and z can be read");
-        taken |= 1U << axis;
-        p->data->world_axis[index] = (int)axis;
-        double step = direction[3 * axis + index] > 0 ? spacing[index] : -spacing[index];
-        if (!ed_dataset_uniform_axis(p->data, (int)index, origin[axis], step, p->whole[2 * index], p->err))
+static bool read_lists(const reading *r, int section, const char *ends, const char *items, double count, ed_lists *lists) {
+    return read_named(r, section, ends, count, &lists->ends) && read_named(r, section, items, highest(&lists->ends), &lists->items);
+}
+
+/* Up to version 2.2, each polyhedron has its faces spelt out, and other cells have the offset -1. Since then it
+ * has their numbers, in `of_cells`. */
+typedef struct polyhedra {
+    ed_lists of_cells, faces;
+    bool numbered;
+    double *spelt;
+    size_t capacity;
+} polyhedra;
+
+static bool read_polyhedra(const reading *r, double cells, polyhedra *all) {
+    if ((all->numbered = find_array(r, ED_IN_CELLS, "polyhedron_offsets") != NULL))
+        return read_lists(r, ED_IN_CELLS, "polyhedron_offsets", "polyhedron_to_faces", cells, &all->of_cells) &&
+               read_lists(r, ED_IN_CELLS, "face_offsets", "face_connectivity", highest(&all->of_cells.items) + 1, &all->faces);
+    if (!read_lists(r, ED_IN_CELLS, "faceoffsets", "faces", cells, &all->of_cells)) return false;
+    double *ends = all->of_cells.ends.values;
+    for (size_t i = 0; i < all->of_cells.ends.count; i++) ends[i] = fmax(ends[i], i ? ends[i - 1] : 0);
+    return true;
+}
+
+static bool get_polyhedron(polyhedra *all, size_t cell, const double **numbers, size_t *size, ed_error *err) {
+    if (!ed_lists_get(&all->of_cells, (double)cell, numbers, size, err)) return false;
+    if (!all->numbered || *size == 0) return true;
+    size_t length = 1;
+    for (size_t i = 0; i < *size && length <= ED_MAX_CELL_SIZE; i++) {
+        const double *nodes;
+        size_t count;
+        if (!ed_lists_get(&all->faces, (*numbers)[i], &nodes, &count, err) ||
+            !ed_reserve(&all->spelt, &all->capacity, length + count + 1, sizeof(double), err))
             return false;
+        all->spelt[0] = (double)*size;
+        all->spelt[length++] = (double)count;
+        memcpy(all->spelt + length, nodes, count * sizeof *nodes);
+        length += count;
     }
-    return p->has_grid = true;
+    *numbers = all->spelt;
+    *size = length;
+    return true;
 }
 
-static bool begin_piece(parser *p, const char **attributes) {
-    double extent[6];
-    if (!p->has_grid) return ED_FAIL(p->err, "a <Piece> stands outside <ImageData>");
-    if (!numbers(p, attributes, "Extent", "", extent, 6)) return false;
-    for (size_t a = 0; a < 3; a++) {
-        double first = extent[2 * a] - p->whole[2 * a];
-        p->piece_dims[a] = extent_size(extent, a);
-        if (!(first >= 0 && first + (double)p->piece_dims[a] <= (double)p->data->dims[a]))
-            return ED_FAIL(p->err, "the piece's Extent reaches outside WholeExtent");
-        p->piece_first[a] = (size_t)first;
+static bool read_cells(const reading *r) {
+    double count = r->piece->cells[ED_IN_CELLS];
+    ed_lists cells = {0};
+    ed_numbers types = {0};
+    polyhedra solids = {0};
+    bool read = read_named(r, ED_IN_CELLS, "types", count, &types) && read_lists(r, ED_IN_CELLS, "offsets", "connectivity", count, &cells);
+    for (size_t i = 0; read && i < types.count; i++) {
+        const double *numbers;
+        size_t size;
+        if (types.values[i] == ED_VTK_POLYHEDRON)
+            read = (solids.of_cells.ends.values || read_polyhedra(r, count, &solids)) && get_polyhedron(&solids, i, &numbers, &size, r->err);
+        else
+            read = ed_lists_get(&cells, (double)i, &numbers, &size, r->err);
+        read = read && ed_cell_list_add(&r->data->cells, types.values[i], numbers, size, r->data->dims[0], r->err);
+    }
+    for (int section = 0; read && section < ED_POLY_SECTIONS; section++)
+        read = r->piece->cells[section] == 0 || (read_lists(r, section, "offsets", "connectivity", r->piece->cells[section], &cells) &&
+                                                 ed_add_poly_section(r->data, section, &cells, r->err));
+    ed_lists_clear(&cells);
+    ed_lists_clear(&solids.of_cells);
+    ed_lists_clear(&solids.faces);
+    free(solids.spelt);
+    free(types.values);
+    return read;
+}
+
+static bool read_points(const reading *r) {
+    const ed_xml_array *array = find_array(r, ED_IN_POINTS, NULL);
+    ed_dataset *data = r->data;
+    if (!array || array->components != 3) return ED_FAIL(r->err, "a piece has no <Points> of three components");
+    data->point_run = array->run;
+    data->point_run.count = 3 * ed_dataset_nodes(data);
+    return ed_run_check(data->in, &data->point_run, r->err) || blame(array, r->err);
+}
+
+static bool read_coordinates(const reading *r) {
+    const ed_xml_array *array = find_array(r, ED_IN_COORDINATES, NULL);
+    for (int a = 0; a < 3; a++, array++) {
+        if (!array || array == r->end || array->section != ED_IN_COORDINATES) return ED_FAIL(r->err, "a piece has no %c coordinates", 'x' + a);
+        ed_numbers axis = {0};
+        if (!ed_read_numbers(r->data->in, array->run, (double)r->data->dims[a], &axis, r->err)) return blame(array, r->err);
+        r->data->axes[a] = axis.values;
     }
     return true;
 }
 
-static bool parse_type(const char *name, ed_number_type *type) {
-    static const char *const names[] = {"Int8",   "Int16",  "Int32", "Int64", "UInt8",   "UInt16",
-                                        "UInt32", "UInt64", "",      "",      "Float32", "Float64"};
-    for (size_t i = 0; *name && i < ED_COUNT(names); i++)
-        if (is(name, names[i])) {
-            *type = (ed_number_type){"iuf"[i / 4], 1U << i % 4};
-            return true;
-        }
-    return false;
-}
-
-static bool begin_array(parser *p, const char **attributes) {
-    const char *name = attribute(attributes, "Name", "unnamed"), *type = attribute(attributes, "type", "");
-    const char *format = attribute(attributes, "format", "ascii");
-    array_entry entry = {.in = p->in, .run = p->storage, .appended = is(format, "appended")};
-    if (p->in == ELSEWHERE || (p->in == FIELD_DATA && !is(name, "TimeValue")) || is(type, "String") ||
-        is(type, "Bit"))
-        return true;
-    if (!parse_type(type, &entry.run.type))
-        return ED_FAIL(p->err, "array \"%s\" has the unknown type \"%.40s\"", name, type);
-    if (!entry.appended && !is(format, "ascii") && !is(format, "binary"))
-        return ED_FAIL(p->err, "array \"%s\" has the unknown format \"%.40s\"", name, format);
-    double components, offset = 0;
-    if (!numbers(p, attributes, "NumberOfComponents", "1", &components, 1)) return false;
-    if (entry.appended && !numbers(p, attributes, "offset", "", &offset, 1)) return false;
-    if (!(components >= 1 && components <= 1 << 20 && offset >= 0 && offset < 0x1p62))
-        return ED_FAIL(p->err, "array \"%s\" has an impossible offset or number of components", name);
-    entry.components = (size_t)components;
-    entry.run.offset = (uint64_t)offset;
-    entry.run.encoding = is(format, "ascii") ? ED_TEXT : ED_BASE64;
-    entry.role = is(name, p->vectors)                           ? ED_ROLE_VECTOR
-                 : is(name, p->normals) || is(name, p->texture) ? ED_ROLE_NOT_FLOW
-                                                                : ED_ROLE_PLAIN;
-    memcpy(entry.first, p->piece_first, sizeof entry.first);
-    memcpy(entry.dims, p->piece_dims, sizeof entry.dims);
-    if (!ed_reserve(&p->arrays, &p->array_capacity, p->array_count + 1, sizeof entry, p->err)) return false;
-    if (!(entry.name = ed_copy_text(name, p->err))) return false;
-    p->arrays[p->array_count++] = entry;
-    p->array_depth = entry.appended ? 0 : p->depth;
-    return true;
-}
-
-static void begin_section(parser *p, section which, const char **attributes) {
-    p->in = which;
-    snprintf(p->vectors, sizeof p->vectors, "%s", attribute(attributes, "Vectors", ""));
-    snprintf(p->normals, sizeof p->normals, "%s", attribute(attributes, "Normals", ""));
-    snprintf(p->texture, sizeof p->texture, "%s", attribute(attributes, "TCoords", ""));
-}
-
-static bool begin_element(parser *p, const char *name, const char **attributes) {
-    if (++p->depth > MAX_DEPTH)
-        return ED_FAIL(p->err, "elements nest deeper than the limit of %d", MAX_DEPTH);
-    if (is(name, "VTKFile")) return begin_file(p, attributes);
-    if (p->depth == 1) return ED_FAIL(p->err, "the root element is <%.40s>, not <VTKFile>", name);
-    if (is(name, "ImageData")) return begin_image(p, attributes);
-    if (is(name, "Piece")) return begin_piece(p, attributes);
-    if (is(name, "DataArray") || is(name, "Array")) return begin_array(p, attributes);
-    if (is(name, "PointData")) begin_section(p, POINT_DATA, attributes);
-    if (is(name, "CellData")) begin_section(p, CELL_DATA, attributes);
-    if (is(name, "FieldData")) begin_section(p, FIELD_DATA, attributes);
-    if (!is(name, "AppendedData")) return true;
-    p->appended_at = (uint64_t)(XML_GetCurrentByteIndex(p->xml) + XML_GetCurrentByteCount(p->xml));
-    p->appended_encoding = is(attribute(attributes, "encoding", ""), "raw") ? ED_RAW : ED_BASE64;
-    XML_StopParser(p->xml, XML_FALSE);
-    return true;
-}
-
-static void fail_here(parser *p) {
-    char place[32];
-    snprintf(place, sizeof place, "line %lu", XML_GetCurrentLineNumber(p->xml));
-    ed_error_prefix(p->err, place);
-    p->failed = true;
-    XML_StopParser(p->xml, XML_FALSE);
-}
-
-static void on_start(void *context, const char *name, const char **attributes) {
-    if (!begin_element(context, name, attributes)) fail_here(context);
-}
-
-static void on_end(void *context, const char *name) {
-    parser *p = context;
-    if (p->depth-- == p->array_depth) { /* an empty array, which is right only for an empty piece */
-        p->arrays[p->array_count - 1].run.offset = (uint64_t)XML_GetCurrentByteIndex(p->xml);
-        p->array_depth = 0;
-    }
-    if (is(name, "PointData") || is(name, "CellData") || is(name, "FieldData")) p->in = ELSEWHERE;
-}
-
-static void on_text(void *context, const char *text, int size) {
-    parser *p = context;
-    if (p->depth != p->array_depth) return;
-    while (size > 0 && ed_is_space(text[size - 1])) size--;
-    if (size == 0) return;
-    p->arrays[p->array_count - 1].run.offset = (uint64_t)XML_GetCurrentByteIndex(p->xml);
-    p->array_depth = 0;
-}
-
-static bool parse(parser *p) {
-    ed_stream *in = p->data->in;
-    XML_SetUserData(p->xml, p);
-    XML_SetElementHandler(p->xml, on_start, on_end);
-    XML_SetCharacterDataHandler(p->xml, on_text);
-    for (bool last = false; !last; in->next = in->end) {
-        size_t held = ed_stream_look(in, 1);
-        last = held == 0;
-        if (held > INT32_MAX) return ED_FAIL(p->err, "UTF-16 files are limited to 2 GB");
-        if (XML_Parse(p->xml, (const char *)in->next, (int)held, last) == XML_STATUS_OK) continue;
-        if (p->failed || p->appended_at) return !p->failed;
-        if (last)
-            return ED_FAIL(p->err, "the file ends early, on line %lu (it is truncated)",
-                           XML_GetCurrentLineNumber(p->xml));
-        return ED_FAIL(p->err, "line %lu is not valid XML: %s", XML_GetCurrentLineNumber(p->xml),
-                       XML_ErrorString(XML_GetErrorCode(p->xml)));
+static bool add_variables(const reading *r) {
+    for (const ed_xml_array *array = r->arrays; array < r->end; array++) {
+        if (array->section != ED_IN_POINT_DATA && array->section != ED_IN_CELL_DATA) continue;
+        ed_variable *variable = ed_dataset_variable(r->data, array->name, array->components, array->section == ED_IN_CELL_DATA, r->err);
+        if (!variable) return false;
+        if (array->role) variable->role = array->role;
+        if (!ed_dataset_store(r->data, variable, array->run, false, r->err)) return blame(array, r->err);
     }
     return true;
 }
 
-static bool read_time(parser *p, ed_run run) {
-    run.count = 1;
-    double *time = ed_run_doubles(p->data->in, &run, p->err);
-    if (!time) return false;
-    p->data->has_time = true;
-    p->data->time = *time;
-    free(time);
+static void size_extent(const double extent[6], size_t dims[3]) {
+    for (size_t a = 0; a < 3; a++) dims[a] = (size_t)ED_CLAMP(extent[2 * a + 1] - extent[2 * a] + 1, 0, 1e15);
+}
+
+static bool is_structured(const char *type) { return strstr(type, "ImageData") || strstr(type, "RectilinearGrid") || strstr(type, "StructuredGrid"); }
+
+/* The lowest index that a corner may have; corners are counted from it until they are placed in their whole. */
+#define LOWEST_INDEX (-0x1p31)
+
+/* Appends the pieces that the file itself holds, but for empty ones. */
+static bool read_pieces(ed_dataset *data, const ed_xml_outline *outline, ed_pieces *pieces, ed_error *err) {
+    for (const ed_xml_piece *piece = outline->pieces; piece && piece < outline->pieces + outline->piece_count; piece++) {
+        size_t dims[3];
+        size_extent(piece->extent, dims);
+        bool structured = is_structured(outline->type);
+        if (structured ? !dims[0] || !dims[1] || !dims[2] : piece->nodes == 0) continue;
+        const ed_xml_array *arrays = outline->arrays ? outline->arrays + piece->first_array : &(ed_xml_array){0};
+        reading r = {ed_dataset_part(data, err), piece, arrays, arrays + piece->array_count, err};
+        if (!ed_pieces_add(pieces, r.data, err)) return false;
+        for (size_t a = 0; a < 3; a++) r.data->corner[a] = (size_t)ED_CLAMP(piece->extent[2 * a] - LOWEST_INDEX, 0, 0x1p33);
+        data->hints->depth++;
+        bool read = structured ? ed_dataset_set_dims(r.data, dims, err) : ed_dataset_set_unstructured(r.data, piece->nodes, err);
+        data->hints->depth--;
+        read = read && (is(outline->type, "ImageData") || (is(outline->type, "RectilinearGrid") ? read_coordinates(&r) : read_points(&r)));
+        if (!read || !(structured || read_cells(&r)) || !add_variables(&r)) return false;
+    }
     return true;
 }
 
-static bool add_array(parser *p, array_entry *entry) {
-    if (entry->appended) {
-        if (!p->appended_at) return ED_FAIL(p->err, "it is appended, but the file has no <AppendedData>");
-        entry->run.offset += p->appended_at;
-        entry->run.encoding = p->appended_encoding;
-    }
-    if (entry->in == FIELD_DATA) return read_time(p, entry->run);
-    for (int a = 0; a < 3; a++)
-        if (entry->dims[a] == 0 || (entry->in == CELL_DATA && entry->dims[a] == 1 && p->data->dims[a] > 1))
-            return true;
-    ed_variable *variable =
-        ed_dataset_variable(p->data, entry->name, entry->components, entry->in == CELL_DATA, p->err);
-    if (!variable) return false;
-    variable->role = entry->role;
-    ed_part part = ed_part_of_box(variable, entry->dims, entry->run);
-    memcpy(part.first, entry->first, sizeof entry->first);
-    return ed_run_check(p->data->in, &part.run, p->err) && ed_variable_add_part(variable, part, p->err);
-}
-
-static bool add_arrays(parser *p) {
-    ed_stream *in = p->data->in;
-    if (!p->has_grid) return ED_FAIL(p->err, "there is no <ImageData> element");
-    if (p->appended_at) {
-        ed_stream_seek(in, p->appended_at);
-        if (ed_stream_skip_space(in) != '_')
-            return ED_FAIL(p->err, "the appended data is missing (the file is truncated)");
-        p->appended_at = ed_stream_tell(in) + 1;
-    }
-    for (array_entry *entry = p->arrays; entry < p->arrays + p->array_count; entry++) {
-        if (add_array(p, entry)) continue;
-        ed_error cause = *p->err;
-        return ED_FAIL(p->err, "array \"%s\": %s", entry->name, cause.message);
+static bool read_time(ed_dataset *data, const ed_xml_outline *outline, ed_error *err) {
+    for (size_t i = 0; i < outline->array_count; i++) {
+        if (outline->arrays[i].section != ED_IN_FIELD_DATA) continue;
+        ed_numbers time = {0};
+        bool read = ed_read_numbers(data->in, outline->arrays[i].run, 1, &time, err) && ed_dataset_set_time(data, time.values[0], err);
+        free(time.values);
+        return read || blame(&outline->arrays[i], err);
     }
     return true;
+}
+
+/* Reads a file that a parallel one names, and leaves its pieces, unjoined, as its payload. */
+static bool read_source(ed_dataset *data, ed_error *err) {
+    ed_xml_outline outline = {0};
+    ed_pieces *pieces = data->payload = ed_pieces_new(err);
+    bool read = pieces && ed_xml_outline_read(data->in, &outline, err) && read_pieces(data, &outline, pieces, err) && read_time(data, &outline, err);
+    ed_xml_outline_clear(&outline);
+    return read;
+}
+
+static bool read_sources(ed_dataset *data, const ed_xml_outline *outline, ed_pieces *pieces, ed_error *err) {
+    bool read = true;
+    for (size_t i = 0; read && i < outline->piece_count; i++) {
+        ed_dataset *source = outline->pieces[i].file ? ed_dataset_open_named(data, outline->pieces[i].file, read_source, err) : NULL;
+        if (!source) return outline->pieces[i].file ? false : ED_FAIL(err, "piece %zu has no Source", i);
+        const ed_pieces *own = source->payload;
+        for (size_t k = 0; read && k < own->count; k++)
+            read = own->piece[k]->unstructured != is_structured(outline->type) ? ed_pieces_add(pieces, ed_retain(own->piece[k]), err)
+                                                                               : ED_FAIL(err, "%s holds another kind of data", source->path);
+        read = read && (data->times || !source->times || ed_dataset_set_time(data, source->times[0], err));
+        ed_release(source);
+    }
+    return read;
+}
+
+static bool join_structured(ed_dataset *data, const ed_xml_outline *outline, ed_pieces *pieces, ed_error *err) {
+    size_t dims[3];
+    size_extent(outline->whole, dims);
+    if (data->hints->depth > 0 && pieces->count == 0) return ed_dataset_set_unstructured(data, 0, err);
+    if (!ed_dataset_set_dims(data, dims, err)) return false;
+    for (size_t i = 0; i < 3 * pieces->count; i++) {
+        ed_dataset *piece = pieces->piece[i / 3];
+        double first = (double)piece->corner[i % 3] + LOWEST_INDEX - outline->whole[2 * (i % 3)];
+        if (!(first >= 0 && first + (double)piece->dims[i % 3] <= (double)dims[i % 3]))
+            return ED_FAIL(err, "a piece's Extent reaches outside WholeExtent");
+        piece->corner[i % 3] = (size_t)first;
+    }
+    if (!ed_join_boxes(data, pieces, err)) return false;
+    if (!strstr(outline->type, "ImageData")) return true;
+    if (data->axes[0] || data->points || data->point_run.count) return ED_FAIL(err, "its pieces hold another kind of data");
+    double steps[3][3];
+    for (size_t i = 0; i < 9; i++) steps[i / 3][i % 3] = outline->direction[3 * (i % 3) + i / 3] * outline->spacing[i / 3];
+    return ed_place_lattice(data, outline->origin, steps, (double[]){outline->whole[0], outline->whole[2], outline->whole[4]}, err);
+}
+
+static int by_time(const void *a, const void *b) {
+    const ed_xml_piece *p = a, *q = b;
+    return p->time != q->time ? (p->time > q->time) - (p->time < q->time) : strcmp(p->file, q->file);
+}
+
+/* The files of a collection that have one time are the pieces of a step. */
+static bool list_steps(ed_dataset *data, ed_xml_outline *outline, ed_error *err) {
+    qsort(outline->pieces, outline->piece_count, sizeof *outline->pieces, by_time);
+    char *paths = NULL;
+    size_t capacity = 0, length = 0;
+    bool listed = true;
+    for (const ed_xml_piece *piece = outline->pieces, *end = piece + outline->piece_count; listed && piece < end; piece++) {
+        listed = ed_reserve(&paths, &capacity, length + PATH_MAX, 1, err) && ed_resolve_name(data, piece->file, paths + length, err);
+        if (listed && (piece + 1 == end || by_time(piece, piece + 1) != 0)) length += strlen(paths + length) + 1;
+        if (!listed || (piece + 1 < end && piece[1].time == piece->time)) continue;
+        listed = ed_frames_add(&data->frames, (ed_frame){.paths = paths, .time = piece->time}, err);
+        length = 0;
+    }
+    free(paths);
+    return listed;
+}
+
+static bool read_collection(ed_dataset *data, ed_xml_outline *outline, ed_pieces *pieces, ed_error *err) {
+    bool timed = true;
+    if (outline->piece_count == 0) return data->hints->depth > 0 ? ed_dataset_set_unstructured(data, 0, err) : ED_FAIL(err, "it lists no files");
+    for (size_t i = 0; i < outline->piece_count; i++) {
+        if (!outline->pieces[i].file) return ED_FAIL(err, "data set %zu names no file", i);
+        timed &= isfinite(outline->pieces[i].time);
+    }
+    if (timed) return list_steps(data, outline, err);
+    for (size_t i = 0; i < outline->piece_count; i++)
+        if (!ed_pieces_add(pieces, ed_dataset_open_named(data, outline->pieces[i].file, NULL, err), err)) return false;
+    return ed_join_blocks(data, pieces, err);
+}
+
+static bool read_content(ed_dataset *data, ed_xml_outline *outline, ed_pieces *pieces, ed_error *err) {
+    static const char *const kinds[] = {"ImageData", "RectilinearGrid", "StructuredGrid", "UnstructuredGrid", "PolyData"};
+    const char *type = outline->type;
+    if (is(type, "Collection") || strstr(type, "MultiBlockDataSet") || strstr(type, "PartitionedDataSet"))
+        return read_collection(data, outline, pieces, err);
+    for (size_t i = 0; i < ED_COUNT(kinds); i++) {
+        bool parallel = type[0] == 'P' && is(type + 1, kinds[i]);
+        if (!parallel && !is(type, kinds[i])) continue;
+        if (!outline->has_grid) return ED_FAIL(err, "there is no <%s> element", type);
+        return (parallel ? read_sources : read_pieces)(data, outline, pieces, err) &&
+               (is_structured(type) ? join_structured(data, outline, pieces, err) : ed_join_blocks(data, pieces, err));
+    }
+    return ED_FAIL(err, "VTK XML of type \"%.40s\" cannot be read; save it as .vtu or .vtm", type);
 }
 
 static bool read_xml(ed_dataset *data, ed_error *err) {
-    /* UTF-16 has been decoded already, whatever the declaration still says. */
-    parser p = {.xml = XML_ParserCreate(data->in->descriptor < 0 ? "UTF-8" : NULL), .data = data, .err = err};
-    if (!p.xml) return ED_FAIL(err, "out of memory");
-    bool read = parse(&p) && add_arrays(&p);
-    for (size_t i = 0; i < p.array_count; i++) free(p.arrays[i].name);
-    free(p.arrays);
-    XML_ParserFree(p.xml);
+    ed_xml_outline outline = {0};
+    ed_pieces *pieces = ed_pieces_new(err);
+    bool read = pieces && ed_xml_outline_read(data->in, &outline, err) && read_time(data, &outline, err) && read_content(data, &outline, pieces, err);
+    ed_release(pieces);
+    ed_xml_outline_clear(&outline);
     return read;
 }
 
 static bool recognizes_xml(const char *start, size_t size) {
-    return memmem(start, size, "<VTKFile", 8) != NULL;
+    return memmem(start, size, "<VTKFile", 8) != NULL || (size > 5 && size < 4096 && memcmp(start, "<?xml", 5) == 0 && !memmem(start, size, "<Xdmf", 5));
 }
 
-const ed_format ed_format_vtk_xml = {"VTK XML image data", recognizes_xml, read_xml};
+const ed_format ed_format_vtk_xml = {"VTK XML", recognizes_xml, read_xml};

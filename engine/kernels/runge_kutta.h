@@ -1,4 +1,4 @@
-/* runge_kutta.h: one explicit Runge-Kutta step through a grid's velocity.
+/* runge_kutta.h: one explicit Runge-Kutta step through a field's velocity.
  *
  * The state is (x, y, z, elapsed time, arc length). A streamline advances by arc length, which stays
  * well-behaved where the speed changes quickly; a pathline advances by time, so it can stop and turn back. */
@@ -50,6 +50,12 @@ ED_KERNEL const ed_tableau *ed_method_tableau(ed_method method) {
     return &tableaus[method];
 }
 
+struct ed_flow;
+struct ed_spot;
+
+/* On a mesh, on the CPU: gives the stored velocity at a spot, and the map from a step to its length in cells. */
+typedef ed_stop ed_mesh_probe(const struct ed_flow *flow, struct ed_spot *spot, float v[3], float to_cells[3][3]);
+
 /* The velocity that lines follow, in the grid's units of length and in units of time chosen so that
  * speeds are near 1. */
 typedef struct ed_flow {
@@ -60,6 +66,12 @@ typedef struct ed_flow {
     float scale;             /* multiplies stored velocities */
     float min_speed;         /* a streamline stalls at or below this */
     bool masked;             /* some node is invalid */
+    bool warped;             /* the velocity's components move the coordinates at different rates: */
+    float gain[3];
+    float latitude[2]; /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */
+    bool wraps;        /* the two walls across x are one */
+    ed_mesh_probe *probe; /* with it, `grid` has only its extents */
+    void *scratch;        /* the probe's; one for each thread */
 } ed_flow;
 
 /* A state, and what the flow does there. */
@@ -69,29 +81,56 @@ typedef struct ed_spot {
     float slope[ED_STATE];
     float speed;
     float per_cell[3]; /* 1 / the size of the cell */
-    int cell[3];
+    int cell[3]; /* on a mesh, the first is its number from 1, or 0 */
     float sense; /* 1 with the flow, -1 against it */
 } ed_spot;
 
-/* Fills in the slope, speed and cell for spot->state. */
-ED_KERNEL ed_stop ed_flow_evaluate(const ed_flow *flow, ed_spot *spot) {
-    float fraction[3], v[3];
+ED_KERNEL float ed_flow_blend(const ed_flow *flow, const ed_spot *spot) {
+    return flow->blend + flow->blend_rate * spot->state[ED_TIME];
+}
+
+ED_KERNEL void ed_flow_sample_grid(const ed_flow *flow, ed_spot *spot, float v[3]) {
+    float fraction[3], later[3];
     for (int a = 0; a < 3; a++)
         fraction[a] = ed_grid_locate(&flow->grid.axis[a], spot->state[a], &spot->cell[a], &spot->per_cell[a]);
     ed_grid_interpolate(&flow->grid, flow->velocity, spot->cell, fraction, v);
-    if (flow->later) {
-        float later[3], weight = flow->blend + flow->blend_rate * spot->state[ED_TIME];
-        ed_grid_interpolate(&flow->grid, flow->later, spot->cell, fraction, later);
-        for (int a = 0; a < 3; a++) v[a] = ed_lerpf(v[a], later[a], weight);
-    }
+    if (!flow->later) return;
+    ed_grid_interpolate(&flow->grid, flow->later, spot->cell, fraction, later);
+    for (int a = 0; a < 3; a++) v[a] = ed_lerpf(v[a], later[a], ed_flow_blend(flow, spot));
+}
+
+/* Turns a velocity into the rates of the coordinates, and returns their length. A parallel has no length at the
+ * pole, so the last 600 m count as one circle. */
+ED_KERNEL float ed_flow_warp(const ed_flow *flow, const ed_spot *spot, float v[3]) {
+    for (int a = 0; a < 3; a++) v[a] *= flow->gain[a];
+    v[0] /= ed_maxf(cosf(flow->latitude[0] + flow->latitude[1] * spot->state[1]), 1e-4f);
+    return sqrtf(ed_dot3(v, v));
+}
+
+/* A mesh's cells may lie any way, so their size is taken along the flow; where none moves, across them. */
+ED_KERNEL void ed_size_mesh_cell(ed_spot *spot, float to_cells[3][3], float length) {
+    float cells[3];
+    for (int i = 0; i < 3; i++)
+        cells[i] = length > 0 ? ed_dot3(to_cells[i], spot->slope) / length : sqrtf(ed_dot3(to_cells[i], to_cells[i]));
+    spot->per_cell[0] = spot->per_cell[1] = spot->per_cell[2] = sqrtf(ed_dot3(cells, cells));
+}
+
+/* Fills in the slope, speed and cell for spot->state. */
+ED_KERNEL ed_stop ed_flow_evaluate(const ed_flow *flow, ed_spot *spot) {
+    float v[3], to_cells[3][3];
+    ed_mesh_probe *probe = flow->probe;
+    ed_stop lost = probe ? probe(flow, spot, v, to_cells) : ED_STOP_NONE;
+    if (lost) return lost;
+    if (!probe) ed_flow_sample_grid(flow, spot, v);
     for (int a = 0; a < 3; a++) v[a] *= flow->scale * spot->sense;
     spot->speed = sqrtf(ed_dot3(v, v));
     if (isnan(spot->speed)) return ED_STOP_MASKED;
     if (!flow->later && spot->speed <= flow->min_speed) return ED_STOP_STALLED;
-    float pace = flow->later ? 1 : 1 / spot->speed;
+    float rate = flow->warped ? ed_flow_warp(flow, spot, v) : spot->speed, pace = flow->later ? 1 : 1 / rate;
     for (int a = 0; a < 3; a++) spot->slope[a] = v[a] * pace;
     spot->slope[ED_TIME] = pace;
-    spot->slope[ED_LENGTH] = flow->later ? spot->speed : 1;
+    spot->slope[ED_LENGTH] = flow->later ? rate : 1;
+    if (probe) ed_size_mesh_cell(spot, to_cells, spot->slope[ED_LENGTH]);
     return ED_STOP_NONE;
 }
 
@@ -102,14 +141,14 @@ ED_KERNEL float ed_cells_squared(const ed_spot *spot, const float v[3]) {
 }
 
 ED_KERNEL bool ed_flow_way_valid(const ed_flow *flow, const ed_spot *from, const ed_spot *to) {
-    if (!flow->masked) return true;
+    if (!flow->masked || flow->probe) return true; /* a probe checks each cell on its way */
     return ed_grid_way_valid(&flow->grid, flow->velocity, from->state, from->cell, to->state, to->cell) &&
            (!flow->later ||
             ed_grid_way_valid(&flow->grid, flow->later, from->state, from->cell, to->state, to->cell));
 }
 
 /* Steps by `h` from `from` to `to`, and estimates the error in cells (0 unless the method is adaptive).
- * Gives ED_STOP_MASKED or ED_STOP_STALLED when the step cannot be trusted: it met an invalid cell, or by its
+ * Gives a stop when the step cannot be trusted: it met an invalid cell or a mesh's wall, or by its
  * end the slope changed by more than `allowed`, a squared slope in cells. */
 ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, const ed_spot *from, float h,
                                  float allowed, ed_spot *to, float *error) {
@@ -122,7 +161,8 @@ ED_KERNEL ed_stop ed_runge_kutta(const ed_flow *flow, const ed_tableau *method, 
         for (int j = 0; j < s; j++)
             for (int i = 0; i < ED_STATE && method->row[s][j] != 0; i++)
                 change[i] += h * method->row[s][j] * slopes[j][i];
-        for (int i = 0; i < ED_STATE && s == method->stages - 1; i++) {
+        /* A boundary layer's cells can be thinner than a float resolves, so a probe uses the carry too. */
+        for (int i = 0; i < ED_STATE && (s == method->stages - 1 || flow->probe); i++) {
             change[i] -= from->carry[i];
             to->carry[i] = ((from->state[i] + change[i]) - from->state[i]) - change[i];
         }

@@ -28,15 +28,17 @@ typedef struct ed_walker {
 } ed_walker;
 
 /* ED_STOP_OUTSIDE when `seed` is in no valid cell; ED_STOP_STALLED when nothing moves there. */
-ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], float sense, ed_walker *walker) {
+ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const double seed[3], float sense, ed_walker *walker) {
     ed_stop stop = ED_STOP_MASKED;
     /* A seed on a cell's face belongs to the cells on both sides, and either may be the valid one. */
     for (int side = 0; side < 27 && stop == ED_STOP_MASKED; side++) {
         const float nudge[3] = {1, 1 - 4e-7f, 1 + 4e-7f};
         int choice[3] = {side % 3, side / 3 % 3, side / 9};
         ed_walker fresh = {{{0}, {0}, {0}, 0, {0}, {0}, sense}, {0}, {0}, walk->step, 0};
-        for (int a = 0; a < 3; a++)
-            fresh.at.state[a] = ed_minf(seed[a] * nudge[choice[a]], walk->flow.grid.axis[a].extent);
+        for (int a = 0; a < 3; a++) {
+            fresh.at.state[a] = ed_minf((float)seed[a] * nudge[choice[a]], walk->flow.grid.axis[a].extent);
+            if (walk->flow.probe) fresh.at.carry[a] = (float)(fresh.at.state[a] - seed[a]);
+        }
         stop = ed_flow_evaluate(&walk->flow, &fresh.at);
         *walker = fresh;
     }
@@ -44,7 +46,7 @@ ED_KERNEL ed_stop ed_walker_start(const ed_walk *walk, const float seed[3], floa
         walker->seed[a] = walker->at.state[a];
         walker->seed_slope[a] = walker->at.slope[a];
     }
-    return stop == ED_STOP_MASKED ? ED_STOP_OUTSIDE : stop;
+    return stop == ED_STOP_MASKED || stop == ED_STOP_BOUNDARY ? ED_STOP_OUTSIDE : stop;
 }
 
 /* How far past the plane normal . state = level a state lies. */
@@ -142,9 +144,43 @@ ED_KERNEL float ed_adapt_step(const ed_walk *walk, float step, float error) {
     return ed_minf(ed_maxf(step * growth, walk->min_step), walk->max_step);
 }
 
+/* The last step to a mesh's wall, which is nearer than `h`: straight, and found by bisection. */
+ED_KERNEL ed_stop ed_creep_to_wall(const ed_walk *walk, ed_walker *walker, float h) {
+    const ed_spot from = walker->at;
+    float reached = 0;
+    for (int round = 0; round < 8; round++) {
+        ed_spot to;
+        float error;
+        h *= 0.5f;
+        if (ed_runge_kutta(&walk->flow, ed_method_tableau(ED_EULER), &from, reached + h, INFINITY, &to, &error)) continue;
+        if (to.state[ED_TIME] > walk->max_time || to.state[ED_LENGTH] > walk->max_length) continue;
+        reached += h;
+        walker->at = to;
+    }
+    walker->steps += reached > 0;
+    return ED_STOP_BOUNDARY;
+}
+
+/* Whether a spot is on the seam of a map that wraps, and leaving by it. */
+ED_KERNEL bool ed_at_seam(const ed_flow *flow, const ed_spot *spot) {
+    return flow->wraps && (spot->slope[0] > 0 ? spot->state[0] >= flow->grid.axis[0].extent : spot->slope[0] < 0 && spot->state[0] <= 0);
+}
+
+/* Coming in at the other side of the map counts as a step, so the line gets a point on both. */
+ED_KERNEL ed_stop ed_cross_seam(const ed_walk *walk, ed_walker *walker) {
+    ed_spot *at = &walker->at, other = *at;
+    other.state[0] = at->slope[0] > 0 ? 0 : walk->flow.grid.axis[0].extent;
+    other.cell[0] = at->slope[0] > 0 ? 0 : walk->flow.grid.axis[0].cells - 1;
+    ed_stop stop = ed_flow_evaluate(&walk->flow, &other);
+    if (stop || ed_at_seam(&walk->flow, &other)) return stop ? stop : ED_STOP_STALLED;
+    *at = other;
+    return ++walker->steps >= walk->max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
+}
+
 /* Takes one step, if one can be taken: walker->steps tells. Returns why the line ends here, if it does. */
 ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     const ed_spot *from = &walker->at;
+    if (ed_at_seam(&walk->flow, from)) return ed_cross_seam(walk, walker);
     bool pathline = walk->flow.later != NULL;
     float slope = ed_cells_squared(from, from->slope), step = walker->step, h = step / sqrtf(slope),
           error = 0;
@@ -166,6 +202,7 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
             }
             trouble = ED_STOP_MASKED;
         }
+        if (trouble == ED_STOP_BOUNDARY && smallest) return ed_creep_to_wall(walk, walker, h);
         /* Only a true reversal ends a streamline: among slender cells a gentle bend looks sharp too. */
         float turn[3] = {to.slope[0] - from->slope[0], to.slope[1] - from->slope[1],
                          to.slope[2] - from->slope[2]};
@@ -176,6 +213,7 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     }
     if (walk->method.adaptive) walker->step = ed_adapt_step(walk, step, error);
     if (walk->close_loops && ed_close_loop(walk, walker, h, &to)) stop = ED_STOP_CLOSED;
+    if (stop == ED_STOP_BOUNDARY && ed_at_seam(&walk->flow, &to)) stop = ED_STOP_NONE;
     if (stop == ED_STOP_BOUNDARY && h == 0) return stop;
     walker->at = to;
     walker->steps++;

@@ -137,6 +137,7 @@ static void emit_tubes(emitter *out, float tolerance) {
     for (out->item = 0; out->item < layer->lines->count; out->item++) {
         const ed_line *line = &layer->lines->line[out->item];
         for (size_t i = 0; line->count > 1 && i < line->count; i++) {
+            if (i > 0 && ed_lines_jump(layer->lines, &line->points[i - 1], &line->points[i])) lift_pen(out);
             unsigned detail = layer->detail[line->first + i];
             if ((layer->look.dash > 0 && !cut_dashes(out, line, i)) || detail < least) continue;
             vertex v = vertex_at(out, line->points[i].position, line->first + i);
@@ -165,13 +166,25 @@ static void add_triangle(emitter *out, const vertex *a, const vertex *b, const v
     }
 }
 
-static void rotate(const ed_transform *to_view, const float v[3], float out[3]) {
-    for (int a = 0; a < 3; a++) out[a] = ed_dot3(to_view->rotation[a], v);
+/* Takes a unit direction to view space. A stretch along an axis shortens a normal's part along it. */
+static void rotate(const emitter *out, const float v[3], bool normal, float turned[3]) {
+    const double *stretch = out->view->stretch;
+    if (stretch[0] == 1 && stretch[1] == 1 && stretch[2] == 1) {
+        for (int a = 0; a < 3; a++) turned[a] = ed_dot3(out->to_view.rotation[a], v);
+        return;
+    }
+    double bent[3];
+    for (int a = 0; a < 3; a++) bent[a] = normal ? v[a] / stretch[a] : v[a] * stretch[a];
+    double length = fmax(sqrt(bent[0] * bent[0] + bent[1] * bent[1] + bent[2] * bent[2]), 1e-300);
+    for (int a = 0; a < 3; a++) {
+        const double *axis = out->view->axes[a];
+        turned[a] = (float)((axis[0] * bent[0] + axis[1] * bent[1] + axis[2] * bent[2]) / length);
+    }
 }
 
 static void emit_cone(emitter *out, vertex center) {
     vec3 axis, u, v;
-    rotate(&out->to_view, out->layer->vectors[out->item], axis);
+    rotate(out, out->layer->vectors[out->item], false, axis);
     if (ed_dot3(axis, axis) == 0) return;
     float radius = ed_view_radius(out->view, &out->layer->look, center.position[2]);
     glm_vec3_crossn(axis, fabsf(axis[2]) < 0.99f ? GLM_ZUP : GLM_YUP, u);
@@ -222,7 +235,7 @@ static void emit_triangles(emitter *out) {
             if (layer->kind == ED_LAYER_PICTURE)
                 glm_vec3_copy(layer->vectors[i], corners[k].normal);
             else
-                rotate(&out->to_view, layer->vectors[i], corners[k].normal);
+                rotate(out, layer->vectors[i], true, corners[k].normal);
         }
         bool away =
             (out->view->parallel ? corners->normal[2] : ed_dot3(corners->normal, corners->position)) > 0;
@@ -233,7 +246,8 @@ static void emit_triangles(emitter *out) {
 void ed_layer_batches(const ed_layer *layer, const ed_view *view, float tolerance, ed_batch *scratch,
                       ed_batch_sink *sink, void *context) {
     emitter out = {layer, view, ed_view_transform(view, &layer->space), .batch = scratch, sink, context};
-    const double *clip = layer->look.clip;
+    double clip[4] = {0, 0, 0, layer->look.clip[3]};
+    for (int a = 0; a < 3; a++) clip[a] = layer->look.clip[a] / view->stretch[a];
     for (int row = 0; row < 3; row++)
         out.clip[row] = (float)(view->axes[row][0] * clip[0] + view->axes[row][1] * clip[1] +
                                 view->axes[row][2] * clip[2]);

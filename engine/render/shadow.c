@@ -9,12 +9,13 @@ enum { SIDE = 1024, TAPS = 4 };
           */
 #define WALL_SOFTNESS 5.0f
 
-static void find_box(const ed_shot *shot, double center[3], double *radius) {
+static void find_box(const ed_shot *shot, const double stretch[3], double center[3], double *radius) {
     double min[3] = {INFINITY, INFINITY, INFINITY}, max[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (size_t i = 0; i < shot->layer_count; i++)
         for (int a = 0; shot->layers[i]->count && a < 3; a++) {
-            min[a] = fmin(min[a], shot->layers[i]->space.min[a] - shot->layers[i]->look.radius);
-            max[a] = fmax(max[a], shot->layers[i]->space.max[a] + shot->layers[i]->look.radius);
+            double low = shot->layers[i]->space.min[a] * stretch[a], high = shot->layers[i]->space.max[a] * stretch[a];
+            min[a] = fmin(min[a], fmin(low, high) - shot->layers[i]->look.radius);
+            max[a] = fmax(max[a], fmax(low, high) + shot->layers[i]->look.radius);
         }
     for (int a = 0; a < 3; a++) center[a] = (min[a] + max[a]) / 2;
     *radius = hypot(hypot(max[0] - min[0], max[1] - min[1]), max[2] - min[2]) / 2;
@@ -40,11 +41,13 @@ bool ed_shadow_map_make(ed_shadow_map *map, const ed_pass *pass, const double *w
     const double *sky = pass->shot->camera.up;
     ed_shot shot = *pass->shot;
     double radius, height = hypot(hypot(sky[0], sky[1]), sky[2]);
-    find_box(&shot, shot.camera.target, &radius);
+    find_box(&shot, view->stretch, shot.camera.target, &radius);
     if (!(radius > 0 && radius < INFINITY)) return true;
     for (int a = 0; a < 3; a++) {
         shot.camera.position[a] = shot.camera.target[a] + radius * (sky[a] / height - 0.3 * view->axes[0][a] -
                                                                     0.25 * view->axes[2][a]);
+        shot.camera.position[a] /= view->stretch[a];
+        shot.camera.target[a] /= view->stretch[a];
         shot.camera.up[a] = view->axes[0][a];
     }
     shot.camera.parallel = true;
@@ -57,7 +60,7 @@ bool ed_shadow_map_make(ed_shadow_map *map, const ed_pass *pass, const double *w
     relate_views(map, view);
     map->has_walls = walls != NULL;
     for (size_t i = 0; walls && i < 6; i++)
-        map->walls[i / 2][i % 2] = (float)((walls[i] - view->eye[i / 2]) / view->distance);
+        map->walls[i / 2][i % 2] = (float)((walls[i] * view->stretch[i / 2] - view->eye[i / 2]) / view->distance);
     ed_surface surface = {.area = {0, 0, SIDE, SIDE}, .stride = SIDE};
     surface.depth = map->depth = ed_alloc((size_t)SIDE * SIDE, sizeof *map->depth, err);
     return map->depth && ed_raster(&(ed_pass){&map->light, &shot, 0.7f, {0, 0}}, &surface, err);

@@ -15,8 +15,9 @@ static void cross(const double a[3], const double b[3], double out[3]) {
 static bool aim(ed_view *view, const ed_camera *camera, ed_error *err) {
     double *right = view->axes[0], *up = view->axes[1], *ahead = view->axes[2];
     for (int a = 0; a < 3; a++) {
-        view->eye[a] = camera->position[a];
-        ahead[a] = camera->target[a] - camera->position[a];
+        view->stretch[a] = camera->stretch[a] != 0 ? camera->stretch[a] : 1;
+        view->eye[a] = camera->position[a] * view->stretch[a];
+        ahead[a] = (camera->target[a] - camera->position[a]) * view->stretch[a];
     }
     view->distance = normalize(ahead);
     if (!(view->distance > 0 && isfinite(view->distance)))
@@ -31,12 +32,17 @@ static bool aim(ed_view *view, const ed_camera *camera, ed_error *err) {
 }
 
 ed_transform ed_view_transform(const ed_view *view, const ed_space *space) {
-    ed_transform to_view = {.scale = (float)(space->unit / view->distance)};
+    double stretch[3], most = 0;
+    for (int a = 0; a < 3; a++) {
+        stretch[a] = view->stretch[a] / space->stretch[a];
+        most = fmax(most, fabs(stretch[a]));
+    }
+    ed_transform to_view = {.scale = (float)(most * space->unit / view->distance)};
     for (int row = 0; row < 3; row++) {
         double offset = 0;
         for (int a = 0; a < 3; a++) {
-            to_view.rotation[row][a] = (float)view->axes[row][a];
-            offset += view->axes[row][a] * (space->min[a] - view->eye[a]);
+            to_view.rotation[row][a] = (float)(view->axes[row][a] * stretch[a] / most);
+            offset += view->axes[row][a] * (space->min[a] * view->stretch[a] - view->eye[a]);
         }
         to_view.offset[row] = (float)(offset / view->distance);
     }
@@ -102,8 +108,8 @@ bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err) {
 
 void ed_view_to_world(const ed_view *view, const float p[3], double world[3]) {
     for (int a = 0; a < 3; a++)
-        world[a] = view->eye[a] + view->distance * (p[0] * view->axes[0][a] + p[1] * view->axes[1][a] +
-                                                    p[2] * view->axes[2][a]);
+        world[a] = (view->eye[a] + view->distance * (p[0] * view->axes[0][a] + p[1] * view->axes[1][a] +
+                                                    p[2] * view->axes[2][a])) / view->stretch[a];
 }
 
 /* Moller and Trumbore, "Fast, Minimum Storage Ray-Triangle Intersection". */

@@ -6,6 +6,7 @@
 typedef struct ed_camera {
     double position[3], target[3], up[3];
     double fov_degrees; /* vertical */
+    double stretch[3]; /* multiplies each coordinate before anything is seen; 0 = 1. `up` and radii are not. */
     bool parallel;      /* shows what perspective would at the target's distance */
 } ed_camera;
 
@@ -25,7 +26,8 @@ typedef struct ed_rect {
 } ed_rect;
 
 typedef struct ed_view {
-    double eye[3], axes[3][3], distance;
+    double stretch[3];
+    double eye[3], axes[3][3], distance; /* among the stretched coordinates */
     bool parallel;
     int width, height;
     float focal;     /* pixels per unit at z = 1 */
@@ -37,7 +39,7 @@ typedef struct ed_view {
 
 /* Takes a layer's local coordinates to view space. */
 typedef struct ed_transform {
-    float rotation[3][3], scale, offset[3];
+    float rotation[3][3], scale, offset[3]; /* where the axes are stretched unlike, the rotation shrinks some */
 } ed_transform;
 
 bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err);

@@ -15,11 +15,13 @@ typedef struct gap {
 typedef struct placement {
     const ed_field *field;
     ed_walk walk;
+    ed_probe_scratch scratch;
+    const ed_lines *lines;
     ed_direction direction;
     uint64_t seed;
     float spacing, reach; /* local units; distances beyond `reach` are not recorded */
     int sites[3];
-    float pitch[3];
+    float start[3], extent[3], pitch[3]; /* of the raster */
     float *squared; /* distance at each site */
     gap *heap;
     size_t heap_size;
@@ -32,12 +34,12 @@ static size_t site_index(const placement *all, int i, int j, int k) {
 }
 
 static int site_along(const placement *all, int a, float p) {
-    float site = all->sites[a] > 1 ? p / all->pitch[a] : 0;
+    float site = all->sites[a] > 1 ? (p - all->start[a]) / all->pitch[a] : 0;
     return (int)ED_CLAMP(site, 0, (float)(all->sites[a] - 1));
 }
 
 static float offset_from_site(const placement *all, int a, int site, float p) {
-    return ((float)site + 0.5f) * all->pitch[a] - p;
+    return all->start[a] + ((float)site + 0.5f) * all->pitch[a] - p;
 }
 
 static void stamp(placement *all, const float p[3]) {
@@ -62,7 +64,8 @@ static float clearance_squared(const placement *all, const float p[3]) {
                                    site_along(all, 2, p[2]))];
 }
 
-static float distance(const ed_point *a, const ed_point *b) {
+static float distance(const placement *all, const ed_point *a, const ed_point *b) {
+    if (ed_lines_jump(all->lines, a, b)) return 0;
     float d[3] = {a->position[0] - b->position[0], a->position[1] - b->position[1],
                   a->position[2] - b->position[2]};
     return sqrtf(ed_dot3(d, d));
@@ -70,7 +73,7 @@ static float distance(const ed_point *a, const ed_point *b) {
 
 /* Stamps the part of a segment between two distances from its start, at a quarter of the spacing. */
 static void stamp_segment(placement *all, const ed_point *a, const ed_point *b, float *owed) {
-    float length = distance(a, b);
+    float length = distance(all, a, b);
     while (*owed <= length) {
         float p[3], t = length > 0 ? *owed / length : 0;
         for (int i = 0; i < 3; i++) p[i] = ed_lerpf(a->position[i], b->position[i], t);
@@ -78,6 +81,12 @@ static void stamp_segment(placement *all, const ed_point *a, const ed_point *b, 
         *owed += all->spacing / 4;
     }
     *owed -= length;
+}
+
+static bool has_left(const placement *all, const float p[3]) {
+    for (int a = 0; a < 3; a++)
+        if (all->extent[a] > 0 && (p[a] < all->start[a] || p[a] > all->start[a] + all->extent[a])) return true;
+    return false;
 }
 
 /* Traces one direction. The line marks the raster as it goes, so that a spiral keeps clear of itself, but it
@@ -96,11 +105,12 @@ static bool trace_end(placement *all, int end, float min_squared, ed_stop *stop,
             break;
         }
         if (!ed_draft_add(draft, &walker, false, err)) return false;
+        if (!*stop && has_left(all, walker.at.state)) *stop = ED_STOP_BOUNDARY;
         const ed_point *points = draft->points, *tip = points + draft->count - 1;
-        unmarked += distance(tip - 1, tip);
-        for (; points + marked < tip && unmarked - distance(points + marked, points + marked + 1) > lag;
+        unmarked += distance(all, tip - 1, tip);
+        for (; points + marked < tip && unmarked - distance(all, points + marked, points + marked + 1) > lag;
              marked++) {
-            unmarked -= distance(points + marked, points + marked + 1);
+            unmarked -= distance(all, points + marked, points + marked + 1);
             stamp_segment(all, points + marked, points + marked + 1, &owed);
         }
     }
@@ -160,10 +170,15 @@ static bool has_flow(const placement *all, size_t site) {
     return ed_flow_evaluate(&all->walk.flow, &probe.at) == ED_STOP_NONE;
 }
 
-static bool lay_out_raster(placement *all, ed_error *err) {
-    double total = 1, per_spacing = all->field->flat_axis >= 0 ? 6 : 3;
+static bool lay_out_raster(placement *all, const double *within, ed_error *err) {
     for (int a = 0; a < 3; a++) {
-        float extent = all->field->grid.axis[a].extent;
+        float whole = all->field->grid.axis[a].extent, end = within ? ed_space_local(&all->field->space, a, within[2 * a + 1]) : whole;
+        all->start[a] = within ? ED_CLAMP(ed_space_local(&all->field->space, a, within[2 * a]), 0, whole) : 0;
+        all->extent[a] = ED_CLAMP(end, all->start[a], whole) - all->start[a];
+    }
+    double total = 1, per_spacing = all->extent[0] * all->extent[1] * all->extent[2] == 0 ? 6 : 3;
+    for (int a = 0; a < 3; a++) {
+        float extent = all->extent[a];
         double sites = fmax(ceil(per_spacing * extent / all->spacing), 1);
         if (!((total *= sites) <= MAX_SITES))
             return ED_FAIL(err, "a spacing of %g is too fine for evenly spaced lines in this box; widen it",
@@ -215,7 +230,10 @@ ed_lines *ed_trace_evenly(const ed_field *field, ed_even_opts even, ed_trace_opt
     all.reach = 1.6f * all.spacing;
     ed_volume *velocity;
     ed_lines *lines = ed_plan(field, &opts, 0, &all.walk, &velocity, err);
-    bool placed = lines && lay_out_raster(&all, err) && place_lines(&all, lines, even.count, opts.job, err);
+    all.lines = lines;
+    all.scratch.field = field;
+    all.walk.flow.scratch = &all.scratch;
+    bool placed = lines && lay_out_raster(&all, even.within, err) && place_lines(&all, lines, even.count, opts.job, err);
     free(all.squared);
     free(all.heap);
     free(all.draft.points);

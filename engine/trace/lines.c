@@ -69,14 +69,15 @@ void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, 
         world[a] = local[a] == seed[a] ? line->seed[a] : ed_space_world(&lines->space, a, local[a]);
 }
 
-static double difference(const ed_point *from, const ed_point *to, double d[3]) {
+static double difference(const ed_lines *lines, const ed_point *from, const ed_point *to, double d[3]) {
     for (int a = 0; a < 3; a++) d[a] = (double)to->position[a] - from->position[a];
+    if (ed_lines_jump(lines, from, to)) d[0] -= copysign(ed_space_local(&lines->space, 0, lines->space.max[0]), d[0]);
     return sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
 }
 
 double ed_line_length(const ed_lines *lines, const ed_line *line) {
     double length = 0, d[3];
-    for (size_t i = 1; i < line->count; i++) length += difference(&line->points[i - 1], &line->points[i], d);
+    for (size_t i = 1; i < line->count; i++) length += difference(lines, &line->points[i - 1], &line->points[i], d);
     return length * lines->space.unit;
 }
 
@@ -91,10 +92,12 @@ static void point_values(const ed_lines *lines, const ed_line *line, size_t i, e
     case ED_LINE_SPEED: row[0] = point->speed * lines->speed_unit; break;
     case ED_LINE_NUMBER: row[0] = (double)(line - lines->line + 1); break;
     case ED_LINE_DISTANCE:
-        row[0] = i ? row[0] + difference(point - 1, point, d) * lines->space.unit : 0;
+        row[0] = i ? row[0] + difference(lines, point - 1, point, d) * lines->space.unit : 0;
         break;
     case ED_LINE_DIRECTION:
-        length = difference(point - (i > 0), point + (i + 1 < line->count), d);
+        difference(lines, point - (i > 0), point + (i + 1 < line->count), d);
+        for (int a = 0; a < 3; a++) d[a] /= lines->space.stretch[a];
+        length = sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
         for (int a = 0; a < 3; a++) row[a] = length > 0 ? d[a] / length : 0;
         break;
     }
@@ -128,11 +131,12 @@ typedef struct sampling {
 static void sample_lines(void *context, size_t begin, size_t end) {
     const sampling *job = context;
     size_t width = job->volume->width;
+    ed_cell near = {0};
     for (const ed_line *line = job->lines->line + begin; line < job->lines->line + end; line++)
         for (size_t i = 0; i < line->count; i++) {
             double p[3], value[3];
             ed_line_position(job->lines, line, i, p);
-            bool valid = ed_field_sample(job->field, job->volume, p, value);
+            bool valid = ed_field_sample(job->field, job->volume, p, &near, value);
             for (size_t c = 0; c < width; c++)
                 job->out[(line->first + i) * width + c] = valid ? (float)value[c] : NAN;
         }

@@ -24,6 +24,7 @@ typedef struct ed_lines {
     size_t count, point_count;
     ed_line *line;
     ed_space space;
+    bool wraps; /* x is a longitude that goes all the way round */
     double start_time, time_unit, speed_unit;
     _Atomic(struct ed_point_block *) blocks; /* private: where the points live */
 } ed_lines;
@@ -53,6 +54,11 @@ ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_err
 /* Where the lines cross the plane on which coordinate `axis` is `level`: rows of x, y, z and the line's
  * number. */
 ed_array *ed_lines_crossings(const ed_lines *lines, int axis, double level, ed_error *err);
+
+/* Whether a line leaves the map at `from` and comes back on its other side at `to`. No segment joins them. */
+static inline bool ed_lines_jump(const ed_lines *lines, const ed_point *from, const ed_point *to) {
+    return lines->wraps && fabsf(to->position[0] - from->position[0]) > 0.75f * ed_space_local(&lines->space, 0, lines->space.max[0]);
+}
 
 /* Of the forward end, or of the backward end if only that was traced. */
 static inline ed_stop ed_line_stop(const ed_line *line) {

@@ -1,5 +1,7 @@
 #include "trace/plan.h"
 
+#include "mesh/locate.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,27 +16,73 @@ static bool check(const ed_trace_opts *opts, size_t count, ed_error *err) {
     return true;
 }
 
+static ed_stop probe_mesh(const ed_flow *flow, ed_spot *spot, float v[3], float to_cells[3][3]) {
+    ed_probe_scratch *own = flow->scratch;
+    const ed_space *space = &own->field->space;
+    const float *mask = flow->masked ? flow->velocity : NULL;
+    double p[3], scale[3], now[3], later[3];
+    for (int a = 0; a < 3; a++) {
+        scale[a] = space->unit / space->stretch[a];
+        p[a] = space->min[a] + ((double)spot->state[a] - spot->carry[a]) * scale[a];
+    }
+    if (spot->cell[0] == 0) {
+        own->cell.loaded = false; /* or the cell found on a shared face would depend on the thread's last line */
+        if (!ed_mesh_find(own->field->mesh, p, mask, 3, &own->cell)) return ED_STOP_BOUNDARY;
+    } else {
+        ed_arrival arrival = ed_mesh_walk(own->field->mesh, (uint32_t)spot->cell[0] - 1, p, mask, 3, &own->cell);
+        if (arrival != ED_ARRIVED) return arrival == ED_MET_WALL ? ED_STOP_BOUNDARY : ED_STOP_MASKED;
+    }
+    spot->cell[0] = (int)own->cell.index + 1;
+    ed_cell_interpolate(&own->cell, flow->velocity, 3, now);
+    if (flow->later) ed_cell_interpolate(&own->cell, flow->later, 3, later);
+    for (int a = 0; a < 3; a++) {
+        v[a] = flow->later ? ed_lerpf((float)now[a], (float)later[a], ed_flow_blend(flow, spot)) : (float)now[a];
+        for (int i = 0; i < 3; i++) to_cells[i][a] = a == own->cell.flat_axis ? 0 : (float)(own->cell.inverse[i][a] * scale[a]);
+    }
+    return ED_STOP_NONE;
+}
+
+/* Sets how the velocity moves local coordinates, and returns the rate that all axes have in common. */
+static double set_metric(const ed_field *field, ed_flow *flow) {
+    const ed_space *space = &field->space;
+    double rates[3];
+    ed_field_rates(field, rates);
+    int lead = field->flat_axis == 1 ? 0 : 1;
+    double common = fabs(rates[lead]) * space->stretch[lead];
+    for (int a = 0; a < 3; a++) {
+        flow->gain[a] = a == field->flat_axis ? 1 : (float)(rates[a] * space->stretch[a] / common);
+        flow->warped |= flow->gain[a] != 1 || field->units.geographic;
+    }
+    if (field->units.geographic) {
+        flow->latitude[0] = (float)(space->min[1] * M_PI / 180);
+        flow->latitude[1] = (float)(space->unit / space->stretch[1] * M_PI / 180);
+    }
+    flow->wraps = field->wraps;
+    return common;
+}
+
 ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count, ed_walk *walk,
                   ed_volume **velocity, ed_error *err) {
     *velocity = check(opts, count, err) ? ed_field_volume(field, ED_VELOCITY, opts->time, err) : NULL;
     ed_lines *lines = *velocity ? ed_lines_new(count, &field->space, err) : NULL;
     if (!lines) return NULL;
+    ed_flow flow = {.grid = field->grid, .velocity = (*velocity)->values, .masked = (*velocity)->valid_nodes < field->given_nodes, .probe = field->mesh ? probe_mesh : NULL};
+    double across = field->space.unit / set_metric(field, &flow); /* the box, in velocity times time */
     /* Powers of two scale without rounding. Pathlines may start from rest, so the series' length has a say.
      */
     double top_speed = (*velocity)->max_norm, span = field->times[field->steps - 1] - field->times[0];
-    double typical = opts->pathlines && span > 0 ? fmax(top_speed, field->space.unit / span)
+    double typical = opts->pathlines && span > 0 ? fmax(top_speed, across / span)
                      : top_speed > 0             ? top_speed
                                                  : 1;
     lines->speed_unit = exp2(fmin(fmax(ceil(log2(typical)), -120), 120));
-    lines->time_unit = field->space.unit / lines->speed_unit;
+    lines->time_unit = across / lines->speed_unit;
     lines->start_time = opts->time;
+    lines->wraps = field->wraps;
+    flow.scale = (float)(1 / lines->speed_unit);
+    flow.min_speed = (float)(fmax(opts->min_speed, 1e-9 * top_speed) / lines->speed_unit);
     float step = opts->step != 0 ? (float)opts->step : 0.25f;
     *walk = (ed_walk){
-        .flow = {.grid = field->grid,
-                 .velocity = (*velocity)->values,
-                 .scale = (float)(1 / lines->speed_unit),
-                 .min_speed = (float)(fmax(opts->min_speed, 1e-9 * top_speed) / lines->speed_unit),
-                 .masked = (*velocity)->valid_nodes < field->nodes},
+        .flow = flow,
         .method = *ed_method_tableau(opts->method),
         .step = step,
         .min_step = fminf(step, 1) / 64,
@@ -56,11 +104,11 @@ bool ed_draft_begin(ed_draft *draft, const ed_field *field, const ed_walk *walk,
     double *seed = draft->line->seed;
     draft->end = end;
     *stop = ED_STOP_OUTSIDE;
-    if (!ed_field_contains(field, seed)) return true;
-    float local[3];
+    if (!ed_field_admit(field, seed)) return true;
+    double local[3];
     for (int a = 0; a < 3; a++) {
         seed[a] = ED_CLAMP(seed[a], field->space.min[a], field->space.max[a]);
-        local[a] = ed_space_local(&field->space, a, seed[a]);
+        local[a] = (seed[a] - field->space.min[a]) * field->space.stretch[a] / field->space.unit;
     }
     *stop = ed_walker_start(walk, local, end == ED_FORWARD_END ? 1 : -1, walker);
     return *stop == ED_STOP_OUTSIDE || draft->count > 0 || ed_draft_add(draft, walker, false, err);

@@ -4,9 +4,15 @@
 #include "trace/trace.h"
 
 /* Checks `opts`, and makes `count` empty lines and the walk through the velocity at opts.time, which the
- * caller releases. */
+ * caller releases. Before walking, each thread points its copy's flow.scratch at an ed_probe_scratch. */
 ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count, ed_walk *walk,
                   ed_volume **velocity, ed_error *err);
+
+/* What a thread needs of its own to walk on a mesh. */
+typedef struct ed_probe_scratch {
+    const ed_field *field;
+    ed_cell cell;
+} ed_probe_scratch;
 
 /* A line being traced: backward first, then turned round, then forward. */
 typedef struct ed_draft {

@@ -37,6 +37,8 @@ typedef struct sweep {
 /* A thread's own. */
 typedef struct worker {
     sweep *all;
+    ed_walk walk;
+    ed_probe_scratch scratch;
     ed_point_store store;
     ed_error err;
 } worker;
@@ -74,7 +76,7 @@ static bool meet_stop(worker *self, ed_draft *draft, ed_walker *walker, ed_stop 
             park(all, draft, walker);
             return false;
         }
-        if (!checked(self, ed_draft_begin(draft, all->field, &all->walk, ED_FORWARD_END, walker, &stop,
+        if (!checked(self, ed_draft_begin(draft, all->field, &self->walk, ED_FORWARD_END, walker, &stop,
                                           &self->err)))
             return false;
         if (!stop) return true;
@@ -97,8 +99,8 @@ static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
             all->paused[i].draft = (ed_draft){0};
         }
         draft->line = &all->lines->line[i];
-        ed_stop stop = all->first ? ED_STOP_NONE : ed_flow_evaluate(&all->walk.flow, &walker->at);
-        if (all->first && !checked(self, ed_draft_begin(draft, all->field, &all->walk, all->end, walker,
+        ed_stop stop = all->first ? ED_STOP_NONE : ed_flow_evaluate(&self->walk.flow, &walker->at);
+        if (all->first && !checked(self, ed_draft_begin(draft, all->field, &self->walk, all->end, walker,
                                                         &stop, &self->err)))
             return false;
         /* Lanes write their last point again, so it must agree with the walker to the bit. */
@@ -111,7 +113,7 @@ static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
 /* One step by the scalar kernel, moving on to the next line if this one ends. False when out of work. */
 static bool step_alone(worker *self, ed_draft *draft, ed_walker *walker) {
     int steps = walker->steps;
-    ed_stop stop = ed_walker_step(&self->all->walk, walker);
+    ed_stop stop = ed_walker_step(&self->walk, walker);
     if (walker->steps > steps &&
         !checked(self, ed_draft_add(draft, walker, stop != ED_STOP_NONE, &self->err)))
         return false;
@@ -203,7 +205,8 @@ static void run_lanes(worker *self) {
 static void run_worker(void *context, size_t index, size_t end) {
     (void)end;
     sweep *all = context;
-    worker self = {.all = all, .store = all->stores[index]};
+    worker self = {.all = all, .walk = all->walk, .scratch.field = all->field, .store = all->stores[index]};
+    self.walk.flow.scratch = &self.scratch;
     if (all->simd)
         run_lanes(&self);
     else
@@ -235,7 +238,7 @@ static bool sweep_interval(sweep *all, int from, int to, double until) {
         ed_flow *flow = &all->walk.flow;
         flow->velocity = near->values;
         flow->later = far->values;
-        flow->masked = ED_MIN(near->valid_nodes, far->valid_nodes) < all->field->nodes;
+        flow->masked = ED_MIN(near->valid_nodes, far->valid_nodes) < all->field->given_nodes;
         flow->blend = (float)((all->opts->time - times[from]) / (times[to] - times[from]));
         flow->blend_rate = (float)(all->lines->time_unit / fabs(times[to] - times[from]));
         all->walk.max_time = (float)(until / all->lines->time_unit);
@@ -301,13 +304,13 @@ static uint32_t *order_by_place(const ed_lines *lines, ed_error *err) {
 
 ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts opts, ed_error *err) {
     sweep all = {.field = field, .opts = &opts, .first = true, .last = true, .share = 1, .err = err};
-    all.simd = !opts.scalar && ed_cpu_has_avx2();
     all.end = opts.direction == ED_FORWARD ? ED_FORWARD_END : ED_BACKWARD_END;
     all.max_points = ed_physical_memory() / 2 / sizeof(ed_point);
     ed_volume *velocity;
     all.lines = ed_plan(field, &opts, seeds->rows, &all.walk, &velocity, err);
     for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++)
         all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
+    all.simd = !opts.scalar && ed_cpu_has_avx2() && !field->mesh && !all.walk.flow.warped;
     all.order = all.lines ? order_by_place(all.lines, err) : NULL;
     bool traced = all.order && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
     free(all.order);

@@ -31,6 +31,7 @@ typedef struct ed_even_opts {
     double spacing; /* between lines, in world units */
     size_t count;   /* exactly this many lines, where any flow exists; 0 = until no gap is left */
     uint64_t seed;
+    const double *within; /* the bounds of a box, which may be flat, for the lines to keep to; or NULL */
 } ed_even_opts;
 
 /* Evenly spaced streamlines. Each starts in the widest gap left (Mebarki, Alliez and Devillers, "Farthest

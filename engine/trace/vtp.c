@@ -9,11 +9,15 @@ typedef struct writer {
     FILE *file;
     const ed_lines *lines;
     const ed_named_array *extra;
-    size_t extra_count, drawn, points;
+    size_t extra_count, drawn, points; /* a line is drawn in a piece for each time that it crosses the map */
     uint64_t offset; /* in the appended data */
 } writer;
 
 static bool is_drawn(const ed_line *line) { return line->count > 1; }
+
+static bool ends_piece(const ed_lines *lines, const ed_line *line, size_t i) {
+    return i + 1 == line->count || ed_lines_jump(lines, &line->points[i], &line->points[i + 1]);
+}
 
 static void declare(writer *w, const char *type, const char *name, size_t components, size_t bytes) {
     fprintf(w->file, "        <DataArray type=\"%s\" Name=\"", type);
@@ -82,8 +86,10 @@ static bool write_data(const writer *w, ed_error *err) {
         uint64_t through = 0;
         for (const ed_line *line = first; line < end; line++) {
             if (!is_drawn(line)) continue;
+            for (size_t i = 0; i < line->count; i++)
+                if (ends_piece(w->lines, line, i))
+                    write_integer(w, (uint64_t[]){(uint64_t)(line - first + 1), ed_line_stop(line), through + i + 1}[column]);
             through += line->count;
-            write_integer(w, (uint64_t[]){(uint64_t)(line - first + 1), ed_line_stop(line), through}[column]);
         }
     }
     write_integer(w, 8 * w->points);
@@ -105,9 +111,9 @@ bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t ext
     ed_output out;
     if (!ed_output_open(&out, path, err)) return false;
     writer w = {.file = out.file, .lines = lines, .extra = extra, .extra_count = extra_count};
-    for (size_t i = 0; i < lines->count; i++) {
-        w.drawn += is_drawn(&lines->line[i]);
-        w.points += is_drawn(&lines->line[i]) ? lines->line[i].count : 0;
+    for (const ed_line *line = lines->line; line < lines->line + lines->count; line++) {
+        for (size_t i = 0; is_drawn(line) && i < line->count; i++) w.drawn += ends_piece(lines, line, i);
+        w.points += is_drawn(line) ? line->count : 0;
     }
     write_header(&w);
     if (write_data(&w, err)) return ed_output_commit(&out, err);

@@ -11,6 +11,7 @@ local vec = require "eddyline.vec"
 ---@field up eddyline.Vec
 ---@field fov_degrees number Vertical.
 ---@field parallel? boolean No perspective; the picture spans what it would at the target's distance.
+---@field stretch? eddyline.Vec Multiplies each coordinate before anything is seen. `up` is a direction as seen.
 
 ---@class eddyline.Rect
 ---@field x number
@@ -27,12 +28,29 @@ camera_module.options = {
   { "up", type = "numbers", length = 3, default = { 0, 0, 1 } },
   { "fov_degrees", type = "number", min = 0.01, max = 170, default = 26 },
   { "parallel", type = "boolean" },
+  { "stretch", type = "numbers", length = 3 },
 }
+
+local AS_THEY_ARE = { 1, 1, 1 }
+
+---@param camera eddyline.Camera
+---@param from eddyline.Vec
+---@param to eddyline.Vec
+---@return eddyline.Vec way As it is seen.
+local function way(camera, from, to) return vec.times(vec.sub(to, from), camera.stretch or AS_THEY_ARE) end
+
+---@param camera eddyline.Camera
+---@param from eddyline.Vec
+---@param direction eddyline.Vec As it is seen.
+---@param times? number
+---@return eddyline.Vec point
+function camera_module.go(camera, from, direction, times) return vec.add(from, vec.over(direction, camera.stretch or AS_THEY_ARE), times) end
+local go = camera_module.go
 
 ---@param camera eddyline.Camera
 ---@return eddyline.Vec right, eddyline.Vec up, eddyline.Vec ahead, number distance
 function camera_module.axes(camera)
-  local sight = vec.sub(camera.target, camera.position)
+  local sight = way(camera, camera.position, camera.target)
   local ahead = vec.unit(sight)
   local right = vec.unit(vec.cross(ahead, camera.up))
   return right, vec.cross(right, ahead), ahead, vec.length(sight)
@@ -43,6 +61,7 @@ end
 ---@return eddyline.Camera
 function camera_module.check(given, where)
   local camera = options.check(camera_module.options, given, where, "key")
+  if value.find(camera.stretch or {}, 0) then errors.raise("%s: stretch must have no 0", where) end
   local right, _, ahead, distance = camera_module.axes(camera)
   if not value.is_finite(ahead[1] + distance) then
     errors.raise("%s: position and target must be different points", where)
@@ -76,7 +95,7 @@ end
 ---@param point eddyline.Vec
 ---@return number depth Along the line of sight; the distance to the target everywhere, without perspective.
 function Projection:depth(point)
-  return self.camera.parallel and self.distance or vec.dot(vec.sub(point, self.camera.position), self.ahead)
+  return self.camera.parallel and self.distance or vec.dot(way(self.camera, self.camera.position, point), self.ahead)
 end
 
 ---@param point eddyline.Vec
@@ -84,7 +103,7 @@ end
 ---@overload fun(self: eddyline.Projection, points: eddyline.Array): eddyline.Array Rows of x and y; NaN behind the eye.
 function Projection:project(point)
   if type(point) == "userdata" then
-    local offsets = point - self.camera.position
+    local offsets = (point - self.camera.position) * (self.camera.stretch or 1)
     local function along(axis)
       return offsets:column(1) * axis[1] + offsets:column(2) * axis[2] + offsets:column(3) * axis[3]
     end
@@ -92,7 +111,7 @@ function Projection:project(point)
     local scales = self.focal / (depths and depths:gt(0):where(depths, 0 / 0) or self.distance)
     return array.columns(along(self.right), -along(self.up)) * scales + self.center
   end
-  local offset, depth = vec.sub(point, self.camera.position), self:depth(point)
+  local offset, depth = way(self.camera, self.camera.position, point), self:depth(point)
   if depth <= 1e-4 * self.distance then return nil end
   local scale = self.focal / depth
   return self.center[1] + scale * vec.dot(offset, self.right), self.center[2] - scale * vec.dot(offset, self.up)
@@ -104,10 +123,11 @@ end
 ---@param level? eddyline.Vec
 ---@return eddyline.Vec
 function Projection:unproject(x, y, level)
-  level = level or self.camera.target
+  local camera = self.camera
+  level = level or camera.target
   local scale = self:depth(level) / self.focal
-  local middle = vec.add(self.camera.position, self.ahead, vec.dot(vec.sub(level, self.camera.position), self.ahead))
-  return vec.add(vec.add(middle, self.right, (x - self.center[1]) * scale), self.up, (self.center[2] - y) * scale)
+  local middle = go(camera, camera.position, self.ahead, vec.dot(way(camera, camera.position, level), self.ahead))
+  return go(camera, go(camera, middle, self.right, (x - self.center[1]) * scale), self.up, (self.center[2] - y) * scale)
 end
 
 ---The rectangle around a box's corners; nil if one is behind the eye.
@@ -151,9 +171,9 @@ function camera_module.orbit(camera, around, over)
   local right, _, ahead = camera_module.axes(camera)
   local pole = vec.unit(camera.up)
   local elevation = math.deg(math.asin(value.clamp(-vec.dot(ahead, pole), -1, 1)))
-  local offset = vec.sub(camera.position, camera.target)
+  local offset = way(camera, camera.target, camera.position)
   offset = vec.rotate(offset, right, math.rad(elevation - value.clamp(elevation + over, -89.9, 89.9)))
-  return value.merge(camera, { position = vec.add(camera.target, vec.rotate(offset, pole, math.rad(around))) })
+  return value.merge(camera, { position = go(camera, camera.target, vec.rotate(offset, pole, math.rad(around))) })
 end
 
 ---A camera part of the way between two, swinging around the target.
@@ -162,11 +182,11 @@ end
 ---@param t number
 ---@return eddyline.Camera
 function camera_module.blend(from, to, t)
-  local a, b = vec.sub(from.position, from.target), vec.sub(to.position, to.target)
+  local a, b = way(from, from.target, from.position), way(from, to.target, to.position)
   local direction, target = vec.lerp(vec.unit(a), vec.unit(b), t), vec.lerp(from.target, to.target, t)
   if vec.length(vec.cross(direction, to.up)) < 1e-3 then return to end
   return value.merge(to, { target = target,
-    position = vec.add(target, vec.unit(direction), vec.length(a) ^ (1 - t) * vec.length(b) ^ t) })
+    position = go(from, target, vec.unit(direction), vec.length(a) ^ (1 - t) * vec.length(b) ^ t) })
 end
 
 ---The camera that shows a box as large as fits, centred.
@@ -176,11 +196,12 @@ end
 ---@param parallel boolean
 ---@param room { width: number, height: number } What the box may fill...
 ---@param height number ...of a picture this high.
+---@param stretch? eddyline.Vec
 ---@return eddyline.Camera
-function camera_module.frame(bounds, toward, up, parallel, room, height)
-  local center, diagonal = vec.center(bounds), vec.length(vec.sides(bounds))
+function camera_module.frame(bounds, toward, up, parallel, room, height, stretch)
+  local center, diagonal = vec.center(bounds), vec.length(vec.times(vec.sides(bounds), stretch or AS_THEY_ARE))
   local camera = {
-    position = vec.add(center, vec.unit(toward), 3 * diagonal), target = center, up = up, fov_degrees = 26,
+    position = go({ stretch = stretch }, center, vec.unit(toward), 3 * diagonal), stretch = stretch, target = center, up = up, fov_degrees = 26,
     parallel = parallel or nil,
   }
   for _ = 1, parallel and 1 or 8 do

@@ -101,7 +101,8 @@ camera_gesture("camera:orbit", "Orbit, or pan a flat view", function(input)
 end)
 
 camera_gesture("camera:zoom", "Zoom at the pointer", function(input, scene)
-  local view, diagonal = input.view, vec.length(vec.sides(scene.field:info().bounds))
+  local view, sides = input.view, vec.sides(scene.field:info().bounds)
+  local diagonal = vec.length(vec.times(sides, view.camera.stretch or { 1, 1, 1 }))
   local distance = value.clamp(view.distance / 1.15 ^ (input.wheel - input.dy / 30), 1e-4 * diagonal, 100 * diagonal)
   return camera_module.zoom(view.camera, view.distance / distance,
     view:unproject(input.x - input.dx, input.y - input.dy))
@@ -120,7 +121,7 @@ for axis, name in ipairs { "x", "y", "z" } do
     if math.abs(vec.unit(camera.up)[axis]) > 0.999 then
       toward = vec.add(toward, vec.axis(axis == 2 and 3 or 2), -0.002)
     end
-    return value.merge(camera, { position = vec.add(camera.target, vec.unit(toward), input.view.distance) })
+    return value.merge(camera, { position = camera_module.go(camera, camera.target, vec.unit(toward), input.view.distance) })
   end)
   keymap.add { [name] = "camera:along-" .. name }
 end

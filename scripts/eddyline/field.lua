@@ -1,6 +1,7 @@
 -- What a field can do. open.lua and make_field.lua make them.
 local array = require "eddyline.array"
 local errors = require "eddyline.errors"
+local json = require "eddyline.json"
 local lines_module = require "eddyline.lines"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
@@ -12,10 +13,20 @@ local Field = native.Field
 
 ---@class eddyline.FieldInfo
 ---@field name string
----@field grid "uniform"|"rectilinear"
----@field dims integer[]
+---@field grid "uniform"|"rectilinear"|"curvilinear"|"unstructured"|"points"
+---@field dims integer[]? Not of unstructured meshes and scattered points.
+---@field nodes integer
+---@field cells integer? Of a mesh.
 ---@field bounds number[] xmin, xmax, ymin, ymax, zmin, zmax
 ---@field dimensions 2|3
+---@field flat_axis integer? Of a 2D field.
+---@field slab_axis integer? Along which a 3D field is one cell thick.
+---@field axes string[] Their names.
+---@field units eddyline.Units
+---@field geographic boolean x and y are longitude and latitude.
+---@field wraps boolean The longitudes go all the way round.
+---@field stretch number[] Brings unlike axes to one scale, in which lengths are taken; below 0 where one points down.
+---@field resampled eddyline.Resampling?
 ---@field steps integer
 ---@field times number[]
 ---@field vector string|string[] Its name, or its components' names.
@@ -23,6 +34,16 @@ local Field = native.Field
 ---@field valid_fraction number Of the nodes, at the first step.
 ---@field max_speed number At the first step.
 ---@field notices string[]
+
+---What the file says of them; a text that it lacks is empty or missing.
+---@class eddyline.Units
+---@field axes string[]
+---@field velocity string?
+---@field scalars table<string, string>
+---@field time string?
+---@field seconds number? In a unit of time.
+---@field epoch number? Time 0, in seconds after 1970.
+---@field rates number[] How far a unit of velocity moves each coordinate in a unit of time; longitude at the equator.
 
 local field_module = {}
 
@@ -37,11 +58,14 @@ local known = setmetatable({}, { __mode = "k" })
 function field_module.adopt(field, name, source)
   local info = native.describe(field)
   info.name = name
-  info.dimensions = value.find(info.dims, 1) and 2 or 3
+  info.dimensions = info.flat_axis and 2 or 3
+  local units, listed = info.units, info.units.scalars
+  info.axes = value.map(units.names, function(called, axis) return called ~= "" and called or ("xyz"):sub(axis, axis) end)
+  units.names, units.scalars = nil, json.object {}
+  for i, unit in ipairs(listed) do units.scalars[info.scalars[i]] = unit ~= "" and unit or nil end
   if #info.vector == 1 then info.vector = info.vector[1] end
   if info.max_speed > 1e30 then
-    info.notices[#info.notices
-      + 1] = ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed)
+    table.insert(info.notices, ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed))
   end
   known[field] = { info = info, source = source }
   for _, text in ipairs(info.notices) do notice.post(name .. ": " .. text) end
@@ -68,7 +92,8 @@ function Field:info() return value.copy(info_of(self)) end
 
 ---@return string
 function Field:__tostring()
-  return ("eddyline.Field: %s, %s"):format(info_of(self).name, table.concat(info_of(self).dims, " x "))
+  local info = info_of(self)
+  return ("eddyline.Field: %s, %s"):format(info.name, info.dims and table.concat(info.dims, " x ") or info.nodes .. " nodes")
 end
 
 ---A position as three numbers. In 2D, two numbers are the coordinates within the plane.
@@ -78,7 +103,7 @@ end
 ---@return number[]
 local function position(field, point, name)
   local info = info_of(field)
-  local flat = value.find(info.dims, 1)
+  local flat = info.flat_axis
   local fits = type(point) == "table" and (#point == 3 or (#point == 2 and flat))
   for i = 1, fits and #point or 0 do fits = fits and type(point[i]) == "number" end
   if not fits then errors.raise("%s must be {x, y, z}, not %s", name, value.show(point)) end
@@ -111,13 +136,26 @@ end
 ---@overload fun(self: eddyline.Field, points: eddyline.Array|eddyline.Lines, t?: number): eddyline.Array
 function Field:sample(x, y, z, t) return sample(self, 0, nil, x, y, z, t) end
 
+---How fast the coordinates change at some points. That is the velocity, unless the axes have other units than it,
+---such as degrees.
+---@param points eddyline.Array
+---@param velocity eddyline.Array At those points.
+---@return eddyline.Array
+function Field:drift(points, velocity)
+  local info = info_of(self)
+  local rates = velocity * info.units.rates
+  if not info.geographic then return rates end
+  return array.columns(rates:column(1) / (points:column(2) * (math.pi / 180)):cos():max(1e-4), rates:column(2, 3))
+end
+
 ---@class eddyline.Scalar
 ---@field name string
----@field private field eddyline.Field
----@field private index integer
----@field private time number?
+---@field package field eddyline.Field
+---@field package index integer
+---@field package time number?
 local Scalar = {}
 Scalar.__index = Scalar
+field_module.Scalar = Scalar
 
 ---As Field:sample, with one value.
 ---@param x number|number[]|eddyline.Array|eddyline.Lines
@@ -144,19 +182,21 @@ local shared = {
   { "count", type = "integer", min = 0, max = MAX_LINES },
   { "seed", type = "integer", default = 1 },
   { "time", type = "number" },
+  { "within", type = "numbers", length = 6 },
   { "min_speed", type = "number", min = 0, default = 0 },
 }
 
 ---Random points, uniform by volume over the valid cells; none if no cell qualifies.
----@param opts { count: integer, seed?: integer, time?: number, min_speed?: number } Slower cells are left out.
+---@param opts { count: integer, seed?: integer, time?: number, min_speed?: number, within?: number[] } Slower
+---cells are left out, and so is what lies outside the bounds `within`.
 ---@return eddyline.Array
 function Field:random_points(opts)
   opts = options.check(shared, opts, "random_points")
   if not opts.count then errors.raise("random_points: count is missing") end
-  return native.scatter(self, 0, opts.time or info_of(self).times[1], opts.count, opts.seed, opts.min_speed)
+  return native.scatter(self, 0, opts.time or info_of(self).times[1], opts.count, opts.seed, opts.min_speed, opts)
 end
 
----The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow.
+---The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow; of a 3D mesh, its walls too.
 ---@param opts? { time?: number, capped?: boolean } `capped` closes it along the walls of the box.
 ---@return eddyline.Array
 function Field:mask_surface(opts)
@@ -164,10 +204,20 @@ function Field:mask_surface(opts)
   return native.mask_surface(self, 0, opts.time or info_of(self).times[1], opts.capped)
 end
 
+---A mesh's boundary in 2D, or its creases in 3D, as lines of two points; without those along the box. A grid has none.
+---@param opts? { time?: number }
+---@return eddyline.Lines
+function Field:outline(opts)
+  opts = options.check({ { "time", type = "number" } }, opts, "outline")
+  local ends <close> = native.outline(self, 0, opts.time or info_of(self).times[1])
+  return lines_module.new(ends, array(#ends // 2) + 2)
+end
+
 ---@class eddyline.TraceOptions
 ---@field seeds? number[][]|eddyline.Array
 ---@field count? integer Instead of seeds: this many at random, in valid cells (500 if neither is given).
 ---@field spacing? number Instead of seeds: lines about this far apart, in world units; `count` fixes how many.
+---@field within? number[] With count or spacing: the bounds of a box for the seeds. It may be flat.
 ---@field seed? integer Of the random numbers.
 ---@field direction? "both"|"forward"|"backward"
 ---@field method? "rk4"|"euler"|"rk2"|"rk45"
@@ -208,7 +258,7 @@ local function choose_seeds(field, opts)
     if opts.count == 0 then return array(0, { width = 3 }) end
     return nil
   end
-  if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed) end
+  if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts) end
   if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
   if type(opts.seeds) ~= "table" then
     errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds))

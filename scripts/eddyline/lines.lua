@@ -70,13 +70,15 @@ local function explain_bad_seeds(lines, info)
     if lines:stop_reason(i) == "outside" then
       local seed, within = lines:seed(i), true
       for axis = 1, 3 do
-        within = within and (info.dims[axis] == 1 or seed[axis] >= bounds[2 * axis - 1]
+        within = within and (axis == info.flat_axis or seed[axis] >= bounds[2 * axis - 1]
           and seed[axis] <= bounds[2 * axis])
       end
       if within then inside = inside + 1 else outside, example = outside + 1, example or seed end
     end
   end
-  if inside > outside then
+  if inside > outside and (info.cells or info.grid == "points") then
+    return "their seeds are in the box, but in no valid cell of the mesh; random seeds, from count, are"
+  elseif inside > outside then
     return ("their seeds are in masked cells (%.3g%% of the nodes are valid); random seeds, from count, avoid those")
       :format(100 * info.valid_fraction)
   end

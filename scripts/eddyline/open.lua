@@ -6,6 +6,7 @@ local options = require "eddyline.options"
 local path = require "eddyline.path"
 local script = require "eddyline.script"
 local value = require "eddyline.value"
+local voxels = require "eddyline.voxels"
 
 local open = {}
 
@@ -16,6 +17,16 @@ open.options = {
   { "vector", type = "any", meta = "NAME[,NAME[,NAME]]", help = "the velocity's name, or its components' names" },
   { "bounds", type = "numbers", length = 6, meta = "X0,X1,Y0,Y1,Z0,Z1",
     help = "the box of a file that has no coordinates" },
+  { "dims", type = "numbers", min = 1, max = 1 << 22, meta = "X,Y,Z",
+    help = "the nodes along each axis, of bare values or of rows without positions" },
+  { "dtype", type = "string", meta = "TYPE", help = "of bare values, such as float32, int16, or >f8 for big-endian" },
+  { "planar", type = "boolean", help = "bare values have all of one component, and then the next" },
+  { "offset", type = "integer", min = 0, max = 1 << 50, help = "the bytes before bare values" },
+  { "columns", type = "any", meta = "NAME,NAME,...", help = "the names of a table's columns, such as x,y,u,v" },
+  { "y_down", type = "boolean", help = "y runs down, as in an image: mirror it within the box, and the velocity with it" },
+  { "geographic", type = "boolean", help = "x and y are longitude and latitude, in degrees" },
+  { "time_unit", type = "string", meta = "UNIT", help = 'of the time steps, such as hours, or "hours since 1996-01-05"' },
+  voxels.resolution,
 }
 
 ---@param text any
@@ -38,15 +49,42 @@ local function open_builtin(text, opts)
   local names = value.map(native.builtins, function(flow) return "@" .. flow.name end)
   local index = value.find(names, name)
   if not index then errors.raise("there is no built-in flow %s; %s", value.show(name), errors.hint(name, names)) end
-  if opts.bounds or (opts.vector or "velocity") ~= "velocity" then errors.raise("%s takes no reader options", name) end
+  for key, given in pairs(opts) do
+    if key ~= "resample" and not (key == "vector" and given == "velocity") then errors.raise("%s takes no reader options", name) end
+  end
   if nodes == "" then return native.builtin(index, 0) end
   local resolution = { type = "integer", min = 2, max = 1 << 22 }
   return native.builtin(index, options.check_one(resolution, tonumber(nodes) or nodes, "the resolution of " .. name))
 end
 
+---@param files string[]
+---@param opts table
+---@return eddyline.Field
+local function open_files(files, opts)
+  local dims = opts.dims and { opts.dims[1], opts.dims[2], opts.dims[3] or 1 }
+  for _, nodes in ipairs(dims or {}) do
+    if #opts.dims < 2 or #opts.dims > 3 or nodes % 1 ~= 0 then errors.raise("open: dims must be 2 or 3 whole numbers, not %s", value.show(opts.dims)) end
+  end
+  local columns = opts.columns ~= nil and table.concat(text_list(opts.columns, "columns", math.huge), ",") or nil
+  return native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {}, value.merge(opts, { dims = dims, columns = columns }))
+end
+
+---@class eddyline.OpenOptions
+---@field vector? string|string[]
+---@field bounds? number[]
+---@field dims? integer[]
+---@field dtype? string
+---@field planar? boolean
+---@field offset? integer
+---@field columns? string|string[]
+---@field y_down? boolean
+---@field geographic? boolean
+---@field time_unit? string
+---@field resample? integer
+
 ---Opens a file, several files that make one field (components, or time steps), or a built-in such as "@abc".
 ---@param files string|string[]
----@param opts? { vector?: string|string[], bounds?: number[] }
+---@param opts? eddyline.OpenOptions
 ---@return eddyline.Field
 function open.open(files, opts)
   files = text_list(files, "the field", math.huge)
@@ -59,15 +97,13 @@ function open.open(files, opts)
       return earlier
     end
   end
-  local field
-  if builtin then
-    field = open_builtin(files[1], opts)
-  else
-    field = native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {}, opts)
-  end
   local name = files[1]:match("[^/]*$") .. (#files > 1 and (" and %d more"):format(#files - 1) or "")
+  local whole = value.merge(source)
+  whole.resample = nil
+  local field = field_module.adopt(builtin and open_builtin(files[1], opts) or open_files(files, opts), name, whole)
+  if opts.resample then field = field:resample(opts.resample) end
   opened[field] = true
-  return field_module.adopt(field, name, source)
+  return field
 end
 
 return open

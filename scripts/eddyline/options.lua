@@ -8,10 +8,12 @@ local value = require "eddyline.value"
 ---@field type "integer"|"number"|"boolean"|"string"|"choice"|"numbers"|"list"|"table"|"function"|"any"|string
 ---@field help? string
 ---@field default? any For a parameter, also a function of the field and the earlier parameters.
+---@field before? any For a parameter added later: its value in scenes that were saved without it.
 ---@field required? boolean
 ---@field min? number
 ---@field max? number
 ---@field above? number A lower limit that is itself too low.
+---@field nonzero? boolean
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
@@ -30,6 +32,7 @@ local options = {}
 ---@return boolean
 local function in_range(declared, x)
   if type(x) ~= "number" or x ~= x or (math.abs(x) == math.huge and declared.max ~= x) then return false end
+  if declared.nonzero and x == 0 then return false end
   return x >= (declared.min or x) and x <= (declared.max or x) and (not declared.above or x > declared.above)
 end
 
@@ -53,7 +56,7 @@ local types = {
     local fits = type(x) == "table" and #x == (declared.length or #x) and (#x > 0 or next(x) == nil)
     for i = 1, fits and #x or 0 do fits = fits and in_range(declared, x[i]) end
     local count = declared.length and declared.length .. " " or ""
-    return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared)
+    return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared) .. (declared.nonzero and ", none of them 0" or "")
   end,
   list = function(_, x) return type(x) == "table" and (#x > 0 or next(x) == nil) and x or nil, "a list" end,
   any = function(_, x) return x, "" end,

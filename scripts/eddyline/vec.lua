@@ -24,6 +24,16 @@ function vec.scale(a, times) return { a[1] * times, a[2] * times, a[3] * times }
 
 ---@param a eddyline.Vec
 ---@param b eddyline.Vec
+---@return eddyline.Vec product Axis by axis.
+function vec.times(a, b) return { a[1] * b[1], a[2] * b[2], a[3] * b[3] } end
+
+---@param a eddyline.Vec
+---@param b eddyline.Vec
+---@return eddyline.Vec quotient Axis by axis.
+function vec.over(a, b) return { a[1] / b[1], a[2] / b[2], a[3] / b[3] } end
+
+---@param a eddyline.Vec
+---@param b eddyline.Vec
 ---@param t number
 ---@return eddyline.Vec
 function vec.lerp(a, b, t) return vec.add(a, vec.sub(b, a), t) end

@@ -2,19 +2,25 @@
 local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local json = require "eddyline.json"
+local labels = require "eddyline.labels"
+local value = require "eddyline.value"
 
----@param info eddyline.FieldInfo
+---@param field eddyline.Field
 ---@return string
-local function describe(info)
-  local rows = {}
+local function describe(field)
+  local info, rows = field:info(), {}
   local function add(label, format, ...) rows[#rows + 1] = ("%-10s" .. format):format(label, ...):gsub("%c", "?") end
   add("field", "%s", info.name)
-  add("grid", "%s, %dD, %s nodes", info.grid, info.dimensions, table.concat(info.dims, " x "))
-  add("bounds", "x %.9g to %.9g, y %.9g to %.9g, z %.9g to %.9g", table.unpack(info.bounds))
-  add("time", info.steps == 1 and "steady" or "%d steps, from %g to %g", info.steps, info.times[1],
-    info.times[info.steps])
+  local function after(unit) return unit and " " .. unit or "" end
+  add("grid", "%s, %dD, %s nodes%s", info.grid, info.dimensions, info.dims and table.concat(info.dims, " x ") or info.nodes,
+    info.cells and (", %d cells"):format(info.cells) or "")
+  add("bounds", "%s%s", table.concat(value.map(labels.axes(field), function(title, axis)
+    return ("%s %.9g to %.9g"):format(title, info.bounds[2 * axis - 1], info.bounds[2 * axis])
+  end), ", "), info.wraps and "; all the way round" or "")
+  add("time", info.steps == 1 and "steady" or "%d steps, from %.12g to %.12g%s", info.steps, info.times[1],
+    info.times[info.steps], after(info.units.time))
   add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)
-  add("top speed", "%g", info.max_speed)
+  add("top speed", "%g%s", info.max_speed, after(info.units.velocity))
   add("valid", "%.4g%% of the nodes", 100 * info.valid_fraction)
   add("scalars", "%s", #info.scalars > 0 and table.concat(info.scalars, ", ") or "none")
   return table.concat(rows, "\n")
@@ -26,7 +32,7 @@ return {
   help = "describe a field",
   flags = flags.join({ { "json", type = "boolean", help = "print it as JSON" } }, fields.flags),
   run = function(given, operands)
-    local info = fields.open(operands, given):info()
-    print(given.json and json.encode(info, true) or describe(info))
+    local field = fields.open(operands, given)
+    print(given.json and json.encode(field:info(), true) or describe(field))
   end,
 }

@@ -18,7 +18,7 @@ local value = require "eddyline.value"
 
 local cli = {}
 
-local tools = { "open", "info", "run", "repl" }
+local tools = { "open", "info", "convert", "run", "repl" }
 
 local common_flags = {
   { "threads", type = "integer", min = 0, max = 256,

@@ -93,13 +93,13 @@ function show.verb(workflow)
   return {
     usage = workflow.name .. " FIELD... [--PARAMETER VALUE]...",
     help = workflow.help,
-    flags = flags.join(show.flags, fields.flags, workflow.params),
+    flags = flags.join(show.flags, fields.flags_beside(workflow.params), workflow.params),
     run = function(given, operands)
       show.check_formats(workflow, given)
       show.check_outputs(given, flags.join(operands, given.script or {}))
       show.warm_up(given)
       local start = native.clock()
-      local field = fields.open(operands, given)
+      local field = fields.open(operands, given, workflow.params)
       local opened = native.clock()
       local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
         params = flags.pick(given, workflow.params) }

@@ -16,6 +16,9 @@ local function write_page(scene, name)
   scene:timed("write", figure.write_page, figure.compose(scene), name, path.extension(name) == "pdf")
 end
 
+---@type eddyline.Writer
+local function write_volume(scene, name) scene.field:save(name, { time = scene.params.time }) end
+
 ---@type table<string, eddyline.Writer>
 local writers = {
   png = function(scene, name)
@@ -26,6 +29,8 @@ local writers = {
   svg = write_page,
   pdf = write_page,
   mp4 = film.write_video,
+  vti = write_volume,
+  npy = write_volume,
   json = function(scene, name) scene:save(name) end,
   lua = function(scene, name) native.files.write(name, require "eddyline.export.script"(scene, name)) end,
 }

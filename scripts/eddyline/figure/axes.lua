@@ -7,6 +7,7 @@ local axes = {}
 ---@field [1] number The value at the left or the bottom.
 ---@field [2] number At the right or the top.
 ---@field title? string
+---@field degrees? boolean
 
 ---@param canvas eddyline.Canvas
 ---@param frame eddyline.Rect
@@ -23,7 +24,7 @@ function axes.draw(canvas, frame, across, up, theme, size)
   canvas:rect({ x = left, y = top, width = right - left, height = bottom - top }, line)
 
   local label = { size = size, color = theme.faint, align = 0.5 }
-  local marks = ticks.fit(canvas, across[1], across[2], frame.width, label, 1)
+  local marks = ticks.fit(canvas, across[1], across[2], frame.width, label, 1, across.degrees)
   for _, tick in ipairs(marks) do
     local x = canvas:snap(left + (right - left) * (tick.value - across[1]) / (across[2] - across[1]), 1)
     canvas:line({ { x, bottom }, { x, bottom + 5 } }, line)
@@ -34,7 +35,7 @@ function axes.draw(canvas, frame, across, up, theme, size)
 
   label.align = 1
   local widest
-  marks, widest = ticks.fit(canvas, up[1], up[2], frame.height, label, 0)
+  marks, widest = ticks.fit(canvas, up[1], up[2], frame.height, label, 0, up.degrees)
   for _, tick in ipairs(marks) do
     local y = canvas:snap(bottom + (top - bottom) * (tick.value - up[1]) / (up[2] - up[1]), 1)
     canvas:line({ { left, y }, { left - 5, y } }, line)

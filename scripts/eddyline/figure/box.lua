@@ -35,7 +35,7 @@ local function far_walls(projection, bounds)
   local far = {}
   for wall = 1, 6 do
     local axis, outward = (wall + 1) // 2, wall % 2 == 0 and 1 or -1
-    local away = projection.camera.parallel and projection.ahead[axis]
+    local away = projection.camera.parallel and projection.ahead[axis] * (projection.camera.stretch or { 1, 1, 1 })[axis]
       or bounds[wall] - projection.camera.position[axis]
     far[wall] = outward * away > 0
   end
@@ -129,17 +129,18 @@ end
 
 ---@param canvas eddyline.Canvas
 ---@param projection eddyline.Projection
----@param bounds number[]
+---@param picture eddyline.Picture
 ---@param within eddyline.Rect Where labels may go.
 ---@param theme eddyline.Theme
-function box.draw(canvas, projection, bounds, within, theme)
+function box.draw(canvas, projection, picture, within, theme)
+  local bounds, titles = picture.bounds, picture.titles or { "x", "y", "z" }
   local far, edges, marks = far_walls(projection, bounds), {}, {}
   local label_style = { size = 14, color = theme.faint, align = 0.5 }
   for axis = 1, 3 do
     local edge = labelled_edge(projection, bounds, far, axis)
     edges[axis] = edge
     marks[axis] = ticks.fit(canvas, bounds[2 * axis - 1], bounds[2 * axis], edge and math.min(edge.length, 440) or 300,
-      label_style, edge and math.abs(edge.outward[2]) or 0)
+      label_style, edge and math.abs(edge.outward[2]) or 0, picture.degrees and axis < 3)
   end
   for wall = 1, 6 do
     if far[wall] then draw_wall(canvas, projection, bounds, wall, marks, theme) end
@@ -157,8 +158,14 @@ function box.draw(canvas, projection, bounds, within, theme)
         reach = math.max(reach, place(tick.label, x + 10 * nx, y + 10 * ny, edge.outward, label_style))
       end
       local x, y = projection:project(vec.lerp(edge.from, edge.to, 0.5))
-      place(("xyz"):sub(axis, axis) .. marks[axis].suffix, x + (reach + 20) * nx, y + (reach + 20) * ny, edge.outward,
-        { size = 17, weight = 500, color = theme.ink, align = 0.5 })
+      local title, style = titles[axis] .. marks[axis].suffix, { size = 17, weight = 500, color = theme.ink, align = 0.5 }
+      if #titles[axis] > 1 then -- words run along the edge
+        style.angle = (math.deg(math.atan(nx, ny)) + 89) % 180 - 89
+        style.angle = style.angle < -75 and style.angle + 180 or style.angle
+        canvas:text(title, x + (reach + 28) * nx, y + (reach + 28) * ny, style)
+      else
+        place(title, x + (reach + 20) * nx, y + (reach + 20) * ny, edge.outward, style)
+      end
     end
   end
 end

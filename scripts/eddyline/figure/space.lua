@@ -14,6 +14,9 @@ local vec = require "eddyline.vec"
 ---@class eddyline.Picture
 ---@field layers (eddyline.Layer|string)[] A string names a stage that gives a layer, or a list of them.
 ---@field bounds number[]
+---@field stretch? eddyline.Vec Multiplies each coordinate, for the eye alone; below 0 turns an axis round.
+---@field titles? string[] Of the axes.
+---@field degrees? boolean x and y are longitude and latitude.
 ---@field flat? integer The axis to look along, for a flat view.
 ---@field up? integer The upright axis (3).
 ---@field azimuth? number Degrees around it, of the camera's home.
@@ -97,7 +100,12 @@ function space.arrange(picture, rect, camera)
   }
   local center = { room.x + room.width / 2, room.y + room.height / 2 }
   local toward, up = home_direction(picture)
-  local home = camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height)
+  local stretch = not value.equal(picture.stretch, { 1, 1, 1 }) and picture.stretch or nil
+  local home = camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height, stretch)
+  if camera then
+    camera = value.merge(camera)
+    camera.stretch = stretch
+  end
   local filled = camera_module.projection(home, rect.height, center):extent(picture.bounds)
   local projection = camera_module.projection(camera or home, rect.height, center)
   local bar = picture.flat and math.max(filled.height, math.min(room.height, 220)) or math.min(0.8 * room.height, 380)
@@ -156,12 +164,14 @@ end
 ---@param arranged eddyline.Arrangement
 ---@param theme eddyline.Theme
 local function draw_flat_axes(canvas, arranged, theme)
-  local frame, across, up = arranged.viewport, plane_axes(arranged.picture.flat)
+  local picture, frame, across, up = arranged.picture, arranged.viewport, plane_axes(arranged.picture.flat)
   if frame.width < 1 or frame.height < 1 then return end
   local low = arranged.projection:unproject(frame.x, frame.y + frame.height)
   local high = arranged.projection:unproject(frame.x + frame.width, frame.y)
-  axes.draw(canvas, frame, { low[across], high[across], title = ("xyz"):sub(across, across) },
-    { low[up], high[up], title = ("xyz"):sub(up, up) }, theme)
+  local function axis(index)
+    return { low[index], high[index], title = (picture.titles or { "x", "y", "z" })[index], degrees = picture.degrees and index < 3 }
+  end
+  axes.draw(canvas, frame, axis(across), axis(up), theme)
 end
 
 ---@param canvas eddyline.Canvas
@@ -211,7 +221,7 @@ end
 function space.draw(canvas, arranged, theme, clock)
   local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
   local boxed = picture.box ~= false
-  if boxed and not picture.flat then box.draw(canvas, projection, picture.bounds, rect, theme) end
+  if boxed and not picture.flat then box.draw(canvas, projection, picture, rect, theme) end
   canvas:clip(arranged.viewport, function()
     if arranged.image then return canvas:image(arranged.image, rect) end
     local shot = shot_of(arranged, canvas.scale, clock)

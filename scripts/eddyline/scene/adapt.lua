@@ -4,6 +4,7 @@ local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
 local value = require "eddyline.value"
+local vec = require "eddyline.vec"
 local workflow = require "eddyline.workflow"
 
 ---@param a number[]
@@ -26,7 +27,9 @@ end
 ---@param old table The fingerprint.
 local function forget_defaults(given, flow, old)
   local ok, stand_in = pcall(function()
-    local dims = value.map(old.dims, function(nodes) return math.min(nodes, 32) end)
+    local dims = value.map(vec.sides(old.bounds), function(side, axis)
+      return side > 0 and math.min(old.dims and math.max(old.dims[axis], 2) or 32, 32) or 1
+    end)
     return make_field { dims = dims, bounds = old.bounds, velocity = function() return 0, 0, 0 end }
   end)
   local stored = value.copy(given)

@@ -13,6 +13,7 @@ local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.script"
 local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
 
 local load = {}
 
@@ -47,7 +48,8 @@ local start_keys = {
 ---@return boolean
 function load.recognizes(name)
   local ok, start = pcall(native.files.read, name, 4096)
-  return ok and (start:sub(1, #PNG) == PNG or start:find("^%s*{") ~= nil)
+  local lists_files = ok and start:find('"file%-series%-version"')
+  return ok and (start:sub(1, #PNG) == PNG or start:find("^%s*{") ~= nil and not lists_files)
 end
 
 ---@param name string
@@ -168,6 +170,15 @@ function load.has_its_scripts(stored)
   return true
 end
 
+---A saved scene holds every parameter of its day, so one that it lacks came later, and must not change it.
+---@param stored table
+local function complete_params(stored)
+  local saved = stored.field and stored.field.fingerprint
+  for _, declared in ipairs(saved and workflow.get(stored.workflow).params or {}) do
+    if stored.params[declared[1]] == nil then stored.params[declared[1]] = value.copy(declared.before) end
+  end
+end
+
 ---@param name string
 ---@param opts table
 ---@return eddyline.Scene
@@ -185,6 +196,7 @@ local function open_scene(name, opts)
   for _, file in ipairs(opts.trust and stored.scripts or {}) do script.include(file) end
   if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
   local ok, scene = pcall(function()
+    complete_params(stored)
     if opts.field then adapt(stored, opts.field) end
     return build(stored, opts.field or open_field(stored, name))
   end)

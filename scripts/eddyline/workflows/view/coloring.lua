@@ -1,6 +1,7 @@
 -- The colours of `view`: one quantity and one range, for lines and slice alike.
 local color = require "eddyline.color"
 local ed = require "eddyline"
+local labels = require "eddyline.labels"
 local shape = require "eddyline.workflows.view.shape"
 
 local coloring = {}
@@ -20,7 +21,7 @@ function coloring.fills_space(scene) return scene.params.color_by ~= "time" and 
 ---@return boolean
 function coloring.on_slice(scene)
   local slice = scene.params.slice
-  return shape.flat_axis(scene.field) ~= nil and (slice == "lic" or slice == "color") and coloring.fills_space(scene)
+  return shape.flat_axis(scene.field, scene.params) ~= nil and (slice == "lic" or slice == "color") and coloring.fills_space(scene)
 end
 
 ---@param scene eddyline.Scene
@@ -48,7 +49,7 @@ function coloring.legend(scene)
   local name = scene.params.color_by
   if name == "direction" then
     local keys = { table.unpack(AXES) }
-    if shape.flat_axis(scene.field) then table.remove(keys, shape.flat_axis(scene.field)) end
+    if shape.flat_axis(scene.field, scene.params) then table.remove(keys, shape.flat_axis(scene.field, scene.params)) end
     return { title = name, keys = keys }
   end
   local everywhere = coloring.on_slice(scene)
@@ -59,7 +60,7 @@ function coloring.legend(scene)
   local range, summary = scene.params.range, values:summary()
   if range == "auto" then range = ed.colormap.robust_range(values) end
   return summary.count > 0 and {
-    title = name, colormap = scene.params.colormap, range = range,
+    title = labels.quantity(scene.field, name), colormap = scene.params.colormap, range = range,
     below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),
   } or nil
 end
@@ -82,7 +83,8 @@ function coloring.of_lines(scene, lines)
     return coloring.apply(scene, values)
   end
   -- The fourth power keeps the mixtures, which are dull, to the diagonals.
-  local shares, mixed = lines:values("direction") ^ 4 + 1e-9, ed.array { { 0, 0, 0, 255 } }
+  local seen = lines:values("direction") * scene.params.stretch
+  local shares, mixed = (seen / seen:norm():max(1e-30)) ^ 4 + 1e-9, ed.array { { 0, 0, 0, 255 } }
   shares = shares / (shares:column(1) + shares:column(2) + shares:column(3))
   for axis, key in ipairs(AXES) do mixed = mixed + shares:column(axis) * color.bytes(key.color) end
   return mixed:convert("uint8")

@@ -18,7 +18,7 @@ local function grips(scene)
     return { from, to, vec.lerp(from, to, 0.5) }
   elseif seeding == "sphere" then
     local center = { table.unpack(scene.params.sphere, 1, 3) }
-    return { center, vec.add(center, vec.axis(shape.flat_axis(scene.field) == 1 and 2 or 1), scene.params.sphere[4]) }
+    return { center, vec.add(center, vec.over(vec.axis(shape.flat_axis(scene.field, scene.params) == 1 and 2 or 1), scene.params.stretch), scene.params.sphere[4]) }
   end
   return seeding == "points" and scene.state.seeds or {}
 end
@@ -30,8 +30,8 @@ local function outline(scene)
   if scene.params.seeding == "rake" then return { { points[1], points[2] } } end
   for axis = 1, scene.params.seeding == "sphere" and 3 or 0 do
     local circle, spoke = {}, vec.scale(vec.axis(axis % 3 + 1), scene.params.sphere[4])
-    for i = 0, 64 do circle[i + 1] = vec.add(points[1], vec.rotate(spoke, vec.axis(axis), math.pi * i / 32)) end
-    lines[#lines + 1] = (shape.flat_axis(scene.field) or axis) == axis and circle or nil
+    for i = 0, 64 do circle[i + 1] = vec.add(points[1], vec.over(vec.rotate(spoke, vec.axis(axis), math.pi * i / 32), scene.params.stretch)) end
+    lines[#lines + 1] = (shape.flat_axis(scene.field, scene.params) or axis) == axis and circle or nil
   end
   return lines
 end
@@ -76,7 +76,7 @@ ed.command.add("view:move-handle", {
     if scene.params.seeding == "points" then return { seed = hit.item, to = moved(grip) }, "view:move-seed" end
     if scene.params.seeding == "sphere" then
       local sphere = hit.item == 1 and moved(points[1]) or { table.unpack(points[1]) }
-      sphere[4] = hit.item == 1 and scene.params.sphere[4] or vec.length(vec.sub(vec.add(grip, shift), points[1]))
+      sphere[4] = hit.item == 1 and scene.params.sphere[4] or vec.length(vec.times(vec.sub(vec.add(grip, shift), points[1]), scene.params.stretch))
       return { sphere = sphere }, "param:set"
     end
     local from, to = hit.item ~= 2 and moved(points[1]) or points[1], hit.item ~= 1 and moved(points[2]) or points[2]

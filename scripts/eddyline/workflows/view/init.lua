@@ -2,6 +2,7 @@
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local handles = require "eddyline.workflows.view.handles"
+local labels = require "eddyline.labels"
 local seeding = require "eddyline.workflows.view.seeding"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.view.shape"
@@ -23,7 +24,7 @@ function stages.samples(scene) return slice.sample(scene, false) end
 function stages.streaks(scene) return slice.sample(scene, true) end
 
 function stages.slice(scene)
-  local look = { opacity = scene.params.slice_opacity, lit = not shape.flat_axis(scene.field) }
+  local look = { opacity = scene.params.slice_opacity, lit = not shape.flat_axis(scene.field, scene.params) }
   -- A cut along the slice leaves it standing, as the face of the cut.
   local clip = shape.clip(scene)
   if clip and clip[scene:get("plane").axis] == 0 then look.clip = clip end
@@ -41,8 +42,8 @@ end
 local function line_look(scene, times, more)
   local radius = times * scene.params.radius
   -- A flat view's lines are strokes: they keep their width on screen, whatever the zoom and the box's shape.
-  local look = shape.flat_axis(scene.field) and { lit = false, min_pixels = math.min(900 * radius, 1000) }
-    or { radius = radius * shape.longest_side(scene.field), min_pixels = math.max(times, 1) * 0.7 }
+  local look = shape.flat_axis(scene.field, scene.params) and { lit = false, min_pixels = math.min(900 * radius, 1000) }
+    or { radius = radius * shape.longest_side(scene.field, scene.params.stretch), min_pixels = math.max(times, 1) * 0.7 }
   return value.merge(look, { clip = shape.clip(scene), opacity = scene.params.opacity, pickable = false }, more)
 end
 
@@ -52,7 +53,7 @@ end
 ---@param times number
 ---@return eddyline.Layer
 local function arrows(scene, lines, colors, times)
-  local flat = shape.flat_axis(scene.field)
+  local flat = shape.flat_axis(scene.field, scene.params)
   local rows = lines:marks(shape.longest_side(scene.field) * (flat and 0.3 or 0.4))
   local width = flat and 2.2 + 0.0017 / scene.params.radius or 2.7
   return ed.layer.cones(lines:values("position"):gather(rows), lines:values("direction"):gather(rows),
@@ -80,7 +81,8 @@ function stages.tubes(scene)
   if p.arrows then layers[#layers + 1] = arrows(scene, lines, colors, math.sqrt(times)) end
   local speed = p.dashes and lines:values("speed"):quantile(0.6)
   if speed and speed > 0 then
-    local period = 0.07 * shape.longest_side(scene.field) / speed
+    local info = scene.field:info()
+    local period = 0.07 * shape.longest_side(scene.field) / (speed * math.abs(info.units.rates[2] * info.stretch[2]))
     layers[#layers + 1] = ed.layer.tubes(lines,
       line_look(scene, (plain and 2.4 or 1.4) * times, { color = colors, dash = period }))
   end
@@ -91,28 +93,53 @@ end
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer
 function stages.mask(scene)
-  local field, flat = scene.field, shape.flat_axis(scene.field)
-  local whole, clip = field:info().valid_fraction > 0.8, shape.clip(scene)
-  return ed.layer.mesh(field:mask_surface { time = scene.params.time, capped = whole }, {
+  local field, flat = scene.field, shape.flat_axis(scene.field, scene.params)
+  local whole, clip = shape.coverage(field) > 0.8, shape.clip(scene)
+  return ed.layer.mesh(field:mask_surface { time = scene.params.time, capped = whole and not shape.is_mesh(field) }, {
     color = ed.themes[scene.params.theme].solid, lit = not flat, one_sided = not flat and not whole, clip = clip,
     opacity = (flat or whole) and 1 or 0.22, name = "mask",
   })
 end
 
+---Creases are left out where they are everywhere, as on a mesh of voxels.
+---@param scene eddyline.Scene
+---@return eddyline.Layer[]
+function stages.outline(scene)
+  if not shape.is_mesh(scene.field) then return {} end
+  local edges, flat = scene.field:outline { time = scene.params.time }, shape.flat_axis(scene.field, scene.params)
+  local theme = ed.themes[scene.params.theme]
+  return { (flat or #edges < 60 * scene.field:info().nodes ^ (1 / 3)) and ed.layer.tubes(edges, {
+    color = flat and theme.ink or theme.faint, lit = false, min_pixels = flat and 0.75 or 0.6, clip = shape.clip(scene), pickable = false,
+  }) or nil }
+end
+
+---@param scene eddyline.Scene
+---@return string?
+local function caption(scene)
+  local info, parts = scene.field:info(), {}
+  for axis, name in ipairs(info.axes) do
+    local times = math.abs(scene.params.stretch[axis] / info.stretch[axis])
+    parts[#parts + 1] = times > 1 and info.stretch[axis] == 1 and ("%s stretched %g×"):format(name, times) or nil
+  end
+  parts[#parts + 1] = (info.steps > 1 or info.units.epoch) and labels.time(scene.field, scene.params.time) or nil
+  return parts[1] and table.concat(parts, ",  ")
+end
+
 ---@param scene eddyline.Scene
 ---@return eddyline.Picture
 function stages.picture(scene)
-  local p, info, flat = scene.params, scene.field:info(), shape.flat_axis(scene.field)
+  local p, info, flat = scene.params, scene.field:info(), shape.flat_axis(scene.field, scene.params)
   local lines = scene:get("lines")
   local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line." or nil
   return {
-    layers = { "slice", "mask", "tubes", "handles" }, bounds = shape.box(scene.field), flat = flat,
+    layers = { "slice", "mask", "outline", "tubes", "handles" }, bounds = shape.box(scene.field), flat = flat,
+    stretch = p.stretch, titles = labels.axes(scene.field), degrees = info.geographic,
     marks = handles.marks(scene),
     animated = p.dashes,
     up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation, box = p.box, samples = p.samples,
     occlusion = not flat and p.occlusion or nil, shadows = not flat and p.shadows and 1 or nil,
     legend = p.legend and scene:get("legend") or nil, title = p.title ~= "" and p.title or nil,
-    caption = info.steps > 1 and ("t = %.4g"):format(p.time) or nil,
+    caption = caption(scene),
     message = lines:point_count() <= #lines and lines:explain() or unseeded,
   }
 end

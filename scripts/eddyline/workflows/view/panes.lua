@@ -2,6 +2,7 @@
 local coloring = require "eddyline.workflows.view.coloring"
 local color = require "eddyline.color"
 local ed = require "eddyline"
+local labels = require "eddyline.labels"
 local plot = require "eddyline.figure.plot"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.view.shape"
@@ -26,8 +27,9 @@ ed.pane.add("slice", {
       ed.layer.spheres(marked, { color = "#ff9f1a", min_pixels = 5.5, pickable = false }),
     }, 1, 2, #layers + 1, layers)
     bounds[2 * plane.axis - 1], bounds[2 * plane.axis] = plane.level, plane.level
-    return { layers = layers, bounds = bounds, flat = plane.axis,
-      caption = ("%s = %.4g"):format(("xyz"):sub(plane.axis, plane.axis), plane.level) }
+    return { layers = layers, bounds = bounds, flat = plane.axis, stretch = scene.params.stretch,
+      titles = labels.axes(scene.field), degrees = scene.field:info().geographic,
+      caption = ("%s = %.4g"):format(labels.axes(scene.field)[plane.axis], plane.level) }
   end,
 })
 

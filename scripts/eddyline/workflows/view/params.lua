@@ -4,38 +4,49 @@ local seeding = require "eddyline.workflows.view.seeding"
 local shape = require "eddyline.workflows.view.shape"
 local value = require "eddyline.value"
 
-local function flat(field) return shape.flat_axis(field) ~= nil end
-local function solid(field) return not flat(field) end
+local function flat(field, p) return shape.flat_axis(field, p) ~= nil end
+local function solid(field, p) return not flat(field, p) end
 local function seeded(kind) return function(_, p) return p.seeding == kind end end
-local function in_2d_or_3d(two, three) return function(field) return flat(field) and two or three end end
+local function in_2d_or_3d(two, three) return function(field, p) return flat(field, p) and two or three end end
 
 ---@param field eddyline.Field
 ---@param p table
 ---@return number
 local function default_radius(field, p)
-  if flat(field) then return p.slice == "lic" and 0.00075 or 0.0012 end
+  if flat(field, p) then return p.slice == "lic" and 0.00075 or 0.0012 end
   -- A slender box is drawn larger, so its tubes take a smaller share.
-  local sides, longest = ed.vec.sides(shape.box(field)), shape.longest_side(field)
+  local sides, longest = shape.sides(field, p.stretch), shape.longest_side(field, p.stretch)
   local bulk = math.max((sides[1] * sides[2] * sides[3] / longest ^ 3) ^ 0.25, 0.3)
   return tonumber(("%.2g"):format(0.0039 * bulk * value.clamp(math.sqrt(320 / p.count), 0.3, 1)))
 end
 
 ---@param field eddyline.Field
----@return number
-local function default_step(field)
-  local cells = math.max(table.unpack(field:info().dims)) - 1
-  return math.min(cells / 100, 0.25)
+---@return integer nodes Along the longest axis, or about as many.
+local function nodes_across(field)
+  local info = field:info()
+  return info.dims and math.max(table.unpack(info.dims)) or math.ceil(2 * info.nodes ^ (1 / info.dimensions))
 end
+
+---@param field eddyline.Field
+---@return number
+local function default_step(field) return math.min((nodes_across(field) - 1) / 100, 0.25) end
 
 ---@type eddyline.Declaration[]
 return {
+  { "flat", type = "boolean", default = shape.is_slab, before = false, placed = true, group = "",
+    when = function(field) return field:info().slab_axis ~= nil end,
+    help = "show a field that is one cell thick as 2D; by default if nothing flows across it" },
+  { "stretch", type = "numbers", length = 3, min = -1e12, max = 1e12, nonzero = true, default = shape.default_stretch, before = { 1, 1, 1 },
+    placed = true, follows = { "flat" }, meta = "X,Y,Z",
+    help = "the scale of each axis in the picture; by default 1, but for degrees, levels and boxes too thin to see into" },
+
   { "pathlines", type = "boolean", default = false, group = "Seeds", when = function(field)
     return field:info().steps > 1
   end,
     help = "follow particles through the time steps, from `time`" },
   { "seeding", type = "choice", choices = { "flow", "random", "even", "rake", "sphere", "points" },
-    follows = { "pathlines" },
-    default = function(field, p) return flat(field) and not p.pathlines and "even" or "flow" end,
+    follows = { "pathlines", "flat" },
+    default = function(field, p) return flat(field, p) and not p.pathlines and "even" or "flow" end,
     help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; "
       .. "by default even in 2D, and flow in 3D" },
   { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = seeded "rake",
@@ -50,14 +61,14 @@ return {
 
   { "direction", type = "choice", choices = { "both", "forward", "backward" }, default = "both", group = "Tracing",
     help = "which way to trace from each seed" },
-  { "length", type = "number", min = 0, slider = { 0, 5 }, default = in_2d_or_3d(0, 0.8),
+  { "length", type = "number", min = 0, slider = { 0, 5 }, default = in_2d_or_3d(0, 0.8), follows = { "flat" },
     help = "the longest a line runs each way, in box diagonals; 0 is no limit; by default 0 in 2D and 0.8 in 3D" },
   { "duration", type = "number", min = 0, default = 0, help = "the longest time it runs each way; 0 is no limit" },
   { "method", type = "choice", choices = { "rk4", "euler", "rk2", "rk45" }, default = "rk4", help = "the integrator" },
   { "step", type = "number", min = 1e-6, max = 1e6, slider = { 0.02, 4 }, log = true, default = default_step,
     help = "the length of a step, in cells; by default 0.25, or less on a coarse grid, so that lines are smooth" },
   { "max_steps", type = "integer", min = 1, max = 100000000, slider = { 10, 100000 }, log = true,
-    default = function(field) return math.max(2000, 16 * math.max(table.unpack(field:info().dims))) end,
+    default = function(field) return math.max(2000, 16 * nodes_across(field)) end,
     help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },
 
   { "count", type = "integer", min = 0, max = 10000000, slider = { 1, 5000 }, log = true, group = "Seeds",
@@ -73,7 +84,7 @@ return {
   { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH", follows = { "color_by" },
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
 
-  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"),
+  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"), follows = { "flat" },
     group = "Slice",
     help = "what a plane through the field shows; by default lic in 2D, and none in 3D" },
   { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = "y", when = solid,
@@ -92,10 +103,10 @@ return {
     help = "where along its axis, from 0 to 1" },
 
   { "radius", type = "number", above = 0, max = 0.1, slider = { 0.0003, 0.015 }, log = true, group = "Lines",
-    default = default_radius, follows = { "count", "slice" },
+    default = default_radius, follows = { "count", "slice", "flat" },
     help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
   { "opacity", type = "number", min = 0, max = 1, default = 1, help = "of the lines, from 0 to 1" },
-  { "arrows", type = "boolean", default = flat, help = "mark the direction of the flow; by default only in 2D" },
+  { "arrows", type = "boolean", default = flat, follows = { "flat" }, help = "mark the direction of the flow; by default only in 2D" },
   { "dashes", type = "boolean", default = false, help = "dashes that move at the speed of the flow" },
   { "occlusion", type = "number", min = 0, max = 2, default = 0.9, when = solid,
     help = "the strength of ambient occlusion, in 3D" },

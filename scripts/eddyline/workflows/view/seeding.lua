@@ -22,14 +22,15 @@ end
 
 ---The spacing at which about `count` lines fill the valid part of the box. The factors are fitted to the
 ---built-in flows; the tracer makes the count exact.
----@param info eddyline.FieldInfo
+---@param field eddyline.Field
+---@param params table
 ---@param count integer
 ---@return number
-local function spacing_for(info, count)
-  local size = math.max(info.valid_fraction, 0.01)
-  for _, side in ipairs(vec.sides(info.bounds)) do size = size * (side > 0 and side or 1) end
+local function spacing_for(field, params, count)
+  local info, flat, size = field:info(), shape.flat_axis(field, params), math.max(shape.coverage(field), 0.01)
+  for axis, side in ipairs(vec.times(vec.sides(info.bounds), info.stretch)) do size = size * (axis == flat and 1 or math.abs(side)) end
   count = math.max(count, 1)
-  if info.dimensions == 2 then return math.sqrt(size) * math.max(1.45 / count ^ 0.82, 1 / 300) end
+  if flat then return math.sqrt(size) * math.max(1.45 / count ^ 0.82, 1 / 300) end
   return size ^ (1 / 3) * math.max(0.8 / count ^ 0.44, 1 / 60)
 end
 
@@ -43,7 +44,8 @@ local function where_flow_is(field, opts)
   if #points <= opts.count then return nil end
   local velocity = field:sample(points, opts.time)
   local speed = velocity:norm()
-  local ahead = points + velocity / speed * (0.01 * vec.length(vec.sides(shape.box(field))))
+  local drift = field:drift(points, velocity)
+  local ahead = points + drift / (drift * field:info().stretch):norm() * (0.01 * vec.length(shape.sides(field)))
   local change = (field:sample(ahead, opts.time) - velocity):norm() / (speed + speed:summary().mean)
   local weight = (change / change:quantile(0.97)):min(1) ^ 2
   weight = weight:isfinite():where(weight, 0) + 0.004
@@ -61,17 +63,17 @@ end
 
 ---Points spread evenly through a ball, or a disc in 2D, by the golden angle.
 ---@param field eddyline.Field
----@param sphere number[]
+---@param params table
 ---@param count integer
 ---@return eddyline.Array
-local function in_sphere(field, sphere, count)
-  local flat, index = shape.flat_axis(field), ed.array.range(0.5, count - 0.5, count)
+local function in_sphere(field, params, count)
+  local sphere, flat, index = params.sphere, shape.flat_axis(field, params), ed.array.range(0.5, count - 0.5, count)
   local angle, height = index * 2.399963229728653, flat and index * 0 or (index * 0.7548776662 % 1) * 2 - 1
   local radius, ring = (index / count) ^ (flat and 1 / 2 or 1 / 3) * sphere[4], (1 - height * height):sqrt()
   local pole = flat or 3
   local offsets = angle:cos() * ring * vec.axis(pole % 3 + 1) + angle:sin() * ring * vec.axis((pole + 1) % 3 + 1)
     + height * vec.axis(pole)
-  return offsets * radius + { table.unpack(sphere, 1, 3) }
+  return offsets * radius / params.stretch + { table.unpack(sphere, 1, 3) }
 end
 
 ---Through the middle of the box, along the axis that the flow crosses most.
@@ -86,16 +88,17 @@ function seeding.default_rake(field, params)
     local rake = { from[1], from[2], from[3], to[1], to[2], to[3] }
     local velocity = field:sample(on_rake(rake, 32), params.time)
     local across = (velocity * vec.sub({ 1, 1, 1 }, vec.axis(axis))):norm():summary().sum
-    if side > 0 and across > most then best, most = rake, across end
+    if axis ~= shape.flat_axis(field, params) and across > most then best, most = rake, across end
   end
   return best
 end
 
 ---@param field eddyline.Field
+---@param params table
 ---@return number[]
-function seeding.default_sphere(field)
+function seeding.default_sphere(field, params)
   local sphere = vec.center(shape.box(field))
-  sphere[4] = 0.1 * shape.longest_side(field)
+  sphere[4] = 0.1 * shape.longest_side(field, params.stretch)
   return sphere
 end
 
@@ -107,15 +110,19 @@ end
 function seeding.trace_options(field, params, count, clicked)
   local info = field:info()
   local where = { count = count, seed = params.seed, time = params.time, min_speed = params.min_speed * info.max_speed }
-  local kind = params.seeding
+  local kind, slab = params.seeding, params.flat and info.slab_axis
+  if slab then
+    where.within = shape.box(field)
+    where.within[2 * slab - 1], where.within[2 * slab] = shape.level(field, slab, 0.5), shape.level(field, slab, 0.5)
+  end
   local seeds = kind == "flow" and where_flow_is(field, where) or kind == "rake" and on_rake(params.rake, count)
-    or kind == "sphere" and in_sphere(field, params.sphere, count) or kind == "points" and (clicked or {}) or nil
+    or kind == "sphere" and in_sphere(field, params, count) or kind == "points" and (clicked or {}) or nil
   return {
     seeds = seeds, count = not seeds and count or nil, seed = params.seed, min_speed = where.min_speed,
-    spacing = params.seeding == "even" and spacing_for(info, count) or nil,
+    spacing = params.seeding == "even" and spacing_for(field, params, count) or nil, within = where.within,
     [params.pathlines and "start" or "time"] = params.time,
     direction = params.direction, method = params.method, step = params.step, max_steps = params.max_steps,
-    max_length = params.length > 0 and params.length * vec.length(vec.sides(shape.box(field))) or nil,
+    max_length = params.length > 0 and params.length * vec.length(shape.sides(field)) or nil,
     duration = params.duration > 0 and params.duration or nil,
   }
 end
@@ -125,17 +132,18 @@ end
 ---@param params table
 ---@return integer
 function seeding.default_count(field, params)
-  local info = field:info()
+  local flat = shape.flat_axis(field, params)
   if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then return 40 end
   -- A slender box takes less of the picture, and so holds fewer.
-  local sides = vec.sides(shape.box(field))
+  local sides = shape.sides(field, params.stretch)
+  if flat then sides[flat] = 0 end
   table.sort(sides)
   local room = value.clamp(3 * sides[2] / sides[3], 0.1, 1)
-  if info.dimensions == 2 then return math.floor((params.pathlines and 300 or 140) * room) end
+  if flat then return math.floor((params.pathlines and 300 or 140) * room) end
   if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
-  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(vec.sides(shape.box(field))) end
+  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(shape.sides(field)) end
   return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end
 

@@ -1,0 +1,147 @@
+/* open.c: fields from files and from other fields, and back into files. */
+#include "io/open.h"
+
+#include "bind.h"
+#include "field/builtin.h"
+#include "field/resample.h"
+#include "io/write_volume.h"
+
+#include <string.h>
+
+typedef struct open_job {
+    bind_job base;
+    const char **paths;
+    size_t count;
+    ed_open_opts opts;
+    double bounds[6];
+    const ed_builtin *flow;
+} open_job;
+
+static void *open_work(bind_job *base) {
+    open_job *job = (open_job *)base;
+    job->opts.job = &base->job;
+    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err) : ed_open(job->paths, job->count, &job->opts, &base->err);
+}
+
+static void copy_text(lua_State *L, const char *text, const char *name, char *out, size_t size) {
+    if (strlen(text) >= size) bind_raise(L, lua_pushfstring(L, "open: %s is longer than the limit of %d bytes", name, (int)size - 1));
+    memcpy(out, text, strlen(text) + 1);
+}
+
+/* The text stays alive in the table. */
+static const char *text_field(lua_State *L, int table, const char *key) {
+    const char *text = lua_getfield(L, table, key) == LUA_TSTRING ? bind_text(L, -1) : "";
+    lua_pop(L, 1);
+    return text;
+}
+
+/* (paths, vector names, options with `columns` as one text) */
+static int l_open(lua_State *L) {
+    size_t count, names;
+    double dims[3] = {0, 0, 0};
+    luaL_checktype(L, 3, LUA_TTABLE);
+    const char **paths = bind_texts(L, 1, &count), **vector = bind_texts(L, 2, &names);
+    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
+    ed_hints *hints = &job->opts.hints;
+    job->paths = paths;
+    job->count = count;
+    for (size_t i = 0; i < ED_MIN(names, 3); i++) copy_text(L, vector[i], "vector", hints->vector[i], ED_NAME_SIZE);
+    copy_text(L, text_field(L, 3, "columns"), "columns", hints->columns, sizeof hints->columns);
+    copy_text(L, text_field(L, 3, "dtype"), "dtype", hints->dtype, sizeof hints->dtype);
+    bind_numbers_field(L, 3, "dims", dims, 3);
+    for (int a = 0; a < 3; a++) hints->dims[a] = (size_t)dims[a];
+    hints->planar = bind_flag_field(L, 3, "planar");
+    hints->offset = (uint64_t)bind_number_field(L, 3, "offset");
+    if (bind_numbers_field(L, 3, "bounds", job->bounds, 6)) job->opts.bounds = job->bounds;
+    job->opts.y_down = bind_flag_field(L, 3, "y_down");
+    job->opts.geographic = bind_flag_field(L, 3, "geographic");
+    if (*text_field(L, 3, "time_unit")) job->opts.time_unit = text_field(L, 3, "time_unit");
+    return bind_job_run(L);
+}
+
+/* (index in native.builtins, nodes) */
+static int l_builtin(lua_State *L) {
+    int index = bind_int(L, 1, 1, (int)ed_builtin_count), nodes = bind_int(L, 2, 0, INT32_MAX);
+    open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
+    job->flow = &ed_builtins[index - 1];
+    job->count = (size_t)nodes;
+    return bind_job_run(L);
+}
+
+typedef struct field_job {
+    bind_job base;
+    const ed_field *field, *grid;
+    int number;
+    double time;
+    const char *path;
+    bool as_npy;
+} field_job;
+
+static field_job *new_field_job(lua_State *L, void *(*work)(bind_job *), const char *result_type) {
+    field_job *job = bind_job_new(L, sizeof *job, work, result_type);
+    job->field = bind_job_hold(L, &job->base, 1, FIELD_TYPE);
+    return job;
+}
+
+static void *resample_work(bind_job *base) {
+    const field_job *job = (field_job *)base;
+    return ed_field_resample(job->field, (size_t)job->number, &base->err);
+}
+
+/* (field, nodes or 0) */
+static int l_resample(lua_State *L) {
+    int nodes = bind_int(L, 2, 0, INT32_MAX);
+    new_field_job(L, resample_work, FIELD_TYPE)->number = nodes;
+    return bind_job_run(L);
+}
+
+static void *measure_work(bind_job *base) {
+    const field_job *job = (field_job *)base;
+    ed_resampling_error found;
+    ed_array *row = ed_measure_resampling(job->field, job->grid, &found, &base->err) ? ed_array_new(ED_F64, 1, 3, &base->err) : NULL;
+    if (row) memcpy(row->data, (double[]){found.rms, found.most, found.covered}, 3 * sizeof(double));
+    return row;
+}
+
+/* (field, its resampling) gives a row of the rms and largest errors, and the share compared */
+static int l_resampling_error(lua_State *L) {
+    field_job *job = new_field_job(L, measure_work, ARRAY_TYPE);
+    job->grid = bind_job_hold(L, &job->base, 2, FIELD_TYPE);
+    luaL_argcheck(L, !job->grid->mesh, 2, "a grid is needed");
+    return bind_job_run(L);
+}
+
+static void *write_work(bind_job *base) {
+    field_job *job = (field_job *)base;
+    return (job->as_npy ? ed_write_npy : ed_write_vti)(job->field, job->number, job->time, job->path, &base->err) ? job : NULL;
+}
+
+/* (uniform field, scalar from 1 or 0 for the velocity, time, path, as .npy) */
+static int l_write_volume(lua_State *L) {
+    lua_settop(L, 5);
+    field_job *job = new_field_job(L, write_work, NULL);
+    luaL_argcheck(L, !job->field->mesh, 1, "a grid is needed");
+    job->number = bind_int(L, 2, 0, job->field->scalar_count) - 1;
+    job->time = luaL_checknumber(L, 3);
+    job->path = bind_text(L, 4);
+    job->as_npy = lua_toboolean(L, 5);
+    return bind_job_run(L);
+}
+
+void bind_open(lua_State *L) {
+    static const luaL_Reg functions[] = {
+        {"open", l_open}, {"builtin", l_builtin}, {"resample", l_resample}, {"resampling_error", l_resampling_error},
+        {"write_volume", l_write_volume}, {NULL, NULL},
+    };
+    luaL_setfuncs(L, functions, 0);
+    lua_newtable(L);
+    for (size_t i = 0; i < ed_builtin_count; i++) {
+        lua_newtable(L);
+        lua_pushstring(L, ed_builtins[i].name);
+        lua_setfield(L, -2, "name");
+        lua_pushstring(L, ed_builtins[i].summary);
+        lua_setfield(L, -2, "summary");
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    lua_setfield(L, -2, "builtins");
+}

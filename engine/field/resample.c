@@ -1,0 +1,130 @@
+#include "field/resample.h"
+
+#include "base/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_BY_DEFAULT = 1 << 23 }; /* nodes */
+
+typedef struct resampler {
+    ed_source source;
+    ed_field *field;
+    size_t dims[3];
+    double *axes[3];
+} resampler;
+
+typedef struct filling {
+    const resampler *from;
+    const ed_volume *volume;
+    float *out;
+} filling;
+
+static void fill_rows(void *context, size_t begin, size_t end) {
+    const filling *job = context;
+    const resampler *from = job->from;
+    size_t width = job->volume->width;
+    ed_cell near = {0};
+    for (size_t row = begin; row < end; row++)
+        for (size_t i = 0; i < from->dims[0]; i++) {
+            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]], from->axes[2][row / from->dims[1]]}, value[3];
+            bool valid = ed_field_sample(from->field, job->volume, p, &near, value);
+            for (size_t c = 0; c < width; c++) job->out[(row * from->dims[0] + i) * width + c] = valid ? (float)value[c] : NAN;
+        }
+}
+
+static bool read_resampled(ed_source *self, int step, int scalar, float *out, ed_error *err) {
+    const resampler *from = (resampler *)self;
+    ed_volume *volume = ed_field_volume(from->field, scalar, from->field->times[step], err);
+    if (volume) ed_parallel_for(from->dims[1] * from->dims[2], 8, fill_rows, &(filling){from, volume, out});
+    ed_release(volume);
+    return volume != NULL;
+}
+
+static void clear_resampler(void *self) {
+    resampler *from = self;
+    ed_release(from->field);
+    for (int a = 0; a < 3; a++) free(from->axes[a]);
+}
+
+static double side_of(const ed_field *field, int a) {
+    return (field->space.max[a] - field->space.min[a]) * field->space.stretch[a];
+}
+
+/* A stretched axis gets cells as fine as its finest, up to four times as many. A mesh gets three cells for
+ * the width of its mean one, taking its cells to fill the box. */
+static void suit_cells(const ed_field *field, double cells[3]) {
+    double dimension = field->flat_axis < 0 ? 3 : 2, volume = 1, total = 1;
+    for (int a = 0; a < 3; a++) volume *= a == field->flat_axis ? 1 : side_of(field, a) / field->space.unit;
+    for (int a = 0; a < 3; a++) {
+        double finest = INFINITY, given = (double)field->dims[a] - 1;
+        for (size_t i = 1; i < field->dims[a]; i++) finest = fmin(finest, field->axes[a][i] - field->axes[a][i - 1]);
+        cells[a] = field->mesh ? 3 * side_of(field, a) / field->space.unit / pow(volume / (double)field->given_nodes, 1 / dimension)
+                               : fmin(side_of(field, a) / field->space.stretch[a] / finest, 4 * given);
+        total *= fmax(cells[a], 1);
+    }
+    double shrink = pow(fmin(fmax(MOST_BY_DEFAULT, (double)field->given_nodes) / total, 1), 1 / dimension);
+    for (int a = 0; a < 3; a++) cells[a] = fmin(cells[a] * shrink, ED_MAX_AXIS_NODES - 1);
+}
+
+static bool lay_out(resampler *from, size_t nodes, ed_error *err) {
+    const ed_field *field = from->field;
+    double cells[3], longest = fmax(fmax(side_of(field, 0), side_of(field, 1)), side_of(field, 2));
+    suit_cells(field, cells);
+    for (int a = 0; a < 3; a++) {
+        if (nodes) cells[a] = (double)(nodes - 1) * side_of(field, a) / longest;
+        from->dims[a] = a == field->flat_axis ? 1 : (size_t)fmax(round(cells[a]), 1) + 1;
+    }
+    if (!ed_check_dims(from->dims, err)) return false;
+    for (int a = 0; a < 3; a++) {
+        size_t last = from->dims[a] - 1;
+        double min = field->space.min[a], max = field->space.max[a];
+        if (!(from->axes[a] = ed_alloc(last + 1, sizeof(double), err))) return false;
+        for (size_t i = 0; i <= last; i++) from->axes[a][i] = i == last ? max : min + (max - min) * (double)i / (double)last;
+    }
+    return true;
+}
+
+ed_field *ed_field_resample(const ed_field *field, size_t nodes, ed_error *err) {
+    resampler *from = ed_object_new(sizeof *from, clear_resampler, err);
+    if (!from) return NULL;
+    from->source.read = read_resampled;
+    from->field = ed_retain(field);
+    ed_field_spec spec = {
+        .steps = field->steps, .times = field->times, .vector = {field->vector[0], field->vector[1], field->vector[2]},
+        .scalar_count = field->scalar_count, .scalars = (const char *const *)field->scalars,
+        .scalar_units = (const char *const *)field->scalar_units, .units = field->units, .planar = true, .source = &from->source,
+    };
+    ed_field *grid = NULL;
+    if (lay_out(from, nodes, err)) {
+        memcpy(spec.dims, from->dims, sizeof spec.dims);
+        memcpy(spec.axes, from->axes, sizeof spec.axes);
+        grid = ed_field_new(&spec, err);
+    }
+    ed_release(from);
+    return grid;
+}
+
+bool ed_measure_resampling(const ed_field *field, const ed_field *grid, ed_resampling_error *found, ed_error *err) {
+    ed_volume *exact = ed_field_first_volume(field, err), *coarse = exact ? ed_field_first_volume(grid, err) : NULL;
+    double valid = 0, compared = 0, squares = 0, most = 0;
+    for (size_t node = 0; coarse && node < (field->mesh ? field->given_nodes : field->nodes); node++) {
+        const float *wanted = exact->values + 3 * node;
+        double p[3], got[3], squared = 0;
+        for (size_t a = 0, rest = node; a < 3; a++) {
+            p[a] = field->mesh ? field->mesh->points[node][a] : field->axes[a][rest % field->dims[a]];
+            rest /= ED_MAX(field->dims[a], 1);
+        }
+        valid += !isnan(wanted[0]);
+        if (isnan(wanted[0]) || !ed_field_sample(grid, coarse, p, NULL, got)) continue;
+        for (int c = 0; c < 3; c++) squared += (got[c] - wanted[c]) * (got[c] - wanted[c]);
+        compared++;
+        squares += squared;
+        most = fmax(most, squared);
+    }
+    double top = coarse && exact->max_norm > 0 ? exact->max_norm : 1;
+    *found = (ed_resampling_error){sqrt(squares / fmax(compared, 1)) / top, sqrt(most) / top, compared / fmax(valid, 1)};
+    ed_release(exact);
+    ed_release(coarse);
+    return coarse != NULL;
+}

@@ -1,0 +1,160 @@
+#include "io/join.h"
+
+#include "io/place.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool ed_pieces_add(ed_pieces *pieces, ed_dataset *piece, ed_error *err) {
+    bool added = piece && ed_reserve(&pieces->piece, &pieces->capacity, pieces->count + 1, sizeof(ed_dataset *), err);
+    if (added)
+        pieces->piece[pieces->count++] = piece;
+    else
+        ed_release(piece);
+    return added;
+}
+
+static void clear_pieces(void *self) {
+    ed_pieces *pieces = self;
+    for (size_t i = 0; i < pieces->count; i++) ed_release(pieces->piece[i]);
+    free(pieces->piece);
+}
+
+ed_pieces *ed_pieces_new(ed_error *err) { return ed_object_new(sizeof(ed_pieces), clear_pieces, err); }
+
+/* Copies a piece's box of items into the whole's. Along an index with cells, there is one fewer of those. */
+static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cells, size_t size, const void *from, void *to) {
+    size_t all[3], own[3];
+    for (int a = 0; a < 3; a++) {
+        size_t fewer = cells && whole->dims[a] > 1;
+        all[a] = whole->dims[a] - fewer;
+        own[a] = piece->dims[a] - fewer;
+    }
+    for (size_t row = 0; row < own[1] * own[2]; row++) {
+        size_t first = piece->corner[0] + all[0] * (piece->corner[1] + row % own[1] + all[1] * (piece->corner[2] + row / own[1]));
+        memcpy((char *)to + first * size, (const char *)from + row * own[0] * size, own[0] * size);
+    }
+}
+
+static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *own, int step, float *out, ed_error *err) {
+    size_t size = own->components * sizeof *out;
+    float *values = data->unstructured ? out : ed_alloc(ed_dataset_tuples(piece, own->on_cells), size, err);
+    bool read = values && ed_dataset_read_plain(piece, own, ED_MIN(step, piece->steps - 1), values, err);
+    if (!read && strcmp(piece->path, data->path) != 0) ed_error_prefix(err, piece->path);
+    if (piece->in != data->in) ed_stream_rest(piece->in);
+    if (data->unstructured) return read;
+    if (read) copy_box(data, piece, own->on_cells, size, values, out);
+    free(values);
+    return read;
+}
+
+static bool fetch_joined(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
+    const ed_pieces *pieces = data->payload;
+    for (size_t i = 0, count = ed_dataset_tuples(data, variable->on_cells) * variable->components; i < count; i++) out[i] = NAN;
+    for (size_t i = 0; i < pieces->count; i++) {
+        ed_dataset *piece = pieces->piece[i];
+        const ed_variable *own = ed_dataset_find(piece, variable->name, variable->components, variable->on_cells);
+        if (own && !fetch_piece(data, piece, own, step, out, err)) return false;
+        if (data->unstructured) out += ed_dataset_tuples(piece, variable->on_cells) * variable->components;
+    }
+    return true;
+}
+
+bool ed_join_variables(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
+    data->payload = ed_retain(pieces);
+    data->fetch = fetch_joined;
+    for (size_t i = 0; i < pieces->count; i++) {
+        ed_dataset *piece = pieces->piece[i];
+        for (size_t v = 0; v < piece->variable_count; v++) {
+            const ed_variable *own = &piece->variables[v];
+            ed_variable *variable = ed_dataset_variable(data, own->name, own->components, own->on_cells, err);
+            if (!variable) return false;
+            variable->role = own->role;
+            memcpy(variable->units, own->units, sizeof own->units);
+        }
+        if (!data->times && piece->times && !ed_dataset_set_time(data, piece->times[0], err)) return false;
+        for (int k = 0; k < piece->notice_count; k++) ed_dataset_notice(data, "%s", piece->notices[k]);
+        if (i == 0) data->units = piece->units;
+        if (piece->in != data->in) ed_stream_rest(piece->in);
+        size_t cells = piece->cells.count; /* all that is still needed of its geometry */
+        ed_cell_list_clear(&piece->cells);
+        piece->cells.count = cells;
+        free(piece->points);
+        piece->points = NULL;
+    }
+    return true;
+}
+
+static bool take_only(ed_dataset *data, ed_pieces *pieces) {
+    ed_dataset_become(data, pieces->piece[--pieces->count]);
+    return true;
+}
+
+static double *unknown_positions(size_t count, ed_error *err) {
+    double *positions = ed_alloc(count, sizeof *positions, err);
+    for (size_t i = 0; positions && i < count; i++) positions[i] = NAN;
+    return positions;
+}
+
+static bool place_box(ed_dataset *data, ed_dataset *piece, ed_error *err) {
+    for (int a = 0; a < 3 && piece->axes[a]; a++) {
+        if (!data->axes[a] && !(data->axes[a] = unknown_positions(data->dims[a], err))) return false;
+        memcpy(data->axes[a] + piece->corner[a], piece->axes[a], piece->dims[a] * sizeof(double));
+    }
+    if (!piece->point_run.count) return true;
+    if (!data->points && !(data->points = unknown_positions(3 * ed_dataset_nodes(data), err))) return false;
+    if (!ed_place_points(piece, err)) return false;
+    copy_box(data, piece, false, 3 * sizeof(double), piece->points, data->points);
+    return true;
+}
+
+bool ed_join_boxes(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
+    if (pieces->count == 1 && memcmp(pieces->piece[0]->dims, data->dims, sizeof data->dims) == 0) return take_only(data, pieces);
+    double covered = 0;
+    for (size_t i = 0; i < pieces->count; i++) covered += (double)ed_dataset_nodes(pieces->piece[i]);
+    bool made = 64 * covered >= (double)ed_dataset_nodes(data) ||
+                ED_FAIL(err, "its pieces hold only %.0f of the %zu nodes of WholeExtent", covered, ed_dataset_nodes(data));
+    for (size_t i = 0; made && i < pieces->count; i++) made = place_box(data, pieces->piece[i], err);
+    return made && ed_join_variables(data, pieces, err);
+}
+
+static int dimension_of(const ed_dataset *piece) {
+    if (ed_dataset_nodes(piece) == 0) return -1;
+    if (piece->unstructured) return piece->cells.dimension;
+    int rank = (piece->dims[0] > 1) + (piece->dims[1] > 1) + (piece->dims[2] > 1);
+    return rank > 1 ? rank : -1;
+}
+
+static bool gather_blocks(ed_dataset *data, const ed_pieces *pieces, ed_error *err) {
+    double nodes = 0;
+    for (size_t i = 0; i < pieces->count; i++) nodes += (double)ed_dataset_nodes(pieces->piece[i]);
+    if (!ed_dataset_set_unstructured(data, nodes, err) || !(data->points = ed_alloc(data->dims[0], 3 * sizeof(double), err)))
+        return false;
+    for (size_t i = 0, first = 0; i < pieces->count; first += ed_dataset_nodes(pieces->piece[i++])) {
+        ed_dataset *piece = pieces->piece[i];
+        if (piece->steps > 1) return ED_FAIL(err, "%s has time steps of its own, so it cannot be a piece", piece->path);
+        if (!ed_place_points(piece, err) ||
+            !(piece->unstructured ? ed_cell_list_append(&data->cells, &piece->cells, first, err)
+                                  : ed_cell_list_append_grid(&data->cells, piece->dims, first, err)))
+            return false;
+        memcpy(data->points + 3 * first, piece->points, 3 * sizeof(double) * ed_dataset_nodes(piece));
+        if (piece->in != data->in) ed_stream_rest(piece->in);
+    }
+    return (data->twins = ed_find_twins(data->points, data->dims[0], err)) != NULL;
+}
+
+bool ed_join_blocks(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
+    int highest = 0;
+    size_t kept = 0;
+    for (size_t i = 0; i < pieces->count; i++) highest = ED_MAX(highest, dimension_of(pieces->piece[i]));
+    for (size_t i = 0; i < pieces->count; i++) {
+        if (dimension_of(pieces->piece[i]) == highest)
+            pieces->piece[kept++] = pieces->piece[i];
+        else
+            ed_release(pieces->piece[i]);
+    }
+    pieces->count = kept;
+    if (kept == 1) return take_only(data, pieces);
+    return gather_blocks(data, pieces, err) && ed_join_variables(data, pieces, err);
+}

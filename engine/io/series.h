@@ -1,0 +1,29 @@
+/* series.h: sorting files into time steps. Files with the same leading variable, such as all those of u, are
+ * one strand; each strand has a frame for every step. */
+#pragma once
+#include "base/job.h"
+#include "io/choose.h"
+
+enum { ED_MAX_STRANDS = 32 };
+
+typedef struct ed_series {
+    ed_hints hints;
+    size_t strand_count;
+    ed_frames strands[ED_MAX_STRANDS];
+    ed_dataset *first[ED_MAX_STRANDS];  /* of the first step, kept open */
+    ed_dataset *latest[ED_MAX_STRANDS]; /* of the step last asked for */
+    const char *latest_paths[ED_MAX_STRANDS];
+    ed_units time_units; /* those of the frames' times */
+    const char *notice;
+} ed_series;
+
+/* `series` comes zeroed but for its hints. Steps are ordered by their times or, without those, by the numbers
+ * in the files' names. */
+bool ed_series_open(ed_series *series, const char *const *paths, size_t count, ed_job *job, ed_error *err);
+void ed_series_clear(ed_series *series);
+
+/* The datasets of a step, one for each strand, valid until the next call. */
+bool ed_series_step(ed_series *series, int step, ed_group *group, ed_error *err);
+
+/* The step within a dataset of that group. */
+int ed_series_step_in(const ed_series *series, int step, const ed_dataset *data);

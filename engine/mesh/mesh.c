@@ -1,0 +1,171 @@
+#include "mesh/mesh.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The faces of a quad and a hexahedron come in the order -r, +r, -s, +s, -t, +t. */
+const ed_shape_rules ed_shapes[] = {
+    {3, 3, {2, 2, 2}, {{2, 0}, {0, 1}, {1, 2}}, {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}},
+     {0, 1, 2, 0, 0, 1, 2, 0}, 0x07, {1. / 3, 1. / 3, 0}, 0.5},
+    {4, 4, {2, 2, 2, 2}, {{3, 0}, {1, 2}, {0, 1}, {2, 3}}, {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}},
+     {0, 1, 3, 2, 0, 1, 3, 2}, 0x0f, {0.5, 0.5, 0}, 1},
+    {4, 4, {3, 3, 3, 3}, {{0, 2, 3}, {0, 1, 3}, {0, 1, 2}, {1, 2, 3}},
+     {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {-1, -1, -1, 1}}, {0, 1, 2, 0, 3, 0, 0, 0}, 0x17, {0.25, 0.25, 0.25}, 1. / 6},
+    {5, 5, {3, 3, 3, 3, 4}, {{0, 3, 4}, {1, 2, 4}, {0, 1, 4}, {2, 3, 4}, {0, 1, 2, 3}},
+     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}}, {0, 1, 3, 2, 4, 4, 4, 4}, 0xff,
+     {0.5, 0.5, 0.25}, 16. / 27},
+    {6, 5, {4, 4, 4, 3, 3}, {{0, 2, 5, 3}, {0, 1, 4, 3}, {1, 2, 5, 4}, {0, 1, 2}, {3, 4, 5}},
+     {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}}, {0, 1, 2, 0, 3, 4, 5, 3}, 0x77,
+     {1. / 3, 1. / 3, 0.5}, 0.5},
+    {8, 6, {4, 4, 4, 4, 4, 4}, {{0, 3, 7, 4}, {1, 2, 6, 5}, {0, 1, 5, 4}, {3, 2, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}},
+     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}}, {0, 1, 3, 2, 4, 5, 7, 6},
+     0xff, {0.5, 0.5, 0.5}, 1},
+};
+
+static void forget_preparation(ed_mesh *mesh) {
+    free(mesh->neighbors);
+    free(mesh->branches);
+    free(mesh->leaves);
+    mesh->neighbors = mesh->leaves = NULL;
+    mesh->branches = NULL;
+}
+
+static void clear_mesh(void *self) {
+    ed_mesh *mesh = self;
+    forget_preparation(mesh);
+    free(mesh->points);
+    free(mesh->shapes);
+    free(mesh->first);
+    free(mesh->corners);
+    free(mesh->parents);
+    free(mesh->polygon_of);
+    pthread_mutex_destroy(&mesh->lock);
+}
+
+static bool measure_box(ed_mesh *mesh, ed_error *err) {
+    for (size_t i = 0; i < mesh->nodes; i++)
+        for (int a = 0; a < 3; a++) {
+            double x = mesh->points[i][a];
+            if (!(fabs(x) < 1e100)) return ED_FAIL(err, "node %zu has %c = %g, which is no usable position", i, 'x' + a, x);
+            mesh->min[a] = i ? ED_MIN(mesh->min[a], x) : x;
+            mesh->max[a] = i ? ED_MAX(mesh->max[a], x) : x;
+        }
+    return true;
+}
+
+/* Cells of two dimensions must lie in an axis plane, up to the rounding that a slicing filter leaves. */
+static bool find_flat_axis(ed_mesh *mesh, int dimension, ed_error *err) {
+    double sides[3];
+    int thinnest = 2;
+    for (int a = 2; a >= 0; a--) {
+        sides[a] = mesh->max[a] - mesh->min[a];
+        if (sides[a] < sides[thinnest]) thinnest = a;
+    }
+    double middle = fmin(sides[(thinnest + 1) % 3], sides[(thinnest + 2) % 3]);
+    double rounding = fmax((dimension ? 1e-4 : 1e-6) * middle, fmin(3e-7 * fabs(mesh->max[thinnest]), 0.01 * middle));
+    if (!(middle > 1e-100)) return ED_FAIL(err, "its nodes lie along one line, and a field needs an area or a volume");
+    if (dimension == 3 && !(sides[thinnest] > 1e-100)) return ED_FAIL(err, "its cells are solids, but have no extent along %c", 'x' + thinnest);
+    if (dimension == 2 && sides[thinnest] > rounding)
+        return ED_FAIL(err, "it is a curved or tilted surface (%.3g thick along %c), and a 2D field must lie in a plane of "
+                       "constant x, y or z", sides[thinnest], 'x' + thinnest);
+    mesh->flat_axis = dimension != 3 && sides[thinnest] <= rounding ? thinnest : -1;
+    if (mesh->flat_axis < 0) return true;
+    mesh->min[thinnest] = mesh->max[thinnest] = mesh->points[0][thinnest];
+    for (size_t i = 0; i < mesh->nodes; i++) mesh->points[i][thinnest] = mesh->min[thinnest];
+    return true;
+}
+
+static int find_slab_axis(const ed_mesh *mesh) {
+    int found = -1;
+    for (int a = 0; mesh->flat_axis < 0 && a < 3; a++) {
+        double side = mesh->max[a] - mesh->min[a];
+        size_t i = 0;
+        while (i < mesh->nodes && fabs(fabs(mesh->points[i][a] - mesh->min[a] - side / 2) / side - 0.5) < 1e-3) i++;
+        if (i == mesh->nodes && found >= 0) return -1;
+        if (i == mesh->nodes) found = a;
+    }
+    return found;
+}
+
+/* Returns the cells' dimension. */
+static int lay_out_curvilinear(ed_mesh *mesh) {
+    int rank = 0;
+    mesh->spans[0] = mesh->spans[1] = mesh->spans[2] = 1;
+    for (size_t a = 0, stride = 1; a < 3; stride *= mesh->dims[a++]) {
+        if (mesh->dims[a] == 1) continue;
+        mesh->strides[rank] = stride;
+        mesh->spans[rank++] = mesh->dims[a] - 1;
+    }
+    mesh->cells = mesh->given_cells = mesh->spans[0] * mesh->spans[1] * mesh->spans[2];
+    return rank;
+}
+
+static bool build(ed_mesh *mesh, const ed_mesh_spec *spec, ed_error *err) {
+    if (spec->nodes < 3) return ED_FAIL(err, "it has %zu nodes, and a field needs 3 or more", spec->nodes);
+    if (!(mesh->points = ed_alloc(spec->nodes, sizeof *mesh->points, err))) return false;
+    memcpy(mesh->points, spec->points, spec->nodes * sizeof *mesh->points);
+    memcpy(mesh->dims, spec->dims, sizeof mesh->dims);
+    mesh->nodes = mesh->given_nodes = spec->nodes;
+    mesh->widest = spec->widest;
+    int dimension = mesh->dims[0] ? lay_out_curvilinear(mesh) : spec->cells ? spec->cells->dimension : 0;
+    mesh->scattered = dimension == 0;
+    if (!measure_box(mesh, err) || !find_flat_axis(mesh, dimension, err)) return false;
+    mesh->slab_axis = find_slab_axis(mesh);
+    return mesh->dims[0] || mesh->scattered || ed_mesh_split(mesh, spec->cells, err);
+}
+
+ed_mesh *ed_mesh_new(const ed_mesh_spec *spec, ed_error *err) {
+    ed_mesh *mesh = ed_object_new(sizeof *mesh, clear_mesh, err);
+    if (!mesh) return NULL;
+    pthread_mutex_init(&mesh->lock, NULL);
+    if (build(mesh, spec, err)) return mesh;
+    ed_release(mesh);
+    return NULL;
+}
+
+bool ed_mesh_prepare(const ed_mesh *shared, ed_error *err) {
+    ed_mesh *mesh = (ed_mesh *)shared;
+    if (atomic_load(&mesh->prepared)) return true;
+    pthread_mutex_lock(&mesh->lock);
+    bool prepared = atomic_load(&mesh->prepared) ||
+                    ((!mesh->scattered || mesh->shapes || ed_mesh_triangulate(mesh, err)) &&
+                     (mesh->dims[0] || ed_mesh_link(mesh, err)) &&
+                     (!mesh->scattered || ed_mesh_open_holes(mesh, err)) && ed_mesh_plant_tree(mesh, err));
+    if (!prepared) forget_preparation(mesh);
+    atomic_store(&mesh->prepared, prepared);
+    pthread_mutex_unlock(&mesh->lock);
+    return prepared;
+}
+
+void ed_mesh_complete(const ed_mesh *mesh, float *values, size_t width) {
+    const uint32_t *parents = mesh->parents;
+    for (size_t node = mesh->given_nodes; node < mesh->nodes; node++, parents += parents[0] + 1)
+        for (size_t c = 0; c < width; c++) {
+            double sum = 0;
+            for (uint32_t i = 1; i <= parents[0]; i++) sum += values[parents[i] * width + c];
+            values[node * width + c] = (float)(sum / parents[0]);
+        }
+}
+
+ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]) {
+    if (!mesh->dims[0]) {
+        ed_shape shape = (ed_shape)mesh->shapes[cell];
+        for (int k = 0; k < ed_shapes[shape].corners; k++) corners[k] = mesh->corners[mesh->first[cell] + (uint32_t)k];
+        return shape;
+    }
+    uint32_t along = (uint32_t)mesh->spans[0], across = (uint32_t)mesh->spans[1], row = cell / along;
+    const size_t *stride = mesh->strides;
+    size_t base = cell % along * stride[0] + row % across * stride[1] + row / across * stride[2];
+    for (size_t k = 0; k < 8; k++)
+        corners[ed_shapes[ED_HEXAHEDRON].cube[k]] = (uint32_t)(base + (k & 1) * stride[0] + (k >> 1 & 1) * stride[1] + (k >> 2) * stride[2]);
+    return stride[2] ? ED_HEXAHEDRON : ED_QUAD;
+}
+
+uint32_t ed_mesh_neighbor(const ed_mesh *mesh, uint32_t cell, int face) {
+    if (!mesh->dims[0]) return mesh->neighbors[mesh->first[cell] + (uint32_t)face];
+    uint32_t step = (uint32_t)((face > 1 ? mesh->spans[0] : 1) * (face > 3 ? mesh->spans[1] : 1));
+    uint32_t span = (uint32_t)mesh->spans[face / 2], index = cell / step % span;
+    if (face & 1) return index + 1 < span ? cell + step : ED_NO_CELL;
+    return index > 0 ? cell - step : ED_NO_CELL;
+}

@@ -1,0 +1,47 @@
+-- What a figure calls a field's axes, quantities and times.
+local field_module = require "eddyline.field"
+
+local labels = {}
+
+---@param name string
+---@param unit string?
+---@return string
+local function with_unit(name, unit)
+  local shown = unit and unit ~= "" and unit ~= "1" and unit ~= "-" and not name:find(unit, 2, true)
+  return shown and ("%s (%s)"):format(name, unit) or name
+end
+
+---@param field eddyline.Field
+---@return string[] titles
+function labels.axes(field)
+  local info, titles = field_module.info(field), {}
+  for axis = 1, 3 do titles[axis] = with_unit(info.axes[axis], info.units.axes[axis]) end
+  return titles
+end
+
+---@param field eddyline.Field
+---@param name string "speed", "time" or a scalar's.
+---@return string
+function labels.quantity(field, name)
+  local units = field_module.info(field).units
+  if name == "speed" then return units.velocity and ("speed (%s)"):format(units.velocity) or name end
+  return with_unit(name, name == "time" and units.time or units.scalars[name])
+end
+
+---A date if the field has a calendar like today's, and otherwise a number.
+---@param field eddyline.Field
+---@param time number
+---@return string
+function labels.time(field, time)
+  local info = field_module.info(field)
+  local units = info.units
+  local moment = units.epoch and math.tointeger((units.epoch + time * units.seconds + 0.5) // 1)
+  if moment and math.abs(moment) < 2e11 then
+    return os.date(moment % 60 == 0 and "!%Y-%m-%d %H:%M" or "!%Y-%m-%d %H:%M:%S", moment)
+  end
+  local span = info.times[info.steps] - info.times[1]
+  local digits = span > 0 and time ~= 0 and math.ceil(math.log(math.abs(time) / span, 10)) + 3 or 4
+  return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time, units.seconds and " " .. units.time:match("^%S*") or "")
+end
+
+return labels
