@@ -99,7 +99,11 @@ static void describe_nodes(lua_State *L, const ed_field *field) {
     else
         lua_setfield(L, -2, "dims");
     set_numbers(L, "bounds", bounds, 6);
-    set_text(L, "grid", !mesh ? (uniform ? "uniform" : "rectilinear") : mesh->dims[0] ? "curvilinear" : mesh->scattered ? "points" : "unstructured");
+    set_text(L, "grid",
+             !mesh             ? (uniform ? "uniform" : "rectilinear")
+             : mesh->dims[0]   ? "curvilinear"
+             : mesh->scattered ? "points"
+                               : "unstructured");
     bind_set_integer(L, "nodes", (lua_Integer)field->given_nodes);
     if (mesh && !mesh->scattered) bind_set_integer(L, "cells", (lua_Integer)mesh->given_cells);
     if (field->flat_axis >= 0) bind_set_integer(L, "flat_axis", field->flat_axis + 1);
@@ -126,6 +130,7 @@ static void describe_units(lua_State *L, const ed_field *field) {
     lua_setfield(L, -2, "units");
 }
 
+/* Gives its description, and the files that its files name. */
 static int l_describe(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     ed_error err;
@@ -143,7 +148,19 @@ static int l_describe(lua_State *L) {
     set_texts(L, "vector", field->vector, 3);
     set_texts(L, "scalars", field->scalars, field->scalar_count);
     set_texts(L, "notices", field->notices, field->notice_count);
-    return 1;
+    lua_newtable(L);
+    for (const char *path = field->named_files; path && *path; path += strlen(path) + 1) {
+        lua_pushstring(L, path);
+        lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+    }
+    return 2;
+}
+
+/* (field, at most so many) */
+static int l_nodes(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    size_t most = (size_t)bind_int(L, 2, 0, INT32_MAX);
+    BIND_RETURN(L, ARRAY_TYPE, ed_field_nodes(field, most, &err));
 }
 
 static int check_quantity(lua_State *L, int index, const ed_field *field) {
@@ -224,7 +241,8 @@ static int l_sample_all(lua_State *L) {
 }
 
 static ed_array *scatter(volume_job *job, const ed_volume *velocity) {
-    return ed_scatter(job->field, velocity, job->count, job->seed, job->min_speed, job->bounded ? job->within : NULL, &job->base.err);
+    return ed_scatter(job->field, velocity, job->count, job->seed, job->min_speed,
+                      job->bounded ? job->within : NULL, &job->base.err);
 }
 
 /* (..., count, seed, min_speed, { within }) */
@@ -239,7 +257,8 @@ static int l_scatter(lua_State *L) {
 }
 
 static ed_array *mask_surface(volume_job *job, const ed_volume *velocity) {
-    return (job->field->mesh ? ed_mesh_surface : ed_mask_surface)(job->field, velocity, job->capped, &job->base.err);
+    return (job->field->mesh ? ed_mesh_surface : ed_mask_surface)(job->field, velocity, job->capped,
+                                                                  &job->base.err);
 }
 
 /* (..., capped) */
@@ -251,7 +270,8 @@ static int l_mask_surface(lua_State *L) {
 }
 
 static ed_array *outline(volume_job *job, const ed_volume *velocity) {
-    return job->field->mesh ? ed_mesh_outline(job->field, velocity, &job->base.err) : ed_array_new(ED_F64, 0, 3, &job->base.err);
+    return job->field->mesh ? ed_mesh_outline(job->field, velocity, &job->base.err)
+                            : ed_array_new(ED_F64, 0, 3, &job->base.err);
 }
 
 static int l_outline(lua_State *L) {
@@ -261,15 +281,11 @@ static int l_outline(lua_State *L) {
 
 void bind_field(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"check_dims", l_check_dims},
-        {"field", l_field},
-        {"describe", l_describe},
-        {"sample", l_sample},
-        {"sample_all", l_sample_all},
-        {"scatter", l_scatter},
-        {"mask_surface", l_mask_surface},
-{"outline", l_outline},
-        {NULL, NULL},
+        {"check_dims", l_check_dims}, {"field", l_field},
+        {"describe", l_describe},     {"nodes", l_nodes},
+        {"sample", l_sample},         {"sample_all", l_sample_all},
+        {"scatter", l_scatter},       {"mask_surface", l_mask_surface},
+        {"outline", l_outline},       {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});

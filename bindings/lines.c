@@ -38,13 +38,14 @@ static int l_trace(lua_State *L) {
         .duration = bind_number_field(L, 2, "duration"),
         .min_speed = bind_number_field(L, 2, "min_speed"),
         .time = bind_number_field(L, 2, "time"),
+        .within = bind_numbers_field(L, 2, "within", job->within, 6) ? job->within : NULL,
         .pathlines = bind_flag_field(L, 2, "pathlines"),
         .open_loops = !bind_flag_field(L, 2, "close_loops"),
         .job = &job->base.job,
     };
     job->even =
         (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0),
-                       (uint64_t)bind_int_field(L, 2, "seed"), bind_numbers_field(L, 2, "within", job->within, 6) ? job->within : NULL};
+                       (uint64_t)bind_int_field(L, 2, "seed")};
     return bind_job_run(L);
 }
 

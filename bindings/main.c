@@ -26,9 +26,10 @@ static void push_script_folder(lua_State *L) {
 }
 
 static int open_native(lua_State *L) {
-    static void (*const parts[])(lua_State *) = {
-        bind_array,    bind_array_math, bind_canvas, bind_field,  bind_files,  bind_image, bind_interrupt,
-        bind_terminal, bind_json,       bind_lines, bind_open, bind_render, bind_system, bind_task,  bind_window};
+    static void (*const parts[])(lua_State *) = {bind_array,  bind_array_math, bind_canvas,    bind_field,
+                                                 bind_files,  bind_image,      bind_interrupt, bind_terminal,
+                                                 bind_json,   bind_lines,      bind_open,      bind_render,
+                                                 bind_system, bind_task,       bind_window};
     lua_newtable(L);
     for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
     push_script_folder(L);
@@ -55,8 +56,8 @@ static int run(lua_State *L) {
 int main(int argc, char **argv) {
     (void)argc;
     signal(SIGXFSZ, SIG_IGN); /* a file over the size limit is then an error that we can clean up after */
-    /* Set before any thread starts. netCDF then reads no settings for servers, and HDF5 does not lock out a solver
-     * that is still writing. */
+    /* Set before any thread starts. netCDF then reads no settings for servers, and HDF5 does not lock out a
+     * solver that is still writing. */
     setenv("NCRCENV_IGNORE", "1", false);
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", false);
     atexit(ed_render_settle);

@@ -20,11 +20,14 @@ typedef struct open_job {
 static void *open_work(bind_job *base) {
     open_job *job = (open_job *)base;
     job->opts.job = &base->job;
-    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err) : ed_open(job->paths, job->count, &job->opts, &base->err);
+    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err)
+                     : ed_open(job->paths, job->count, &job->opts, &base->err);
 }
 
 static void copy_text(lua_State *L, const char *text, const char *name, char *out, size_t size) {
-    if (strlen(text) >= size) bind_raise(L, lua_pushfstring(L, "open: %s is longer than the limit of %d bytes", name, (int)size - 1));
+    if (strlen(text) >= size)
+        bind_raise(L,
+                   lua_pushfstring(L, "open: %s is longer than the limit of %d bytes", name, (int)size - 1));
     memcpy(out, text, strlen(text) + 1);
 }
 
@@ -45,7 +48,8 @@ static int l_open(lua_State *L) {
     ed_hints *hints = &job->opts.hints;
     job->paths = paths;
     job->count = count;
-    for (size_t i = 0; i < ED_MIN(names, 3); i++) copy_text(L, vector[i], "vector", hints->vector[i], ED_NAME_SIZE);
+    for (size_t i = 0; i < ED_MIN(names, 3); i++)
+        copy_text(L, vector[i], "vector", hints->vector[i], ED_NAME_SIZE);
     copy_text(L, text_field(L, 3, "columns"), "columns", hints->columns, sizeof hints->columns);
     copy_text(L, text_field(L, 3, "dtype"), "dtype", hints->dtype, sizeof hints->dtype);
     bind_numbers_field(L, 3, "dims", dims, 3);
@@ -98,7 +102,9 @@ static int l_resample(lua_State *L) {
 static void *measure_work(bind_job *base) {
     const field_job *job = (field_job *)base;
     ed_resampling_error found;
-    ed_array *row = ed_measure_resampling(job->field, job->grid, &found, &base->err) ? ed_array_new(ED_F64, 1, 3, &base->err) : NULL;
+    ed_array *row = ed_measure_resampling(job->field, job->grid, &found, &base->err)
+                        ? ed_array_new(ED_F64, 1, 3, &base->err)
+                        : NULL;
     if (row) memcpy(row->data, (double[]){found.rms, found.most, found.covered}, 3 * sizeof(double));
     return row;
 }
@@ -113,7 +119,10 @@ static int l_resampling_error(lua_State *L) {
 
 static void *write_work(bind_job *base) {
     field_job *job = (field_job *)base;
-    return (job->as_npy ? ed_write_npy : ed_write_vti)(job->field, job->number, job->time, job->path, &base->err) ? job : NULL;
+    return (job->as_npy ? ed_write_npy : ed_write_vti)(job->field, job->number, job->time, job->path,
+                                                       &base->err)
+               ? job
+               : NULL;
 }
 
 /* (uniform field, scalar from 1 or 0 for the velocity, time, path, as .npy) */
@@ -130,8 +139,12 @@ static int l_write_volume(lua_State *L) {
 
 void bind_open(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"open", l_open}, {"builtin", l_builtin}, {"resample", l_resample}, {"resampling_error", l_resampling_error},
-        {"write_volume", l_write_volume}, {NULL, NULL},
+        {"open", l_open},
+        {"builtin", l_builtin},
+        {"resample", l_resample},
+        {"resampling_error", l_resampling_error},
+        {"write_volume", l_write_volume},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     lua_newtable(L);

@@ -89,10 +89,12 @@ static bool lay_out_axis(ed_field *field, int a, size_t stride, ed_error *err) {
     return nodes != NULL;
 }
 
-/* Degrees are as long as on the ground in the middle of the map, and levels a quarter as high as it is long. */
+/* Degrees are as long as on the ground in the middle of the map, and levels a quarter as high as it is long.
+ */
 static void set_space(ed_field *field, const double min[3], const double max[3]) {
     double stretch[3] = {1, 1, 1};
-    if (field->units.geographic) stretch[0] = round(100 * fmax(cos((min[1] + max[1]) * M_PI / 360), 0.3)) / 100;
+    if (field->units.geographic)
+        stretch[0] = round(100 * fmax(cos((min[1] + max[1]) * M_PI / 360), 0.3)) / 100;
     double longest = fmax((max[0] - min[0]) * stretch[0], max[1] - min[1]);
     if (field->units.levels && max[2] > min[2])
         stretch[2] = (field->flat_axis < 0 ? 0.25 : 0.4) * longest / (max[2] - min[2]);
@@ -156,7 +158,8 @@ static bool copy_times(ed_field *field, const ed_field_spec *spec, ed_error *err
 
 static bool add_scalar(ed_field *field, const char *name, const char *units, ed_error *err) {
     int index = field->scalar_count++;
-    return (field->scalars[index] = ed_copy_text(name, err)) && (field->scalar_units[index] = ed_copy_text(units ? units : "", err));
+    return (field->scalars[index] = ed_copy_text(name, err)) &&
+           (field->scalar_units[index] = ed_copy_text(units ? units : "", err));
 }
 
 static bool copy_names(ed_field *field, const ed_field_spec *spec, ed_error *err) {
@@ -166,7 +169,8 @@ static bool copy_names(ed_field *field, const ed_field_spec *spec, ed_error *err
     if (!(field->scalars = ed_alloc(2 * most, sizeof *field->scalars, err))) return false;
     field->scalar_units = field->scalars + most;
     for (int i = 0; i < spec->scalar_count; i++)
-        if (!add_scalar(field, spec->scalars[i], spec->scalar_units ? spec->scalar_units[i] : NULL, err)) return false;
+        if (!add_scalar(field, spec->scalars[i], spec->scalar_units ? spec->scalar_units[i] : NULL, err))
+            return false;
     return true;
 }
 
@@ -181,12 +185,13 @@ static void clear_field(void *self) {
         free(field->vector[a]);
     }
     for (int i = 0; i < field->scalar_count; i++) {
- free(field->scalars[i]);
- free(field->scalar_units[i]);
-}
+        free(field->scalars[i]);
+        free(field->scalar_units[i]);
+    }
     for (int i = 0; i < field->notice_count; i++) free(field->notices[i]);
     free(field->scalars);
     free(field->times);
+    free(field->named_files);
     pthread_mutex_destroy(&field->read_lock);
     pthread_mutex_destroy(&field->cache_lock);
 }
@@ -217,7 +222,8 @@ ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
     field->out_of_plane = -1;
     field->units = spec->units;
     bool out_of_plane = false;
-    if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) && copy_times(field, spec, err) && copy_names(field, spec, err) &&
+    if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) &&
+        copy_times(field, spec, err) && copy_names(field, spec, err) &&
         ed_field_load_first(field, spec->planar, &out_of_plane, err) &&
         (!out_of_plane || keep_out_of_plane(field, err)))
         return field;
@@ -227,7 +233,8 @@ ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
 
 void ed_field_rates(const ed_field *field, double rates[3]) {
     const ed_units *units = &field->units;
-    for (int a = 0; a < 3; a++) rates[a] = (units->rate[a] != 0 ? units->rate[a] : 1) * (units->seconds > 0 ? units->seconds : 1);
+    for (int a = 0; a < 3; a++)
+        rates[a] = (units->rate[a] != 0 ? units->rate[a] : 1) * (units->seconds > 0 ? units->seconds : 1);
 }
 
 bool ed_field_find_time(const ed_field *field, double time, int *step, double *weight) {

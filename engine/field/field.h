@@ -16,7 +16,7 @@ enum { ED_VELOCITY = -1 };                /* in place of a scalar's index */
 typedef struct ed_space {
     double min[3], max[3];
     double stretch[3]; /* brings axes in unlike units to one scale, in which lengths are taken; otherwise 1 */
-    double unit; /* the power of two that brings the longest side into (1/2, 1] */
+    double unit;       /* the power of two that brings the longest side into (1/2, 1] */
 } ed_space;
 
 /* `stretch` may be NULL. */
@@ -62,8 +62,8 @@ typedef struct ed_field_spec {
 /* One quantity at one time, on ascending axes. Invalid nodes hold NaN in every component. */
 typedef struct ed_volume {
     ed_object object;
-    size_t width;  /* 3 for the velocity, else 1 */
-    float *values; /* followed by padding, so that wide loads may overrun */
+    size_t width;       /* 3 for the velocity, else 1 */
+    float *values;      /* followed by padding, so that wide loads may overrun */
     size_t valid_nodes; /* of the field's given_nodes */
     double max_norm;
 } ed_volume;
@@ -73,11 +73,11 @@ typedef struct ed_field {
     ed_mesh *mesh; /* if there is one, there are no dims or axes, and `grid` has only its extents */
     size_t dims[3], nodes;
     size_t given_nodes; /* without those added to a mesh, or in the seam */
-    double *axes[3]; /* ascending */
+    double *axes[3];    /* ascending */
     ed_units units;
-    bool wraps;      /* the longitudes go all the way round */
-    bool seam;       /* so the first column of nodes has been added again at the end */
-    int flat_axis;   /* -1 in 3D */
+    bool wraps;    /* the longitudes go all the way round */
+    bool seam;     /* so the first column of nodes has been added again at the end */
+    int flat_axis; /* -1 in 3D */
     ed_space space;
     ed_grid grid;
     int steps;
@@ -86,6 +86,7 @@ typedef struct ed_field {
     int scalar_count;
     char **scalars, **scalar_units;
     int notice_count;
+    char *named_files; /* those that its files name, each ended by a NUL and all by another; or NULL */
     char *notices[12]; /* what the user should know about how the data was taken */
 
     /* The rest is private. */
@@ -120,11 +121,18 @@ ed_volume *ed_field_first_volume(const ed_field *field, ed_error *err);
 /* Interpolates in double precision, giving volume->width values. False outside the field and in invalid
  * cells. The coordinate along a flat axis is ignored. `near` starts zeroed; on a mesh, it makes a point
  * near the last one quick to find. */
-bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near, double *out);
+bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near,
+                     double *out);
 
 /* Samples at each row of `points`; NaN where there is no value. */
 ed_array *ed_field_sample_all(const ed_field *field, const ed_volume *volume, const ed_array *points,
                               ed_error *err);
+
+/* The positions of the nodes, or of at most `most` of them, spread through the list. */
+ed_array *ed_field_nodes(const ed_field *field, size_t most, ed_error *err);
+
+/* Where a node is, counting those of a seam too. */
+void ed_field_node(const ed_field *field, size_t node, double p[3]);
 
 /* Whether `p` lies in the box, give or take the rounding of coordinates stored as floats. A longitude is
  * first changed by whole turns, if that brings it there. */
@@ -132,7 +140,6 @@ bool ed_field_admit(const ed_field *field, double p[3]);
 
 /* How far a unit of velocity moves each coordinate in a unit of time; longitude at the equator. */
 void ed_field_rates(const ed_field *field, double rates[3]);
-
 
 /* A source that serves arrays held in memory: for each step, the velocity and then each scalar. */
 ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar_count, ed_error *err);

@@ -27,9 +27,12 @@ static void fill_rows(void *context, size_t begin, size_t end) {
     ed_cell near = {0};
     for (size_t row = begin; row < end; row++)
         for (size_t i = 0; i < from->dims[0]; i++) {
-            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]], from->axes[2][row / from->dims[1]]}, value[3];
+            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]],
+                           from->axes[2][row / from->dims[1]]},
+                   value[3];
             bool valid = ed_field_sample(from->field, job->volume, p, &near, value);
-            for (size_t c = 0; c < width; c++) job->out[(row * from->dims[0] + i) * width + c] = valid ? (float)value[c] : NAN;
+            for (size_t c = 0; c < width; c++)
+                job->out[(row * from->dims[0] + i) * width + c] = valid ? (float)value[c] : NAN;
         }
 }
 
@@ -58,8 +61,10 @@ static void suit_cells(const ed_field *field, double cells[3]) {
     for (int a = 0; a < 3; a++) volume *= a == field->flat_axis ? 1 : side_of(field, a) / field->space.unit;
     for (int a = 0; a < 3; a++) {
         double finest = INFINITY, given = (double)field->dims[a] - 1;
-        for (size_t i = 1; i < field->dims[a]; i++) finest = fmin(finest, field->axes[a][i] - field->axes[a][i - 1]);
-        cells[a] = field->mesh ? 3 * side_of(field, a) / field->space.unit / pow(volume / (double)field->given_nodes, 1 / dimension)
+        for (size_t i = 1; i < field->dims[a]; i++)
+            finest = fmin(finest, field->axes[a][i] - field->axes[a][i - 1]);
+        cells[a] = field->mesh ? 3 * side_of(field, a) / field->space.unit /
+                                     pow(volume / (double)field->given_nodes, 1 / dimension)
                                : fmin(side_of(field, a) / field->space.stretch[a] / finest, 4 * given);
         total *= fmax(cells[a], 1);
     }
@@ -80,7 +85,8 @@ static bool lay_out(resampler *from, size_t nodes, ed_error *err) {
         size_t last = from->dims[a] - 1;
         double min = field->space.min[a], max = field->space.max[a];
         if (!(from->axes[a] = ed_alloc(last + 1, sizeof(double), err))) return false;
-        for (size_t i = 0; i <= last; i++) from->axes[a][i] = i == last ? max : min + (max - min) * (double)i / (double)last;
+        for (size_t i = 0; i <= last; i++)
+            from->axes[a][i] = i == last ? max : min + (max - min) * (double)i / (double)last;
     }
     return true;
 }
@@ -91,9 +97,15 @@ ed_field *ed_field_resample(const ed_field *field, size_t nodes, ed_error *err) 
     from->source.read = read_resampled;
     from->field = ed_retain(field);
     ed_field_spec spec = {
-        .steps = field->steps, .times = field->times, .vector = {field->vector[0], field->vector[1], field->vector[2]},
-        .scalar_count = field->scalar_count, .scalars = (const char *const *)field->scalars,
-        .scalar_units = (const char *const *)field->scalar_units, .units = field->units, .planar = true, .source = &from->source,
+        .steps = field->steps,
+        .times = field->times,
+        .vector = {field->vector[0], field->vector[1], field->vector[2]},
+        .scalar_count = field->scalar_count,
+        .scalars = (const char *const *)field->scalars,
+        .scalar_units = (const char *const *)field->scalar_units,
+        .units = field->units,
+        .planar = true,
+        .source = &from->source,
     };
     ed_field *grid = NULL;
     if (lay_out(from, nodes, err)) {
@@ -105,16 +117,15 @@ ed_field *ed_field_resample(const ed_field *field, size_t nodes, ed_error *err) 
     return grid;
 }
 
-bool ed_measure_resampling(const ed_field *field, const ed_field *grid, ed_resampling_error *found, ed_error *err) {
-    ed_volume *exact = ed_field_first_volume(field, err), *coarse = exact ? ed_field_first_volume(grid, err) : NULL;
+bool ed_measure_resampling(const ed_field *field, const ed_field *grid, ed_resampling_error *found,
+                           ed_error *err) {
+    ed_volume *exact = ed_field_first_volume(field, err),
+              *coarse = exact ? ed_field_first_volume(grid, err) : NULL;
     double valid = 0, compared = 0, squares = 0, most = 0;
     for (size_t node = 0; coarse && node < (field->mesh ? field->given_nodes : field->nodes); node++) {
         const float *wanted = exact->values + 3 * node;
         double p[3], got[3], squared = 0;
-        for (size_t a = 0, rest = node; a < 3; a++) {
-            p[a] = field->mesh ? field->mesh->points[node][a] : field->axes[a][rest % field->dims[a]];
-            rest /= ED_MAX(field->dims[a], 1);
-        }
+        ed_field_node(field, node, p);
         valid += !isnan(wanted[0]);
         if (isnan(wanted[0]) || !ed_field_sample(grid, coarse, p, NULL, got)) continue;
         for (int c = 0; c < 3; c++) squared += (got[c] - wanted[c]) * (got[c] - wanted[c]);
@@ -123,7 +134,8 @@ bool ed_measure_resampling(const ed_field *field, const ed_field *grid, ed_resam
         most = fmax(most, squared);
     }
     double top = coarse && exact->max_norm > 0 ? exact->max_norm : 1;
-    *found = (ed_resampling_error){sqrt(squares / fmax(compared, 1)) / top, sqrt(most) / top, compared / fmax(valid, 1)};
+    *found = (ed_resampling_error){sqrt(squares / fmax(compared, 1)) / top, sqrt(most) / top,
+                                   compared / fmax(valid, 1)};
     ed_release(exact);
     ed_release(coarse);
     return coarse != NULL;

@@ -1,11 +1,13 @@
 /* sample.c: values at arbitrary points, in double precision. */
 #include "base/pool.h"
+#include "base/random.h"
 #include "field/field.h"
 #include "mesh/locate.h"
 
 bool ed_field_admit(const ed_field *field, double p[3]) {
     double west = field->space.min[0], east = field->space.max[0];
-    if (field->units.geographic && (p[0] < west || p[0] > east)) p[0] -= 360 * round((p[0] - (west + east) / 2) / 360);
+    if (field->units.geographic && (p[0] < west || p[0] > east))
+        p[0] -= 360 * round((p[0] - (west + east) / 2) / 360);
     for (int a = 0; a < 3; a++) {
         double min = field->space.min[a], max = field->space.max[a], rounding = 2e-7 * (max - min);
         if (a != field->flat_axis && !(p[a] >= min - rounding && p[a] <= max + rounding)) return false;
@@ -49,7 +51,8 @@ static bool interpolate(const ed_field *field, const ed_volume *volume, const si
     return !isnan(out[0]);
 }
 
-bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near, double *out) {
+bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near,
+                     double *out) {
     double place[3] = {p[0], p[1], p[2]};
     if (!ed_field_admit(field, place)) return false;
     if (field->mesh) {
@@ -100,4 +103,22 @@ ed_array *ed_field_sample_all(const ed_field *field, const ed_volume *volume, co
     if (values)
         ed_parallel_for(points->rows, 4096, sample_rows, &(sampling){field, volume, points, values->data});
     return values;
+}
+
+void ed_field_node(const ed_field *field, size_t node, double p[3]) {
+    for (size_t a = 0, rest = node; a < 3; rest /= ED_MAX(field->dims[a], 1), a++)
+        p[a] = field->mesh ? field->mesh->points[node][a] : field->axes[a][rest % field->dims[a]];
+}
+
+ed_array *ed_field_nodes(const ed_field *field, size_t most, ed_error *err) {
+    ed_array *points = ed_array_new(ED_F64, ED_MIN(most, field->given_nodes), 3, err);
+    for (size_t row = 0; points && row < points->rows; row++) {
+        /* A random one from each stretch, since a fixed stride could keep to one side of a grid. */
+        size_t first = row * field->given_nodes / points->rows,
+               count = (row + 1) * field->given_nodes / points->rows - first;
+        size_t node = first + ed_hash(row) % count;
+        ed_field_node(field, node + (field->seam ? node / (field->dims[0] - 1) : 0),
+                      (double *)points->data + 3 * row);
+    }
+    return points;
 }

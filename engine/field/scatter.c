@@ -23,7 +23,9 @@ static double cell_width(const ed_field *field, int a, int cell) {
     return (field->axes[a][cell + 1] - field->axes[a][cell]) / field->space.unit;
 }
 
-static double speed_of(const float v[3]) { return sqrt((double)v[0] * v[0] + (double)v[1] * v[1] + (double)v[2] * v[2]); }
+static double speed_of(const float v[3]) {
+    return sqrt((double)v[0] * v[0] + (double)v[1] * v[1] + (double)v[2] * v[2]);
+}
 
 static bool is_within(const scattering *job, int a, double x) {
     const double *ends = job->within ? job->within + 2 * a : NULL;
@@ -40,7 +42,9 @@ static double usable_volume(const scattering *job, const int cell[3]) {
     }
     if (!(speeds >= 8 * job->min_speed)) return 0;
     for (int a = 0; job->within && a < 3; a++)
-        if (a != job->field->flat_axis && !is_within(job, a, (job->field->axes[a][cell[a]] + job->field->axes[a][cell[a] + 1]) / 2)) return 0;
+        if (a != job->field->flat_axis &&
+            !is_within(job, a, (job->field->axes[a][cell[a]] + job->field->axes[a][cell[a] + 1]) / 2))
+            return 0;
     return cell_width(job->field, 0, cell[0]) * cell_width(job->field, 1, cell[1]) *
            cell_width(job->field, 2, cell[2]);
 }
@@ -66,7 +70,8 @@ static void measure_cells(void *context, size_t begin, size_t end) {
     for (size_t i = begin; i < end; i++) {
         if (!ed_cell_load(&cell, job->field->mesh, (uint32_t)i)) continue;
         double speeds = 0;
-        for (int k = 0; k < ed_shapes[cell.shape].corners; k++) speeds += speed_of(job->velocity->values + 3 * (size_t)cell.corners[k]);
+        for (int k = 0; k < ed_shapes[cell.shape].corners; k++)
+            speeds += speed_of(job->velocity->values + 3 * (size_t)cell.corners[k]);
         bool usable = speeds >= ed_shapes[cell.shape].corners * job->min_speed;
         for (int a = 0; a < 3; a++) usable &= is_within(job, a, cell.term[0][a] + cell.center[a]);
         if (usable) job->volume_through[i] = cell.volume;
@@ -77,7 +82,8 @@ static void measure_cells(void *context, size_t begin, size_t end) {
 static void place_in_cell(const scattering *job, size_t index, size_t i) {
     ed_cell cell = {0};
     ed_cell_load(&cell, job->field->mesh, (uint32_t)index);
-    double r = ed_random(job->seed, 4 * i + 1), s = ed_random(job->seed, 4 * i + 2), t = ed_random(job->seed, 4 * i + 3);
+    double r = ed_random(job->seed, 4 * i + 1), s = ed_random(job->seed, 4 * i + 2),
+           t = ed_random(job->seed, 4 * i + 3);
     double at[3] = {r, s, cell.shape == ED_PYRAMID ? 1 - cbrt(t) : cell.flat_axis < 0 ? t : 0};
     if (cell.shape == ED_TRIANGLE || cell.shape == ED_WEDGE) {
         at[0] = fmin(r, s);
@@ -134,7 +140,9 @@ ed_array *ed_scatter(const ed_field *field, const ed_volume *velocity, size_t co
     }
     const ed_grid *grid = &field->grid;
     scattering job = {field, velocity, fmax(min_speed, 0), seed, within, 0, NULL, NULL};
-    job.rows = field->mesh ? field->mesh->cells : (size_t)grid->axis[grid->order[1]].cells * (size_t)grid->axis[grid->order[2]].cells;
+    job.rows = field->mesh
+                   ? field->mesh->cells
+                   : (size_t)grid->axis[grid->order[1]].cells * (size_t)grid->axis[grid->order[2]].cells;
     job.volume_through = ed_alloc(job.rows, sizeof(double), err);
     if (!job.volume_through) return NULL;
     ed_parallel_for(job.rows, 64, field->mesh ? measure_cells : measure_rows, &job);
@@ -144,7 +152,8 @@ ed_array *ed_scatter(const ed_field *field, const ed_volume *velocity, size_t co
         job.out = points->data;
         ed_parallel_for(points->rows, 256, place_points, &job);
         for (size_t i = 0; within && i < 3 * points->rows; i++)
-            if (within[2 * (i % 3)] == within[2 * (i % 3) + 1] && (int)(i % 3) != field->flat_axis) job.out[i] = within[2 * (i % 3)];
+            if ((int)(i % 3) != field->flat_axis)
+                job.out[i] = ED_CLAMP(job.out[i], within[2 * (i % 3)], within[2 * (i % 3) + 1]);
     }
     free(job.volume_through);
     return points;

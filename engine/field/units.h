@@ -12,9 +12,10 @@ typedef struct ed_units {
     bool geographic; /* x and y are longitude and latitude, in degrees */
     bool levels;     /* z is in other units than x and y */
     bool downward;   /* z grows towards the ground or the sea floor */
-    double rate[3];  /* how far a unit of velocity moves a coordinate in a second (longitude at the equator); 0 = 1 */
-    double seconds;  /* in a unit of time; 0 = 1 */
-    double origin;   /* of time, in seconds after 1970 by the file's calendar */
-    bool dated;      /* there is an origin */
-    bool gregorian;  /* and it is in today's calendar */
+    double rate[3]; /* how far a unit of velocity moves a coordinate in a second (longitude at the equator); 0
+                       = 1 */
+    double seconds; /* in a unit of time; 0 = 1 */
+    double origin;  /* of time, in seconds after 1970 by the file's calendar */
+    bool dated;     /* there is an origin */
+    bool gregorian; /* and it is in today's calendar */
 } ed_units;

@@ -32,7 +32,8 @@ static bool add_nodes(collector *all, const uint32_t *nodes, size_t count) {
 
 static bool add_fan(collector *all, const uint32_t *nodes, int count) {
     bool added = true;
-    for (int i = 2; added && i < count; i++) added = add_nodes(all, (uint32_t[]){nodes[0], nodes[i - 1], nodes[i]}, 3);
+    for (int i = 2; added && i < count; i++)
+        added = add_nodes(all, (uint32_t[]){nodes[0], nodes[i - 1], nodes[i]}, 3);
     return added;
 }
 
@@ -42,7 +43,8 @@ static int walls_holding(const ed_mesh *mesh, const uint32_t *nodes, int count) 
     for (int wall = 0; wall < 6; wall++) {
         int a = wall / 2, i = 0;
         double level = wall & 1 ? mesh->max[a] : mesh->min[a];
-        while (i < count && fabs(mesh->points[nodes[i]][a] - level) < 1e-5 * (mesh->max[a] - mesh->min[a])) i++;
+        while (i < count && fabs(mesh->points[nodes[i]][a] - level) < 1e-5 * (mesh->max[a] - mesh->min[a]))
+            i++;
         walls += i == count;
     }
     return walls;
@@ -75,11 +77,14 @@ static bool add_wall(collector *all, const ed_cell *cell, int face) {
     if (count == 2) return walls_holding(all->mesh, nodes, 2) || add_nodes(all, nodes, 2);
     vec3 normal;
     turn_inward(all, cell, nodes, count, normal);
-    if (!all->outline) return (!all->on_box && walls_holding(all->mesh, nodes, count)) || add_fan(all, nodes, count);
-    if (!ed_reserve(&all->edges, &all->edge_capacity, all->edge_count + 4, sizeof *all->edges, all->err)) return false;
+    if (!all->outline)
+        return (!all->on_box && walls_holding(all->mesh, nodes, count)) || add_fan(all, nodes, count);
+    if (!ed_reserve(&all->edges, &all->edge_capacity, all->edge_count + 4, sizeof *all->edges, all->err))
+        return false;
     for (int k = 0; k < count && glm_vec3_norm2(normal) > 0.5f; k++) {
         uint32_t a = nodes[k], b = nodes[(k + 1) % count];
-        all->edges[all->edge_count++] = (wall_edge){{ED_MIN(a, b), ED_MAX(a, b)}, {normal[0], normal[1], normal[2]}};
+        all->edges[all->edge_count++] =
+            (wall_edge){{ED_MIN(a, b), ED_MAX(a, b)}, {normal[0], normal[1], normal[2]}};
     }
     return true;
 }
@@ -98,7 +103,9 @@ static bool collect(collector *all, const ed_volume *velocity) {
         cell.shape = ed_mesh_corners(mesh, index, cell.corners);
         const ed_shape_rules *rules = &ed_shapes[cell.shape];
         bool valid = ed_cell_valid(&cell, mask, 3);
-        if (covering && !valid && ed_cell_load(&cell, mesh, index) && !add_fan(all, cell.corners, rules->corners)) return false;
+        if (covering && !valid && ed_cell_load(&cell, mesh, index) &&
+            !add_fan(all, cell.corners, rules->corners))
+            return false;
         for (int face = 0; !covering && valid && face < rules->faces; face++) {
             uint32_t neighbor = ed_mesh_neighbor(mesh, index, face);
             if (neighbor != ED_NO_CELL && mask) next.shape = ed_mesh_corners(mesh, neighbor, next.corners);
@@ -129,8 +136,10 @@ static bool add_creases(collector *all) {
 }
 
 static ed_array *gather(collector all, const ed_volume *velocity) {
-    ed_array *points = collect(&all, velocity) && add_creases(&all) ? ed_array_new(ED_F64, all.count, 3, all.err) : NULL;
-    for (size_t i = 0; points && i < all.count; i++) memcpy((double *)points->data + 3 * i, all.mesh->points[all.nodes[i]], 3 * sizeof(double));
+    ed_array *points =
+        collect(&all, velocity) && add_creases(&all) ? ed_array_new(ED_F64, all.count, 3, all.err) : NULL;
+    for (size_t i = 0; points && i < all.count; i++)
+        memcpy((double *)points->data + 3 * i, all.mesh->points[all.nodes[i]], 3 * sizeof(double));
     free(all.nodes);
     free(all.edges);
     return points;

@@ -1,5 +1,5 @@
-/* amira.c: lattices in AmiraMesh and Avizo files: uniform, stacked, rectilinear or curvilinear; text, binary or
- * HxZip. The header declares arrays, as in "Lattice { float[3] Data } @1", and each follows its "@1". */
+/* amira.c: lattices in AmiraMesh and Avizo files: uniform, stacked, rectilinear or curvilinear; text, binary
+ * or HxZip. The header declares arrays, as in "Lattice { float[3] Data } @1", and each follows its "@1". */
 #include "io/formats.h"
 #include "io/header.h"
 #include "io/join.h"
@@ -34,14 +34,18 @@ static void read_definition(outline *found, const char *line) {
     int length = 0;
     double sizes[3] = {1, 1, 1};
     char *name = found->places[found->place_count].name;
-    if (sscanf(line, " define %31s %n", name, &length) != 1 && sscanf(line, " n%31[A-Za-z] %n", name, &length) != 1) return;
+    if (sscanf(line, " define %31s %n", name, &length) != 1 &&
+        sscanf(line, " n%31[A-Za-z] %n", name, &length) != 1)
+        return;
     if (ed_header_numbers(line + length, sizes, 3) == 0) return;
-    for (int a = 0; a < 3 && strcmp(name, "Lattice") == 0; a++) found->dims[a] = (size_t)ED_CLAMP(sizes[a], 0, 1e15);
+    for (int a = 0; a < 3 && strcmp(name, "Lattice") == 0; a++)
+        found->dims[a] = (size_t)ED_CLAMP(sizes[a], 0, 1e15);
     found->places[found->place_count++].size = sizes[0] * sizes[1] * sizes[2];
 }
 
 static bool read_declaration(outline *found, const char *line, ed_error *err) {
-    static const char *const spellings[][2] = {{"|float|", "f4"}, {"|double|", "f8"}, {"|byte|", "u1"}, {"|short|", "i2"}, {"|ushort|", "u2"}, {"|int|", "i4"}};
+    static const char *const spellings[][2] = {{"|float|", "f4"}, {"|double|", "f8"}, {"|byte|", "u1"},
+                                               {"|short|", "i2"}, {"|ushort|", "u2"}, {"|int|", "i4"}};
     declared *array = &found->arrays[found->array_count];
     char type[16];
     const char *mark = strrchr(line, '@'), *rest;
@@ -53,12 +57,16 @@ static bool read_declaration(outline *found, const char *line, ed_error *err) {
     if (sscanf(rest + (*rest == ']'), " %63[^ }]", array->name) != 1) strcpy(array->name, "Data");
     array->mark = (unsigned)strtoul(mark + 1, NULL, 10);
     const char *codec = strchr(mark, '('), *comma = strchr(mark, ',');
-    if (codec && comma && sscanf(codec, "(%15[A-Za-z]", array->codec) == 1) array->packed_size = strtoull(comma + 1, NULL, 10);
+    if (codec && comma && sscanf(codec, "(%15[A-Za-z]", array->codec) == 1)
+        array->packed_size = strtoull(comma + 1, NULL, 10);
     if (!ed_header_type(spellings, ED_COUNT(spellings), type, &array->run, err)) return false;
     double size = -1;
     for (size_t i = 0; i < found->place_count; i++)
-        if (strcmp(found->places[i].name, array->place) == 0) size = found->places[i].size * (double)array->components;
-    if (!(size >= 1 && size < 0x1p48 && array->components < 1 << 20)) return ED_FAIL(err, "array \"%s\" is on \"%s\", which has no possible size", array->name, array->place);
+        if (strcmp(found->places[i].name, array->place) == 0)
+            size = found->places[i].size * (double)array->components;
+    if (!(size >= 1 && size < 0x1p48 && array->components < 1 << 20))
+        return ED_FAIL(err, "array \"%s\" is on \"%s\", which has no possible size", array->name,
+                       array->place);
     array->run.count = (uint64_t)size;
     array->run.big_endian = found->big_endian;
     array->run.encoding = found->text ? ED_TEXT : ED_RAW;
@@ -72,13 +80,16 @@ static bool read_outline(ed_stream *in, outline *found, ed_error *err) {
     found->text = strstr(line, "ASCII");
     found->big_endian = !strstr(line, "LITTLE");
     while (ed_stream_skip_space(in) != '@') {
-        if (!ed_stream_line(in, line, sizeof line)) return ED_FAIL(err, "the file ends in its header (it is truncated)");
-        if (found->place_count == MOST || found->array_count == MOST) return ED_FAIL(err, "it has over %d arrays, which is the limit", MOST - 1);
+        if (!ed_stream_line(in, line, sizeof line))
+            return ED_FAIL(err, "the file ends in its header (it is truncated)");
+        if (found->place_count == MOST || found->array_count == MOST)
+            return ED_FAIL(err, "it has over %d arrays, which is the limit", MOST - 1);
         char *box = strstr(line, "BoundingBox ");
         if (line[0] == '#') continue;
         if (box && (box == line || !isalpha((unsigned char)box[-1]))) {
             box[strcspn(box, ",}")] = '\0';
-            if (!(found->has_box = ed_header_numbers(box + 12, found->box, 6) >= 4)) return ED_FAIL(err, "BoundingBox should be 6 numbers");
+            if (!(found->has_box = ed_header_numbers(box + 12, found->box, 6) >= 4))
+                return ED_FAIL(err, "BoundingBox should be 6 numbers");
         }
         read_definition(found, line);
         if (!read_declaration(found, line, err)) return false;
@@ -94,13 +105,20 @@ static bool find_sections(ed_stream *in, outline *found, ed_error *err) {
         for (int c = 0; c != '\n' && (c = ed_stream_peek(in)) >= 0; in->next++)
             if (length < sizeof line - 1) line[length++] = (char)c;
         line[length] = '\0';
-        if (!length) return ED_FAIL(err, "the file ends after %zu of its %zu arrays (it is truncated)", done, found->array_count);
+        if (!length)
+            return ED_FAIL(err, "the file ends after %zu of its %zu arrays (it is truncated)", done,
+                           found->array_count);
         declared *array = found->arrays, *end = array + found->array_count;
-        while (array < end && (line[0] != '@' || array->mark != strtoul(line + 1, NULL, 10) || array->run.offset)) array++;
-        if (array == end) return ED_FAIL(err, "before byte %llu, \"%.20s\" is where an array's @ should be", (unsigned long long)ed_stream_tell(in), line);
+        while (array < end &&
+               (line[0] != '@' || array->mark != strtoul(line + 1, NULL, 10) || array->run.offset))
+            array++;
+        if (array == end)
+            return ED_FAIL(err, "before byte %llu, \"%.20s\" is where an array's @ should be",
+                           (unsigned long long)ed_stream_tell(in), line);
         array->run.offset = ed_stream_tell(in);
         uint64_t size = array->codec[0] ? array->packed_size : array->run.count * array->run.type.size;
-        if (found->text ? ed_stream_skip_words(in, array->run.count) < array->run.count : size > ed_stream_left(in))
+        if (found->text ? ed_stream_skip_words(in, array->run.count) < array->run.count
+                        : size > ed_stream_left(in))
             return ED_FAIL(err, "array \"%s\": the file ends early (it is truncated)", array->name);
         if (!found->text) ed_stream_seek(in, array->run.offset + size);
     }
@@ -110,7 +128,10 @@ static bool find_sections(ed_stream *in, outline *found, ed_error *err) {
 static bool take_coordinates(ed_dataset *data, const declared *array, ed_error *err) {
     size_t *dims = data->dims, count = array->run.count;
     bool curved = strcmp(array->place, "Lattice") == 0, stacked = !curved && count == dims[2];
-    if (count != (curved ? 3 * ed_dataset_nodes(data) : stacked ? dims[2] : dims[0] + dims[1] + dims[2]) || array->codec[0] || data->points)
+    if (count != (curved    ? 3 * ed_dataset_nodes(data)
+                  : stacked ? dims[2]
+                            : dims[0] + dims[1] + dims[2]) ||
+        array->codec[0] || data->points)
         return ED_FAIL(err, "its %zu coordinates do not fit the lattice, or are compressed", count);
     double *values = ed_run_doubles(data->in, &array->run, err);
     if (!values) return false;
@@ -136,7 +157,8 @@ static bool take_array(ed_dataset *data, const declared *array, ed_pieces *piece
         if (!ed_pieces_add(pieces, piece, err)) return false;
         memcpy(piece->dims, data->dims, sizeof data->dims);
         ed_release(piece->in);
-        if (!(piece->in = ed_stream_inflate(data->in, run.offset, array->packed_size, ED_WRAPPED, err))) return false;
+        if (!(piece->in = ed_stream_inflate(data->in, run.offset, array->packed_size, ED_WRAPPED, err)))
+            return false;
         run.offset = 0;
     }
     ed_variable *variable = ed_dataset_variable(piece, array->name, array->components, false, err);
@@ -144,10 +166,14 @@ static bool take_array(ed_dataset *data, const declared *array, ed_pieces *piece
 }
 
 static bool read_lattice(ed_dataset *data, outline *found, ed_pieces *pieces, ed_error *err) {
-    if (!read_outline(data->in, found, err) || !ed_dataset_set_dims(data, found->dims, err) || !find_sections(data->in, found, err)) return false;
+    if (!read_outline(data->in, found, err) || !ed_dataset_set_dims(data, found->dims, err) ||
+        !find_sections(data->in, found, err))
+        return false;
     for (size_t a = 0; a < 3; a++) {
-        double low = found->box[2 * a], high = found->has_box ? found->box[2 * a + 1] : (double)data->dims[a] - 1;
-        if (!ed_place_axis(data, (int)a, low, (high - low) / (double)ED_MAX(data->dims[a] - 1, 1), 0, err)) return false;
+        double low = found->box[2 * a],
+               high = found->has_box ? found->box[2 * a + 1] : (double)data->dims[a] - 1;
+        if (!ed_place_axis(data, (int)a, low, (high - low) / (double)ED_MAX(data->dims[a] - 1, 1), 0, err))
+            return false;
         if (data->dims[a] > 1) data->axes[a][data->dims[a] - 1] = high;
     }
     for (const declared *array = found->arrays; array < found->arrays + found->array_count; array++) {

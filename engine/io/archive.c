@@ -10,8 +10,10 @@
 #include <strings.h>
 
 ed_item *ed_archive_add(ed_archive *archive, const char *name, ed_error *err) {
-    if (archive->count == ED_MAX_VARIABLES) return ED_FAIL_NULL(err, "it has over %d arrays, which is the limit", ED_MAX_VARIABLES);
-    if (!ed_reserve(&archive->items, &archive->capacity, archive->count + 1, sizeof(ed_item), err)) return NULL;
+    if (archive->count == ED_MAX_VARIABLES)
+        return ED_FAIL_NULL(err, "it has over %d arrays, which is the limit", ED_MAX_VARIABLES);
+    if (!ed_reserve(&archive->items, &archive->capacity, archive->count + 1, sizeof(ed_item), err))
+        return NULL;
     ed_item *item = &archive->items[archive->count++];
     *item = (ed_item){.scale = 1, .missing = {NAN, NAN, NAN, NAN, NAN, NAN}, .valid = {-INFINITY, INFINITY}};
     ed_set_label(item->name, sizeof item->name, name);
@@ -21,13 +23,15 @@ ed_item *ed_archive_add(ed_archive *archive, const char *name, ed_error *err) {
 }
 
 const char *const ed_wanted_attributes[] = {
-    "units", "unit", "standard_name", "calendar", "coordinates", "formula_terms", "axis", "cartesian_axis", "positive", "_Unsigned",
-    "scale_factor", "add_offset", "_FillValue", "missing_value", "valid_min", "valid_max", "valid_range", NULL,
+    "units",      "unit",           "standard_name", "calendar",  "coordinates",  "formula_terms",
+    "axis",       "cartesian_axis", "positive",      "_Unsigned", "scale_factor", "add_offset",
+    "_FillValue", "missing_value",  "valid_min",     "valid_max", "valid_range",  NULL,
 };
 
 static bool is(const char *a, const char *b) { return strcmp(a, b) == 0; }
 
-void ed_item_set_attribute(ed_item *item, const char *name, const char *text, const double *numbers, size_t count, bool real) {
+void ed_item_set_attribute(ed_item *item, const char *name, const char *text, const double *numbers,
+                           size_t count, bool real) {
     if (text) {
         if (is(name, "units") || is(name, "unit")) ed_set_label(item->units, sizeof item->units, text);
         if (is(name, "standard_name")) ed_set_label(item->meaning, sizeof item->meaning, text);
@@ -58,7 +62,9 @@ size_t ed_item_size(const ed_item *item) {
 const ed_item *ed_archive_find(const ed_archive *archive, const ed_item *near, const char *name) {
     const ed_item *best = NULL;
     for (const ed_item *item = archive->items; item < archive->items + archive->count; item++)
-        if (is(item->name + item->folder, name) && strncmp(item->name, near->name, item->folder) == 0 && (!best || item->folder > best->folder)) best = item;
+        if (is(item->name + item->folder, name) && strncmp(item->name, near->name, item->folder) == 0 &&
+            (!best || item->folder > best->folder))
+            best = item;
     return best;
 }
 
@@ -68,13 +74,15 @@ static void unpack(const ed_item *item, ed_array *values) {
     size_t marks = 0;
     for (size_t k = 0; k < ED_COUNT(missing); k++) {
         double mark = item->missing[k];
-        if (!isnan(mark)) missing[marks++] = values->type == ED_F32 && fabs(mark) < 3.4e38 ? (float)mark : mark;
+        if (!isnan(mark))
+            missing[marks++] = values->type == ED_F32 && fabs(mark) < 3.4e38 ? (float)mark : mark;
     }
     for (int end = 0; end < 2 && !item->valid_unpacked; end++) valid[end] += valid[end] < 0 ? wrap : 0;
     if (!(valid[0] < valid[1])) valid[1] = -(valid[0] = -INFINITY);
     float *narrow = values->type == ED_F32 ? values->data : NULL;
     for (size_t i = 0; i < values->rows; i++) {
-        double stored = ed_array_get(values, i), whole = stored < 0 ? stored + wrap : stored, value = whole * item->scale + item->offset;
+        double stored = ed_array_get(values, i), whole = stored < 0 ? stored + wrap : stored,
+               value = whole * item->scale + item->offset;
         double ranged = item->valid_unpacked ? value : whole;
         for (size_t k = 0; k < marks; k++) value = stored == missing[k] ? NAN : value;
         if (ranged < valid[0] || ranged > valid[1]) value = NAN;
@@ -85,13 +93,15 @@ static void unpack(const ed_item *item, ed_array *values) {
     }
 }
 
-ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count, ed_error *err) {
+ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                       ed_error *err) {
     static const size_t origin[ED_MAX_RANK];
     double size = 1;
     for (int i = 0; i < item->rank; i++) size *= (double)(count ? count : item->shape)[i];
     bool narrow = item->type.size < 4 || (item->type.kind == 'f' && item->type.size == 4);
     ed_array *values = ed_array_new(narrow ? ED_F32 : ED_F64, (size_t)fmin(size, 0x1p60), 1, err);
-    if (values && (size == 0 || archive->read(archive, item, first ? first : origin, count ? count : item->shape, values, err))) {
+    if (values && (size == 0 || archive->read(archive, item, first ? first : origin,
+                                              count ? count : item->shape, values, err))) {
         if (item->type.kind != 's') unpack(item, values);
         return values;
     }
@@ -110,5 +120,6 @@ bool ed_library_load(const char *soname, const char *const *symbols, void *table
         found = dlsym(library, symbols[i]);
         memcpy((char *)table + i * sizeof found, &found, sizeof found);
     }
-    return found || ED_FAIL(err, "reading it needs the library %s, which cannot be loaded: %s", soname, dlerror());
+    return found ||
+           ED_FAIL(err, "reading it needs the library %s, which cannot be loaded: %s", soname, dlerror());
 }

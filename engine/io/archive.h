@@ -1,5 +1,6 @@
-/* archive.h: a file of named arrays with attributes: NetCDF, HDF5 or .npz. The format's reader lists the arrays,
- * and ed_archive_attach makes a dataset of them by the CF conventions, or by their names and shapes. */
+/* archive.h: a file of named arrays with attributes: NetCDF, HDF5 or .npz. The format's reader lists the
+ * arrays, and ed_archive_attach makes a dataset of them by the CF conventions, or by their names and shapes.
+ */
 #pragma once
 #include "base/array.h"
 #include "io/dataset.h"
@@ -16,7 +17,8 @@ typedef struct ed_item {
     ed_number_type type; /* of the kind 's' for characters */
     int64_t handles[2];  /* the reader's */
 
-    char units[ED_LABEL_SIZE], meaning[2 * ED_LABEL_SIZE], calendar[32], coordinates[ED_NAME_SIZE], terms[ED_NAME_SIZE];
+    char units[ED_LABEL_SIZE], meaning[2 * ED_LABEL_SIZE], calendar[32], coordinates[ED_NAME_SIZE],
+        terms[ED_NAME_SIZE];
     char axis, positive; /* the first letters of those attributes, in lower case */
     double scale, offset, missing[6], valid[2];
     bool valid_unpacked, is_unsigned;
@@ -27,7 +29,8 @@ typedef struct ed_archive {
     ed_item *items;
     size_t count, capacity;
     /* Reads a box of an item as it is stored, last axis fastest, into floats or doubles. */
-    bool (*read)(struct ed_archive *self, const ed_item *item, const size_t *first, const size_t *count, ed_array *out, ed_error *err);
+    bool (*read)(struct ed_archive *self, const ed_item *item, const size_t *first, const size_t *count,
+                 ed_array *out, ed_error *err);
 } ed_archive;
 
 /* The new item, valid until the next is added. Its group's path ends at the last slash. */
@@ -35,7 +38,8 @@ ed_item *ed_archive_add(ed_archive *archive, const char *name, ed_error *err);
 
 /* The attributes that matter, ending with NULL; and an item's value of one, as text or up to 4 numbers. */
 extern const char *const ed_wanted_attributes[];
-void ed_item_set_attribute(ed_item *item, const char *name, const char *text, const double *numbers, size_t count, bool real);
+void ed_item_set_attribute(ed_item *item, const char *name, const char *text, const double *numbers,
+                           size_t count, bool real);
 
 size_t ed_item_size(const ed_item *item);
 
@@ -43,12 +47,13 @@ size_t ed_item_size(const ed_item *item);
 const ed_item *ed_archive_find(const ed_archive *archive, const ed_item *near, const char *name);
 
 /* A box of an item, unpacked, with NaN where values are missing. With no `first` and `count`, all of it. */
-ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count, ed_error *err);
+ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                       ed_error *err);
 
 bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err);
 
-/* For readers that use libraries which are loaded on first use, since linking them would slow every start. Calls into
- * them, which are not safe on two threads, go between ed_library_lock and ed_library_unlock. */
+/* For readers that use libraries which are loaded on first use, since linking them would slow every start.
+ * Calls into them, which are not safe on two threads, go between ed_library_lock and ed_library_unlock. */
 bool ed_library_load(const char *soname, const char *const *symbols, void *table, ed_error *err);
 void ed_library_lock(void);
 void ed_library_unlock(void);
@@ -56,5 +61,6 @@ void ed_library_unlock(void);
 /* In hdf5.c, with the lock held: stops HDF5 from printing this thread's errors. */
 void ed_hdf5_silence(void);
 
-/* In netcdf_size.c: checks the header of a classic NetCDF file against its size, since the library does not. */
+/* In netcdf_size.c: checks the header of a classic NetCDF file against its size, since the library does not.
+ */
 bool ed_netcdf_check_size(ed_stream *in, ed_error *err);

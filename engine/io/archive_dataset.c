@@ -1,5 +1,5 @@
-/* archive_dataset.c: an archive may hold several grids. The velocity is chosen among all of its arrays, and the
- * dataset gets those that lie on the velocity's grid. */
+/* archive_dataset.c: an archive may hold several grids. The velocity is chosen among all of its arrays, and
+ * the dataset gets those that lie on the velocity's grid. */
 #include "io/choose.h"
 #include "io/layout.h"
 
@@ -14,7 +14,8 @@ static void clear_layout(void *self) {
     free(layout->variables);
 }
 
-static ed_variable *add_variable(ed_dataset *data, const ed_item *item, size_t components, size_t index, ed_error *err) {
+static ed_variable *add_variable(ed_dataset *data, const ed_item *item, size_t components, size_t index,
+                                 ed_error *err) {
     ed_variable *variable = ed_dataset_variable(data, item->name, components, false, err);
     if (!variable) return NULL;
     variable->folder = item->folder;
@@ -29,16 +30,21 @@ static size_t components_of(ed_archive *archive, const ed_item *item, ed_dataset
     ed_layout trial = {.archive = archive, .parts = {{item, {0}}}, .part_count = 1};
     char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
     ed_split_label(item->name + item->folder, plain, units);
-    if (strstr(" points coordinates coords positions pos xyz xy grid x ", plain) && strlen(plain) > (plain[0] != 'x')) return 1;
+    if (strstr(" points coordinates coords positions pos xyz xy grid x ", plain) &&
+        strlen(plain) > (plain[0] != 'x'))
+        return 1;
     ed_layout_arrange(&trial, scratch, true, &(ed_error){""});
     return strstr(plain, "bnds") || strstr(plain, "bounds") ? 1 : trial.size[ED_INDEX_COMPONENT];
 }
 
-static ed_dataset *list_candidates(const ed_dataset *data, ed_archive *archive, bool as_vectors, ed_error *err) {
+static ed_dataset *list_candidates(const ed_dataset *data, ed_archive *archive, bool as_vectors,
+                                   ed_error *err) {
     ed_dataset *all = ed_dataset_part(data, err);
     for (size_t i = 0; all && i < archive->count; i++) {
         const ed_item *item = &archive->items[i];
-        if (item->type.kind == 's' || ed_item_size(item) < 3 || (item->rank == 1 && strcmp(item->dims[0], item->name + item->folder) == 0)) continue;
+        if (item->type.kind == 's' || ed_item_size(item) < 3 ||
+            (item->rank == 1 && strcmp(item->dims[0], item->name + item->folder) == 0))
+            continue;
         if (add_variable(all, item, as_vectors ? components_of(archive, item, all) : 1, i, err)) continue;
         ed_release(all);
         return NULL;
@@ -46,19 +52,23 @@ static ed_dataset *list_candidates(const ed_dataset *data, ed_archive *archive, 
     return all;
 }
 
-/* Components come first, since an array of two levels looks like a vector too. A file with neither may hold one
- * component, which another file completes. */
+/* Components come first, since an array of two levels looks like a vector too. A file with neither may hold
+ * one component, which another file completes. */
 static bool choose_parts(ed_dataset *data, ed_layout *layout, bool *has_components, ed_error *err) {
     for (int round = 0; round < 3; round++) {
         ed_dataset *all = list_candidates(data, layout->archive, *has_components = round == 1, err);
         ed_choice choice = {0};
         if (!all) return false;
-        bool chosen = round < 2 ? ed_choose_velocity((ed_group){&all, 1}, data->hints, &choice, err)
-                                : (choice.parts[choice.count++].variable = ed_lead_variable(all, data->hints)) != NULL;
+        bool chosen =
+            round < 2 ? ed_choose_velocity((ed_group){&all, 1}, data->hints, &choice, err)
+                      : (choice.parts[choice.count++].variable = ed_lead_variable(all, data->hints)) != NULL;
         for (; chosen && layout->part_count < choice.count; layout->part_count++)
-            layout->parts[layout->part_count].item = &layout->archive->items[choice.parts[layout->part_count].variable->index];
+            layout->parts[layout->part_count].item =
+                &layout->archive->items[choice.parts[layout->part_count].variable->index];
         /* A w of another shape, as beside surface currents, is no part of them. */
-        if (layout->part_count == 3 && !data->hints->vector[0][0] && layout->parts[2].item->rank != layout->parts->item->rank) layout->part_count--;
+        if (layout->part_count == 3 && !data->hints->vector[0][0] &&
+            layout->parts[2].item->rank != layout->parts->item->rank)
+            layout->part_count--;
         ed_release(all);
         if (chosen || choice.ambiguous) return chosen;
     }
@@ -75,12 +85,16 @@ static bool fetch_item(ed_dataset *data, const ed_variable *variable, int step, 
 /* Whether an item has a value of its own at each node and step, and is no coordinate. */
 static bool is_scalar(const ed_layout *layout, const ed_item *item, ed_placed *placed) {
     const ed_item *velocity = layout->parts->item;
-    if (item->folder != velocity->folder || strncmp(item->name, velocity->name, item->folder) != 0 || !ed_layout_place(layout, item, item->dims[0][0], placed))
+    if (item->folder != velocity->folder || strncmp(item->name, velocity->name, item->folder) != 0 ||
+        !ed_layout_place(layout, item, item->dims[0][0], placed))
         return false;
     for (int index = 0; index < ED_MAX_NESTING; index++)
-        if (index != ED_INDEX_COMPONENT && (layout->size[index] > 1 || layout->dim[index][0]) && !ed_placed_has(placed, index)) return false;
+        if (index != ED_INDEX_COMPONENT && (layout->size[index] > 1 || layout->dim[index][0]) &&
+            !ed_placed_has(placed, index))
+            return false;
     ed_axis_guess guess = ed_item_axis(item);
-    return guess.axis < 0 || guess.axis == ED_INDEX_STEP || (guess.axis == 2 && (item->dims[0][0] || guess.rank > 1));
+    return guess.axis < 0 || guess.axis == ED_INDEX_STEP ||
+           (guess.axis == 2 && (item->dims[0][0] || guess.rank > 1));
 }
 
 static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
@@ -92,10 +106,12 @@ static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
         size_t part = 0;
         while (part < layout->part_count && layout->parts[part].item != item) part++;
         bool is_part = part < layout->part_count;
-        bool is_land = !is_part && strcmp(item->name, "mask_rho") == 0 && ed_layout_place(layout, item, false, placed); /* ROMS */
+        bool is_land = !is_part && strcmp(item->name, "mask_rho") == 0 &&
+                       ed_layout_place(layout, item, false, placed); /* ROMS */
         if (is_part) *placed = layout->parts[part];
         if (!is_part && !is_land && !is_scalar(layout, item, placed)) continue;
-        ed_variable *variable = add_variable(data, item, is_part ? layout->size[ED_INDEX_COMPONENT] : 1, i, err);
+        ed_variable *variable =
+            add_variable(data, item, is_part ? layout->size[ED_INDEX_COMPONENT] : 1, i, err);
         if (!variable) return false;
         if (is_land) variable->role = ED_ROLE_VALID;
         if (variable->components > 1) variable->role = ED_ROLE_VECTOR;
@@ -106,20 +122,27 @@ static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
 /* A model on an unstructured mesh has one axis for its nodes. If it has layers too, the first is read. */
 static bool size_grid(ed_dataset *data, ed_layout *layout, ed_error *err) {
     size_t *size = layout->size, steps = size[ED_INDEX_STEP];
-    if (steps == 0 || steps > ED_MAX_STEPS_IN_FILE) return ED_FAIL(err, "it has %zu time steps; 1 to %d can be read", steps, ED_MAX_STEPS_IN_FILE);
+    if (steps == 0 || steps > ED_MAX_STEPS_IN_FILE)
+        return ED_FAIL(err, "it has %zu time steps; 1 to %d can be read", steps, ED_MAX_STEPS_IN_FILE);
     data->steps = (int)steps;
     bool listed = false;
-    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count; item++)
-        listed |= item->rank == 1 && item->dims[0][0] && strcmp(item->dims[0], layout->dim[0]) == 0 && ed_item_axis(item).axis == 1;
+    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
+         item++)
+        listed |= item->rank == 1 && item->dims[0][0] && strcmp(item->dims[0], layout->dim[0]) == 0 &&
+                  ed_item_axis(item).axis == 1;
     if (!listed && (size[1] > 1 || size[2] > 1)) return ed_dataset_set_dims(data, size, err);
     for (int index = 1; index < 3; index++) {
-        if (size[index] > 1) ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read", size[index], layout->dim[index]);
+        if (size[index] > 1)
+            ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read", size[index],
+                              layout->dim[index]);
         for (size_t i = 0; i < layout->part_count * ED_MAX_RANK; i++)
-            if (layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] == index) layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] = ED_INDEX_NONE;
+            if (layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] == index)
+                layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] = ED_INDEX_NONE;
         size[index] = 1;
         layout->dim[index] = "";
     }
-    ed_dataset_notice(data, "its %zu points are on no grid, so they are triangulated, leaving out wide gaps", size[0]);
+    ed_dataset_notice(data, "its %zu points are on no grid, so they are triangulated, leaving out wide gaps",
+                      size[0]);
     return ed_dataset_set_unstructured(data, (double)size[0], err);
 }
 
@@ -129,7 +152,12 @@ bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
     layout->archive = ed_retain(archive);
     data->fetch = fetch_item;
     bool has_components;
-    if (!choose_parts(data, layout, &has_components, err) || !ed_layout_arrange(layout, data, has_components, err)) return false;
-    if (layout->staggered) ed_dataset_notice(data, "the components lie on the faces of cells, and are averaged to their centres");
-    return size_grid(data, layout, err) && ed_layout_locate(layout, data, err) && add_variables(data, layout, err);
+    if (!choose_parts(data, layout, &has_components, err) ||
+        !ed_layout_arrange(layout, data, has_components, err))
+        return false;
+    if (layout->staggered)
+        ed_dataset_notice(data,
+                          "the components lie on the faces of cells, and are averaged to their centres");
+    return size_grid(data, layout, err) && ed_layout_locate(layout, data, err) &&
+           add_variables(data, layout, err);
 }

@@ -3,8 +3,8 @@
 #include "io/components.h"
 #include "io/measures.h"
 
-#include <stdlib.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define FOR_EACH_VARIABLE(group, found)                                                                      \
@@ -85,14 +85,16 @@ static bool take_family(const candidate *all, size_t count, const candidate *lea
     *choice = (ed_choice){0};
     for (int axis = 0; axis < 3; axis++) {
         const candidate *one = all;
-        while (one < all + count && (one->match.axis != axis || one->match.family != lead->match.family)) one++;
+        while (one < all + count && (one->match.axis != axis || one->match.family != lead->match.family))
+            one++;
         if (one == all + count) continue;
         if (choice->count == 0 && (one != lead || (axis > 0 && lead->match.from_first))) return false;
         choice->axes[choice->count] = (size_t)axis;
         choice->parts[choice->count++] = one->found;
     }
     for (const candidate *one = all; choice->count == 2 && choice->axes[1] == 1 && one < all + count; one++)
-        if (ed_is_vertical_velocity(&one->name) && one->found.variable->folder == lead->found.variable->folder) {
+        if (ed_is_vertical_velocity(&one->name) &&
+            one->found.variable->folder == lead->found.variable->folder) {
             choice->axes[2] = 2;
             choice->parts[choice->count++] = one->found;
         }
@@ -108,14 +110,17 @@ static name_list list_parts(const ed_choice *choice) {
 }
 
 /* Of the families that fit a convention, those outside groups win. */
-static bool take_by_convention(candidate *all, size_t count, size_t convention, ed_choice *choice, ed_error *err) {
+static bool take_by_convention(candidate *all, size_t count, size_t convention, ed_choice *choice,
+                               ed_error *err) {
     for (size_t i = 0; i < count; i++) all[i].match = ed_match_component(&all[i].name, convention);
     name_list tied = {"", 0};
     bool best_grouped = true;
     for (const candidate *lead = all; lead < all + count; lead++) {
         ed_choice family;
         bool grouped = lead->found.variable->folder > 0;
-        if (lead->match.axis < 0 || lead->match.axis == 2 || grouped > best_grouped || !take_family(all, count, lead, &family)) continue;
+        if (lead->match.axis < 0 || lead->match.axis == 2 || grouped > best_grouped ||
+            !take_family(all, count, lead, &family))
+            continue;
         if (grouped < best_grouped) tied = (name_list){"", 0};
         char bracketed[sizeof tied.text + 2];
         snprintf(bracketed, sizeof bracketed, "(%s)", list_parts(&family).text);
@@ -124,7 +129,8 @@ static bool take_by_convention(candidate *all, size_t count, size_t convention, 
         *choice = family;
     }
     choice->ambiguous = tied.count > 1;
-    return !choice->ambiguous || ED_FAIL(err, "the velocity could be any of %s; choose one with --vector U,V,W", tied.text);
+    return !choice->ambiguous ||
+           ED_FAIL(err, "the velocity could be any of %s; choose one with --vector U,V,W", tied.text);
 }
 
 static candidate *list_candidates(ed_group group, size_t *count, ed_error *err) {
@@ -133,7 +139,8 @@ static candidate *list_candidates(ed_group group, size_t *count, ed_error *err) 
     candidate *all = ed_alloc(most, sizeof *all, err);
     *count = 0;
     FOR_EACH_VARIABLE(group, found)
-    if (all && found.variable->role != ED_ROLE_VALID && ed_find_variable(group, found.variable->name, 1, 1).variable == found.variable)
+    if (all && found.variable->role != ED_ROLE_VALID &&
+        ed_find_variable(group, found.variable->name, 1, 1).variable == found.variable)
         all[(*count)++] = (candidate){found, ed_component_name_of(found.variable), {0}};
     return all;
 }
@@ -143,15 +150,20 @@ static bool take_components(ed_group group, bool widely, ed_choice *choice, ed_e
     size_t count;
     candidate *all = list_candidates(group, &count, err);
     bool clear = all != NULL;
-    for (size_t i = 0; clear && choice->count == 0 && i < ed_convention_count(widely); i++) clear = take_by_convention(all, count, i, choice, err);
+    for (size_t i = 0; clear && choice->count == 0 && i < ed_convention_count(widely); i++)
+        clear = take_by_convention(all, count, i, choice, err);
     free(all);
     /* Files that are bare arrays are the components in the order given. */
     bool bare = clear && choice->count == 0 && group.count >= 2 && group.count <= 3;
-    for (size_t file = 0; bare && file < group.count; file++) bare = group.files[file]->unnamed && group.files[file]->variables->components == 1;
+    for (size_t file = 0; bare && file < group.count; file++)
+        bare = group.files[file]->unnamed && group.files[file]->variables->components == 1;
     if (bare) *choice = (ed_choice){0};
     for (; bare && choice->count < group.count; choice->count++)
-        choice->parts[choice->count] = (ed_found){group.files[choice->count], group.files[choice->count]->variables};
-    if (choice->count > 0) snprintf(choice->notice, sizeof choice->notice, "taking %s as the velocity's components", list_parts(choice).text);
+        choice->parts[choice->count] =
+            (ed_found){group.files[choice->count], group.files[choice->count]->variables};
+    if (choice->count > 0)
+        snprintf(choice->notice, sizeof choice->notice, "taking %s as the velocity's components",
+                 list_parts(choice).text);
     return clear;
 }
 
@@ -207,7 +219,8 @@ const ed_variable *ed_lead_variable(ed_dataset *data, const ed_hints *hints) {
     candidate *all = list_candidates(group, &count, &unused);
     const ed_variable *lead = NULL;
     for (size_t k = 0; !lead && k < count * ed_convention_count(true); k++)
-        if (ed_match_component(&all[k % count].name, k / count).axis >= 0) lead = all[k % count].found.variable;
+        if (ed_match_component(&all[k % count].name, k / count).axis >= 0)
+            lead = all[k % count].found.variable;
     free(all);
     return lead || data->variable_count == 0 ? lead : data->variables;
 }

@@ -19,7 +19,7 @@ typedef struct ed_choice {
     size_t count;
     bool named_axes; /* the components' names tell their axes */
     size_t axes[3];
-    bool ambiguous; /* after a failure: several fitted equally */
+    bool ambiguous;   /* after a failure: several fitted equally */
     char notice[512]; /* set when there was a choice to make */
 } ed_choice;
 
@@ -29,5 +29,6 @@ ed_found ed_find_variable(ed_group group, const char *name, size_t least, size_t
 /* By the names in `hints`; with none, by convention. */
 bool ed_choose_velocity(ed_group group, const ed_hints *hints, ed_choice *choice, ed_error *err);
 
-/* The variable that a file is there for: the velocity, else one that looks like a component, else its first. */
+/* The variable that a file is there for: the velocity, else one that looks like a component, else its first.
+ */
 const ed_variable *ed_lead_variable(ed_dataset *data, const ed_hints *hints);

@@ -13,7 +13,8 @@ static void clear_table(void *self) {
 }
 
 ed_table *ed_table_new(size_t columns, ed_error *err) {
-    if (columns > ED_MAX_VARIABLES) return ED_FAIL_NULL(err, "it has over %d columns, which is the limit", ED_MAX_VARIABLES);
+    if (columns > ED_MAX_VARIABLES)
+        return ED_FAIL_NULL(err, "it has over %d columns, which is the limit", ED_MAX_VARIABLES);
     ed_table *table = ed_object_new(sizeof *table, clear_table, err);
     if (table) table->columns = columns;
     if (!table || (table->column = ed_alloc(columns, sizeof *table->column, err))) return table;
@@ -59,11 +60,14 @@ int ed_table_positions(const ed_table *table, int position[3]) {
         char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
         ed_split_label(table->column[i].name, plain, units);
         ed_axis_guess guess = ed_axis_called(plain);
-        if (guess.axis < 0 || guess.axis > 2 || guess.rank >= ranks[guess.axis] || table->column[i].text || table->column[i].on_cells) continue;
+        if (guess.axis < 0 || guess.axis > 2 || guess.rank >= ranks[guess.axis] || table->column[i].text ||
+            table->column[i].on_cells)
+            continue;
         ranks[guess.axis] = guess.rank;
         position[guess.axis] = (int)i;
     }
-    /* Beside x and y, a name such as "height" is a value, as of the water; beside longitudes it is a coordinate. */
+    /* Beside x and y, a name such as "height" is a value, as of the water; beside longitudes it is a
+     * coordinate. */
     if (ranks[2] > ranks[0] + 5 && ranks[2] > ranks[1] + 5 && ranks[0] != 1) position[2] = -1;
     return (position[0] >= 0) + (position[1] >= 0) + (position[2] >= 0);
 }

@@ -1,4 +1,5 @@
-/* components.h: the conventions by which scalars are named as components of the velocity, the most usual first. */
+/* components.h: the conventions by which scalars are named as components of the velocity, the most usual
+ * first. */
 #pragma once
 #include "io/dataset.h"
 

@@ -19,6 +19,10 @@ static bool points_east(const ed_layout *layout) {
     return strstr(u->meaning, "eastward") || strcasestr(u->name, "east") || strcasestr(u->name, "zonal");
 }
 
+static bool is_rotated(const ed_item *item) {
+    return strcmp(item->meaning, "grid_longitude") == 0 || strcmp(item->meaning, "grid_latitude") == 0;
+}
+
 /* A row of the right length is an axis, even where the velocity's axes have no names. */
 static bool place_coordinate(const ed_layout *layout, const ed_item *item, int axis, coordinate *found) {
     size_t size = ed_item_size(item);
@@ -38,22 +42,29 @@ static bool place_coordinate(const ed_layout *layout, const ed_item *item, int a
 /* The axis's own coordinate variable comes first, unless the vectors point east on a map that does not. */
 static int score(const ed_layout *layout, const coordinate *one, int axis) {
     const ed_item *item = one->placed.item, *velocity = layout->parts->item;
-    bool own = strcmp(item->name + item->folder, layout->dim[axis]) == 0, rotated = strstr(item->meaning, "grid_l");
+    bool own = strcmp(item->name + item->folder, layout->dim[axis]) == 0, rotated = is_rotated(item);
     bool plain = !item->units[0] && !item->meaning[0], east = points_east(layout);
-    if (own && (axis > 1 || (one->guess.geographic && !(rotated && east)) || (!plain && !east && ed_metres_in(item->units) > 0))) return 1000;
-    return 100 + (one->guess.geographic && !rotated ? 300 : 0) + (own ? 150 : 0) + (strstr(velocity->coordinates, item->name + item->folder) ? 50 : 0) +
-           (strncmp(item->name, velocity->name, item->folder) == 0 ? 60 + (item->folder > 0) : 0) - one->guess.rank;
+    if (own && (axis > 1 || (one->guess.geographic && !(rotated && east)) ||
+                (!plain && !east && ed_metres_in(item->units) > 0)))
+        return 1000;
+    return 100 + (one->guess.geographic && !rotated ? 300 : 0) + (own ? 150 : 0) +
+           (strstr(velocity->coordinates, item->name + item->folder) ? 50 : 0) +
+           (strncmp(item->name, velocity->name, item->folder) == 0 ? 60 + (item->folder > 0) : 0) -
+           one->guess.rank;
 }
 
 static coordinate find_coordinate(const ed_layout *layout, int axis) {
     coordinate best = {0}, one;
-    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count; item++) {
+    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
+         item++) {
         bool own = item == ed_coordinate_of(layout->archive, layout->parts->item, layout->dim[axis]);
         ed_axis_guess guess = ed_item_axis(item);
         if (!(own || guess.axis == axis) || !place_coordinate(layout, item, axis, &one)) continue;
         /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. */
-        bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) || (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
-        if (axis == 2 && !one.is_axis && (is_data || (item->units[0] && ed_metres_in(item->units) == 0))) continue;
+        bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) ||
+                       (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
+        if (axis == 2 && !one.is_axis && (is_data || (item->units[0] && ed_metres_in(item->units) == 0)))
+            continue;
         if (!best.placed.item || score(layout, &one, axis) > score(layout, &best, axis)) best = one;
     }
     return best;
@@ -61,11 +72,14 @@ static coordinate find_coordinate(const ed_layout *layout, int axis) {
 
 /* An array of positions beside an array of vectors, with the same shape. */
 static bool find_positions(const ed_layout *layout, coordinate *found) {
-    static const char *const names[] = {"points", "coordinates", "coords", "positions", "pos", "xyz", "xy", "grid", "x", "X"};
+    static const char *const names[] = {"points", "coordinates", "coords", "positions", "pos",
+                                        "xyz",    "xy",          "grid",   "x",         "X"};
     const ed_item *vectors = layout->parts->item;
     for (size_t i = 0; i < ED_COUNT(names) && ed_placed_has(layout->parts, ED_INDEX_COMPONENT); i++) {
         const ed_item *item = ed_archive_find(layout->archive, vectors, names[i]);
-        if (!item || item == vectors || item->rank != vectors->rank || memcmp(item->shape, vectors->shape, sizeof(size_t) * (size_t)item->rank) != 0) continue;
+        if (!item || item == vectors || item->rank != vectors->rank ||
+            memcmp(item->shape, vectors->shape, sizeof(size_t) * (size_t)item->rank) != 0)
+            continue;
         *found = (coordinate){layout->parts[0], .together = true};
         found->placed.item = item;
         return true;
@@ -99,13 +113,15 @@ static bool read_text_times(const ed_layout *layout, const ed_item *item, ed_dat
 
 static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *err) {
     const ed_item *item = find_coordinate(layout, ED_INDEX_STEP).placed.item, *near = layout->parts->item;
-    const char *const usual[] = {layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
+    const char *const usual[] = {
+        layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
     for (size_t i = 0; !item && data->steps == 1 && i < ED_COUNT(usual); i++) {
         item = ed_archive_find(layout->archive, near, usual[i]);
         if (item && (ed_item_size(item) != 1 || item->type.kind == 's')) item = NULL;
     }
     const ed_item *text = ed_archive_find(layout->archive, near, "Times");
-    if (text && text->type.kind == 's' && text->rank == 2 && text->shape[0] == (size_t)data->steps && text->shape[1] > 0 && text->shape[1] < 40 && !(item && strstr(item->units, "since")))
+    if (text && text->type.kind == 's' && text->rank == 2 && text->shape[0] == (size_t)data->steps &&
+        text->shape[1] > 0 && text->shape[1] < 40 && !(item && strstr(item->units, "since")))
         return read_text_times(layout, text, data, err);
     if (!item || ed_item_size(item) != (size_t)data->steps) return true;
     ed_parse_time_units(item->units, item->calendar, &data->units);
@@ -114,20 +130,23 @@ static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *er
 
 /* Takes the jumps of 360 degrees out of longitudes that are `stride` apart. */
 static void unwrap(double *longitudes, size_t count, size_t stride) {
-    for (double *x = longitudes + stride; x < longitudes + count * stride; x += stride) *x -= 360 * round((*x - *(x - stride)) / 360);
+    for (double *x = longitudes + stride; x < longitudes + count * stride; x += stride)
+        *x -= 360 * round((*x - *(x - stride)) / 360);
 }
 
 /* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. */
 static void gather_longitudes(double *points, size_t count) {
     double ranges[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
     for (size_t i = 0; i < 2 * count; i++) {
-        double x = points[3 * (i / 2)], turned = i % 2 ? x - 360 * floor(x / 360) : x - 360 * round(x / 360), *range = ranges[i % 2];
+        double x = points[3 * (i / 2)], turned = i % 2 ? x - 360 * floor(x / 360) : x - 360 * round(x / 360),
+               *range = ranges[i % 2];
         range[0] = fmin(range[0], turned);
         range[1] = fmax(range[1], turned);
     }
     double spans[2] = {ranges[0][1] - ranges[0][0], ranges[1][1] - ranges[1][0]};
     if (fabs(spans[0] - spans[1]) < 5) return;
-    for (double *x = points; x < points + 3 * count; x += 3) *x -= 360 * (spans[1] < spans[0] ? floor(*x / 360) : round(*x / 360));
+    for (double *x = points; x < points + 3 * count; x += 3)
+        *x -= 360 * (spans[1] < spans[0] ? floor(*x / 360) : round(*x / 360));
 }
 
 static void take_labels(const coordinate found[3], const ed_layout *layout, ed_dataset *data) {
@@ -135,18 +154,28 @@ static void take_labels(const coordinate found[3], const ed_layout *layout, ed_d
     for (int a = 0; a < 3 && !found->together; a++) {
         const ed_item *item = found[a].placed.item;
         const char *name = item ? item->name + item->folder : layout->size[a] > 1 ? layout->dim[a] : "";
-        if (item) ed_set_label(units->axis_units[a], ED_LABEL_SIZE, ed_metres_in(item->units) == 1 ? "m" : item->units);
-        if (a == 2 && strlen(name) > 1) ed_set_label(units->axis_names[a], ED_LABEL_SIZE, item && ed_pascals_in(item->units) > 0 ? "pressure" : name);
-        if (a < 2 && item && strstr(item->meaning, "grid_l")) snprintf(units->axis_names[a], ED_LABEL_SIZE, "rotated %s", a ? "latitude" : "longitude");
+        if (item)
+            ed_set_label(units->axis_units[a], ED_LABEL_SIZE,
+                         ed_metres_in(item->units) == 1 ? "m" : item->units);
+        if (a == 2 && strlen(name) > 1)
+            ed_set_label(units->axis_names[a], ED_LABEL_SIZE,
+                         item && ed_pascals_in(item->units) > 0 ? "pressure" : name);
+        if (a < 2 && item && is_rotated(item))
+            snprintf(units->axis_names[a], ED_LABEL_SIZE, "rotated %s", a ? "latitude" : "longitude");
     }
     units->downward = found[2].guess.downward;
-    units->levels = layout->size[2] > 1 && ed_metres_in(units->axis_units[0]) > 0 && ed_metres_in(units->axis_units[2]) == 0;
+    units->levels = layout->size[2] > 1 && ed_metres_in(units->axis_units[0]) > 0 &&
+                    ed_metres_in(units->axis_units[2]) == 0;
     if (found[0].guess.geographic && found[1].guess.geographic) ed_declare_geographic(units);
 }
 
-static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
+static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                          ed_error *err) {
     for (int a = 0; a < 3; a++) {
-        if (!(found[a].is_axis ? (data->axes[a] = read_row(layout, found[a].placed.item, data->dims[a], err)) != NULL : ed_place_axis(data, a, 0, 1, 0, err))) return false;
+        if (!(found[a].is_axis
+                  ? (data->axes[a] = read_row(layout, found[a].placed.item, data->dims[a], err)) != NULL
+                  : ed_place_axis(data, a, 0, 1, 0, err)))
+            return false;
         double *at = data->axes[a], slack = 2e-7 * fmax(fabs(at[0]), fabs(at[data->dims[a] - 1]));
         if (a == 0 && data->units.geographic && data->dims[0] > 2) unwrap(at, data->dims[a], 1);
         /* Rounding to float32 makes a fine, even axis look uneven. */
@@ -158,11 +187,15 @@ static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed
     return true;
 }
 
-static bool read_points(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_array *points, ed_error *err) {
+static bool read_points(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                        ed_array *points, ed_error *err) {
     for (size_t a = 0; a < (found->together ? 1 : 3); a++) {
-        if (found[a].placed.item && !ed_layout_read(layout, &found[a].placed, 0, points, a, err)) return false;
+        if (found[a].placed.item && !ed_layout_read(layout, &found[a].placed, 0, points, a, err))
+            return false;
         size_t stride = a == 0 ? 1 : a == 1 ? data->dims[0] : data->dims[0] * data->dims[1];
-        for (size_t node = 0; !found[a].placed.item && node < points->rows; node++) data->points[3 * node + a] = (double)(node / stride % data->dims[a]); /* NOLINT(bugprone-integer-division): an index */
+        for (size_t node = 0; !found[a].placed.item && node < points->rows; node++)
+            data->points[3 * node + a] =
+                (double)(node / stride % data->dims[a]); /* NOLINT(bugprone-integer-division): an index */
     }
     if (data->units.geographic) gather_longitudes(data->points, points->rows);
     return true;
@@ -180,9 +213,12 @@ static void turn_by_angles(const ed_dataset *data, float *velocity) {
 
 static double angle_of_row(const ed_dataset *data, size_t node) {
     size_t i = node % data->dims[0];
-    const double *from = data->points + 3 * (node - (i > 0)), *to = data->points + 3 * (node + (i + 1 < data->dims[0]));
+    const double *from = data->points + 3 * (node - (i > 0)),
+                 *to = data->points + 3 * (node + (i + 1 < data->dims[0]));
     double east = to[0] - from[0];
-    return atan2(to[1] - from[1], data->units.geographic ? remainder(east, 360) * cos(data->points[3 * node + 1] * M_PI / 180) : east);
+    return atan2(to[1] - from[1], data->units.geographic
+                                      ? remainder(east, 360) * cos(data->points[3 * node + 1] * M_PI / 180)
+                                      : east);
 }
 
 static bool place_named(const ed_layout *layout, const char *name, ed_placed *placed) {
@@ -190,38 +226,55 @@ static bool place_named(const ed_layout *layout, const char *name, ed_placed *pl
     return item && ed_layout_place(layout, item, false, placed) && ed_placed_has(placed, 0);
 }
 
-/* Models give the components along their grid's axes, and say so by staggering them or in their standard names. */
+/* Models give the components along their grid's axes, and say so by staggering them or in their standard
+ * names. */
 static bool find_angles(ed_layout *layout, ed_dataset *data, ed_error *err) {
     const char *meaning = layout->parts->item->meaning;
     ed_placed first, second;
-    bool wrf = place_named(layout, "COSALPHA", &first) && place_named(layout, "SINALPHA", &second), roms = !wrf && place_named(layout, "angle", &first);
+    bool wrf = place_named(layout, "COSALPHA", &first) && place_named(layout, "SINALPHA", &second),
+         roms = !wrf && place_named(layout, "angle", &first);
     bool says_so = strncmp(meaning, "x_", 2) == 0 || strstr(meaning, "_x_") || strstr(meaning, "grid_");
-    if (points_east(layout) || data->unstructured || !(layout->staggered || wrf || (data->units.geographic && (roms || says_so)))) return true;
+    if (points_east(layout) || data->unstructured ||
+        !(layout->staggered || wrf || (data->units.geographic && (roms || says_so))))
+        return true;
     size_t nodes = ed_dataset_nodes(data);
-    if (!(layout->cosines = ed_array_new(ED_F32, nodes, 1, err)) || !(layout->sines = ed_array_new(ED_F32, nodes, 1, err)) ||
-        ((wrf || roms) && !ed_layout_read(layout, &first, 0, layout->cosines, 0, err)) || (wrf && !ed_layout_read(layout, &second, 0, layout->sines, 0, err)))
+    if (!(layout->cosines = ed_array_new(ED_F32, nodes, 1, err)) ||
+        !(layout->sines = ed_array_new(ED_F32, nodes, 1, err)) ||
+        ((wrf || roms) && !ed_layout_read(layout, &first, 0, layout->cosines, 0, err)) ||
+        (wrf && !ed_layout_read(layout, &second, 0, layout->sines, 0, err)))
         return false;
     for (size_t node = 0; !wrf && node < nodes; node++) {
-        double angle = roms ? ed_array_get(layout->cosines, node) * (strstr(first.item->units, "deg") ? M_PI / 180 : 1) : angle_of_row(data, node);
+        double angle =
+            roms ? ed_array_get(layout->cosines, node) * (strstr(first.item->units, "deg") ? M_PI / 180 : 1)
+                 : angle_of_row(data, node);
         ed_array_set(layout->cosines, node, cos(angle));
         ed_array_set(layout->sines, node, sin(angle));
     }
     data->turn = turn_by_angles;
-    ed_dataset_notice(data, "the components follow the grid's axes, and are turned to %s", data->units.geographic ? "east and north" : "x and y");
+    ed_dataset_notice(data, "the components follow the grid's axes, and are turned to %s",
+                      data->units.geographic ? "east and north" : "x and y");
     return true;
 }
 
 static bool check_found(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
     bool placed = found->together || (found[0].placed.item && found[1].placed.item);
     if (data->unstructured && !placed)
-        return ED_FAIL(err, "\"%s\" has only one axis in space, and no arrays such as x and y give its positions", layout->parts->item->name);
+        return ED_FAIL(err,
+                       "\"%s\" has only one axis in space, and no arrays such as x and y give its positions",
+                       layout->parts->item->name);
     for (int a = 0; a < 3 && !found->together; a++) {
-        const ed_item *named = ed_archive_find(layout->archive, layout->parts->item, (const char *[]){"x", "y", "z"}[a]);
-        if (!found[a].placed.item && data->dims[a] > 1 && (named || found[0].placed.item || found[1].placed.item))
-            ed_dataset_notice(data, "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c", 'x' + a, 'x' + a);
+        const ed_item *named =
+            ed_archive_find(layout->archive, layout->parts->item, (const char *[]){"x", "y", "z"}[a]);
+        if (!found[a].placed.item && data->dims[a] > 1 &&
+            (named || found[0].placed.item || found[1].placed.item))
+            ed_dataset_notice(data,
+                              "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c",
+                              'x' + a, 'x' + a);
     }
-    if (!placed && !found[2].placed.item && data->dims[2] > 1 && layout->part_count == 2 && !layout->dim[2][0])
-        ed_dataset_notice(data, "the arrays are taken as 3D with w = 0; for 2D time steps, add an array \"time\"");
+    if (!placed && !found[2].placed.item && data->dims[2] > 1 && layout->part_count == 2 &&
+        !layout->dim[2][0])
+        ed_dataset_notice(data,
+                          "the arrays are taken as 3D with w = 0; for 2D time steps, add an array \"time\"");
     return true;
 }
 
@@ -236,10 +289,14 @@ bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
     if (!locate_times(layout, data, err)) return false;
     take_labels(found, layout, data);
     const ed_item *levels = found[2].placed.item;
-    bool may_follow = data->dims[2] > 1 && any && (!levels || levels->terms[0] || !levels->units[0] || strcmp(levels->units, "1") == 0 || strstr(levels->units, "dimensional"));
-    if (!curved && !may_follow) return check_found(layout, found, data, err) && (!any || place_on_axes(layout, found, data, err));
+    bool may_follow = data->dims[2] > 1 && any &&
+                      (!levels || levels->terms[0] || !levels->units[0] || strcmp(levels->units, "1") == 0 ||
+                       strstr(levels->units, "dimensional"));
+    if (!curved && !may_follow)
+        return check_found(layout, found, data, err) && (!any || place_on_axes(layout, found, data, err));
     ed_array points = {.type = ED_F64, .rows = ed_dataset_nodes(data), .width = 3};
-    if (!(points.data = data->points = ed_alloc(points.rows, 3 * sizeof(double), err)) || !read_points(layout, found, data, &points, err) ||
+    if (!(points.data = data->points = ed_alloc(points.rows, 3 * sizeof(double), err)) ||
+        !read_points(layout, found, data, &points, err) ||
         (may_follow && !ed_layout_heights(layout, &points, &terrain, err)))
         return false;
     if (terrain) {

@@ -95,7 +95,8 @@ void ed_dataset_notice(ed_dataset *data, const char *format, ...) {
     data->notice_count++;
 }
 
-const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components, bool on_cells) {
+const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components,
+                                   bool on_cells) {
     for (size_t i = 0; i < data->variable_count; i++) {
         const ed_variable *known = &data->variables[i];
         if (known->on_cells == on_cells && known->components == components && strcmp(known->name, name) == 0)
@@ -115,7 +116,8 @@ ed_variable *ed_dataset_variable(ed_dataset *data, const char *name, size_t comp
                                        sizeof *variable, err)) {
         variable = &data->variables[data->variable_count++];
         *variable = (ed_variable){.name = clean, .components = components, .on_cells = on_cells};
-        if (strcmp(name, "vtkValidPointMask") == 0) variable->role = ED_ROLE_VALID; /* from ParaView's resampling */
+        if (strcmp(name, "vtkValidPointMask") == 0)
+            variable->role = ED_ROLE_VALID; /* from ParaView's resampling */
         return variable;
     }
     free(clean);
@@ -137,16 +139,19 @@ bool ed_dataset_store(ed_dataset *data, ed_variable *variable, ed_run run, bool 
                                                   {0, 1, 2, ED_INDEX_COMPONENT, ED_INDEX_STEP}};
     memcpy(variable->nesting, orders[planar], sizeof variable->nesting);
     variable->run = run;
-    variable->run.count = ed_dataset_tuples(data, variable->on_cells) * variable->components * (size_t)data->steps;
+    variable->run.count =
+        ed_dataset_tuples(data, variable->on_cells) * variable->components * (size_t)data->steps;
     return variable->run.count == 0 || ed_run_check(data->in, &variable->run, err);
 }
 
-bool ed_dataset_store_array(ed_dataset *data, ed_run run, const int *indices, size_t rank, const size_t counts[ED_MAX_NESTING], ed_error *err) {
+bool ed_dataset_store_array(ed_dataset *data, ed_run run, const int *indices, size_t rank,
+                            const size_t counts[ED_MAX_NESTING], ed_error *err) {
     size_t components = counts[ED_INDEX_COMPONENT], steps = counts[ED_INDEX_STEP], listed = 0;
     if (!ed_dataset_set_dims(data, counts, err)) return false;
     if (steps == 0 || steps > ED_MAX_STEPS_IN_FILE)
         return ED_FAIL(err, "the array has %zu time steps; 1 to %d can be read", steps, ED_MAX_STEPS_IN_FILE);
-    if (components == 0 || components > 3) return ED_FAIL(err, "the array has %zu components; 1 to 3 can be read", components);
+    if (components == 0 || components > 3)
+        return ED_FAIL(err, "the array has %zu components; 1 to 3 can be read", components);
     data->steps = (int)steps;
     ed_variable *variable = add_unnamed(data, components, err);
     if (!variable || !ed_dataset_store(data, variable, run, false, err)) return false;
@@ -164,6 +169,15 @@ bool ed_dataset_inflate(ed_dataset *data, uint64_t offset, ed_error *err) {
     if (!whole) return false;
     ed_release(data->in);
     data->in = whole;
+    return true;
+}
+
+bool ed_paths_add(ed_paths *paths, const char *path, ed_error *err) {
+    size_t size = strlen(path) + 1;
+    if (!paths) return true;
+    if (!ed_reserve(&paths->text, &paths->capacity, paths->size + size + 1, 1, err)) return false;
+    memcpy(paths->text + paths->size, path, size);
+    paths->text[paths->size += size] = '\0';
     return true;
 }
 

@@ -12,6 +12,15 @@ enum { ED_MAX_VARIABLES = 10000, ED_MAX_STEPS_IN_FILE = 1000000, ED_MAX_NESTING 
 /* The indices that values run through. 0 to 2 are the grid's own, which need not be x, y and z. */
 enum { ED_INDEX_COMPONENT = 3, ED_INDEX_STEP = 4 };
 
+/* Paths, each ended by a NUL and all by another. */
+typedef struct ed_paths {
+    char *text;
+    size_t size, capacity;
+} ed_paths;
+
+/* Does nothing without `paths`. */
+bool ed_paths_add(ed_paths *paths, const char *path, ed_error *err);
+
 /* What the user says about files that do not say it themselves. Zeros and empty texts say nothing. */
 typedef struct ed_hints {
     char vector[3][ED_NAME_SIZE];
@@ -26,6 +35,7 @@ typedef struct ed_hints {
     bool numbered;       /* the numbers that end the names of bare arrays count time steps */
     int depth;           /* of files named by files */
     size_t opened;
+    ed_paths *named; /* collects the files that files name, if it is not NULL */
 } ed_hints;
 
 typedef enum ed_role {
@@ -37,7 +47,7 @@ typedef enum ed_role {
 
 typedef struct ed_variable {
     char *name;
-    size_t folder; /* how much of the name is the path of its group */
+    size_t folder;                                         /* how much of the name is the path of its group */
     char units[ED_LABEL_SIZE], meaning[2 * ED_LABEL_SIZE]; /* the latter is CF's standard name */
     size_t components;
     bool on_cells;
@@ -77,7 +87,7 @@ typedef struct ed_dataset {
     size_t corner[3];   /* of a piece, in its whole grid */
 
     int steps;
-    double *times; /* NULL if they are unknown */
+    double *times;    /* NULL if they are unknown */
     ed_frames frames; /* a file that only lists time steps has these, and nothing else */
     ed_units units;
     bool unnamed; /* the format has no names, and the one variable is called after the file */
@@ -97,10 +107,13 @@ typedef struct ed_dataset {
 ed_dataset *ed_dataset_new(const char *path, ed_stream *in, ed_error *err);
 ed_dataset *ed_dataset_part(const ed_dataset *whole, ed_error *err);
 
-/* Gives `data` the content of `other`, which it releases. Notices, and a time that `other` lacks, are kept. */
+/* Gives `data` the content of `other`, which it releases. Notices, and a time that `other` lacks, are kept.
+ */
 void ed_dataset_become(ed_dataset *data, ed_dataset *other);
 
-static inline size_t ed_dataset_nodes(const ed_dataset *data) { return data->dims[0] * data->dims[1] * data->dims[2]; }
+static inline size_t ed_dataset_nodes(const ed_dataset *data) {
+    return data->dims[0] * data->dims[1] * data->dims[2];
+}
 
 /* How many nodes or cells a variable has values for. */
 size_t ed_dataset_tuples(const ed_dataset *data, bool on_cells);
@@ -115,11 +128,13 @@ void ed_dataset_notice(ed_dataset *data, const char *format, ...) __attribute__(
 /* The variable of that name and place, made if it is new. Valid until the next call. */
 ed_variable *ed_dataset_variable(ed_dataset *data, const char *name, size_t components, bool on_cells,
                                  ed_error *err);
-const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components, bool on_cells);
+const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components,
+                                   bool on_cells);
 
 /* Makes the dataset one array without a name: it is called "velocity", or for one component after the file.
  * `indices` are those of its `rank` axes, fastest first, and `counts` their sizes, by index. */
-bool ed_dataset_store_array(ed_dataset *data, ed_run run, const int *indices, size_t rank, const size_t counts[ED_MAX_NESTING], ed_error *err);
+bool ed_dataset_store_array(ed_dataset *data, ed_run run, const int *indices, size_t rank,
+                            const size_t counts[ED_MAX_NESTING], ed_error *err);
 
 /* Goes on in what the rest of the file inflates to. */
 bool ed_dataset_inflate(ed_dataset *data, uint64_t offset, ed_error *err);
@@ -133,7 +148,8 @@ bool ed_frames_add(ed_frames *frames, ed_frame frame, ed_error *err);
 void ed_frames_clear(ed_frames *frames);
 
 /* Reads a step of a variable where it is stored, on nodes or cells: components fastest, then i, j, k. */
-bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err);
+bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int step, float *out,
+                           ed_error *err);
 
 /* Reads a step of a variable onto the nodes, x fastest: component c goes to out[node * width + slots[c]].
  * A node takes the mean of cell values around it. */

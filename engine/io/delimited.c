@@ -34,7 +34,8 @@ static inline void end_field(ed_text *rest, const char *c, char separator) {
 ed_text ed_take_field(ed_text *rest, char separator) {
     const char *c = skip_padding(rest->start, rest->end, separator), *end = rest->end;
     const char *closing = c < end && *c == '"' ? memchr(c + 1, '"', (size_t)(end - c - 1)) : NULL;
-    while (closing && closing + 1 < end && closing[1] == '"') closing = memchr(closing + 2, '"', (size_t)(end - closing - 2));
+    while (closing && closing + 1 < end && closing[1] == '"')
+        closing = memchr(closing + 2, '"', (size_t)(end - closing - 2));
     ed_text field = {closing ? c + 1 : c, NULL};
     if (closing) c = closing;
     while (c < end && (separator == ' ' ? !is_padding(*c, separator) : *c != separator)) c++;
@@ -47,7 +48,8 @@ ed_text ed_take_field(ed_text *rest, char separator) {
 
 typedef enum content { NUMBER, MISSING, LABEL } content;
 
-/* Besides plain numbers: a decimal comma, a typographic minus, truth values and the spellings of "no value". */
+/* Besides plain numbers: a decimal comma, a typographic minus, truth values and the spellings of "no value".
+ */
 static content parse_field(ed_text field, double *value) {
     char copy[80];
     size_t length = 0;
@@ -58,12 +60,17 @@ static content parse_field(ed_text field, double *value) {
         copy[1 + length++] = (char)(minus ? '-' : *c == ',' && c + 1 < field.end ? '.' : *c);
         c += minus ? 2 : 0;
     }
-    if (length > 0 && ed_parse_number(copy + 1, length, value) == length) return isnan(*value) ? MISSING : NUMBER;
+    if (length > 0 && ed_parse_number(copy + 1, length, value) == length)
+        return isnan(*value) ? MISSING : NUMBER;
     copy[0] = copy[length + 1] = '|';
     copy[length + 2] = '\0';
-    *value = strcasestr("|true|", copy) && length == 4 ? 1 : strcasestr("|false|", copy) && length == 5 ? 0 : NAN;
+    *value = strcasestr("|true|", copy) && length == 4    ? 1
+             : strcasestr("|false|", copy) && length == 5 ? 0
+                                                          : NAN;
     if (!isnan(*value)) return NUMBER;
-    return strcasestr("||na|n/a|#n/a|#nv|null|none|-|--|?|#num!|1.#qnan|-1.#qnan|1.#ind|-1.#ind|", copy) ? MISSING : LABEL;
+    return strcasestr("||na|n/a|#n/a|#nv|null|none|-|--|?|#num!|1.#qnan|-1.#qnan|1.#ind|-1.#ind|", copy)
+               ? MISSING
+               : LABEL;
 }
 
 static bool is_comment(ed_text line) {
@@ -79,7 +86,7 @@ ed_row_shape ed_shape_of_row(ed_text line, char separator, ed_table *table) {
         content kind = parse_field(ed_take_field(&line, separator), &value);
         shape.numbers += kind == NUMBER;
         shape.labels += kind == LABEL;
-        if (table && shape.fields < table->columns) table->column[shape.fields].text = kind == LABEL;
+        if (table && shape.fields < table->columns) table->column[shape.fields].text &= kind != NUMBER;
     }
     return shape;
 }
@@ -116,21 +123,27 @@ static size_t parse_row(const parsing *all, chunk *part, ed_text line, double *r
         size_t length = ed_parse_number(c, (size_t)(line.end - c), &value);
         content kind = NUMBER;
         ed_text field = {c, c + length};
-        if (length && (field.end == line.end || *field.end == separator || (separator == ' ' && *field.end == '\t')))
+        if (length &&
+            (field.end == line.end || *field.end == separator || (separator == ' ' && *field.end == '\t')))
             end_field(&line, field.end, separator);
         else
             kind = parse_field(field = ed_take_field(&line, separator), &value);
         if (count < columns) row[count] = value;
         present += kind != MISSING && (kind == LABEL || !isnan(value));
-        if (count >= columns ? field.start == field.end : kind != LABEL || all->table->column[count].text) continue;
+        if (count >= columns ? field.start == field.end : kind != LABEL || all->table->column[count].text)
+            continue;
         if (count >= columns)
-            snprintf(part->problem, sizeof part->problem, "has more than the %zu values of the other rows", columns);
+            snprintf(part->problem, sizeof part->problem, "has more than the %zu values of the other rows",
+                     columns);
         else
-            snprintf(part->problem, sizeof part->problem, "has \"%.*s\" in column %zu, where a number should be", (int)ED_MIN(field.end - field.start, 40), field.start, count + 1);
+            snprintf(part->problem, sizeof part->problem,
+                     "has \"%.*s\" in column %zu, where a number should be",
+                     (int)ED_MIN(field.end - field.start, 40), field.start, count + 1);
         return SIZE_MAX;
     }
     if (count >= columns || present == 0) return present;
-    snprintf(part->problem, sizeof part->problem, "has %zu values, and the other rows have %zu (it is truncated, or damaged)", count, columns);
+    snprintf(part->problem, sizeof part->problem,
+             "has %zu values, and the other rows have %zu (it is truncated, or damaged)", count, columns);
     return SIZE_MAX;
 }
 
@@ -141,7 +154,10 @@ static void parse_chunks(void *context, size_t begin, size_t end) {
         part->rows = 0;
         for (ed_text rest = part->text; rest.start < rest.end && !part->failed_at;) {
             ed_text line = ed_take_line(&rest);
-            size_t present = is_comment(line) ? 0 : parse_row(all, part, line, all->table->values + (part->first_row + part->rows) * columns);
+            size_t present = is_comment(line)
+                                 ? 0
+                                 : parse_row(all, part, line,
+                                             all->table->values + (part->first_row + part->rows) * columns);
             if (present == SIZE_MAX) part->failed_at = line.start;
             part->rows += present > 0;
         }
@@ -153,7 +169,9 @@ static bool gather_rows(ed_table *table, const chunk *chunks, size_t count, ed_t
         size_t line = 1;
         for (const char *c = file.start; part->failed_at && c < part->failed_at; c++) line += *c == '\n';
         if (part->failed_at) return ED_FAIL(err, "line %zu %s", line, part->problem);
-        memmove(table->values + table->rows * table->columns, table->values + part->first_row * table->columns, part->rows * table->columns * sizeof(double));
+        memmove(table->values + table->rows * table->columns,
+                table->values + part->first_row * table->columns,
+                part->rows * table->columns * sizeof(double));
         table->rows += part->rows;
     }
     return true;
@@ -161,7 +179,8 @@ static bool gather_rows(ed_table *table, const chunk *chunks, size_t count, ed_t
 
 bool ed_read_rows(ed_table *table, ed_text file, ed_text rows, char separator, ed_error *err) {
     size_t count = 0, room = 0;
-    parsing all = {table, separator, ed_alloc((size_t)(rows.end - rows.start) / CHUNK + 1, sizeof(chunk), err)};
+    parsing all = {table, separator,
+                   ed_alloc((size_t)(rows.end - rows.start) / CHUNK + 1, sizeof(chunk), err)};
     if (!all.chunks) return false;
     for (; rows.start < rows.end; count++) {
         all.chunks[count].text.start = rows.start;
@@ -170,7 +189,8 @@ bool ed_read_rows(ed_table *table, ed_text file, ed_text rows, char separator, e
         all.chunks[count].text.end = rows.start;
     }
     ed_parallel_for(count, 1, count_rows, &all);
-    for (size_t i = 0; i < count; room += all.chunks[i++].rows + 1) all.chunks[i].first_row = room; /* a row to spare, for one that fails */
+    for (size_t i = 0; i < count; room += all.chunks[i++].rows + 1)
+        all.chunks[i].first_row = room; /* a row to spare, for one that fails */
     bool read = (table->values = ed_alloc_bulk(room, table->columns * sizeof(double), false, err)) != NULL;
     if (read) ed_parallel_for(count, 1, parse_chunks, &all);
     read = read && gather_rows(table, all.chunks, count, file, err);

@@ -12,8 +12,9 @@ enum { DEEPEST_FILES = 8, MOST_PIECES = 100000 };
 
 /* Those with a mark of their own. Any other text is a table, and anything else a .vec. */
 static const ed_format *const marked[] = {
-    &ed_format_npy, &ed_format_npz, &ed_format_netcdf, &ed_format_hdf5, &ed_format_vtk_legacy, &ed_format_amira,
-    &ed_format_nrrd, &ed_format_metaimage, &ed_format_vtk_xml, &ed_format_vtk_series, &ed_format_tecplot,
+    &ed_format_npy,        &ed_format_npz,        &ed_format_netcdf,  &ed_format_hdf5,
+    &ed_format_vtk_legacy, &ed_format_amira,      &ed_format_nrrd,    &ed_format_metaimage,
+    &ed_format_vtk_xml,    &ed_format_vtk_series, &ed_format_tecplot,
 };
 
 static bool recognizes(const ed_format *format, ed_stream *in) {
@@ -34,8 +35,9 @@ bool ed_fail_as_unknown(ed_error *err) {
     char names[400] = "";
     for (size_t i = 0, length = 0; i < ED_COUNT(marked); i++)
         length += (size_t)snprintf(names + length, sizeof names - length, "%s, ", marked[i]->name);
-    return ED_FAIL(err, "its content is in no format that Eddyline reads (%s%s, %s, %s); for bare values, give --dims",
-                   names, ed_format_table.name, ed_format_plot3d.name, ed_format_vec.name);
+    return ED_FAIL(
+        err, "its content is in no format that Eddyline reads (%s%s, %s, %s); for bare values, give --dims",
+        names, ed_format_table.name, ed_format_plot3d.name, ed_format_vec.name);
 }
 
 /* Formats that users will try, and the way from each to one that is read. */
@@ -63,19 +65,27 @@ static bool read_any_format(ed_dataset *data, ed_error *err) {
     bool gzip = !raw && ed_stream_look(data->in, 3) >= 3 && memcmp(data->in->next, "\x1f\x8b\x08", 3) == 0;
     if (gzip && !(ed_dataset_inflate(data, 0, err) && ed_stream_decode_text(data->in, err))) return false;
     if (data->in->size == 0) return ED_FAIL(err, "the file is empty");
-    const ed_format *format = hints->grid[0] ? &ed_format_plot3d : hints->offset ? NULL : marked_format(data->in);
-    if (format && raw) return ED_FAIL(err, "this is %s, so it takes no dtype, offset or planar", format->name);
+    const ed_format *format = hints->grid[0]  ? &ed_format_plot3d
+                              : hints->offset ? NULL
+                                              : marked_format(data->in);
+    if (format && raw)
+        return ED_FAIL(err, "this is %s, so it takes no dtype, offset or planar", format->name);
     if (!format && !raw && !refuse_known_stranger(data->in, err)) return false;
-    if (!format) format = !raw && recognizes(&ed_format_table, data->in) ? &ed_format_table : raw || hints->dims[0] ? &ed_format_raw : &ed_format_vec;
+    if (!format)
+        format = !raw && recognizes(&ed_format_table, data->in) ? &ed_format_table
+                 : raw || hints->dims[0]                        ? &ed_format_raw
+                                                                : &ed_format_vec;
     if (hints->columns[0] && format != &ed_format_table && format != &ed_format_tecplot)
         return ED_FAIL(err, "this is %s, which has no columns to name", format->name);
     return format->read(data, err);
 }
 
-static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *), ed_error *err) {
+static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *),
+                             ed_error *err) {
     ed_dataset *data = ed_dataset_new(path, NULL, err);
     if (data) data->hints = hints;
-    if (data && (data->in = ed_stream_open(path, err)) && (hints->dtype[0] || ed_stream_decode_text(data->in, err)) &&
+    if (data && (data->in = ed_stream_open(path, err)) &&
+        (hints->dtype[0] || ed_stream_decode_text(data->in, err)) &&
         (read ? read : read_any_format)(data, err))
         return data;
     ed_error_prefix(err, path);
@@ -84,19 +94,23 @@ static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_
 }
 
 bool ed_resolve_name(const ed_dataset *data, const char *name, char path[PATH_MAX], ed_error *err) {
-    if (strstr(name, "://")) return ED_FAIL(err, "it names the URL %.200s, and only local files are read", name);
+    if (strstr(name, "://"))
+        return ED_FAIL(err, "it names the URL %.200s, and only local files are read", name);
     const char *slash = strrchr(data->path, '/');
     int folder = slash && name[0] != '/' ? (int)(slash - data->path) + 1 : 0;
     if (!name[0] || snprintf(path, PATH_MAX - 1, "%.*s%s", folder, data->path, name) >= PATH_MAX - 1)
         return ED_FAIL(err, "it has an empty or overlong name of a file");
     for (char *c = path + folder; (c = strchr(c, '\\'));) *c = '/'; /* written on Windows */
     path[strlen(path) + 1] = '\0';
-    return true;
+    return ed_paths_add(data->hints->named, path, err);
 }
 
-static ed_dataset *open_piece(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *), ed_error *err) {
-    if (hints->depth == DEEPEST_FILES) return ED_FAIL_NULL(err, "files name one another deeper than the limit of %d", DEEPEST_FILES);
-    if (++hints->opened > MOST_PIECES) return ED_FAIL_NULL(err, "it has over %d pieces, which is the limit", MOST_PIECES);
+static ed_dataset *open_piece(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *),
+                              ed_error *err) {
+    if (hints->depth == DEEPEST_FILES)
+        return ED_FAIL_NULL(err, "files name one another deeper than the limit of %d", DEEPEST_FILES);
+    if (++hints->opened > MOST_PIECES)
+        return ED_FAIL_NULL(err, "it has over %d pieces, which is the limit", MOST_PIECES);
     hints->depth++;
     ed_dataset *piece = open_file(path, hints, read, err);
     hints->depth--;
@@ -106,7 +120,8 @@ static ed_dataset *open_piece(const char *path, ed_hints *hints, bool (*read)(ed
     return ED_FAIL_NULL(err, "%s lists time steps, so it cannot be a piece", path);
 }
 
-ed_dataset *ed_dataset_open_named(const ed_dataset *data, const char *name, bool (*read)(ed_dataset *, ed_error *), ed_error *err) {
+ed_dataset *ed_dataset_open_named(const ed_dataset *data, const char *name,
+                                  bool (*read)(ed_dataset *, ed_error *), ed_error *err) {
     char path[PATH_MAX];
     return ed_resolve_name(data, name, path, err) ? open_piece(path, data->hints, read, err) : NULL;
 }
@@ -132,7 +147,8 @@ static bool drop_ghost_cells(ed_dataset *data, ed_error *err) {
     float *flags = ed_alloc(data->cells.count, sizeof *flags, err);
     bool read = flags && ed_dataset_read_plain(data, ghosts, 0, flags, err);
     for (size_t i = 0; read && i < data->cells.count; i++)
-        if ((int)ED_CLAMP(flags[i], 0, 255) & (DUPLICATE | REFINED | HIDDEN)) data->cells.cells[i].type = ED_VTK_EMPTY;
+        if ((int)ED_CLAMP(flags[i], 0, 255) & (DUPLICATE | REFINED | HIDDEN))
+            data->cells.cells[i].type = ED_VTK_EMPTY;
     free(flags);
     return read;
 }
@@ -148,7 +164,8 @@ static bool settle(ed_dataset *data, ed_error *err) {
 
 ed_dataset *ed_dataset_open(const char *paths, const ed_hints *hints, ed_error *err) {
     ed_hints own = *hints;
-    ed_dataset *data = paths[strlen(paths) + 1] ? open_pieces(paths, &own, err) : open_file(paths, &own, NULL, err);
+    ed_dataset *data =
+        paths[strlen(paths) + 1] ? open_pieces(paths, &own, err) : open_file(paths, &own, NULL, err);
     if (!data || settle(data, err)) return data;
     ed_error_prefix(err, paths);
     ed_release(data);

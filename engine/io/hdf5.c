@@ -1,5 +1,5 @@
-/* hdf5.c: HDF5, through its library. A file whose arrays have dimension scales is NetCDF 4, or as good as that.
- * Links to other files are not followed. */
+/* hdf5.c: HDF5, through its library. A file whose arrays have dimension scales is NetCDF 4, or as good as
+ * that. Links to other files are not followed. */
 #include "io/archive.h"
 #include "io/formats.h"
 
@@ -8,18 +8,19 @@
 #include <string.h>
 
 #define FUNCTIONS(X)                                                                                         \
-    X(H5open) X(H5Eset_auto2) X(H5Fopen) X(H5Fclose) X(H5Lvisit) X(H5Oopen) X(H5Oclose) X(H5Iget_type) X(H5Dget_space)   \
-    X(H5Dget_type) X(H5Dread) X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims) X(H5Sget_simple_extent_npoints) \
-    X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose) X(H5Tget_class) X(H5Tget_size) X(H5Tget_sign)                 \
-    X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) X(H5Aopen) X(H5Aget_type) X(H5Aget_space) X(H5Aread) X(H5Aclose)      \
-    X(H5free_memory) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
+    X(H5open)                                                                                                \
+    X(H5Eset_auto2)                                                                                          \
+    X(H5Fopen) X(H5Fclose) X(H5Lvisit) X(H5Oopen) X(H5Oclose) X(H5Iget_type) X(H5Dget_space) X(H5Dget_type)  \
+        X(H5Dread) X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims)                                \
+            X(H5Sget_simple_extent_npoints) X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose)           \
+                X(H5Tget_class) X(H5Tget_size) X(H5Tget_sign) X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) \
+                    X(H5Aopen) X(H5Aget_type) X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5free_memory)        \
+                        X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define QUOTE(name) #name,
 #define NAME(name) QUOTE(name) /* some are macros for a version of the function */
 
-static struct {
-    FUNCTIONS(POINTER)
-} h5;
+static struct { FUNCTIONS(POINTER) } h5;
 static bool loaded;
 
 typedef struct hdf5 {
@@ -31,7 +32,9 @@ typedef struct hdf5 {
 } hdf5;
 
 static bool load(ed_error *err) {
-    if (!loaded) loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &h5, err) && h5.H5open() >= 0;
+    if (!loaded)
+        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &h5, err) &&
+                 h5.H5open() >= 0;
     if (loaded) h5.H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return loaded;
 }
@@ -47,7 +50,8 @@ static void clear_hdf5(void *self) {
     free(file->archive.items);
 }
 
-static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count, ed_array *out, ed_error *err) {
+static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                     ed_array *out, ed_error *err) {
     hdf5 *file = (hdf5 *)archive;
     if (!ed_stream_wake(file->in, err)) return false;
     hsize_t start[ED_MAX_RANK], size[ED_MAX_RANK];
@@ -57,28 +61,35 @@ static bool read_box(ed_archive *archive, const ed_item *item, const size_t *fir
     }
     ed_library_lock();
     ed_hdf5_silence();
-    hid_t set = h5.H5Oopen(file->id, item->name, H5P_DEFAULT), stored = h5.H5Dget_space(set), memory = h5.H5Screate_simple(item->rank, size, NULL);
-    bool read = (item->rank == 0 || h5.H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
-                h5.H5Dread(set, out->type == ED_F32 ? *h5.H5T_NATIVE_FLOAT_g : *h5.H5T_NATIVE_DOUBLE_g, memory, stored, H5P_DEFAULT, out->data) >= 0;
+    hid_t set = h5.H5Oopen(file->id, item->name, H5P_DEFAULT), stored = h5.H5Dget_space(set),
+          memory = h5.H5Screate_simple(item->rank, size, NULL);
+    bool read =
+        (item->rank == 0 || h5.H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
+        h5.H5Dread(set, out->type == ED_F32 ? *h5.H5T_NATIVE_FLOAT_g : *h5.H5T_NATIVE_DOUBLE_g, memory,
+                   stored, H5P_DEFAULT, out->data) >= 0;
     h5.H5Sclose(memory);
     h5.H5Sclose(stored);
     h5.H5Oclose(set);
     ed_library_unlock();
-    return read || ED_FAIL(err, "its values are damaged, or compressed by a filter that this HDF5 lacks (gzip and szip are built in)");
+    return read || ED_FAIL(err, "its values are damaged, or compressed by a filter that this HDF5 lacks "
+                                "(gzip and szip are built in)");
 }
 
 static void read_attribute(hid_t set, ed_item *item, const char *name) {
     if (h5.H5Aexists(set, name) <= 0) return;
-    hid_t attribute = h5.H5Aopen(set, name, H5P_DEFAULT), type = h5.H5Aget_type(attribute), space = h5.H5Aget_space(attribute);
+    hid_t attribute = h5.H5Aopen(set, name, H5P_DEFAULT), type = h5.H5Aget_type(attribute),
+          space = h5.H5Aget_space(attribute);
     hssize_t count = h5.H5Sget_simple_extent_npoints(space);
     H5T_class_t kind = h5.H5Tget_class(type);
     char text[1024] = "", *string = NULL;
     double numbers[4];
     if (kind == H5T_STRING && count == 1 && h5.H5Tget_size(type) < sizeof text) {
         bool separate = h5.H5Tis_variable_str(type) > 0;
-        if (h5.H5Aread(attribute, type, separate ? (void *)&string : text) >= 0) ed_item_set_attribute(item, name, separate ? string : text, NULL, 0, false);
+        if (h5.H5Aread(attribute, type, separate ? (void *)&string : text) >= 0)
+            ed_item_set_attribute(item, name, separate ? string : text, NULL, 0, false);
         h5.H5free_memory(string);
-    } else if ((kind == H5T_FLOAT || kind == H5T_INTEGER) && count >= 1 && count <= 4 && h5.H5Aread(attribute, *h5.H5T_NATIVE_DOUBLE_g, numbers) >= 0) {
+    } else if ((kind == H5T_FLOAT || kind == H5T_INTEGER) && count >= 1 && count <= 4 &&
+               h5.H5Aread(attribute, *h5.H5T_NATIVE_DOUBLE_g, numbers) >= 0) {
         ed_item_set_attribute(item, name, NULL, numbers, (size_t)count, kind == H5T_FLOAT);
     }
     h5.H5Sclose(space);
@@ -90,14 +101,19 @@ static bool list_set(hdf5 *file, hid_t set, const char *name) {
     hid_t type = h5.H5Dget_type(set), space = h5.H5Dget_space(set);
     H5T_class_t kind = h5.H5Tget_class(type);
     int rank = h5.H5Sget_simple_extent_ndims(space);
-    bool wanted = (kind == H5T_FLOAT || kind == H5T_INTEGER) && rank >= 0 && rank <= ED_MAX_RANK && h5.H5Sget_simple_extent_npoints(space) > 0;
+    bool wanted = (kind == H5T_FLOAT || kind == H5T_INTEGER) && rank >= 0 && rank <= ED_MAX_RANK &&
+                  h5.H5Sget_simple_extent_npoints(space) > 0;
     ed_item *item = wanted ? ed_archive_add(&file->archive, name, file->err) : NULL;
     if (item) {
         hsize_t shape[ED_MAX_RANK];
         h5.H5Sget_simple_extent_dims(space, shape, NULL);
         for (item->rank = 0; item->rank < rank; item->rank++) item->shape[item->rank] = shape[item->rank];
-        item->type = (ed_number_type){(char)(kind == H5T_FLOAT ? 'f' : h5.H5Tget_sign(type) == H5T_SGN_NONE ? 'u' : 'i'), h5.H5Tget_size(type)};
-        for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++) read_attribute(set, item, *attribute);
+        item->type = (ed_number_type){(char)(kind == H5T_FLOAT                      ? 'f'
+                                             : h5.H5Tget_sign(type) == H5T_SGN_NONE ? 'u'
+                                                                                    : 'i'),
+                                      h5.H5Tget_size(type)};
+        for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++)
+            read_attribute(set, item, *attribute);
         file->has_scales |= h5.H5Aexists(set, "DIMENSION_LIST") > 0;
     }
     h5.H5Sclose(space);
@@ -120,8 +136,11 @@ static bool open_file(hdf5 *file, ed_error *err) {
     char path[40];
     if (!load(err) || !ed_stream_alias(file->in, path, sizeof path, err)) return false;
     ed_error_set(file->err = err, "HDF5 cannot open it: the file is truncated or damaged");
-    return (file->id = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT)) > 0 && h5.H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, visit, file) >= 0 &&
-           (!file->is_mesh || ED_FAIL(err, "this is a VTKHDF or CGNS file, whose layout cannot be read; save it as .vtu or .vtm"));
+    return (file->id = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT)) > 0 &&
+           h5.H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, visit, file) >= 0 &&
+           (!file->is_mesh ||
+            ED_FAIL(err,
+                    "this is a VTKHDF or CGNS file, whose layout cannot be read; save it as .vtu or .vtm"));
 }
 
 static bool read_hdf5(ed_dataset *data, ed_error *err) {

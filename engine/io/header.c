@@ -38,7 +38,8 @@ size_t ed_header_numbers(const char *text, double *values, size_t most) {
     return ed_parse_numbers(spaced, values, most);
 }
 
-bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run, ed_error *err) {
+bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run,
+                    ed_error *err) {
     char wanted[64];
     snprintf(wanted, sizeof wanted, "|%.60s|", name);
     for (size_t i = 0; i < count; i++)
@@ -62,9 +63,11 @@ bool ed_header_follow(ed_dataset *data, const char *name, ed_error *err) {
     return true;
 }
 
-bool ed_header_find_values(ed_dataset *data, bool packed, double skip, double count, ed_run *run, ed_error *err) {
+bool ed_header_find_values(ed_dataset *data, bool packed, double skip, double count, ed_run *run,
+                           ed_error *err) {
     if (packed && !ed_dataset_inflate(data, ed_stream_tell(data->in), err)) return false;
-    double offset = skip < 0 ? (double)data->in->size - count * (double)run->type.size : (double)ed_stream_tell(data->in) + skip;
+    double offset = skip < 0 ? (double)data->in->size - count * (double)run->type.size
+                             : (double)ed_stream_tell(data->in) + skip;
     run->offset = (uint64_t)ED_CLAMP(offset, (double)ed_stream_tell(data->in), 0x1p62);
     return true;
 }

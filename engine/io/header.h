@@ -22,11 +22,13 @@ const char *ed_header_get(const ed_header *header, const char *key);
 size_t ed_header_numbers(const char *text, double *values, size_t most);
 
 /* Looks a type up in rows of "|name|name|" and a dtype. */
-bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run, ed_error *err);
+bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run,
+                    ed_error *err);
 
 /* Goes on in the file that the header names, unless the name is empty. */
 bool ed_header_follow(ed_dataset *data, const char *name, ed_error *err);
 
 /* Sets the offset of `count` values that come `skip` bytes from here, after inflating the rest if it is
  * `packed`. A skip of -1 says that they end the file. */
-bool ed_header_find_values(ed_dataset *data, bool packed, double skip, double count, ed_run *run, ed_error *err);
+bool ed_header_find_values(ed_dataset *data, bool packed, double skip, double count, ed_run *run,
+                           ed_error *err);

@@ -7,7 +7,8 @@
 #include <string.h>
 
 bool ed_pieces_add(ed_pieces *pieces, ed_dataset *piece, ed_error *err) {
-    bool added = piece && ed_reserve(&pieces->piece, &pieces->capacity, pieces->count + 1, sizeof(ed_dataset *), err);
+    bool added =
+        piece && ed_reserve(&pieces->piece, &pieces->capacity, pieces->count + 1, sizeof(ed_dataset *), err);
     if (added)
         pieces->piece[pieces->count++] = piece;
     else
@@ -24,7 +25,8 @@ static void clear_pieces(void *self) {
 ed_pieces *ed_pieces_new(ed_error *err) { return ed_object_new(sizeof(ed_pieces), clear_pieces, err); }
 
 /* Copies a piece's box of items into the whole's. Along an index with cells, there is one fewer of those. */
-static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cells, size_t size, const void *from, void *to) {
+static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cells, size_t size,
+                     const void *from, void *to) {
     size_t all[3], own[3];
     for (int a = 0; a < 3; a++) {
         size_t fewer = cells && whole->dims[a] > 1;
@@ -32,12 +34,14 @@ static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cell
         own[a] = piece->dims[a] - fewer;
     }
     for (size_t row = 0; row < own[1] * own[2]; row++) {
-        size_t first = piece->corner[0] + all[0] * (piece->corner[1] + row % own[1] + all[1] * (piece->corner[2] + row / own[1]));
+        size_t first = piece->corner[0] + all[0] * (piece->corner[1] + row % own[1] +
+                                                    all[1] * (piece->corner[2] + row / own[1]));
         memcpy((char *)to + first * size, (const char *)from + row * own[0] * size, own[0] * size);
     }
 }
 
-static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *own, int step, float *out, ed_error *err) {
+static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *own, int step, float *out,
+                        ed_error *err) {
     size_t size = own->components * sizeof *out;
     float *values = data->unstructured ? out : ed_alloc(ed_dataset_tuples(piece, own->on_cells), size, err);
     bool read = values && ed_dataset_read_plain(piece, own, ED_MIN(step, piece->steps - 1), values, err);
@@ -51,10 +55,13 @@ static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *
 
 static bool fetch_joined(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
     const ed_pieces *pieces = data->payload;
-    for (size_t i = 0, count = ed_dataset_tuples(data, variable->on_cells) * variable->components; i < count; i++) out[i] = NAN;
+    for (size_t i = 0, count = ed_dataset_tuples(data, variable->on_cells) * variable->components; i < count;
+         i++)
+        out[i] = NAN;
     for (size_t i = 0; i < pieces->count; i++) {
         ed_dataset *piece = pieces->piece[i];
-        const ed_variable *own = ed_dataset_find(piece, variable->name, variable->components, variable->on_cells);
+        const ed_variable *own =
+            ed_dataset_find(piece, variable->name, variable->components, variable->on_cells);
         if (own && !fetch_piece(data, piece, own, step, out, err)) return false;
         if (data->unstructured) out += ed_dataset_tuples(piece, variable->on_cells) * variable->components;
     }
@@ -110,11 +117,13 @@ static bool place_box(ed_dataset *data, ed_dataset *piece, ed_error *err) {
 }
 
 bool ed_join_boxes(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
-    if (pieces->count == 1 && memcmp(pieces->piece[0]->dims, data->dims, sizeof data->dims) == 0) return take_only(data, pieces);
+    if (pieces->count == 1 && memcmp(pieces->piece[0]->dims, data->dims, sizeof data->dims) == 0)
+        return take_only(data, pieces);
     double covered = 0;
     for (size_t i = 0; i < pieces->count; i++) covered += (double)ed_dataset_nodes(pieces->piece[i]);
     bool made = 64 * covered >= (double)ed_dataset_nodes(data) ||
-                ED_FAIL(err, "its pieces hold only %.0f of the %zu nodes of WholeExtent", covered, ed_dataset_nodes(data));
+                ED_FAIL(err, "its pieces hold only %.0f of the %zu nodes of WholeExtent", covered,
+                        ed_dataset_nodes(data));
     for (size_t i = 0; made && i < pieces->count; i++) made = place_box(data, pieces->piece[i], err);
     return made && ed_join_variables(data, pieces, err);
 }
@@ -129,11 +138,13 @@ static int dimension_of(const ed_dataset *piece) {
 static bool gather_blocks(ed_dataset *data, const ed_pieces *pieces, ed_error *err) {
     double nodes = 0;
     for (size_t i = 0; i < pieces->count; i++) nodes += (double)ed_dataset_nodes(pieces->piece[i]);
-    if (!ed_dataset_set_unstructured(data, nodes, err) || !(data->points = ed_alloc(data->dims[0], 3 * sizeof(double), err)))
+    if (!ed_dataset_set_unstructured(data, nodes, err) ||
+        !(data->points = ed_alloc(data->dims[0], 3 * sizeof(double), err)))
         return false;
     for (size_t i = 0, first = 0; i < pieces->count; first += ed_dataset_nodes(pieces->piece[i++])) {
         ed_dataset *piece = pieces->piece[i];
-        if (piece->steps > 1) return ED_FAIL(err, "%s has time steps of its own, so it cannot be a piece", piece->path);
+        if (piece->steps > 1)
+            return ED_FAIL(err, "%s has time steps of its own, so it cannot be a piece", piece->path);
         if (!ed_place_points(piece, err) ||
             !(piece->unstructured ? ed_cell_list_append(&data->cells, &piece->cells, first, err)
                                   : ed_cell_list_append_grid(&data->cells, piece->dims, first, err)))

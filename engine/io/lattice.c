@@ -1,4 +1,5 @@
-/* lattice.c: recognizing the nodes of a rectilinear grid in rows of any order, some of which may be missing. */
+/* lattice.c: recognizing the nodes of a rectilinear grid in rows of any order, some of which may be missing.
+ */
 #include "base/random.h"
 #include "field/field.h"
 #include "io/place.h"
@@ -31,7 +32,8 @@ static level *slot_for(level *slots, size_t size, double value) {
     return &slots[i];
 }
 
-static bool rank_levels(level *slots, size_t size, size_t count, size_t rows, ed_levels *levels, ed_error *err) {
+static bool rank_levels(level *slots, size_t size, size_t count, size_t rows, ed_levels *levels,
+                        ed_error *err) {
     uint32_t *ranks = ed_alloc(count + 1, sizeof *ranks, err);
     bool ranked = ranks && (levels->values = ed_alloc(count, sizeof(double), err));
     for (size_t i = 0; ranked && i < size; i++)
@@ -48,7 +50,9 @@ static bool rank_levels(level *slots, size_t size, size_t count, size_t rows, ed
 
 bool ed_exact_levels(const ed_table *table, int column, size_t most, ed_levels *levels, ed_error *err) {
     size_t size = 1024, count = 0;
-    level *slots = (levels->of_row = ed_alloc(table->rows, sizeof(uint32_t), err)) ? ed_alloc(size, sizeof *slots, err) : NULL;
+    level *slots = (levels->of_row = ed_alloc(table->rows, sizeof(uint32_t), err))
+                       ? ed_alloc(size, sizeof *slots, err)
+                       : NULL;
     for (size_t row = 0; slots && row < table->rows && count <= most; row++) {
         double value = table->values[row * table->columns + (size_t)column];
         level *slot = slot_for(slots, size, value);
@@ -68,18 +72,21 @@ bool ed_exact_levels(const ed_table *table, int column, size_t most, ed_levels *
     return done;
 }
 
-/* Values with noise: those no more than `gap` bins apart are one level, or with no gap, those closer than a tenth
- * of the widest one. A level much wider than that is no level. */
-static bool noisy_levels(const ed_table *table, int column, const double range[2], size_t gap, ed_levels *levels, ed_error *err) {
+/* Values with noise: those no more than `gap` bins apart are one level, or with no gap, those closer than a
+ * tenth of the widest one. A level much wider than that is no level. */
+static bool noisy_levels(const ed_table *table, int column, const double range[2], size_t gap,
+                         ed_levels *levels, ed_error *err) {
     const double *values = table->values + column, per_bin = (BINS - 1) / (range[1] - range[0]);
     uint32_t *bins = ed_alloc(BINS, sizeof *bins, err), count = 0;
     if (!bins || !(levels->of_row = ed_alloc(table->rows, sizeof(uint32_t), err))) {
         free(bins);
         return false;
     }
-    for (size_t row = 0; row < table->rows; row++) bins[levels->of_row[row] = (uint32_t)((values[row * table->columns] - range[0]) * per_bin)] = 1;
+    for (size_t row = 0; row < table->rows; row++)
+        bins[levels->of_row[row] = (uint32_t)((values[row * table->columns] - range[0]) * per_bin)] = 1;
     size_t widest = 0, reach = 0;
-    for (size_t bin = 0, last = 0; bin < BINS; last = bins[bin] ? bin : last, bin++) widest = ED_MAX(widest, bin - last);
+    for (size_t bin = 0, last = 0; bin < BINS; last = bins[bin] ? bin : last, bin++)
+        widest = ED_MAX(widest, bin - last);
     gap = gap ? gap : widest / 10;
     for (size_t bin = 0, first = 0, last = 0; bin < BINS; bin++) {
         if (!bins[bin]) continue;
@@ -89,7 +96,8 @@ static bool noisy_levels(const ed_table *table, int column, const double range[2
         bins[last = bin] = count;
     }
     levels->count = reach <= 2 * gap ? count + 1 : 0;
-    double *sums = levels->values = ed_alloc(levels->count, 3 * sizeof *sums, err), *shares = sums + levels->count, *firsts = shares + levels->count;
+    double *sums = levels->values = ed_alloc(levels->count, 3 * sizeof *sums, err),
+           *shares = sums + levels->count, *firsts = shares + levels->count;
     for (size_t row = 0; sums && levels->count && row < table->rows; row++) {
         uint32_t own = levels->of_row[row] = bins[levels->of_row[row]];
         if (shares[own]++ == 0) firsts[own] = values[row * table->columns];
@@ -110,25 +118,35 @@ typedef struct trial {
     uint32_t *node_of;
 } trial;
 
-/* The rows of a finer part of an adaptive mesh fill a lattice too, but those of its coarser parts stand alone there. */
+/* The rows of the finest part of an adaptive mesh fill a lattice too, but those of its coarser parts stand
+ * alone there, or at every other node. */
 static bool makes_cells(const trial *t, uint8_t *marks, size_t filled) {
     enum { PRESENT = 1, IN_CELL = 2 };
-    const size_t *dims = t->dims, stride[3] = {dims[0] > 1, dims[1] > 1 ? dims[0] : 0, dims[2] > 1 ? dims[0] * dims[1] : 0};
-    size_t orphans = 0, lonely = 0;
+    const size_t *dims = t->dims,
+                 stride[3] = {dims[0] > 1, dims[1] > 1 ? dims[0] : 0, dims[2] > 1 ? dims[0] * dims[1] : 0};
+    size_t orphans = 0, strays = 0;
     for (size_t node = 0; node < dims[0] * dims[1] * dims[2]; node++) {
         if (!marks[node]) continue;
         size_t at[3] = {node % dims[0], node / dims[0] % dims[1], node / dims[0] / dims[1]}, corners[8];
-        bool whole = true, touched = false;
+        bool whole = true, touched = false, combed = false;
         for (int a = 0; a < 3; a++) {
             whole &= dims[a] == 1 || at[a] + 1 < dims[a];
-            touched |= (at[a] > 0 && marks[node - stride[a]]) || (at[a] + 1 < dims[a] && marks[node + stride[a]]);
+            touched |=
+                (at[a] > 0 && marks[node - stride[a]]) || (at[a] + 1 < dims[a] && marks[node + stride[a]]);
+            bool every_other = at[a] + 5 < dims[a];
+            for (size_t k = 1; every_other && k <= 5; k++)
+                every_other = !marks[node + k * stride[a]] == (k % 2 == 1);
+            combed |= every_other;
         }
-        for (size_t k = 0; whole && k < 8; k++) whole = marks[corners[k] = node + (k & 1) * stride[0] + (k >> 1 & 1) * stride[1] + (k >> 2) * stride[2]] & PRESENT;
+        for (size_t k = 0; whole && k < 8; k++)
+            whole = marks[corners[k] =
+                              node + (k & 1) * stride[0] + (k >> 1 & 1) * stride[1] + (k >> 2) * stride[2]] &
+                    PRESENT;
         for (size_t k = 0; whole && k < 8; k++) marks[corners[k]] |= IN_CELL;
         orphans += !(marks[node] & IN_CELL);
-        lonely += !touched;
+        strays += !touched || combed;
     }
-    return (double)orphans <= 0.15 * (double)filled && (double)lonely <= 0.002 * (double)filled + 1;
+    return (double)orphans <= 0.15 * (double)filled && (double)strays <= 0.005 * (double)filled + 1;
 }
 
 /* Leaves t->node_of only if the levels make a lattice. Noise may not bring two rows of a step to one node. */
@@ -136,7 +154,8 @@ static bool try_levels(trial *t, bool exact, ed_error *err) {
     size_t rows = t->table->rows, filled = 0;
     double nodes = 1;
     for (int a = 0; a < 3; a++) nodes *= (double)(t->dims[a] = t->flat[a] ? 1 : t->levels[a].count);
-    if (nodes > SPARSEST * (double)rows / (double)t->steps || !ed_check_dims(t->dims, &(ed_error){""})) return true;
+    if (nodes > SPARSEST * (double)rows / (double)t->steps || !ed_check_dims(t->dims, &(ed_error){""}))
+        return true;
     uint8_t *marks = ed_alloc((size_t)nodes, 1, err);
     if (!marks || !(t->node_of = ed_alloc(rows, sizeof(uint32_t), err))) {
         free(marks);
@@ -148,7 +167,8 @@ static bool try_levels(trial *t, bool exact, ed_error *err) {
         filled += !marks[node];
         marks[t->node_of[row] = (uint32_t)node] = 1;
     }
-    if (!(exact || filled * t->steps >= rows) || !((double)filled == nodes || makes_cells(t, marks, filled))) {
+    if (!(exact || filled * t->steps >= rows) ||
+        !((double)filled == nodes || makes_cells(t, marks, filled))) {
         free(t->node_of);
         t->node_of = NULL;
     }
@@ -166,10 +186,12 @@ static void measure_ranges(trial *t) {
         }
         sides[a] = t->range[a][1] - t->range[a][0];
     }
-    for (int a = 0; a < 3; a++) t->flat[a] = sides[a] <= fmax(1e-6 * fmin(sides[(a + 1) % 3], sides[(a + 2) % 3]), 1e-100);
+    for (int a = 0; a < 3; a++)
+        t->flat[a] = sides[a] <= fmax(1e-6 * fmin(sides[(a + 1) % 3], sides[(a + 2) % 3]), 1e-100);
 }
 
-bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps, ed_dataset *data, uint32_t **node_of, ed_error *err) {
+bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps, ed_dataset *data,
+                     uint32_t **node_of, ed_error *err) {
     static const size_t gaps[] = {0, 2, 100, 0}; /* the first trial is exact */
     trial t = {table, position, .steps = steps};
     measure_ranges(&t);
@@ -189,7 +211,9 @@ bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps,
         if (t.node_of) {
             data->dims[a] = t.dims[a];
             sound = sound && ed_place_axis(data, a, t.range[a][0], 0, 0, err);
-            if (sound && !t.flat[a]) ed_place_evenly(memcpy(data->axes[a], t.levels[a].values, t.dims[a] * sizeof(double)), t.dims[a]);
+            if (sound && !t.flat[a])
+                ed_place_evenly(memcpy(data->axes[a], t.levels[a].values, t.dims[a] * sizeof(double)),
+                                t.dims[a]);
         }
         ed_levels_clear(&t.levels[a]);
     }

@@ -5,19 +5,33 @@
 #include <string.h>
 #include <strings.h>
 
-static bool starts_with(const char *text, const char *start) { return strncasecmp(text, start, strlen(start)) == 0; }
+static bool starts_with(const char *text, const char *start) {
+    return strncasecmp(text, start, strlen(start)) == 0;
+}
 
 ed_axis_guess ed_item_axis(const ed_item *item) {
     char plain[ED_LABEL_SIZE], unused[ED_LABEL_SIZE];
     ed_split_label(item->name + item->folder, plain, unused);
     ed_axis_guess guess = ed_axis_called(plain);
-    const char *units = item->units, *meaning = item->meaning, *way = starts_with(units, "degree") ? units + 6 + strspn(units + 6, "s_ ") : "";
-    bool east = starts_with(way, "e") || strcmp(meaning, "longitude") == 0 || strcmp(meaning, "grid_longitude") == 0;
-    bool north = starts_with(way, "n") || strcmp(meaning, "latitude") == 0 || strcmp(meaning, "grid_latitude") == 0;
-    int axis = east ? 0 : north ? 1 : strstr(meaning, "projection_x") ? 0 : strstr(meaning, "projection_y") ? 1 : -1;
-    if (axis < 0 && item->axis) axis = item->axis == 't' ? ED_INDEX_STEP : item->axis >= 'x' && item->axis <= 'z' ? item->axis - 'x' : -1;
+    const char *units = item->units, *meaning = item->meaning,
+               *way = starts_with(units, "degree") ? units + 6 + strspn(units + 6, "s_ ") : "";
+    bool east =
+        starts_with(way, "e") || strcmp(meaning, "longitude") == 0 || strcmp(meaning, "grid_longitude") == 0;
+    bool north =
+        starts_with(way, "n") || strcmp(meaning, "latitude") == 0 || strcmp(meaning, "grid_latitude") == 0;
+    int axis = east                              ? 0
+               : north                           ? 1
+               : strstr(meaning, "projection_x") ? 0
+               : strstr(meaning, "projection_y") ? 1
+                                                 : -1;
+    if (axis < 0 && item->axis)
+        axis = item->axis == 't'                        ? ED_INDEX_STEP
+               : item->axis >= 'x' && item->axis <= 'z' ? item->axis - 'x'
+                                                        : -1;
     if (axis < 0 && (strcasestr(units, " since ") || strcmp(meaning, "time") == 0)) axis = ED_INDEX_STEP;
-    if (axis < 0 && item->rank == 1 && strcmp(item->dims[0], item->name + item->folder) == 0 && (item->positive || ed_pascals_in(units) > 0)) axis = 2;
+    if (axis < 0 && item->rank == 1 && strcmp(item->dims[0], item->name + item->folder) == 0 &&
+        (item->positive || ed_pascals_in(units) > 0))
+        axis = 2;
     if (axis >= 0 && axis != guess.axis) guess = (ed_axis_guess){axis, 40, false, false};
     guess.geographic = east || north || (guess.geographic && ed_metres_in(units) == 0);
     guess.downward = item->positive ? item->positive == 'd' : guess.downward || ed_pascals_in(units) > 0;
@@ -57,9 +71,11 @@ static size_t length_of(const ed_item *item) {
 
 /* Axes without names are (t, z, y, x), unless the lengths of arrays called so say otherwise. */
 static void match_by_length(const ed_layout *layout, ed_placed *placed, ed_dataset *data) {
-    static const char *const orders[] = {"xyzt", "xytz", "yxzt", "zyxt", "yxtz", "tzyx", "tyxz", "zxyt", "txyz", "tzxy"};
+    static const char *const orders[] = {"xyzt", "xytz", "yxzt", "zyxt", "yxtz",
+                                         "tzyx", "tyxz", "zxyt", "txyz", "tzxy"};
     size_t lengths[ED_MAX_NESTING] = {0};
-    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count; item++) {
+    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
+         item++) {
         int axis = ed_item_axis(item).axis;
         if (axis >= 0 && length_of(item) > 1 && !lengths[axis]) lengths[axis] = length_of(item);
     }
@@ -79,21 +95,26 @@ static void match_by_length(const ed_layout *layout, ed_placed *placed, ed_datas
         best = score;
     }
     if (count > 1 && lengths[0] && lengths[0] == lengths[1] && lengths[0] == placed->item->shape[open[0]])
-        ed_dataset_notice(data, "x and y are equally long, so the arrays are taken as indexed [y, x], as from numpy.meshgrid");
+        ed_dataset_notice(
+            data,
+            "x and y are equally long, so the arrays are taken as indexed [y, x], as from numpy.meshgrid");
 }
 
 static int find_component_axis(const ed_archive *archive, const ed_item *item) {
     for (int turn = 0; turn < 3 && item->rank > 1; turn++) {
         int axis = turn == 0 ? item->rank - 1 : turn - 1;
         bool known = index_of_dim(archive, item, axis) >= 0 && strcmp(item->dims[axis], "xyz") != 0;
-        if ((item->shape[axis] == 2 || item->shape[axis] == 3) && !known && (turn < 2 || item->rank > 3)) return axis;
+        if ((item->shape[axis] == 2 || item->shape[axis] == 3) && !known && (turn < 2 || item->rank > 3))
+            return axis;
     }
     return -1;
 }
 
-static void assign_indices(const ed_layout *layout, ed_placed *placed, bool has_components, ed_dataset *data) {
+static void assign_indices(const ed_layout *layout, ed_placed *placed, bool has_components,
+                           ed_dataset *data) {
     const ed_item *item = placed->item;
-    int component = has_components ? find_component_axis(layout->archive, item) : -1, owner[ED_MAX_NESTING] = {-1, -1, -1, -1, -1};
+    int component = has_components ? find_component_axis(layout->archive, item) : -1,
+        owner[ED_MAX_NESTING] = {-1, -1, -1, -1, -1};
     bool named = false;
     for (int i = item->rank - 1; i >= 0; i--) {
         int index = i == component ? ED_INDEX_COMPONENT : index_of_dim(layout->archive, item, i);
@@ -114,7 +135,8 @@ static void assign_indices(const ed_layout *layout, ed_placed *placed, bool has_
         while (index < ED_INDEX_NONE && (owner[index] >= 0 || index == ED_INDEX_COMPONENT || !named)) index++;
         if (placed->index[i] < 0) placed->index[i] = index < ED_INDEX_NONE ? index++ : ED_INDEX_NONE;
         if (placed->index[i] == ED_INDEX_NONE && item->shape[i] > 1)
-            ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read", item->shape[i], item->dims[i][0] ? item->dims[i] : "the first axis");
+            ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read",
+                              item->shape[i], item->dims[i][0] ? item->dims[i] : "the first axis");
     }
 }
 
@@ -132,14 +154,21 @@ bool ed_layout_arrange(ed_layout *layout, ed_dataset *data, bool has_components,
         memcpy(layout->parts[p].index, first->index, sizeof first->index);
         for (int i = 0; i < item->rank; i++)
             for (int k = 0; item->dims[i][0] && item->rank == first->item->rank && k < item->rank; k++)
-                if (strcmp(item->dims[i], first->item->dims[k]) == 0) layout->parts[p].index[i] = first->index[k];
+                if (strcmp(item->dims[i], first->item->dims[k]) == 0)
+                    layout->parts[p].index[i] = first->index[k];
         for (int i = 0; i < ED_MAX(item->rank, first->item->rank); i++) {
             int index = layout->parts[p].index[i];
-            if (item->rank != first->item->rank || (p > 0 && index < ED_INDEX_NONE && !(index < 3 ? is_near(item->shape[i], layout->size[index]) : item->shape[i] == layout->size[index])))
-                return ED_FAIL(err, "\"%s\" and \"%s\" differ in shape, so they cannot be components of one velocity", first->item->name, item->name);
+            if (item->rank != first->item->rank || (p > 0 && index < ED_INDEX_NONE &&
+                                                    !(index < 3 ? is_near(item->shape[i], layout->size[index])
+                                                                : item->shape[i] == layout->size[index])))
+                return ED_FAIL(
+                    err, "\"%s\" and \"%s\" differ in shape, so they cannot be components of one velocity",
+                    first->item->name, item->name);
             if (index == ED_INDEX_NONE) continue;
-            layout->staggered |= p > 0 && (item->shape[i] != layout->size[index] || strcmp(item->dims[i], layout->dim[index]) != 0);
-            /* A component lies on the faces across its own axis, so another one tells where the centres are. */
+            layout->staggered |= p > 0 && (item->shape[i] != layout->size[index] ||
+                                           strcmp(item->dims[i], layout->dim[index]) != 0);
+            /* A component lies on the faces across its own axis, so another one tells where the centres are.
+             */
             if (p > 1 || (p == 1 && index != 0)) continue;
             layout->size[index] = item->shape[i];
             layout->dim[index] = item->dims[i];
@@ -164,12 +193,18 @@ bool ed_layout_place(const ed_layout *layout, const ed_item *item, bool loosely,
         if (index < 0 && item->dims[i][0]) index = index_of_dim(layout->archive, item, i);
         /* Axes without names follow those of the velocity, from the last. */
         while (index < 0 && !item->dims[i][0] && item->shape[i] > 1 && next-- > 0)
-            if (first->index[next] != ED_INDEX_COMPONENT && first->item->shape[next] > 1) index = first->index[next];
+            if (first->index[next] != ED_INDEX_COMPONENT && first->item->shape[next] > 1)
+                index = first->index[next];
         if (index < 0 && item->shape[i] == 1) index = ED_INDEX_NONE;
         placed->index[i] = index;
-        if (index == ED_INDEX_NONE && (item->shape[i] == 1 || index_among_parts(layout, item->dims[i]) == index)) continue;
-        if (index < 0 || index == ED_INDEX_NONE || index == ED_INDEX_COMPONENT || taken >> index & 1) return false;
-        if (loosely && index < 3 ? !is_near(item->shape[i], layout->size[index]) : item->shape[i] != layout->size[index]) return false;
+        if (index == ED_INDEX_NONE &&
+            (item->shape[i] == 1 || index_among_parts(layout, item->dims[i]) == index))
+            continue;
+        if (index < 0 || index == ED_INDEX_NONE || index == ED_INDEX_COMPONENT || taken >> index & 1)
+            return false;
+        if (loosely && index < 3 ? !is_near(item->shape[i], layout->size[index])
+                                 : item->shape[i] != layout->size[index])
+            return false;
         taken |= 1 << index;
     }
     return item->type.kind != 's';
@@ -181,8 +216,10 @@ typedef struct tap {
     double weight; /* of the second */
 } tap;
 
-/* By the two axes' coordinates if they have any; else halfway, with the nearest face at an edge that has only one. */
-static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, int index, size_t stride, ed_error *err) {
+/* By the two axes' coordinates if they have any; else halfway, with the nearest face at an edge that has only
+ * one. */
+static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, int index, size_t stride,
+                      ed_error *err) {
     size_t nodes = layout->size[index], own = axis < 0 ? 1 : item->shape[axis];
     const ed_item *from = axis < 0 ? NULL : ed_coordinate_of(layout->archive, item, item->dims[axis]);
     const ed_item *to = ed_coordinate_of(layout->archive, item, layout->dim[index]);
@@ -197,7 +234,8 @@ static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, in
             double x = ed_array_get(wanted, i), sense = ed_array_get(given, 1) - ed_array_get(given, 0);
             if (low > 0 && (x - ed_array_get(given, low)) * sense < 0) low--;
             if (low + 2 < own && (x - ed_array_get(given, low + 1)) * sense > 0) low++;
-            place = (double)low + (x - ed_array_get(given, low)) / (ed_array_get(given, low + 1) - ed_array_get(given, low));
+            place = (double)low + (x - ed_array_get(given, low)) /
+                                      (ed_array_get(given, low + 1) - ed_array_get(given, low));
         }
         double weight = own > 1 ? ED_CLAMP(place - (double)low, 0, 1) : 0;
         taps[i] = (tap){{(low + (weight == 1)) * stride, (low + 1) * stride}, weight < 1 ? weight : 0};
@@ -221,12 +259,15 @@ static double blend(const ed_array *values, size_t first, const tap *along[3]) {
     return sum;
 }
 
-static void spread(const ed_layout *layout, const ed_array *values, size_t first, tap *const taps[3], ed_array *out, size_t at) {
+static void spread(const ed_layout *layout, const ed_array *values, size_t first, tap *const taps[3],
+                   ed_array *out, size_t at) {
     for (size_t row = 0; row < layout->size[1] * layout->size[2]; row++) {
         const tap *along[3] = {taps[0], &taps[1][row % layout->size[1]], &taps[2][row / layout->size[1]]};
         for (; along[0] < taps[0] + layout->size[0]; along[0]++, at += out->width) {
             bool on_node = along[0]->weight == 0 && along[1]->weight == 0 && along[2]->weight == 0;
-            double value = on_node ? ed_array_get(values, first + along[0]->at[0] + along[1]->at[0] + along[2]->at[0]) : blend(values, first, along);
+            double value =
+                on_node ? ed_array_get(values, first + along[0]->at[0] + along[1]->at[0] + along[2]->at[0])
+                        : blend(values, first, along);
             if (out->type == ED_F32)
                 ((float *)out->data)[at] = (float)value;
             else
@@ -235,7 +276,8 @@ static void spread(const ed_layout *layout, const ed_array *values, size_t first
     }
 }
 
-bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column, ed_error *err) {
+bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column,
+                    ed_error *err) {
     const ed_item *item = placed->item;
     size_t first[ED_MAX_RANK], count[ED_MAX_RANK], strides[ED_INDEX_NONE + 1] = {0}, components = 1;
     int axes[ED_INDEX_NONE + 1] = {-1, -1, -1, -1, -1, -1};
@@ -250,8 +292,10 @@ bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, 
     tap *taps[3] = {NULL, NULL, NULL};
     ed_array *values = ed_item_read(layout->archive, item, first, count, err);
     bool read = values != NULL;
-    for (int index = 0; read && index < 3; index++) read = (taps[index] = make_taps(layout, item, axes[index], index, strides[index], err)) != NULL;
-    for (size_t c = 0; read && c < components; c++) spread(layout, values, c * strides[ED_INDEX_COMPONENT], taps, out, column + c);
+    for (int index = 0; read && index < 3; index++)
+        read = (taps[index] = make_taps(layout, item, axes[index], index, strides[index], err)) != NULL;
+    for (size_t c = 0; read && c < components; c++)
+        spread(layout, values, c * strides[ED_INDEX_COMPONENT], taps, out, column + c);
     for (int index = 0; index < 3; index++) free(taps[index]);
     ed_release(values);
     return read;

@@ -32,8 +32,8 @@ const ed_item *ed_coordinate_of(const ed_archive *archive, const ed_item *near, 
 /* Sets the layout from its parts' items. */
 bool ed_layout_arrange(ed_layout *layout, ed_dataset *data, bool has_components, ed_error *err);
 
-/* Finds how another item lies on the grid. It may lack some indices, along which it is the same. With `loosely`, it may
- * be one longer or shorter along some. */
+/* Finds how another item lies on the grid. It may lack some indices, along which it is the same. With
+ * `loosely`, it may be one longer or shorter along some. */
 bool ed_layout_place(const ed_layout *layout, const ed_item *item, bool loosely, ed_placed *placed);
 
 static inline bool ed_placed_has(const ed_placed *placed, int index) {
@@ -42,12 +42,14 @@ static inline bool ed_placed_has(const ed_placed *placed, int index) {
     return false;
 }
 
-/* Fills `out` with a step of an item at every node, interpolating from faces. `column` is the first that it gets. */
-bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column, ed_error *err);
+/* Fills `out` with a step of an item at every node, interpolating from faces. `column` is the first that it
+ * gets. */
+bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column,
+                    ed_error *err);
 
 /* In coordinates.c: gives the dataset its positions, times and units, and the layout its angles. */
 bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err);
 
-/* In terrain.c: if the levels follow the terrain or the sea floor, puts the nodes' heights in metres in the third
- * column of `points`, and sets *found. */
+/* In terrain.c: if the levels follow the terrain or the sea floor, puts the nodes' heights in metres in the
+ * third column of `points`, and sets *found. */
 bool ed_layout_heights(const ed_layout *layout, ed_array *points, bool *found, ed_error *err);

@@ -25,8 +25,8 @@ bool ed_parse_time_units(const char *text, const char *calendar, ed_units *units
 
 void ed_declare_geographic(ed_units *units);
 
-/* Sets the rates, and `levels`, from the units of the axes and of the velocity along and up (NULL if it has no
- * such component). False if the latter cannot move z. */
+/* Sets the rates, and `levels`, from the units of the axes and of the velocity along and up (NULL if it has
+ * no such component). False if the latter cannot move z. */
 bool ed_find_rates(ed_units *units, const char *along, const char *up, bool sinks);
 
 /* Copies as much of a text as fits, as UTF-8. */

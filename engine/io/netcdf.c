@@ -1,5 +1,5 @@
-/* netcdf.c: NetCDF 3 and 4, through netCDF-C. The library is given the open file's descriptor in place of its name,
- * so that it can take nothing for a URL. */
+/* netcdf.c: NetCDF 3 and 4, through netCDF-C. The library is given the open file's descriptor in place of its
+ * name, so that it can take nothing for a URL. */
 #include "io/archive.h"
 #include "io/formats.h"
 #include "io/measures.h"
@@ -10,15 +10,15 @@
 #include <string.h>
 
 #define FUNCTIONS(X)                                                                                         \
-    X(nc_open) X(nc_close) X(nc_strerror) X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) X(nc_inq_att)  \
-    X(nc_get_att_text) X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) X(nc_inq_grps) X(nc_inq_grpname)     \
-    X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text)
+    X(nc_open)                                                                                               \
+    X(nc_close)                                                                                              \
+    X(nc_strerror) X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) X(nc_inq_att)              \
+        X(nc_get_att_text) X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) X(nc_inq_grps)        \
+            X(nc_inq_grpname) X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text)
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define NAME(name) #name,
 
-static struct {
-    FUNCTIONS(POINTER)
-} nc;
+static struct { FUNCTIONS(POINTER) } nc;
 
 enum { DEEPEST_GROUP = 32 };
 
@@ -39,10 +39,12 @@ static void clear_netcdf(void *self) {
 }
 
 static bool check(int status, ed_error *err) {
-    return status == NC_NOERR || ED_FAIL(err, "the file is damaged or truncated (%s)", nc.nc_strerror(status));
+    return status == NC_NOERR ||
+           ED_FAIL(err, "the file is damaged or truncated (%s)", nc.nc_strerror(status));
 }
 
-static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count, ed_array *out, ed_error *err) {
+static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                     ed_array *out, ed_error *err) {
     if (!ed_stream_wake(((netcdf *)archive)->in, err)) return false;
     int group = (int)item->handles[0], id = (int)item->handles[1];
     ed_library_lock();
@@ -51,7 +53,8 @@ static bool read_box(ed_archive *archive, const ed_item *item, const size_t *fir
                  : out->type == ED_F32  ? nc.nc_get_vara_float(group, id, first, count, out->data)
                                         : nc.nc_get_vara_double(group, id, first, count, out->data);
     ed_library_unlock();
-    for (size_t i = out->rows; item->type.kind == 's' && i-- > 0;) ((float *)out->data)[i] = ((unsigned char *)out->data)[i];
+    for (size_t i = out->rows; item->type.kind == 's' && i-- > 0;)
+        ((float *)out->data)[i] = ((unsigned char *)out->data)[i];
     return status == NC_ERANGE || check(status, err);
 }
 
@@ -64,10 +67,12 @@ static void read_attribute(ed_item *item, const char *name) {
     if (nc.nc_inq_att(group, id, name, &type, &length) != NC_NOERR || length == 0) return;
     if (type == NC_CHAR && length < sizeof text && nc.nc_get_att_text(group, id, name, text) == NC_NOERR) {
         ed_item_set_attribute(item, name, text, NULL, 0, false);
-    } else if (type == NC_STRING && length == 1 && nc.nc_get_att_string(group, id, name, &string) == NC_NOERR) {
+    } else if (type == NC_STRING && length == 1 &&
+               nc.nc_get_att_string(group, id, name, &string) == NC_NOERR) {
         ed_item_set_attribute(item, name, string, NULL, 0, false);
         nc.nc_free_string(1, &string);
-    } else if (type < NC_STRING && length <= ED_COUNT(numbers) && nc.nc_get_att_double(group, id, name, numbers) == NC_NOERR) {
+    } else if (type < NC_STRING && length <= ED_COUNT(numbers) &&
+               nc.nc_get_att_double(group, id, name, numbers) == NC_NOERR) {
         ed_item_set_attribute(item, name, NULL, numbers, length, type == NC_FLOAT || type == NC_DOUBLE);
     }
 }
@@ -77,9 +82,18 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
     static const struct {
         ed_number_type type;
         double fill;
-    } types[] = {{{0, 0}, 0}, {{'i', 1}, 0}, {{'s', 1}, 0}, {{'i', 2}, NC_FILL_SHORT}, {{'i', 4}, NC_FILL_INT}, {{'f', 4}, NC_FILL_FLOAT},
-                 {{'f', 8}, NC_FILL_DOUBLE}, {{'u', 1}, 0}, {{'u', 2}, NC_FILL_USHORT}, {{'u', 4}, NC_FILL_UINT},
-                 {{'i', 8}, (double)NC_FILL_INT64}, {{'u', 8}, (double)NC_FILL_UINT64}};
+    } types[] = {{{0, 0}, 0},
+                 {{'i', 1}, 0},
+                 {{'s', 1}, 0},
+                 {{'i', 2}, NC_FILL_SHORT},
+                 {{'i', 4}, NC_FILL_INT},
+                 {{'f', 4}, NC_FILL_FLOAT},
+                 {{'f', 8}, NC_FILL_DOUBLE},
+                 {{'u', 1}, 0},
+                 {{'u', 2}, NC_FILL_USHORT},
+                 {{'u', 4}, NC_FILL_UINT},
+                 {{'i', 8}, (double)NC_FILL_INT64},
+                 {{'u', 8}, (double)NC_FILL_UINT64}};
     char name[NC_MAX_NAME + 1], path[2 * sizeof name];
     int rank, dims[NC_MAX_VAR_DIMS], unlimited = -1;
     nc_type type;
@@ -99,17 +113,20 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
         if (strncmp(name, "phony_dim", 9) != 0) ed_set_label(item->dims[i], ED_LABEL_SIZE, name);
         item->unlimited[i] = dims[i] == unlimited;
     }
-    for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++) read_attribute(item, *attribute);
+    for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++)
+        read_attribute(item, *attribute);
     return true;
 }
 
 static bool list_group(netcdf *file, int group, const char *folder, int depth, ed_error *err) {
     int count;
-    if (depth > DEEPEST_GROUP) return ED_FAIL(err, "its groups nest deeper than the limit of %d", DEEPEST_GROUP);
+    if (depth > DEEPEST_GROUP)
+        return ED_FAIL(err, "its groups nest deeper than the limit of %d", DEEPEST_GROUP);
     if (!check(nc.nc_inq_nvars(group, &count), err)) return false;
     for (int id = 0; id < count; id++)
         if (!list_variable(file, group, id, folder, err)) return false;
-    int *groups = check(nc.nc_inq_grps(group, &count, NULL), err) ? ed_alloc((size_t)count, sizeof *groups, err) : NULL;
+    int *groups =
+        check(nc.nc_inq_grps(group, &count, NULL), err) ? ed_alloc((size_t)count, sizeof *groups, err) : NULL;
     bool listed = groups && check(nc.nc_inq_grps(group, NULL, groups), err);
     for (int i = 0; listed && i < count; i++) {
         char name[NC_MAX_NAME + 1] = "", path[2 * sizeof name];
@@ -124,10 +141,13 @@ static bool list_group(netcdf *file, int group, const char *folder, int depth, e
 static bool open_file(netcdf *file, ed_error *err) {
     static bool loaded;
     char path[40];
-    if (!(loaded = loaded || ed_library_load(ED_NETCDF_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &nc, err))) return false;
+    if (!(loaded =
+              loaded || ed_library_load(ED_NETCDF_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &nc, err)))
+        return false;
     ed_hdf5_silence();
     if (!ed_stream_alias(file->in, path, sizeof path, err)) return false;
-    return (file->open = check(nc.nc_open(path, NC_NOWRITE, &file->id), err)) && list_group(file, file->id, "", 0, err);
+    return (file->open = check(nc.nc_open(path, NC_NOWRITE, &file->id), err)) &&
+           list_group(file, file->id, "", 0, err);
 }
 
 static bool recognizes_netcdf(const char *start, size_t size) {
@@ -137,7 +157,8 @@ static bool recognizes_netcdf(const char *start, size_t size) {
 static bool read_netcdf(ed_dataset *data, ed_error *err) {
     ed_stream_seek(data->in, 0);
     size_t held = ed_stream_look(data->in, 4);
-    if (recognizes_netcdf((const char *)data->in->next, held) && !ed_netcdf_check_size(data->in, err)) return false;
+    if (recognizes_netcdf((const char *)data->in->next, held) && !ed_netcdf_check_size(data->in, err))
+        return false;
     netcdf *file = ed_object_new(sizeof *file, clear_netcdf, err);
     if (!file) return false;
     file->in = ed_retain(data->in);

@@ -1,5 +1,5 @@
-/* netcdf_size.c: the library reads a truncated classic file as zeros, and allocates whatever a damaged header asks
- * for. So this walks the header first (NetCDF Users Guide, "File Format Specifications"). */
+/* netcdf_size.c: the library reads a truncated classic file as zeros, and allocates whatever a damaged header
+ * asks for. So this walks the header first (NetCDF Users Guide, "File Format Specifications"). */
 #include "io/archive.h"
 
 #include <math.h>
@@ -34,7 +34,8 @@ static void skip_padded(walker *w, size_t each) {
 static void skip_name(walker *w) {
     uint64_t start = ed_stream_tell(w->in);
     skip_padded(w, 1);
-    w->sound &= ed_stream_tell(w->in) - start <= w->count_size + 256; /* NC_MAX_NAME, which callers size buffers by */
+    w->sound &=
+        ed_stream_tell(w->in) - start <= w->count_size + 256; /* NC_MAX_NAME, which callers size buffers by */
 }
 
 static size_t next_type_size(walker *w) {
@@ -79,7 +80,9 @@ static double measure_variables(walker *w, const double *lengths, size_t dimensi
         record_variables += in_records;
         if (in_records) record_size += 4 * ceil((last_size = size) / 4);
     }
-    return records == 0 ? end : fmax(end, record_end + (records - 1) * (record_variables == 1 ? last_size : record_size));
+    return records == 0
+               ? end
+               : fmax(end, record_end + (records - 1) * (record_variables == 1 ? last_size : record_size));
 }
 
 bool ed_netcdf_check_size(ed_stream *in, ed_error *err) {
@@ -99,7 +102,11 @@ bool ed_netcdf_check_size(ed_stream *in, ed_error *err) {
     skip_attributes(&w);
     double needed = measure_variables(&w, lengths, dimensions, records);
     free(lengths);
-    if (!w.sound) return ED_FAIL(err, "its NetCDF header is damaged or truncated, before byte %llu", (unsigned long long)ed_stream_tell(in));
+    if (!w.sound)
+        return ED_FAIL(err, "its NetCDF header is damaged or truncated, before byte %llu",
+                       (unsigned long long)ed_stream_tell(in));
     return needed <= (double)in->size ||
-           ED_FAIL(err, "the file ends early (it is truncated): its header calls for %.15g bytes, and it has %llu", needed, (unsigned long long)in->size);
+           ED_FAIL(err,
+                   "the file ends early (it is truncated): its header calls for %.15g bytes, and it has %llu",
+                   needed, (unsigned long long)in->size);
 }

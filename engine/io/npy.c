@@ -24,7 +24,8 @@ static bool parse_header(const char *text, ed_npy_header *found, ed_error *err) 
     char dtype[8] = "";
     sscanf(type + 1, "%7[^'\"]", dtype);
     if ((found->foreign = !ed_parse_dtype(dtype, &found->run)))
-        return ED_FAIL(err, "the array's type is %.*s; only real floats and integers of up to 64 bits can be read",
+        return ED_FAIL(err,
+                       "the array's type is %.*s; only real floats and integers of up to 64 bits can be read",
                        (int)ED_MIN(strcspn(type, ","), 40), type);
     found->fortran_order = *value_of(text, "fortran_order") == 'T';
     for (shape++; *(shape += strspn(shape, " ,L")) != ')'; found->rank++) {
@@ -66,25 +67,32 @@ static bool read_npy(ed_dataset *data, ed_error *err) {
     if (!ed_npy_read_header(data->in, &found, err)) return false;
     size_t *shape = found.shape, rank = found.rank, counts[ED_MAX_NESTING] = {1, 1, 1, 1, 1};
     for (; rank > 2 && shape[0] == 1; rank--) shape++;
-    bool last = rank > 2 && could_be_components(shape[rank - 1]), first = rank > 2 && !last && could_be_components(shape[0]);
+    bool last = rank > 2 && could_be_components(shape[rank - 1]),
+         first = rank > 2 && !last && could_be_components(shape[0]);
     if (rank < 2 || rank - (last || first) > 4)
-        return ED_FAIL(err, "the array has %zu axes; a field is shaped (nz, ny, nx, 3) or (ny, nx, 2)", found.rank);
+        return ED_FAIL(err, "the array has %zu axes; a field is shaped (nz, ny, nx, 3) or (ny, nx, 2)",
+                       found.rank);
     if (rank == 2 && shape[1] <= 3 && shape[0] > 3 && data->hints->dims[0]) { /* a row for each node */
         memcpy(counts, data->hints->dims, sizeof data->hints->dims);
         counts[ED_INDEX_COMPONENT] = shape[1];
-        const int *indices = found.fortran_order ? (int[]){0, 1, 2, ED_INDEX_COMPONENT} : (int[]){ED_INDEX_COMPONENT, 0, 1, 2};
+        const int *indices =
+            found.fortran_order ? (int[]){0, 1, 2, ED_INDEX_COMPONENT} : (int[]){ED_INDEX_COMPONENT, 0, 1, 2};
         return ed_dataset_store_array(data, found.run, indices, 4, counts, err) &&
-               (ed_dataset_nodes(data) == shape[0] || ED_FAIL(err, "it has %zu rows, and --dims gives %zu nodes", shape[0], ed_dataset_nodes(data)));
+               (ed_dataset_nodes(data) == shape[0] ||
+                ED_FAIL(err, "it has %zu rows, and --dims gives %zu nodes", shape[0],
+                        ed_dataset_nodes(data)));
     }
     static const int outward[] = {0, 1, 2, ED_INDEX_STEP};
     int indices[ED_MAX_NESTING];
     for (size_t level = 0; level < rank; level++) {
-        int index = (last && level == 0) || (first && level == rank - 1) ? ED_INDEX_COMPONENT : outward[level - last];
+        int index =
+            (last && level == 0) || (first && level == rank - 1) ? ED_INDEX_COMPONENT : outward[level - last];
         indices[found.fortran_order ? rank - 1 - level : level] = index;
         counts[index] = shape[rank - 1 - level];
     }
     if (counts[ED_INDEX_COMPONENT] == 2 && counts[2] > 1)
-        ed_dataset_notice(data, "the array is taken as 3D with w = 0; for 2D time steps, shape it (steps, 1, ny, nx, 2)");
+        ed_dataset_notice(
+            data, "the array is taken as 3D with w = 0; for 2D time steps, shape it (steps, 1, ny, nx, 2)");
     return ed_dataset_store_array(data, found.run, indices, rank, counts, err);
 }
 

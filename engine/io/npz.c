@@ -20,7 +20,8 @@ typedef struct zip {
     ed_stream *in;
     member *members; /* one for each item */
     size_t capacity;
-    ed_stream *inflated[4]; /* the members last read in part, which are likely to be wanted for the next step */
+    ed_stream
+        *inflated[4]; /* the members last read in part, which are likely to be wanted for the next step */
     const member *inflated_from[4];
     size_t turn;
 } zip;
@@ -39,7 +40,8 @@ static uint64_t number_at(const unsigned char *bytes, size_t size) {
     return value;
 }
 
-static bool read_record(ed_stream *in, uint64_t offset, const char *mark, unsigned char *record, size_t size) {
+static bool read_record(ed_stream *in, uint64_t offset, const char *mark, unsigned char *record,
+                        size_t size) {
     ed_stream_seek(in, offset);
     return ed_stream_read(in, record, size) == size && memcmp(record, mark, 4) == 0;
 }
@@ -47,9 +49,11 @@ static bool read_record(ed_stream *in, uint64_t offset, const char *mark, unsign
 static bool check_sum(ed_stream *in, uint64_t offset, member *part, ed_error *err) {
     uLong sum = 0;
     ed_stream_seek(in, offset);
-    for (uint64_t left = part->checked ? 0 : part->size, held; left > 0 && (held = ed_stream_look(in, 1)) > 0; left -= held, in->next += held)
+    for (uint64_t left = part->checked ? 0 : part->size, held; left > 0 && (held = ed_stream_look(in, 1)) > 0;
+         left -= held, in->next += held)
         sum = crc32_z(sum, in->next, held = ED_MIN(held, left));
-    return (part->checked = part->checked || sum == part->checksum) || ED_FAIL(err, "its checksum is wrong, so the file is damaged");
+    return (part->checked = part->checked || sum == part->checksum) ||
+           ED_FAIL(err, "its checksum is wrong, so the file is damaged");
 }
 
 /* A stream that has the member at *offset. The caller releases it. */
@@ -58,7 +62,9 @@ static ed_stream *open_member(zip *file, member *part, bool keep, uint64_t *offs
     for (size_t i = 0; i < ED_COUNT(file->inflated); i++)
         if (file->inflated_from[i] == part) return ed_retain(file->inflated[i]);
     if (!ed_stream_wake(file->in, err)) return NULL;
-    ed_stream *in = part->deflated ? ed_stream_inflate(file->in, part->offset, part->packed_size, ED_BARE, err) : ed_retain(file->in);
+    ed_stream *in = part->deflated
+                        ? ed_stream_inflate(file->in, part->offset, part->packed_size, ED_BARE, err)
+                        : ed_retain(file->in);
     if (in && !check_sum(in, *offset, part, err)) {
         ed_release(in);
         return NULL;
@@ -73,7 +79,8 @@ static ed_stream *open_member(zip *file, member *part, bool keep, uint64_t *offs
 }
 
 /* Goes through the values in the order stored, and keeps those in the box. */
-static bool pick_box(ed_values *values, size_t left, const ed_item *item, bool fortran, const size_t *first, const size_t *count, ed_array *out, ed_error *err) {
+static bool pick_box(ed_values *values, size_t left, const ed_item *item, bool fortran, const size_t *first,
+                     const size_t *count, ed_array *out, ed_error *err) {
     size_t at[ED_MAX_RANK] = {fortran ? 0 : first[0]};
     double chunk[1024];
     for (size_t size; left > 0; left -= size) {
@@ -96,7 +103,8 @@ static bool pick_box(ed_values *values, size_t left, const ed_item *item, bool f
     return true;
 }
 
-static bool read_member(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count, ed_array *out, ed_error *err) {
+static bool read_member(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                        ed_array *out, ed_error *err) {
     zip *file = (zip *)archive;
     member *part = &file->members[item->handles[0]];
     ed_run run = part->header.run;
@@ -110,9 +118,10 @@ static bool read_member(ed_archive *archive, const ed_item *item, const size_t *
         run.count *= count[0];
     }
     ed_values *values = in ? ed_values_open(in, &run, err) : NULL;
-    bool read = values && (fortran || run.count != out->rows ? pick_box(values, run.count, item, fortran, first, count, out, err)
-                           : out->type == ED_F32             ? ed_values_floats(values, out->data, out->rows, err)
-                                                             : ed_values_doubles(values, out->data, out->rows, err));
+    bool read = values && (fortran || run.count != out->rows
+                               ? pick_box(values, run.count, item, fortran, first, count, out, err)
+                           : out->type == ED_F32 ? ed_values_floats(values, out->data, out->rows, err)
+                                                 : ed_values_doubles(values, out->data, out->rows, err));
     ed_values_close(values);
     ed_release(in);
     return read;
@@ -131,7 +140,9 @@ static void widen(const unsigned char *extra, size_t size, uint64_t *fields[3]) 
 }
 
 static bool read_npy_header(zip *file, member *part, ed_error *err) {
-    ed_stream *in = part->deflated ? ed_stream_inflate(file->in, part->offset, part->packed_size, ED_BARE_START, err) : ed_retain(file->in);
+    ed_stream *in = part->deflated
+                        ? ed_stream_inflate(file->in, part->offset, part->packed_size, ED_BARE_START, err)
+                        : ed_retain(file->in);
     if (!in) return false;
     ed_stream_seek(in, part->deflated ? 0 : part->offset);
     bool read = ed_npy_read_header(in, &part->header, err);
@@ -142,23 +153,32 @@ static bool read_npy_header(zip *file, member *part, ed_error *err) {
     for (size_t i = 0; i < part->header.rank; i++) count *= (double)part->header.shape[i];
     run->offset -= part->deflated ? 0 : part->offset;
     /* Deflating gains a factor of 1032 at most. */
-    if (!((double)run->offset + count * (double)run->type.size <= fmin((double)part->size, (double)part->packed_size * (part->deflated ? 1032 : 1))))
+    if (!((double)run->offset + count * (double)run->type.size <=
+          fmin((double)part->size, (double)part->packed_size * (part->deflated ? 1032 : 1))))
         return ED_FAIL(err, "its shape calls for %.15g values, more than it holds", count);
     run->count = (uint64_t)count;
     return true;
 }
 
-static bool add_member(zip *file, const char *name, const unsigned char *entry, const unsigned char *extra, size_t extra_size, ed_error *err) {
-    member part = {number_at(entry + 42, 4), number_at(entry + 20, 4), number_at(entry + 24, 4), (uint32_t)number_at(entry + 16, 4), .deflated = entry[10] == 8};
+static bool add_member(zip *file, const char *name, const unsigned char *entry, const unsigned char *extra,
+                       size_t extra_size, ed_error *err) {
+    member part = {number_at(entry + 42, 4), number_at(entry + 20, 4), number_at(entry + 24, 4),
+                   (uint32_t)number_at(entry + 16, 4), .deflated = entry[10] == 8};
     unsigned char local[30];
     widen(extra, extra_size, (uint64_t *[]){&part.size, &part.packed_size, &part.offset});
-    if (entry[8] & 1 || (entry[10] != 0 && entry[10] != 8)) return ED_FAIL(err, "it is encrypted, or compressed in another way than NumPy's");
-    if (!read_record(file->in, part.offset, "PK\3\4", local, sizeof local)) return ED_FAIL(err, "it is not where the archive's directory says");
+    if (entry[8] & 1 || (entry[10] != 0 && entry[10] != 8))
+        return ED_FAIL(err, "it is encrypted, or compressed in another way than NumPy's");
+    if (!read_record(file->in, part.offset, "PK\3\4", local, sizeof local))
+        return ED_FAIL(err, "it is not where the archive's directory says");
     part.offset += sizeof local + number_at(local + 26, 2) + number_at(local + 28, 2);
-    if (part.offset > file->in->size || part.packed_size > file->in->size - part.offset) return ED_FAIL(err, "the file ends early (it is truncated)");
-    if (!read_npy_header(file, &part, err)) return part.header.foreign; /* texts and objects are passed over */
+    if (part.offset > file->in->size || part.packed_size > file->in->size - part.offset)
+        return ED_FAIL(err, "the file ends early (it is truncated)");
+    if (!read_npy_header(file, &part, err))
+        return part.header.foreign; /* texts and objects are passed over */
     if (part.header.rank > ED_MAX_RANK) return true;
-    ed_item *item = ed_reserve(&file->members, &file->capacity, file->archive.count + 1, sizeof part, err) ? ed_archive_add(&file->archive, name, err) : NULL;
+    ed_item *item = ed_reserve(&file->members, &file->capacity, file->archive.count + 1, sizeof part, err)
+                        ? ed_archive_add(&file->archive, name, err)
+                        : NULL;
     if (!item) return false;
     file->members[item->handles[0] = (int64_t)file->archive.count - 1] = part;
     item->rank = (int)part.header.rank;
@@ -170,9 +190,12 @@ static bool add_member(zip *file, const char *name, const unsigned char *entry, 
 static bool find_directory(ed_stream *in, uint64_t *offset, ed_error *err) {
     unsigned char end[22], locator[20], wide[56];
     uint64_t at = in->size;
-    while (at > 0 && in->size - at < 66000 && !read_record(in, --at, "PK\5\6", end, sizeof end)) {}
-    if (!read_record(in, at, "PK\5\6", end, sizeof end)) return ED_FAIL(err, "the archive has no directory at its end (it is truncated)");
-    bool large = at >= sizeof locator && read_record(in, at - sizeof locator, "PK\6\7", locator, sizeof locator) &&
+    while (at > 0 && in->size - at < 66000 && !read_record(in, --at, "PK\5\6", end, sizeof end)) {
+    }
+    if (!read_record(in, at, "PK\5\6", end, sizeof end))
+        return ED_FAIL(err, "the archive has no directory at its end (it is truncated)");
+    bool large = at >= sizeof locator &&
+                 read_record(in, at - sizeof locator, "PK\6\7", locator, sizeof locator) &&
                  read_record(in, number_at(locator + 8, 8), "PK\6\6", wide, sizeof wide);
     *offset = large ? number_at(wide + 48, 8) : number_at(end + 16, 4);
     return true;
@@ -185,13 +208,19 @@ static bool list_members(zip *file, ed_error *err) {
         char name[ED_NAME_SIZE] = "";
         size_t length = number_at(entry + 28, 2), extra_size = number_at(entry + 30, 2);
         offset += sizeof entry + length + extra_size + number_at(entry + 32, 2);
-        if (length < 5 || length >= sizeof name || ed_stream_read(file->in, name, length) < length || strcmp(name + length - 4, ".npy") != 0) continue;
+        if (length < 5 || length >= sizeof name || ed_stream_read(file->in, name, length) < length ||
+            strcmp(name + length - 4, ".npy") != 0)
+            continue;
         name[length - 4] = '\0';
-        if (add_member(file, name, entry, extra, ed_stream_read(file->in, extra, ED_MIN(extra_size, sizeof extra)), err)) continue;
+        if (add_member(file, name, entry, extra,
+                       ed_stream_read(file->in, extra, ED_MIN(extra_size, sizeof extra)), err))
+            continue;
         ed_error cause = *err;
         return ED_FAIL(err, "array \"%s\": %s", name, cause.message);
     }
-    return file->archive.count > 0 || ED_FAIL(err, "this zip archive holds no NumPy arrays of numbers; if it holds other data, such as a spreadsheet, unpack or export that");
+    return file->archive.count > 0 ||
+           ED_FAIL(err, "this zip archive holds no NumPy arrays of numbers; if it holds other data, such as "
+                        "a spreadsheet, unpack or export that");
 }
 
 static bool read_npz(ed_dataset *data, ed_error *err) {
@@ -204,6 +233,8 @@ static bool read_npz(ed_dataset *data, ed_error *err) {
     return read;
 }
 
-static bool recognizes_zip(const char *start, size_t size) { return size >= 4 && memcmp(start, "PK\3\4", 4) == 0; }
+static bool recognizes_zip(const char *start, size_t size) {
+    return size >= 4 && memcmp(start, "PK\3\4", 4) == 0;
+}
 
 const ed_format ed_format_npz = {".npz", recognizes_zip, read_npz};

@@ -40,10 +40,11 @@ static int parse_exponent(const char **at, const char *end) {
     return negative ? -exponent : exponent;
 }
 
-/* Up to 19 digits, as NumPy writes them, are exact in a long double of 64 bits. Rounding that again to a double
- * is right unless it lies next to a tie. */
+/* Up to 19 digits, as NumPy writes them, are exact in a long double of 64 bits. Rounding that again to a
+ * double is right unless it lies next to a tie. */
 static bool parse_widely(uint64_t mantissa, int exponent, double *magnitude) {
-    static const long double fives[] = {1, 1e5L, 1e10L, 1e15L, 1e20L, 1e25L}, ones[] = {1, 1e1L, 1e2L, 1e3L, 1e4L};
+    static const long double fives[] = {1, 1e5L, 1e10L, 1e15L, 1e20L, 1e25L},
+                             ones[] = {1, 1e1L, 1e2L, 1e3L, 1e4L};
     if (LDBL_MANT_DIG != 64 || abs(exponent) > 27) return false;
     long double power = fives[abs(exponent) / 5] * ones[abs(exponent) % 5];
     long double wide = exponent < 0 ? (long double)mantissa / power : (long double)mantissa * power;

@@ -24,7 +24,9 @@ static void clear_source(void *self) {
     free(from->scalars);
 }
 
-static bool is_ghost_flags(const ed_variable *variable) { return strcmp(variable->name, "vtkGhostType") == 0; }
+static bool is_ghost_flags(const ed_variable *variable) {
+    return strcmp(variable->name, "vtkGhostType") == 0;
+}
 
 static bool is_mask(const ed_variable *variable) {
     return variable->components == 1 && (variable->role == ED_ROLE_VALID || is_ghost_flags(variable));
@@ -38,19 +40,22 @@ static bool apply_mask(ed_dataset *data, const ed_variable *mask, int step, floa
     bool read = flags && ed_dataset_read(data, mask, step, 1, (size_t[]){0}, flags, err);
     for (size_t i = 0; read && i < ed_dataset_nodes(data); i++) {
         /* Flags on cells arrive as the mean of the eight around each node. */
-        bool hidden = mask->on_cells ? 8 * flags[i] >= HIDDEN_CELL : (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT;
+        bool hidden =
+            mask->on_cells ? 8 * flags[i] >= HIDDEN_CELL : (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT;
         if (ghosts ? hidden : flags[i] < 1) velocity[3 * i] = velocity[3 * i + 1] = velocity[3 * i + 2] = NAN;
     }
     free(flags);
     return read;
 }
 
-static bool read_named(file_source *from, ed_group group, const char *name, size_t components, int step, size_t width,
-                       const size_t *slots, float *out, ed_error *err) {
+static bool read_named(file_source *from, ed_group group, const char *name, size_t components, int step,
+                       size_t width, const size_t *slots, float *out, ed_error *err) {
     ed_found found = ed_find_variable(group, name, components, components);
     if (!found.variable)
-        return ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here", group.files[0]->path, name);
-    return ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, step, found.data), width, slots, out, err);
+        return ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here", group.files[0]->path,
+                       name);
+    return ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, step, found.data),
+                           width, slots, out, err);
 }
 
 static bool read_velocity(file_source *from, ed_group group, int step, float *out, ed_error *err) {
@@ -59,13 +64,16 @@ static bool read_velocity(file_source *from, ed_group group, int step, float *ou
         /* Bare arrays may all have one name. */
         ed_group within = group;
         for (size_t file = 0; file < group.count; file++)
-            if (from->series.first[file] == from->velocity.parts[i].data) within = (ed_group){group.files + file, 1};
-        if (!read_named(from, within, part->name, part->components, step, 3, from->slots + i, out, err)) return false;
+            if (from->series.first[file] == from->velocity.parts[i].data)
+                within = (ed_group){group.files + file, 1};
+        if (!read_named(from, within, part->name, part->components, step, 3, from->slots + i, out, err))
+            return false;
     }
     for (ed_dataset *const *file = group.files; file < group.files + group.count; file++)
         for (size_t i = 0; i < (*file)->variable_count; i++)
             if (is_mask(&(*file)->variables[i]) &&
-                !apply_mask(*file, &(*file)->variables[i], ed_series_step_in(&from->series, step, *file), out, err))
+                !apply_mask(*file, &(*file)->variables[i], ed_series_step_in(&from->series, step, *file), out,
+                            err))
                 return false;
     if (group.files[0]->turn) group.files[0]->turn(group.files[0], out);
     for (size_t i = 0; from->y_down && i < ed_dataset_nodes(group.files[0]); i++) out[3 * i + 1] *= -1;
@@ -88,8 +96,10 @@ static bool list_scalars(file_source *from, ed_group group, ed_error *err) {
     for (size_t file = 0; file < group.count; file++)
         for (size_t i = 0; i < group.files[file]->variable_count; i++) {
             const ed_variable *variable = &group.files[file]->variables[i];
-            bool wanted = !is_mask(variable) && ed_find_variable(group, variable->name, 1, 1).variable == variable;
-            for (size_t c = 0; c < from->velocity.count; c++) wanted &= from->velocity.parts[c].variable != variable;
+            bool wanted =
+                !is_mask(variable) && ed_find_variable(group, variable->name, 1, 1).variable == variable;
+            for (size_t c = 0; c < from->velocity.count; c++)
+                wanted &= from->velocity.parts[c].variable != variable;
             if (!wanted) continue;
             from->scalar_units[from->scalar_count] = variable->units;
             from->scalars[from->scalar_count++] = variable->name;
@@ -104,14 +114,16 @@ static void mirror(double *values, size_t count, size_t stride) {
         low = fmin(low, values[i * stride]);
         high = fmax(high, values[i * stride]);
     }
-    for (double *x = values; x < values + count * stride; x += stride) *x = *x == low ? high : low + (high - *x);
+    for (double *x = values; x < values + count * stride; x += stride)
+        *x = *x == low ? high : low + (high - *x);
 }
 
-/* The coordinates of a field, in a scratch dataset. A file without any has nodes at 0, 1, 2..., or spread over
- * the user's bounds. */
+/* The coordinates of a field, in a scratch dataset. A file without any has nodes at 0, 1, 2..., or spread
+ * over the user's bounds. */
 static bool copy_places(const ed_dataset *data, const ed_open_opts *opts, ed_dataset *copy, ed_error *err) {
     const double *bounds = opts->bounds;
-    if ((data->axes[0] || data->points) && bounds) return ED_FAIL(err, "it has coordinates of its own, so it takes no bounds");
+    if ((data->axes[0] || data->points) && bounds)
+        return ED_FAIL(err, "it has coordinates of its own, so it takes no bounds");
     if (data->points && opts->y_down) {
         if (!(copy->points = ed_alloc(ed_dataset_nodes(data), 3 * sizeof(double), err))) return false;
         memcpy(copy->points, data->points, 3 * sizeof(double) * ed_dataset_nodes(data));
@@ -131,17 +143,19 @@ static bool copy_places(const ed_dataset *data, const ed_open_opts *opts, ed_dat
 
 static bool check_dims_hint(const ed_dataset *data, const size_t wanted[3], ed_error *err) {
     return !wanted[0] || memcmp(wanted, data->dims, sizeof data->dims) == 0 ||
-           ED_FAIL(err, "it says that it has %zu x %zu x %zu nodes, so it takes no other dims", data->dims[0], data->dims[1], data->dims[2]);
+           ED_FAIL(err, "it says that it has %zu x %zu x %zu nodes, so it takes no other dims", data->dims[0],
+                   data->dims[1], data->dims[2]);
 }
 
-static bool shape_field(const ed_dataset *data, const ed_dataset *places, ed_field_spec *spec, ed_error *err) {
+static bool shape_field(const ed_dataset *data, const ed_dataset *places, ed_field_spec *spec,
+                        ed_error *err) {
     if (!data->points) {
         memcpy(spec->dims, places->dims, sizeof spec->dims);
         memcpy(spec->axes, places->axes, sizeof spec->axes);
         return true;
     }
-    ed_mesh_spec mesh = {places->points ? places->points : data->points, ed_dataset_nodes(data), .cells = &data->cells,
-                         .widest = spec->units.geographic ? 180 : 0};
+    ed_mesh_spec mesh = {places->points ? places->points : data->points, ed_dataset_nodes(data),
+                         .cells = &data->cells, .widest = spec->units.geographic ? 180 : 0};
     if (!data->unstructured) memcpy(mesh.dims, data->dims, sizeof mesh.dims);
     return (spec->mesh = ed_mesh_new(&mesh, err)) != NULL;
 }
@@ -150,21 +164,28 @@ static bool shape_field(const ed_dataset *data, const ed_dataset *places, ed_fie
 static void assign_slots(file_source *from, const ed_field_spec *spec) {
     const ed_choice *choice = &from->velocity;
     int flat = spec->mesh ? spec->mesh->flat_axis : spec->dims[0] == 1 ? 0 : spec->dims[1] == 1 ? 1 : -1;
-    bool in_plane = flat >= 0 && !spec->units.geographic && choice->count * choice->parts[0].variable->components == 2;
-    for (size_t c = 0; c < 3; c++) from->slots[c] = choice->named_axes ? choice->axes[c] : c + (in_plane && c >= (size_t)flat);
+    bool in_plane =
+        flat >= 0 && !spec->units.geographic && choice->count * choice->parts[0].variable->components == 2;
+    for (size_t c = 0; c < 3; c++)
+        from->slots[c] = choice->named_axes ? choice->axes[c] : c + (in_plane && c >= (size_t)flat);
 }
 
 /* A vertical velocity that cannot move the levels, as m/s cannot move pressures, is left as a scalar. */
 static void find_rates(file_source *from, ed_units *units) {
     ed_choice *choice = &from->velocity;
     const ed_variable *last = choice->parts[choice->count - 1].variable;
-    bool rises = choice->count == 3 || (choice->named_axes && choice->axes[choice->count - 1] == 2) || last->components == 3;
-    if (ed_find_rates(units, choice->parts[0].variable->units, rises ? last->units : NULL, strstr(last->meaning, "downward") != NULL) ||
+    bool rises = choice->count == 3 || (choice->named_axes && choice->axes[choice->count - 1] == 2) ||
+                 last->components == 3;
+    if (ed_find_rates(units, choice->parts[0].variable->units, rises ? last->units : NULL,
+                      strstr(last->meaning, "downward") != NULL) ||
         choice->count < 3)
         return;
     choice->count--;
-    ed_dataset_notice(from->series.first[0], "lines keep to their level, since \"%.60s\" (%s) does not tell how fast they would cross levels in %s",
-                      last->name, last->units[0] ? last->units : "no units", units->axis_units[2][0] ? units->axis_units[2] : "no units");
+    ed_dataset_notice(from->series.first[0],
+                      "lines keep to their level, since \"%.60s\" (%s) does not tell how fast they would "
+                      "cross levels in %s",
+                      last->name, last->units[0] ? last->units : "no units",
+                      units->axis_units[2][0] ? units->axis_units[2] : "no units");
 }
 
 static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *units, ed_error *err) {
@@ -177,23 +198,30 @@ static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *un
     if (opts->geographic) ed_declare_geographic(units);
     find_rates(from, units);
     return !opts->time_unit || ed_parse_time_units(opts->time_unit, "", units) ||
-           ED_FAIL(err, "the time unit \"%s\" is unknown; give seconds, minutes, hours or days, or \"hours since 1996-01-05\"", opts->time_unit);
+           ED_FAIL(err,
+                   "the time unit \"%s\" is unknown; give seconds, minutes, hours or days, or \"hours since "
+                   "1996-01-05\"",
+                   opts->time_unit);
 }
 
 static bool check_latitudes(const ed_field *field, ed_error *err) {
     const double *min = field->space.min, *max = field->space.max;
     return !field->units.geographic || (min[1] >= -90.01 && max[1] <= 90.01 && max[0] - min[0] <= 720) ||
-           ED_FAIL(err, "x runs from %g to %g and y from %g to %g, which are no longitudes and latitudes", min[0], max[0], min[1], max[1]);
+           ED_FAIL(err, "x runs from %g to %g and y from %g to %g, which are no longitudes and latitudes",
+                   min[0], max[0], min[1], max[1]);
 }
 
 static void pass_on_notices(const file_source *from, ed_field *field) {
     if (from->series.notice) ed_field_add_notice(field, from->series.notice);
-    for (int i = 0; i < from->series.first[0]->notice_count; i++) ed_field_add_notice(field, from->series.first[0]->notices[i]);
+    for (int i = 0; i < from->series.first[0]->notice_count; i++)
+        ed_field_add_notice(field, from->series.first[0]->notices[i]);
     if (from->velocity.notice[0]) ed_field_add_notice(field, from->velocity.notice);
     if (field->units.geographic && field->steps > 1 && field->units.seconds == 0)
-        ed_field_add_notice(field, "its times have no unit, so pathlines take them for seconds; --time-unit says otherwise");
+        ed_field_add_notice(
+            field, "its times have no unit, so pathlines take them for seconds; --time-unit says otherwise");
     if (field->mesh && field->mesh->simplified)
-        ed_field_add_notice(field, "its cells of higher order are taken as linear ones, between their corners");
+        ed_field_add_notice(field,
+                            "its cells of higher order are taken as linear ones, between their corners");
 }
 
 static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_error *err) {
@@ -204,7 +232,8 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
     ed_dataset *places = ed_dataset_new("", NULL, err);
     double *times = places ? ed_alloc(frames->count, sizeof *times, err) : NULL;
     ed_field *field = NULL;
-    if (times && check_dims_hint(data, opts->hints.dims, err) && ed_choose_velocity(group, &opts->hints, &from->velocity, err) &&
+    if (times && check_dims_hint(data, opts->hints.dims, err) &&
+        ed_choose_velocity(group, &opts->hints, &from->velocity, err) &&
         take_units(from, opts, &spec.units, err) && list_scalars(from, group, err) &&
         copy_places(data, opts, places, err) && shape_field(data, places, &spec, err)) {
         for (size_t i = 0; i < frames->count; i++) times[i] = frames->frame[i].time;
@@ -213,10 +242,12 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
         spec.scalars = from->scalars;
         spec.scalar_units = from->scalar_units;
         assign_slots(from, &spec);
-        spec.planar = from->velocity.count * from->velocity.parts[0].variable->components == 2 && !from->velocity.named_axes && !spec.units.geographic;
+        spec.planar = from->velocity.count * from->velocity.parts[0].variable->components == 2 &&
+                      !from->velocity.named_axes && !spec.units.geographic;
         bool nameless = data->unnamed && from->velocity.count > 1 && !opts->hints.vector[0][0];
         for (size_t c = 0; c < 3 && c < from->velocity.count; c++)
-            spec.vector[c] = nameless ? (const char *[]){"u", "v", "w"}[c] : from->velocity.parts[c].variable->name;
+            spec.vector[c] =
+                nameless ? (const char *[]){"u", "v", "w"}[c] : from->velocity.parts[c].variable->name;
         field = ed_field_new(&spec, err);
     }
     ed_release(spec.mesh);
@@ -235,8 +266,17 @@ ed_field *ed_open(const char *const *paths, size_t count, const ed_open_opts *op
     from->source.read = read_files;
     from->series.hints = opts->hints;
     from->y_down = opts->y_down;
-    ed_field *field = ed_series_open(&from->series, paths, count, opts->job, err) ? make_field(from, opts, err) : NULL;
-    if (field) pass_on_notices(from, field);
+    ed_paths named = {0};
+    from->series.hints.named = &named;
+    ed_field *field =
+        ed_series_open(&from->series, paths, count, opts->job, err) ? make_field(from, opts, err) : NULL;
+    from->series.hints.named = NULL;
+    if (field) {
+        pass_on_notices(from, field);
+        field->named_files = named.text;
+    } else {
+        free(named.text);
+    }
     ed_release(from);
     return field;
 }

@@ -18,7 +18,8 @@ static int axis_of_step(const double step[3]) {
     return 3;
 }
 
-bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][3], const double *first, ed_error *err) {
+bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][3], const double *first,
+                      ed_error *err) {
     int axes[3], taken = 0;
     for (int index = 0; index < 3; index++) {
         const double *step = steps[index];
@@ -26,17 +27,20 @@ bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][
         if (axes[index] >= 0) taken |= 1 << axes[index];
     }
     for (int index = 0; index < 3; index++)
-        if (axes[index] < 0) taken |= 1 << (axes[index] = taken >> index & 1 ? __builtin_ctz(~(unsigned)taken) : index);
+        if (axes[index] < 0)
+            taken |= 1 << (axes[index] = taken >> index & 1 ? __builtin_ctz(~(unsigned)taken) : index);
     for (int index = 0; taken == 7 && index < 3; index++) {
         int a = data->world_axis[index] = axes[index];
-        if (!ed_place_axis(data, index, origin[a], steps[index][a], first ? first[index] : 0, err)) return false;
+        if (!ed_place_axis(data, index, origin[a], steps[index][a], first ? first[index] : 0, err))
+            return false;
     }
     if (taken == 7) return true;
     if (!(data->points = ed_alloc(ed_dataset_nodes(data), 3 * sizeof(double), err))) return false;
     for (size_t node = 0; node < ed_dataset_nodes(data); node++) {
         double *p = memcpy(data->points + 3 * node, origin, 3 * sizeof *p);
         for (size_t index = 0, rest = node; index < 3; rest /= data->dims[index++])
-            for (int a = 0; a < 3; a++) p[a] += ((first ? first[index] : 0) + (double)(rest % data->dims[index])) * steps[index][a];
+            for (int a = 0; a < 3; a++)
+                p[a] += ((first ? first[index] : 0) + (double)(rest % data->dims[index])) * steps[index][a];
     }
     return true;
 }
@@ -44,12 +48,15 @@ bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][
 bool ed_place_points(ed_dataset *data, ed_error *err) {
     if (data->points) return true;
     if (data->point_run.count)
-        return ed_stream_wake(data->in, err) && (data->points = ed_run_doubles(data->in, &data->point_run, err));
-    if (!data->axes[0] && ed_dataset_nodes(data) > 0) return ED_FAIL(err, "the nodes of %s have no coordinates", data->path);
+        return ed_stream_wake(data->in, err) &&
+               (data->points = ed_run_doubles(data->in, &data->point_run, err));
+    if (!data->axes[0] && ed_dataset_nodes(data) > 0)
+        return ED_FAIL(err, "the nodes of %s have no coordinates", data->path);
     if (!(data->points = ed_alloc(ed_dataset_nodes(data), 3 * sizeof(double), err))) return false;
     for (size_t node = 0; node < ed_dataset_nodes(data); node++)
         for (size_t index = 0, rest = node; index < 3; rest /= data->dims[index++])
-            data->points[3 * node + (size_t)data->world_axis[index]] = data->axes[index][rest % data->dims[index]];
+            data->points[3 * node + (size_t)data->world_axis[index]] =
+                data->axes[index][rest % data->dims[index]];
     return true;
 }
 
@@ -71,8 +78,10 @@ static bool measure(ed_dataset *data, ed_values *values, edges *found, ed_error 
     bool read = row != NULL;
     for (size_t r = 0; read && r < data->dims[1] * data->dims[2]; r++) {
         size_t j = r % data->dims[1], k = r / data->dims[1];
-        if (values) read = ed_values_doubles(values, row, 3 * data->dims[0], err);
-else memcpy(row, data->points + 3 * r * data->dims[0], 3 * sizeof *row * data->dims[0]);
+        if (values)
+            read = ed_values_doubles(values, row, 3 * data->dims[0], err);
+        else
+            memcpy(row, data->points + 3 * r * data->dims[0], 3 * sizeof *row * data->dims[0]);
         for (size_t i = 0; read && i < 3 * data->dims[0]; i++) {
             size_t axis = i % 3;
             if (r == 0) found->points[0][i] = row[i];
@@ -102,7 +111,8 @@ static size_t follow_edge(const double *points, size_t count, const bool taken[3
     return along;
 }
 
-/* Leaves the axes in found->points, if the grid is straight. `rounding` is the relative error of a coordinate. */
+/* Leaves the axes in found->points, if the grid is straight. `rounding` is the relative error of a
+ * coordinate. */
 static bool find_axes(const ed_dataset *data, edges *found, double rounding, int world_axis[3]) {
     bool taken[3] = {false, false, false}, straight = true;
     double finest[3] = {INFINITY, INFINITY, INFINITY}, largest[3] = {0, 0, 0};
@@ -123,16 +133,21 @@ static bool find_axes(const ed_dataset *data, edges *found, double rounding, int
         if (count == 1) finest[axis] = fmin(finest[0], fmin(finest[1], finest[2]));
     }
     for (int axis = 0; axis < 3; axis++)
-        straight &= found->bulge[axis] <= fmax(1e-3 * finest[axis], fmin(rounding * largest[axis], data->points ? 0.05 * finest[axis] : INFINITY));
+        straight &= found->bulge[axis] <=
+                    fmax(1e-3 * finest[axis],
+                         fmin(rounding * largest[axis], data->points ? 0.05 * finest[axis] : INFINITY));
     return straight;
 }
 
 bool ed_place_straighten(ed_dataset *data, ed_error *err) {
     if (!data->points && !data->point_run.count) return true;
     edges found = {{NULL, NULL, NULL}, {0, 0, 0}};
-    ed_values *values = !data->points && ed_stream_wake(data->in, err) ? ed_values_open(data->in, &data->point_run, err) : NULL;
+    ed_values *values = !data->points && ed_stream_wake(data->in, err)
+                            ? ed_values_open(data->in, &data->point_run, err)
+                            : NULL;
     bool read = data->points || values;
-    for (int a = 0; read && a < 3; a++) read = (found.points[a] = ed_alloc(data->dims[a], 3 * sizeof(double), err)) != NULL;
+    for (int a = 0; read && a < 3; a++)
+        read = (found.points[a] = ed_alloc(data->dims[a], 3 * sizeof(double), err)) != NULL;
     read = read && measure(data, values, &found, err);
     ed_values_close(values);
     int world_axis[3];

@@ -5,9 +5,10 @@
 /* Sets an axis to origin + (first + i) * spacing. */
 bool ed_place_axis(ed_dataset *data, int index, double origin, double spacing, double first, ed_error *err);
 
-/* Puts node (i, j, k) at origin + (first + (i, j, k)) . steps, a row of `steps` for each index. A grid that this
- * tilts becomes curvilinear. `first` may be NULL. */
-bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][3], const double *first, ed_error *err);
+/* Puts node (i, j, k) at origin + (first + (i, j, k)) . steps, a row of `steps` for each index. A grid that
+ * this tilts becomes curvilinear. `first` may be NULL. */
+bool ed_place_lattice(ed_dataset *data, const double origin[3], double steps[3][3], const double *first,
+                      ed_error *err);
 
 /* Makes data->points from the axes, or reads them from their run. */
 bool ed_place_points(ed_dataset *data, ed_error *err);

@@ -10,25 +10,28 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Up to this many bytes of files are looked into at once, so that a damaged one is reported before any work is
- * done. Beyond it, only those are that may have times. */
+/* Up to this many bytes of files are looked into at once, so that a damaged one is reported before any work
+ * is done. Beyond it, only those are that may have times. */
 #define LOOKED_INTO (256 << 20)
 
 static bool same_axes(const ed_dataset *first, const ed_dataset *other) {
     for (int a = 0; a < 3; a++) {
         size_t count = first->dims[a];
-        if (other->dims[a] != count || other->world_axis[a] != first->world_axis[a] || !other->axes[a] != !first->axes[a])
+        if (other->dims[a] != count || other->world_axis[a] != first->world_axis[a] ||
+            !other->axes[a] != !first->axes[a])
             return false;
         const double *at = first->axes[a];
         for (size_t i = 0; at && count > 1 && i < count; i++)
             if (!(fabs(other->axes[a][i] - at[i]) <= 1e-3 * fabs(at[i] - at[i ? i - 1 : 1]))) return false;
     }
-    return first->unstructured == other->unstructured && first->cells.count == other->cells.count && !first->points == !other->points;
+    return first->unstructured == other->unstructured && first->cells.count == other->cells.count &&
+           !first->points == !other->points;
 }
 
 static bool check_same_grid(const ed_dataset *first, const ed_dataset *other, ed_error *err) {
     if (!same_axes(first, other))
-        return ED_FAIL(err, "%s has another grid than %s, so they cannot make one field", other->path, first->path);
+        return ED_FAIL(err, "%s has another grid than %s, so they cannot make one field", other->path,
+                       first->path);
     double span[3] = {0, 0, 0}, moved[3] = {0, 0, 0};
     for (size_t i = 0; first != other && first->points && i < 3 * ed_dataset_nodes(first); i++) {
         span[i % 3] = fmax(span[i % 3], fabs(first->points[i] - first->points[i % 3]));
@@ -36,7 +39,9 @@ static bool check_same_grid(const ed_dataset *first, const ed_dataset *other, ed
     }
     for (int a = 0; a < 3; a++)
         if (span[a] > 0 && moved[a] > 1e-5 * fmax(span[a], 1e-2 * fmax(span[(a + 1) % 3], span[(a + 2) % 3])))
-            return ED_FAIL(err, "the nodes of %s lie up to %g from those of %s along %c; open the steps of a moving mesh one at a time",
+            return ED_FAIL(err,
+                           "the nodes of %s lie up to %g from those of %s along %c; open the steps of a "
+                           "moving mesh one at a time",
                            other->path, moved[a], first->path, 'x' + a);
     return true;
 }
@@ -87,10 +92,13 @@ static void put_in_order(ed_series *series, ed_frames *frames, size_t files) {
         overlapping |= frames->frame[i].step > 0;
     }
     if (timed) qsort(frames->frame, frames->count, sizeof *frames->frame, by_time);
-    for (size_t i = 1; timed && i < frames->count; i++) repeats += frames->frame[i].time == frames->frame[i - 1].time;
-    if (timed && (repeats == 0 || (overlapping && 2 * repeats < frames->count))) return drop_repeats(series, frames);
+    for (size_t i = 1; timed && i < frames->count; i++)
+        repeats += frames->frame[i].time == frames->frame[i - 1].time;
+    if (timed && (repeats == 0 || (overlapping && 2 * repeats < frames->count)))
+        return drop_repeats(series, frames);
     if (files > 1) {
-        series->notice = "the files have no distinct times, so they are steps 0, 1, 2... in the order of their names";
+        series->notice =
+            "the files have no distinct times, so they are steps 0, 1, 2... in the order of their names";
     } else if (timed) {
         series->notice = "its steps have no distinct times, so they are at 0, 1, 2...";
     }
@@ -100,25 +108,30 @@ static void put_in_order(ed_series *series, ed_frames *frames, size_t files) {
 }
 
 static ed_dataset *open_frame(const ed_series *series, const ed_frame *frame, ed_error *err) {
-    ed_dataset *data = frame->data ? ed_retain(frame->data) : ed_dataset_open(frame->paths, &series->hints, err);
+    ed_dataset *data =
+        frame->data ? ed_retain(frame->data) : ed_dataset_open(frame->paths, &series->hints, err);
     if (!data || (data->frames.count == 0 && (frame->data || frame->step < data->steps))) return data;
     ed_release(data);
     return ED_FAIL_NULL(err, "%s is not the time step that it was listed as", frame->paths);
 }
 
-static bool list_frames(ed_series *series, ed_frames *frames, char *paths, ed_dataset *data, bool keep, ed_error *err) {
+static bool list_frames(ed_series *series, ed_frames *frames, char *paths, ed_dataset *data, bool keep,
+                        ed_error *err) {
     const ed_units *own = &data->units, *common = &series->time_units;
     for (size_t i = 0; i < data->frames.count; i++) {
         const ed_frame *frame = &data->frames.frame[i];
         for (const char *path = frame->paths; path && *path; path += strlen(path) + 1)
-            if (access(path, F_OK) != 0) return ED_FAIL(err, "%s: %s, which it lists: no such file", paths, path);
+            if (access(path, F_OK) != 0)
+                return ED_FAIL(err, "%s: %s, which it lists: no such file", paths, path);
         if (!ed_frames_add(frames, *frame, err)) return false;
     }
     for (int step = 0; data->frames.count == 0 && step < data->steps; step++) {
         double time = data->times ? data->times[step] : NAN;
-        if (own->seconds > 0 && common->seconds > 0 && (own->seconds != common->seconds || own->origin != common->origin))
+        if (own->seconds > 0 && common->seconds > 0 &&
+            (own->seconds != common->seconds || own->origin != common->origin))
             time = (time * own->seconds + (own->origin - common->origin)) / common->seconds;
-        if (!ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time}, err)) return false;
+        if (!ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time}, err))
+            return false;
     }
     return true;
 }
@@ -128,23 +141,29 @@ static size_t find_strand(const ed_series *series, ed_dataset *data, const char 
     const ed_variable *lead = ed_lead_variable(data, &series->hints);
     bool component = data->unnamed && lead && lead->components == 1 && files <= 3;
     size_t strand = 0;
-    while (strand < series->strand_count && (component || (lead && strcmp(leads[strand], lead->name) != 0))) strand++;
+    while (strand < series->strand_count && (component || (lead && strcmp(leads[strand], lead->name) != 0)))
+        strand++;
     if (strand == series->strand_count && strand < ED_MAX_STRANDS) leads[strand] = lead ? lead->name : "";
     return strand;
 }
 
-static bool add_file(ed_series *series, char *paths, size_t files, const char *leads[], double *bytes, ed_error *err) {
+static bool add_file(ed_series *series, char *paths, size_t files, const char *leads[], double *bytes,
+                     ed_error *err) {
     ed_dataset *data = ed_dataset_open(paths, &series->hints, err);
     if (!data) return false;
     if (series->strand_count == 0) series->time_units = data->units;
     *bytes += data->in ? (double)data->in->size : 0;
     ed_dataset *sample = data->frames.count ? open_frame(series, data->frames.frame, err) : ed_retain(data);
     size_t strand = sample ? find_strand(series, sample, leads, files) : 0;
-    bool added = sample && (strand < ED_MAX_STRANDS || ED_FAIL(err, "%s: the files hold over %d different sets of arrays", paths, ED_MAX_STRANDS));
+    bool added = sample &&
+                 (strand < ED_MAX_STRANDS ||
+                  ED_FAIL(err, "%s: the files hold over %d different sets of arrays", paths, ED_MAX_STRANDS));
     bool begins = added && strand == series->strand_count;
     if (begins) series->first[series->strand_count++] = ed_retain(sample);
-    added = added && check_same_grid(series->first[0], sample, err) && list_frames(series, &series->strands[strand], paths, data, begins, err);
-    if (begins && added && !series->strands[strand].frame->data) series->strands[strand].frame->data = ed_retain(sample);
+    added = added && check_same_grid(series->first[0], sample, err) &&
+            list_frames(series, &series->strands[strand], paths, data, begins, err);
+    if (begins && added && !series->strands[strand].frame->data)
+        series->strands[strand].frame->data = ed_retain(sample);
     ed_release(sample);
     ed_release(data);
     return added;
@@ -159,12 +178,15 @@ static bool gather(ed_series *series, const char *const *given, size_t count, ed
     for (size_t i = 0; i < count; i++) {
         char paths[PATH_MAX + 1] = "";
         if (i == grid) continue;
-        if (strstr(given[i], "://") && access(given[i], F_OK) != 0) return ED_FAIL(err, "%s is a URL; only local files are read", given[i]);
-        if (!given[i][0] || strlen(given[i]) >= PATH_MAX) return ED_FAIL(err, "the name of a file is empty, or too long");
+        if (strstr(given[i], "://") && access(given[i], F_OK) != 0)
+            return ED_FAIL(err, "%s is a URL; only local files are read", given[i]);
+        if (!given[i][0] || strlen(given[i]) >= PATH_MAX)
+            return ED_FAIL(err, "the name of a file is empty, or too long");
         snprintf(paths, sizeof paths, "%s", given[i]);
         const ed_dataset *first = series->first[0];
-        bool unseen = bytes > LOOKED_INTO && series->strand_count == 1 && !first->times && series->strands[0].count == i - (grid < i) &&
-                      access(paths, F_OK) == 0 && ed_choose_velocity((ed_group){series->first, 1}, &series->hints, &(ed_choice){0}, err);
+        bool unseen = bytes > LOOKED_INTO && series->strand_count == 1 && !first->times &&
+                      series->strands[0].count == i - (grid < i) && access(paths, F_OK) == 0 &&
+                      ed_choose_velocity((ed_group){series->first, 1}, &series->hints, &(ed_choice){0}, err);
         if (!ed_job_continue(job, (double)i / (double)count, err) ||
             !(unseen ? ed_frames_add(series->strands, (ed_frame){.paths = paths, .time = NAN}, err)
                      : add_file(series, paths, count, leads, &bytes, err)))
@@ -177,20 +199,25 @@ static bool check_same_steps(const ed_series *series, size_t strand, ed_error *e
     const ed_frames *first = series->strands, *other = series->strands + strand;
     const char *names[2] = {series->first[strand]->path, series->first[0]->path};
     if (other->count != first->count)
-        return ED_FAIL(err, "the arrays of %s have %zu time steps and those of %s have %zu, so they cannot make one field",
-                       names[0], other->count, names[1], first->count);
+        return ED_FAIL(
+            err,
+            "the arrays of %s have %zu time steps and those of %s have %zu, so they cannot make one field",
+            names[0], other->count, names[1], first->count);
     double span = first->frame[first->count - 1].time - first->frame[0].time;
     for (size_t i = 0; series->first[0]->times && series->first[strand]->times && i < first->count; i++)
-        if (fabs(other->frame[i].time - first->frame[i].time) > 1e-3 * span / (double)first->count + 1e-12 * fabs(first->frame[i].time))
-            return ED_FAIL(err, "step %zu is at time %.12g in %s and at %.12g in %s, so they cannot make one field", i + 1,
-                           other->frame[i].time, names[0], first->frame[i].time, names[1]);
+        if (fabs(other->frame[i].time - first->frame[i].time) >
+            1e-3 * span / (double)first->count + 1e-12 * fabs(first->frame[i].time))
+            return ED_FAIL(
+                err, "step %zu is at time %.12g in %s and at %.12g in %s, so they cannot make one field",
+                i + 1, other->frame[i].time, names[0], first->frame[i].time, names[1]);
     return true;
 }
 
 bool ed_series_open(ed_series *series, const char *const *paths, size_t count, ed_job *job, ed_error *err) {
     if (!gather(series, paths, count, job, err)) return false;
     for (size_t strand = 0; strand < series->strand_count; strand++) {
-        put_in_order(series, &series->strands[strand], (count - (series->hints.grid[0] != 0)) / series->strand_count);
+        put_in_order(series, &series->strands[strand],
+                     (count - (series->hints.grid[0] != 0)) / series->strand_count);
         if (!check_same_steps(series, strand, err)) return false;
     }
     ed_group group;
@@ -217,8 +244,11 @@ bool ed_series_step(ed_series *series, int step, ed_group *group, ed_error *err)
     for (size_t strand = 0; strand < series->strand_count; strand++) {
         const ed_frame *frame = &series->strands[strand].frame[step];
         const char *held = series->latest_paths[strand];
-        bool at_hand = frame->data ? frame->data == series->latest[strand]
-                                   : held && (held == frame->paths || (strcmp(held, frame->paths) == 0 && frame->step < series->latest[strand]->steps && series->latest[strand]->steps > 1));
+        bool at_hand = frame->data
+                           ? frame->data == series->latest[strand]
+                           : held && (held == frame->paths || (strcmp(held, frame->paths) == 0 &&
+                                                               frame->step < series->latest[strand]->steps &&
+                                                               series->latest[strand]->steps > 1));
         if (at_hand) continue;
         ed_dataset *data = open_frame(series, frame, err);
         if (!data || !check_same_grid(series->first[0], data, err)) {

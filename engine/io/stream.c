@@ -76,7 +76,9 @@ static bool decode_utf16(ed_stream *in, const char *encoding, ed_error *err) {
 /* Without a mark, UTF-16 shows as letters and digits with a zero byte beside each. */
 static bool looks_like_utf16(const unsigned char *start, size_t size, size_t zero) {
     size_t i = 0;
-    while (i + 1 < ED_MIN(size, 256) && start[i + zero] == 0 && start[i + 1 - zero] < 127 && (start[i + 1 - zero] >= ' ' || ed_is_space(start[i + 1 - zero]))) i += 2;
+    while (i + 1 < ED_MIN(size, 256) && start[i + zero] == 0 && start[i + 1 - zero] < 127 &&
+           (start[i + 1 - zero] >= ' ' || ed_is_space(start[i + 1 - zero])))
+        i += 2;
     return i >= 32 && i + 1 >= ED_MIN(size, 256) && memchr(start, '\n', ED_MIN(size, 4096));
 }
 
@@ -95,7 +97,8 @@ bool ed_stream_decode_text(ed_stream *in, ed_error *err) {
 }
 
 static bool open_file(ed_stream *in, struct stat *status, ed_error *err) {
-    in->descriptor = open(in->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK); /* a named pipe must not hang the open */
+    in->descriptor =
+        open(in->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK); /* a named pipe must not hang the open */
     if (in->descriptor < 0 || fstat(in->descriptor, status) != 0)
         return ED_FAIL(err, "%s", errno == ENOENT ? "no such file" : strerror(errno));
     if (S_ISDIR(status->st_mode)) return ED_FAIL(err, "this is a folder; name the files in it");
@@ -123,7 +126,8 @@ ed_stream *ed_stream_open(const char *path, ed_error *err) {
 }
 
 /* A gzip file may be several in a row. */
-static bool inflate_all(ed_stream *in, uint64_t end, size_t enough, z_stream *z, unsigned char **content, size_t *size, ed_error *err) {
+static bool inflate_all(ed_stream *in, uint64_t end, size_t enough, z_stream *z, unsigned char **content,
+                        size_t *size, ed_error *err) {
     for (size_t capacity = 0; *size < enough;) {
         size_t held = ed_stream_look(in, 1);
         held = ED_MIN(ED_MIN(held, end - ed_stream_tell(in)), 1U << 30);
@@ -138,19 +142,27 @@ static bool inflate_all(ed_stream *in, uint64_t end, size_t enough, z_stream *z,
         if (status == Z_STREAM_END && (ed_stream_tell(in) == end || ed_stream_peek(in) != 0x1f)) return true;
         if (status == Z_STREAM_END) status = inflateReset(z);
         if (status == Z_BUF_ERROR) return ED_FAIL(err, "its compressed data ends early (it is truncated)");
-        if (status != Z_OK) return ED_FAIL(err, "its compressed data is damaged, before byte %llu", (unsigned long long)ed_stream_tell(in));
+        if (status != Z_OK)
+            return ED_FAIL(err, "its compressed data is damaged, before byte %llu",
+                           (unsigned long long)ed_stream_tell(in));
     }
     return true;
 }
 
-ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_packing packing, ed_error *err) {
+ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_packing packing,
+                             ed_error *err) {
     z_stream z = {0};
-    if (offset > in->size || size > in->size - offset) return ED_FAIL_NULL(err, "its compressed data ends early (it is truncated)");
-    if (inflateInit2(&z, packing == ED_WRAPPED ? MAX_WBITS + 32 : -MAX_WBITS) != Z_OK) return ED_FAIL_NULL(err, "out of memory");
+    if (offset > in->size || size > in->size - offset)
+        return ED_FAIL_NULL(err, "its compressed data ends early (it is truncated)");
+    if (inflateInit2(&z, packing == ED_WRAPPED ? MAX_WBITS + 32 : -MAX_WBITS) != Z_OK)
+        return ED_FAIL_NULL(err, "out of memory");
     unsigned char *content = NULL;
     size_t length = 0;
     ed_stream_seek(in, offset);
-    ed_stream *whole = inflate_all(in, offset + size, packing == ED_BARE_START ? BUFFER_SIZE : SIZE_MAX, &z, &content, &length, err) ? new_stream(err) : NULL;
+    ed_stream *whole = inflate_all(in, offset + size, packing == ED_BARE_START ? BUFFER_SIZE : SIZE_MAX, &z,
+                                   &content, &length, err)
+                           ? new_stream(err)
+                           : NULL;
     inflateEnd(&z);
     if (whole)
         hold_in_memory(whole, content, length);
@@ -175,7 +187,8 @@ bool ed_stream_wake(ed_stream *in, ed_error *err) {
         let_go(in);
         return false;
     }
-    return (fstat(in->descriptor, &status) == 0 && modified_at(&status) == in->modified && (uint64_t)status.st_size == in->size + in->skipped) ||
+    return (fstat(in->descriptor, &status) == 0 && modified_at(&status) == in->modified &&
+            (uint64_t)status.st_size == in->size + in->skipped) ||
            ED_FAIL(err, "the file has changed since it was opened; open it again");
 }
 

@@ -12,8 +12,8 @@ typedef struct ed_stream {
 
     /* The rest is private. */
     char *path;
-    int descriptor;      /* -1 while it rests */
-    bool in_memory;      /* the whole content is in `buffer` */
+    int descriptor; /* -1 while it rests */
+    bool in_memory; /* the whole content is in `buffer` */
     bool was_utf16;
     uint64_t skipped;    /* bytes of byte-order mark */
     uint64_t end_offset; /* of `end` in the content */
@@ -30,7 +30,8 @@ bool ed_stream_decode_text(ed_stream *in, ed_error *err);
 typedef enum ed_packing { ED_WRAPPED, ED_BARE, ED_BARE_START } ed_packing;
 
 /* A stream in memory of what `size` bytes at `offset` inflate to. */
-ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_packing packing, ed_error *err);
+ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_packing packing,
+                             ed_error *err);
 
 /* A name by which a library can open the very file that the stream has open. */
 bool ed_stream_alias(const ed_stream *in, char *path, size_t size, ed_error *err);

@@ -34,10 +34,13 @@ static bool is_among(const char *plain, const char *names) {
 }
 
 static use use_of(const ed_table *table, const ed_column *column, const char *plain) {
-    if (column->text || !column->name[0] || is_among(plain, " nodenumber cellnumber index id pointid unnamed0 ")) return LEFT_OUT;
+    if (column->text || !column->name[0] ||
+        is_among(plain, " nodenumber cellnumber index id pointid unnamed0 "))
+        return LEFT_OUT;
     if (column->on_cells) return VALUES;
     if (is_among(plain, " flags mask ")) return ZERO_IS_VALID; /* OpenPIV */
-    if (is_among(plain, " chc isvalid vectortype typevector vtkvalidpointmask ")) return POSITIVE_IS_VALID; /* TSI, DaVis, PIVlab */
+    if (is_among(plain, " chc isvalid vectortype typevector vtkvalidpointmask "))
+        return POSITIVE_IS_VALID; /* TSI, DaVis, PIVlab */
     return table->pivview && strcmp(plain, "flag") == 0 ? THREE_UP_IS_VALID : VALUES;
 }
 
@@ -46,7 +49,10 @@ static bool is_valid(const view *v, size_t row) {
     size_t components = 0, zeros = 0;
     for (size_t i = 0; i < v->table->columns; i++) {
         use rule = v->uses[i];
-        if (rule > LEFT_OUT && !(rule == ZERO_IS_VALID ? values[i] == 0 : rule == POSITIVE_IS_VALID ? values[i] > 0 : values[i] >= 3)) return false;
+        if (rule > LEFT_OUT && !(rule == ZERO_IS_VALID       ? values[i] == 0
+                                 : rule == POSITIVE_IS_VALID ? values[i] > 0
+                                                             : values[i] >= 3))
+            return false;
         if (rule == VALUES && components++ < 2) zeros += values[i] == 0;
     }
     return !(v->table->davis && zeros == 2); /* DaVis writes zeros for the vectors that it lacks */
@@ -55,11 +61,15 @@ static bool is_valid(const view *v, size_t row) {
 static bool fetch_column(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
     (void)err;
     const view *v = data->payload;
-    size_t count = ed_dataset_tuples(data, variable->on_cells), column = variable->index + (size_t)step * v->step_stride;
+    size_t count = ed_dataset_tuples(data, variable->on_cells),
+           column = variable->index + (size_t)step * v->step_stride;
     const uint32_t *row_of = v->row_of && !v->step_stride ? v->row_of + (size_t)step * count : v->row_of;
     for (size_t i = 0; i < count; i++) {
         size_t row = row_of ? row_of[i] : i;
-        out[i] = row == ED_NO_ROW ? NAN : variable->role == ED_ROLE_VALID ? (float)is_valid(v, row) : (float)v->table->values[row * v->table->columns + column];
+        out[i] = row == ED_NO_ROW ? NAN
+                 : variable->role == ED_ROLE_VALID
+                     ? (float)is_valid(v, row)
+                     : (float)v->table->values[row * v->table->columns + column];
     }
     return true;
 }
@@ -76,15 +86,18 @@ static void classify(ed_dataset *data, view *v) {
         ed_split_label(table->column[i].name, plain, units);
         ed_axis_guess guess = ed_axis_called(plain);
         v->uses[i] = use_of(table, &table->column[i], plain);
-        if (guess.axis == ED_INDEX_STEP && v->uses[i] == VALUES && (v->time < 0 || strlen(plain) > 1)) v->time = (int)i;
+        if (guess.axis == ED_INDEX_STEP && v->uses[i] == VALUES && (v->time < 0 || strlen(plain) > 1))
+            v->time = (int)i;
         if (guess.axis < 0 || guess.axis > 2 || v->position[guess.axis] < 0) continue;
         /* Fluent repeats the coordinates among the values. */
-        if (strcmp(table->column[i].name, table->column[v->position[guess.axis]].name) == 0) v->uses[i] = LEFT_OUT;
+        if (strcmp(table->column[i].name, table->column[v->position[guess.axis]].name) == 0)
+            v->uses[i] = LEFT_OUT;
         if (v->position[guess.axis] != (int)i) continue;
         geographic += guess.geographic;
         data->units.downward |= guess.downward;
         if (guess.rank >= 30) ed_set_label(data->units.axis_names[guess.axis], ED_LABEL_SIZE, plain);
-        ed_set_label(data->units.axis_units[guess.axis], ED_LABEL_SIZE, units[0] ? units : table->length_unit);
+        ed_set_label(data->units.axis_units[guess.axis], ED_LABEL_SIZE,
+                     units[0] ? units : table->length_unit);
     }
     if (geographic == 2) ed_declare_geographic(&data->units);
 }
@@ -93,15 +106,21 @@ static void classify(ed_dataset *data, view *v) {
 static bool find_steps(ed_dataset *data, view *v, ed_levels *steps, ed_error *err) {
     const ed_table *table = v->table;
     if (v->time < 0) return true;
-    if (!ed_exact_levels(table, v->time, ED_MIN(table->rows / 3, ED_MAX_STEPS_IN_FILE), steps, err)) return false;
+    if (!ed_exact_levels(table, v->time, ED_MIN(table->rows / 3, ED_MAX_STEPS_IN_FILE), steps, err))
+        return false;
     char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
     ed_split_label(table->column[v->time].name, plain, units);
     bool is_time = steps->count == 1 && strlen(plain) > 1;
     for (size_t row = 1; steps->count > 1 && !is_time && row < table->rows; row++)
         for (size_t other = 0; other < ED_MIN(row, 8); other++)
-            is_time |= steps->of_row[row] != steps->of_row[other] && position_of(v, row, 0) == position_of(v, other, 0) &&
-                       position_of(v, row, 1) == position_of(v, other, 1) && position_of(v, row, 2) == position_of(v, other, 2);
-    if (!is_time && strlen(plain) > 1) ed_dataset_notice(data, "its positions do not come again as \"%.60s\" changes, so all rows make one step", table->column[v->time].name);
+            is_time |= steps->of_row[row] != steps->of_row[other] &&
+                       position_of(v, row, 0) == position_of(v, other, 0) &&
+                       position_of(v, row, 1) == position_of(v, other, 1) &&
+                       position_of(v, row, 2) == position_of(v, other, 2);
+    if (!is_time && strlen(plain) > 1)
+        ed_dataset_notice(data,
+                          "its positions do not come again as \"%.60s\" changes, so all rows make one step",
+                          table->column[v->time].name);
     if (!is_time) {
         ed_levels_clear(steps);
         return true;
@@ -125,23 +144,28 @@ static uint32_t *scatter_rows(ed_dataset *data, const view *v, ed_error *err) {
     size_t rows = v->table->rows, nodes = 0;
     uint32_t *node_of = copy_points(data, v, rows, err) ? ed_find_twins(data->points, rows, err) : NULL;
     for (size_t row = 0; node_of && row < rows; row++) {
-        if (node_of[row] == row) memmove(data->points + 3 * nodes, data->points + 3 * row, 3 * sizeof(double));
+        if (node_of[row] == row)
+            memmove(data->points + 3 * nodes, data->points + 3 * row, 3 * sizeof(double));
         node_of[row] = node_of[row] == row ? (uint32_t)nodes++ : node_of[node_of[row]];
     }
     ed_dataset_set_unstructured(data, (double)nodes, err);
-    ed_dataset_notice(data, "its %zu points are on no grid, so they are triangulated, leaving out wide gaps", nodes);
+    ed_dataset_notice(data, "its %zu points are on no grid, so they are triangulated, leaving out wide gaps",
+                      nodes);
     return node_of;
 }
 
 static bool rows_differ(const view *v, size_t a, size_t b) {
-    const double *first = v->table->values + a * v->table->columns, *second = v->table->values + b * v->table->columns;
+    const double *first = v->table->values + a * v->table->columns,
+                 *second = v->table->values + b * v->table->columns;
     for (size_t i = 0; i < v->table->columns; i++)
         if (v->uses[i] != LEFT_OUT && fabs(first[i] - second[i]) > 0) return true;
     return false;
 }
 
-static bool assign_rows(ed_dataset *data, view *v, const uint32_t *node_of, const uint32_t *step_of, ed_error *err) {
-    size_t nodes = ed_dataset_nodes(data), slots = nodes * (size_t)data->steps, rows = v->table->rows, filled = 0, clashes = 0;
+static bool assign_rows(ed_dataset *data, view *v, const uint32_t *node_of, const uint32_t *step_of,
+                        ed_error *err) {
+    size_t nodes = ed_dataset_nodes(data), slots = nodes * (size_t)data->steps, rows = v->table->rows,
+           filled = 0, clashes = 0;
     if (slots / 64 > rows) return ED_FAIL(err, "its %d time steps have few positions in common", data->steps);
     if (!(v->row_of = ed_alloc(slots, sizeof *v->row_of, err))) return false;
     memset(v->row_of, 0xff, slots * sizeof *v->row_of);
@@ -152,9 +176,15 @@ static bool assign_rows(ed_dataset *data, view *v, const uint32_t *node_of, cons
         clashes += *slot != row && rows_differ(v, *slot, row);
     }
     if (3 * clashes > rows)
-        return ED_FAIL(err, "%zu of its %zu rows repeat a position with other values; if a column holds z or the time, name it with --columns", clashes, rows);
-    if (clashes) ed_dataset_notice(data, "%zu rows repeat a position with other values, and the first of each is kept", clashes);
-    if (filled < slots) ed_dataset_notice(data, "%zu of %zu nodes have no row, and are masked", slots - filled, slots);
+        return ED_FAIL(err,
+                       "%zu of its %zu rows repeat a position with other values; if a column holds z or the "
+                       "time, name it with --columns",
+                       clashes, rows);
+    if (clashes)
+        ed_dataset_notice(data, "%zu rows repeat a position with other values, and the first of each is kept",
+                          clashes);
+    if (filled < slots)
+        ed_dataset_notice(data, "%zu of %zu nodes have no row, and are masked", slots - filled, slots);
     return true;
 }
 
@@ -166,7 +196,8 @@ static bool place_rows(ed_dataset *data, view *v, ed_row_order order, ed_error *
     if (order == ED_ROWS_ARE_NODES) return copy_points(data, v, ed_dataset_nodes(data), err);
     ed_levels steps = {0};
     uint32_t *node_of = NULL;
-    bool placed = (order == ED_ROWS_LIKELY_NODES || find_steps(data, v, &steps, err)) && ed_find_lattice(v->table, v->position, (size_t)data->steps, data, &node_of, err);
+    bool placed = (order == ED_ROWS_LIKELY_NODES || find_steps(data, v, &steps, err)) &&
+                  ed_find_lattice(v->table, v->position, (size_t)data->steps, data, &node_of, err);
     if (placed && order == ED_ROWS_LIKELY_NODES && (!node_of || ed_dataset_nodes(data) != rows)) {
         for (int a = 0; a < 3; a++) {
             free(data->axes[a]);
@@ -175,14 +206,16 @@ static bool place_rows(ed_dataset *data, view *v, ed_row_order order, ed_error *
         }
         placed = copy_points(data, v, rows, err);
     } else {
-        placed = placed && (node_of || (node_of = scatter_rows(data, v, err))) && assign_rows(data, v, node_of, steps.of_row, err);
+        placed = placed && (node_of || (node_of = scatter_rows(data, v, err))) &&
+                 assign_rows(data, v, node_of, steps.of_row, err);
     }
     free(node_of);
     ed_levels_clear(&steps);
     return placed;
 }
 
-/* The time that ends a name such as "u (m/s) @ t=0.5", or NaN; `length` is that of what comes before the @. */
+/* The time that ends a name such as "u (m/s) @ t=0.5", or NaN; `length` is that of what comes before the @.
+ */
 static double time_in_name(const char *name, size_t *length) {
     const char *mark = strstr(name, "@ t=");
     double time;
@@ -195,11 +228,15 @@ static bool find_column_steps(ed_dataset *data, view *v, ed_error *err) {
     ed_column *column = v->table->column;
     size_t columns = v->table->columns, first = 0, stride = 0, length, other;
     while (first < columns && isnan(time_in_name(column[first].name, &length))) first++;
-    while (first + stride < columns && time_in_name(column[first + stride].name, &length) == time_in_name(column[first].name, &other)) stride++;
+    while (first + stride < columns &&
+           time_in_name(column[first + stride].name, &length) == time_in_name(column[first].name, &other))
+        stride++;
     if (stride == 0 || (columns - first) % stride || data->steps > 1) return true;
     for (size_t i = 0; i < columns; i++)
-        if (i < first ? v->uses[i] != LEFT_OUT
-                      : isnan(time_in_name(column[i].name, &length)) || strncmp(column[i].name, column[first + (i - first) % stride].name, length + 1) != 0)
+        if (i < first
+                ? v->uses[i] != LEFT_OUT
+                : isnan(time_in_name(column[i].name, &length)) ||
+                      strncmp(column[i].name, column[first + (i - first) % stride].name, length + 1) != 0)
             return true;
     data->steps = (int)((columns - first) / stride);
     v->step_stride = stride;
@@ -226,20 +263,26 @@ static bool add_variables(ed_dataset *data, const view *v, ed_error *err) {
         char plain[ED_LABEL_SIZE];
         variable->index = i;
         ed_split_label(column->name, plain, variable->units);
-        if (!variable->units[0] && is_among(plain, " u v w ")) memcpy(variable->units, table->velocity_unit, ED_LABEL_SIZE);
+        if (!variable->units[0] && is_among(plain, " u v w "))
+            memcpy(variable->units, table->velocity_unit, ED_LABEL_SIZE);
     }
     size_t invalid = 0;
     for (size_t row = 0; flag && row < table->rows; row++) invalid += !is_valid(v, row);
     if (invalid == 0) return true;
-    ed_dataset_notice(data, "%zu of %zu vectors are marked as invalid by their %.60s, and are masked", invalid, table->rows, flag);
+    ed_dataset_notice(data, "%zu of %zu vectors are marked as invalid by their %.60s, and are masked",
+                      invalid, table->rows, flag);
     return ed_dataset_variable(data, "vtkValidPointMask", 1, false, err) != NULL;
 }
 
 static bool refuse_without_positions(const ed_table *table, ed_error *err) {
     char names[400] = "";
     for (size_t i = 0, length = 0; i < table->columns && length < 300; i++)
-        length += (size_t)snprintf(names + length, sizeof names - length, "%s%.60s", i ? ", " : "", table->column[i].name);
-    return ED_FAIL(err, "no two of its columns (%s) are called as positions are; name them with --columns, as x,y,u,v, or give --dims", names);
+        length += (size_t)snprintf(names + length, sizeof names - length, "%s%.60s", i ? ", " : "",
+                                   table->column[i].name);
+    return ED_FAIL(err,
+                   "no two of its columns (%s) are called as positions are; name them with --columns, as "
+                   "x,y,u,v, or give --dims",
+                   names);
 }
 
 bool ed_table_attach(ed_dataset *data, ed_table *table, ed_row_order order, ed_error *err) {
@@ -248,13 +291,16 @@ bool ed_table_attach(ed_dataset *data, ed_table *table, ed_row_order order, ed_e
     v->table = ed_retain(table);
     v->time = -1;
     data->fetch = fetch_column;
-    if (table->rows >= ED_NO_ROW) return ED_FAIL(err, "it has over %u rows, which is the limit", ED_NO_ROW - 1);
+    if (table->rows >= ED_NO_ROW)
+        return ED_FAIL(err, "it has over %u rows, which is the limit", ED_NO_ROW - 1);
     bool placed = ed_table_positions(table, v->position) >= 2;
     if (!placed) v->position[0] = v->position[1] = v->position[2] = -1;
     classify(data, v);
     if (!placed && order == ED_ROWS_IN_ANY_ORDER && data->hints->dims[0]) {
         if (!ed_dataset_set_dims(data, data->hints->dims, err)) return false;
-        if (ed_dataset_nodes(data) != table->rows) return ED_FAIL(err, "it has %zu rows, and --dims gives %zu nodes", table->rows, ed_dataset_nodes(data));
+        if (ed_dataset_nodes(data) != table->rows)
+            return ED_FAIL(err, "it has %zu rows, and --dims gives %zu nodes", table->rows,
+                           ed_dataset_nodes(data));
     } else if (!(placed ? place_rows(data, v, order, err) : refuse_without_positions(table, err))) {
         return false;
     }

@@ -26,7 +26,8 @@ ed_table *ed_table_new(size_t columns, ed_error *err);
 /* Takes note of the writer, and of its units, from the start of a file. */
 void ed_table_note_writer(ed_table *table, const char *text, size_t size);
 
-/* Names the columns from a list separated by commas. If there are too few, `partly` lets the rest be numbered. */
+/* Names the columns from a list separated by commas. If there are too few, `partly` lets the rest be
+ * numbered. */
 bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_error *err);
 
 /* Finds the columns of x, y and z, or -1, and returns how many there are. */
@@ -52,6 +53,8 @@ typedef struct ed_levels {
 bool ed_exact_levels(const ed_table *table, int column, size_t most, ed_levels *levels, ed_error *err);
 void ed_levels_clear(ed_levels *levels);
 
-/* If the rows lie on a lattice that most of them help to make cells of, gives the dataset its axes and returns each
- * row's node in *node_of, for free(). Otherwise that stays NULL. Each node may have a row for each of `steps`. */
-bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps, ed_dataset *data, uint32_t **node_of, ed_error *err);
+/* If the rows lie on a lattice that most of them help to make cells of, gives the dataset its axes and
+ * returns each row's node in *node_of, for free(). Otherwise that stays NULL. Each node may have a row for
+ * each of `steps`. */
+bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps, ed_dataset *data,
+                     uint32_t **node_of, ed_error *err);

@@ -30,7 +30,9 @@ bool ed_tecplot_at_number(ed_tecplot_scanner *scan) {
 
 bool ed_tecplot_word(ed_tecplot_scanner *scan, char word[ED_NAME_SIZE]) {
     ed_stream *in = scan->in;
-    int first = ed_tecplot_peek(scan), closing = first == '"' || first == '\'' ? first : first == '(' ? ')' : 0;
+    int first = ed_tecplot_peek(scan), closing = first == '"' || first == '\'' ? first
+                                                 : first == '('                ? ')'
+                                                                               : 0;
     size_t length = 0;
     if (first >= 0 && !closing) word[length++] = (char)first;
     in->next += first >= 0;
@@ -59,7 +61,8 @@ void ed_tecplot_begin_values(ed_tecplot_scanner *scan) {
     size_t held = ed_stream_look(scan->in, 4096), gaps = 0;
     const unsigned char *text = scan->in->next;
     held = ED_MIN(held, 4096);
-    for (size_t i = 1; i + 1 < held && text[i] != '\n'; i++) gaps += isdigit(text[i - 1]) && (text[i] == ' ' || text[i] == '\t' || text[i] == ';');
+    for (size_t i = 1; i + 1 < held && text[i] != '\n'; i++)
+        gaps += isdigit(text[i - 1]) && (text[i] == ' ' || text[i] == '\t' || text[i] == ';');
     scan->decimal_commas = gaps >= 2 && !memchr(text, '.', held);
 }
 
@@ -74,7 +77,9 @@ bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value) {
     size_t held = ed_stream_look(scan->in, sizeof copy);
     const char *text = (const char *)scan->in->next;
     held = ED_MIN(held, sizeof copy);
-    for (size_t i = 0; scan->decimal_commas && i < held; i++) copy[i] = (char)(text[i] == ',' && i + 1 < held && isdigit((unsigned char)text[i + 1]) ? '.' : text[i]);
+    for (size_t i = 0; scan->decimal_commas && i < held; i++)
+        copy[i] =
+            (char)(text[i] == ',' && i + 1 < held && isdigit((unsigned char)text[i + 1]) ? '.' : text[i]);
     if (scan->decimal_commas) text = copy;
     size_t length = ed_parse_number(text, held, value);
     if (length && length < held && text[length] == '*' && *value >= 1 && *value < 0x1p40) {
@@ -90,14 +95,16 @@ bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value) {
     }
     char word[ED_NAME_SIZE];
     ed_stream_word(scan->in, word, sizeof word);
-    return ED_FAIL(scan->err, "line %zu has \"%.40s\" where a number should be", ed_stream_line_number(scan->in), word);
+    return ED_FAIL(scan->err, "line %zu has \"%.40s\" where a number should be",
+                   ed_stream_line_number(scan->in), word);
 }
 
 const char *ed_tecplot_group_of(const char *list, size_t number) {
     for (char *at = (char *)list; *(at += strcspn(at, "[0123456789"));) {
         bool bracketed = *at == '[', found = false;
         do {
-            size_t first = strtoul(at + (*at == '[' || *at == ','), &at, 10), last = *at == '-' ? strtoul(at + 1, &at, 10) : first;
+            size_t first = strtoul(at + (*at == '[' || *at == ','), &at, 10),
+                   last = *at == '-' ? strtoul(at + 1, &at, 10) : first;
             found |= number >= first && number <= last;
             at += strspn(at, " ");
         } while (bracketed && *at == ',' && isdigit((unsigned char)at[1 + strspn(at + 1, " ")]));

@@ -1,5 +1,5 @@
-/* tecplot_words.h: the words and numbers of Tecplot's ASCII format. Commas and semicolons count as spaces, and a #
- * begins a comment. */
+/* tecplot_words.h: the words and numbers of Tecplot's ASCII format. Commas and semicolons count as spaces,
+ * and a # begins a comment. */
 #pragma once
 #include "io/dataset.h"
 
@@ -25,6 +25,6 @@ bool ed_tecplot_equals(ed_tecplot_scanner *scan);
 void ed_tecplot_begin_values(ed_tecplot_scanner *scan);
 bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value);
 
-/* For lists such as "([1-3,5]=2, [6])": what follows the = of the group that has `number`, or "" if it has no =.
- * NULL if no group has it. */
+/* For lists such as "([1-3,5]=2, [6])": what follows the = of the group that has `number`, or "" if it has no
+ * =. NULL if no group has it. */
 const char *ed_tecplot_group_of(const char *list, size_t number);

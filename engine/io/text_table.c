@@ -1,5 +1,5 @@
-/* text_table.c: CSV and other tables in text. It finds the rows first, as the first few lines in a row that split
- * alike into numbers, and then looks above them for the line that names the columns. */
+/* text_table.c: CSV and other tables in text. It finds the rows first, as the first few lines in a row that
+ * split alike into numbers, and then looks above them for the line that names the columns. */
 #include "io/delimited.h"
 #include "io/formats.h"
 #include "io/measures.h"
@@ -24,7 +24,9 @@ static size_t score_run(const layout *found, size_t first, char separator, size_
     for (size_t i = first; i < found->line_count && rows < RUN; i++) {
         ed_row_shape shape = ed_shape_of_row(found->lines[i], separator, NULL);
         if (i > first && shape.numbers + shape.labels == 0) continue;
-        if (shape.fields < least || 2 * shape.numbers < least || 2 * shape.labels > shape.fields - 1 || (rows && shape.fields != *fields)) return 0;
+        if (shape.fields < least || 2 * shape.numbers < least || 2 * shape.labels > shape.fields - 1 ||
+            (rows && shape.fields != *fields))
+            return 0;
         *fields = shape.fields;
         score += shape.numbers;
         rows++;
@@ -53,25 +55,32 @@ static bool continues_name(const char *name, ed_text word) {
     snprintf(text, sizeof text, "%.*s", (int)(word.end - word.start), word.start);
     size_t length = strlen(name);
     const char *opened = strpbrk(name, "[(");
-    return length > 0 && (strchr("[(@", text[0]) || strchr(text, '/') || strchr(text, '=') || strchr("@,", name[length - 1]) || (opened && !strpbrk(opened, "])")) ||
+    return length > 0 && (strchr("[(@", text[0]) || strchr(text, '/') || strchr(text, '=') ||
+                          strchr("@,", name[length - 1]) || (opened && !strpbrk(opened, "])")) ||
                           strcmp(text, "mm") == 0 || strcmp(text, "px") == 0);
 }
 
 typedef enum spacing { AS_GIVEN, WIDE_GAPS, JOINING_UNITS } spacing;
 
-/* Names the columns from `skipped` on. Returns how many names the line has, not counting empty ones at its end. */
+/* Names the columns from `skipped` on. Returns how many names the line has, not counting empty ones at its
+ * end. */
 static size_t split_names(ed_text line, char separator, spacing rule, size_t skipped, ed_table *table) {
     size_t count = 0, named = 0;
     for (size_t i = 0; i < table->columns; i++) table->column[i].name[0] = '\0';
     for (const char *after = NULL; line.start;) {
         ed_text word = ed_take_field(&line, separator);
-        char *name = count > 0 && skipped + count <= table->columns ? table->column[skipped + count - 1].name : NULL;
-        bool joins = name && (rule == WIDE_GAPS ? word.start == after + 1 : rule == JOINING_UNITS && continues_name(name, word));
+        char *name =
+            count > 0 && skipped + count <= table->columns ? table->column[skipped + count - 1].name : NULL;
+        bool joins = name && (rule == WIDE_GAPS ? word.start == after + 1
+                                                : rule == JOINING_UNITS && continues_name(name, word));
         after = word.end;
-        if (!joins) name = skipped + count++ < table->columns ? table->column[skipped + count - 1].name : NULL;
+        if (!joins)
+            name = skipped + count++ < table->columns ? table->column[skipped + count - 1].name : NULL;
         if (word.end > word.start) named = count;
         size_t length = name ? strlen(name) : 0;
-        if (name) snprintf(name + length, ED_NAME_SIZE - length, "%s%.*s", joins ? " " : "", (int)ED_MIN(word.end - word.start, ED_NAME_SIZE), word.start);
+        if (name)
+            snprintf(name + length, ED_NAME_SIZE - length, "%s%.*s", joins ? " " : "",
+                     (int)ED_MIN(word.end - word.start, ED_NAME_SIZE), word.start);
     }
     return named;
 }
@@ -80,7 +89,9 @@ static ed_text strip_marks(ed_text line) {
     const char *c = line.start;
     bool quoted = line.end - c > 1 && c[0] == '"' && strchr("#%", c[1]);
     for (c += quoted; c < line.end && strchr("#%/! ", *c);) c++;
-    const char *equals = line.end - c > 9 && strncasecmp(c, "variables", 9) == 0 ? memchr(c, '=', (size_t)(line.end - c)) : NULL;
+    const char *equals = line.end - c > 9 && strncasecmp(c, "variables", 9) == 0
+                             ? memchr(c, '=', (size_t)(line.end - c))
+                             : NULL;
     return (ed_text){equals ? equals + 1 : c, line.end};
 }
 
@@ -102,7 +113,8 @@ static bool is_empty(const ed_table *table, size_t column) {
 
 static bool counts_rows(const ed_table *table) {
     for (size_t row = 1; row < table->rows; row++)
-        if (table->values[row * table->columns] != table->values[0] + (double)row) return table->column[0].text;
+        if (table->values[row * table->columns] != table->values[0] + (double)row)
+            return table->column[0].text;
     return true;
 }
 
@@ -111,27 +123,36 @@ static int try_names(ed_text line, char separator, size_t used, ed_table *table)
     const struct {
         char separator;
         spacing rule;
-    } ways[] = {{separator, AS_GIVEN}, {'\t', AS_GIVEN}, {',', AS_GIVEN}, {';', AS_GIVEN}, {' ', WIDE_GAPS}, {' ', JOINING_UNITS}, {' ', AS_GIVEN}};
+    } ways[] = {{separator, AS_GIVEN}, {'\t', AS_GIVEN},     {',', AS_GIVEN}, {';', AS_GIVEN},
+                {' ', WIDE_GAPS},      {' ', JOINING_UNITS}, {' ', AS_GIVEN}};
     line = strip_marks(line);
     for (int wanted = 2; wanted > 0; wanted--)
         for (size_t i = separator == ' '; i < ED_COUNT(ways); i++) {
             size_t count = split_names(line, ways[i].separator, ways[i].rule, 0, table);
-            if (count + 1 == used && counts_rows(table)) count = 1 + split_names(line, ways[i].separator, ways[i].rule, 1, table);
+            if (count + 1 == used && counts_rows(table))
+                count = 1 + split_names(line, ways[i].separator, ways[i].rule, 1, table);
             strip_quotes(table);
-            if (count >= used && count <= table->columns && (wanted == 1 || ed_table_positions(table, (int[3]){0}) >= 2)) return wanted;
+            if (count >= used && count <= table->columns &&
+                (wanted == 1 || ed_table_positions(table, (int[3]){0}) >= 2))
+                return wanted;
         }
     return 0;
 }
 
 static bool holds_flags(const ed_table *table, size_t column) {
-    for (const double *x = table->values + column; x < table->values + table->rows * table->columns; x += table->columns)
+    for (const double *x = table->values + column; x < table->values + table->rows * table->columns;
+         x += table->columns)
         if (*x != 0 && *x != 1) return false;
     return true;
 }
 
-/* Six columns are x, y, z, u, v, w, unless the first two alone make a lattice, as in OpenPIV's x, y, u, v, flags, mask. */
+/* Six columns are x, y, z, u, v, w, unless the first two alone make a lattice, as in OpenPIV's x, y, u, v,
+ * flags, mask. */
 static bool name_by_count(ed_dataset *data, ed_table *table, size_t used, ed_error *err) {
-    const char *names = used < 4 ? (used == 2 ? "u,v" : "u,v,w") : used >= 6 ? "x,y,z,u,v,w" : used == 5 && table->davis ? "x,y,u,v,w" : "x,y,u,v";
+    const char *names = used < 4                    ? (used == 2 ? "u,v" : "u,v,w")
+                        : used >= 6                 ? "x,y,z,u,v,w"
+                        : used == 5 && table->davis ? "x,y,u,v,w"
+                                                    : "x,y,u,v";
     bool varies = false, finite = true;
     for (size_t row = 0; used >= 6 && row < table->rows; row++) {
         const double *values = table->values + row * table->columns;
@@ -140,12 +161,17 @@ static bool name_by_count(ed_dataset *data, ed_table *table, size_t used, ed_err
     }
     ed_dataset *plane = ed_dataset_part(data, err);
     uint32_t *node_of = NULL;
-    bool named = plane && (!varies || !finite || ed_find_lattice(table, (int[]){0, 1, -1}, 1, plane, &node_of, err));
+    bool named =
+        plane && (!varies || !finite || ed_find_lattice(table, (int[]){0, 1, -1}, 1, plane, &node_of, err));
     if (node_of && ed_dataset_nodes(plane) >= table->rows)
-        names = !holds_flags(table, 5) ? "x,y,u,v" : holds_flags(table, 4) ? "x,y,u,v,flags,mask" : "x,y,u,v,sig2noise,mask";
+        names = !holds_flags(table, 5)  ? "x,y,u,v"
+                : holds_flags(table, 4) ? "x,y,u,v,flags,mask"
+                                        : "x,y,u,v,sig2noise,mask";
     free(node_of);
     ed_release(plane);
-    if (!table->davis) ed_dataset_notice(data, "its columns have no names, and are taken as %s; --columns names them", names);
+    if (!table->davis)
+        ed_dataset_notice(data, "its columns have no names, and are taken as %s; --columns names them",
+                          names);
     return named && ed_table_name_columns(table, names, true, err);
 }
 
@@ -153,9 +179,23 @@ static bool looks_like_names(const ed_table *table) {
     for (size_t i = 0; i < table->columns; i++) {
         char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
         ed_split_label(table->column[i].name, plain, units);
-        if (units[0] || strstr(plain, "vel") || (strchr("uvw", plain[0]) && plain[0] && strlen(plain) <= 2) || ed_axis_called(plain).axis >= 0) return true;
+        if (units[0] || strstr(plain, "vel") || (strchr("uvw", plain[0]) && plain[0] && strlen(plain) <= 2) ||
+            ed_axis_called(plain).axis >= 0)
+            return true;
     }
     return false;
+}
+
+/* Numbers between the names and the first whole row are a row that is damaged. */
+static bool check_after_names(const layout *found, size_t names, ed_error *err) {
+    for (size_t i = names + 1; i < found->first_row; i++) {
+        ed_row_shape shape = ed_shape_of_row(found->lines[i], found->separator, NULL);
+        if (shape.numbers > shape.labels && shape.fields > 1)
+            return ED_FAIL(
+                err, "line %zu has %zu values, and the other rows have %zu (it is truncated, or damaged)",
+                i + 1, shape.numbers, found->fields);
+    }
+    return true;
 }
 
 static bool name_columns(ed_dataset *data, const layout *found, ed_table *table, ed_error *err) {
@@ -168,7 +208,9 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
     }
     for (int wanted = 2; wanted > 0; wanted--)
         for (size_t i = found->first_row; i-- > 0;)
-            if (try_names(found->lines[i], found->separator, used, table) == wanted && (wanted == 2 || (!table->davis && looks_like_names(table)))) return true;
+            if (try_names(found->lines[i], found->separator, used, table) == wanted &&
+                (wanted == 2 || (!table->davis && looks_like_names(table))))
+                return check_after_names(found, i, err);
     return name_by_count(data, table, used, err);
 }
 
@@ -180,21 +222,34 @@ static void reach_back(layout *found) {
     }
 }
 
+/* A column holds labels if it starts with one, and has no number in the first lines. */
+static void mark_labels(const layout *found, ed_table *table) {
+    ed_text first = found->lines[found->first_row];
+    for (size_t i = 0; i < table->columns; i++)
+        table->column[i].text =
+            ed_shape_of_row(ed_take_field(&first, found->separator), '\n', NULL).labels > 0;
+    for (size_t i = found->first_row; i < found->line_count; i++)
+        ed_shape_of_row(found->lines[i], found->separator, table);
+}
+
 static bool read_text(ed_dataset *data, layout *found, ed_error *err) {
-    for (ed_text rest = found->file; rest.start < rest.end && found->line_count < SEARCHED_LINES;) found->lines[found->line_count++] = ed_take_line(&rest);
+    for (ed_text rest = found->file; rest.start < rest.end && found->line_count < SEARCHED_LINES;)
+        found->lines[found->line_count++] = ed_take_line(&rest);
     if (!find_rows(found, data->hints->dims[0] ? 2 : 4)) {
         if (!ed_refuse_lone_plot3d(data->in, false, err)) return false;
         ed_fail_as_unknown(err);
-        ed_error_prefix(err, "a table needs 3 or more rows of 4 or more numbers, and this has none (is it truncated?)");
+        ed_error_prefix(
+            err, "a table needs 3 or more rows of 4 or more numbers, and this has none (is it truncated?)");
         return false;
     }
     ed_table *table = ed_table_new(found->fields, err);
     if (!table) return false;
-    ed_shape_of_row(found->lines[found->first_row], found->separator, table);
+    mark_labels(found, table);
     reach_back(found);
     ed_text rows = {found->lines[found->first_row].start, found->file.end};
     ed_table_note_writer(table, found->file.start, (size_t)(rows.start - found->file.start));
-    bool read = ed_read_rows(table, found->file, rows, found->separator, err) && name_columns(data, found, table, err) &&
+    bool read = ed_read_rows(table, found->file, rows, found->separator, err) &&
+                name_columns(data, found, table, err) &&
                 ed_table_attach(data, table, ED_ROWS_IN_ANY_ORDER, err);
     ed_release(table);
     return read;
@@ -220,7 +275,8 @@ static bool read_table(ed_dataset *data, ed_error *err) {
 static bool recognizes_text(const char *start, size_t size) {
     for (size_t i = 0; i < size; i++)
         if ((unsigned char)start[i] < ' ' && !ed_is_space(start[i]) && start[i] != 0x1a) return false;
-    return memchr(start, '\n', size) || memchr(start, '\r', size) || memchr(start, ' ', size) || memchr(start, ',', size) || size < 64;
+    return memchr(start, '\n', size) || memchr(start, '\r', size) || memchr(start, ' ', size) ||
+           memchr(start, ',', size) || size < 64;
 }
 
 const ed_format ed_format_table = {"tables in text", recognizes_text, read_table};

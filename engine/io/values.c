@@ -11,7 +11,7 @@
 
 enum {
     CHUNK = 1024,     /* numbers converted at a time */
-    BATCH = 1 << 21, /* bytes of compressed blocks that the threads expand together */
+    BATCH = 1 << 21,  /* bytes of compressed blocks that the threads expand together */
     MAX_RATIO = 8192, /* above what LZMA, the strongest of the compressors, reaches on zeros */
 };
 
@@ -63,8 +63,10 @@ static size_t decode_base64_run(ed_stream *in, unsigned char *out, size_t size) 
     for (int c = digits[255] ? 256 : 0; c < 256; c++) digits[c] = base64_digit(c);
     const unsigned char *text = in->next;
     size_t done = 0;
-    for (size_t groups = ED_MIN(size / 3, (size_t)(in->end - text) / 4); groups > 0; groups--, text += 4, done += 3) {
-        int32_t bits = digits[text[0]] * (1 << 18) | digits[text[1]] * (1 << 12) | digits[text[2]] * (1 << 6) | digits[text[3]];
+    for (size_t groups = ED_MIN(size / 3, (size_t)(in->end - text) / 4); groups > 0;
+         groups--, text += 4, done += 3) {
+        int32_t bits = digits[text[0]] * (1 << 18) | digits[text[1]] * (1 << 12) |
+                       digits[text[2]] * (1 << 6) | digits[text[3]];
         if (bits < 0) break;
         for (size_t i = 0; i < 3; i++) out[done + i] = (unsigned char)(bits >> (16 - 8 * i));
     }
@@ -77,7 +79,9 @@ static bool read_stored(ed_values *values, unsigned char *out, size_t size, ed_e
     if (values->run.encoding == ED_RAW)
         return ed_stream_read(values->in, out, size) == size || truncated(err);
     for (size_t i = 0; i < size; i++) {
-        if (values->spare_taken == values->spare_count && (i += decode_base64_run(values->in, out + i, size - i)) == size) break;
+        if (values->spare_taken == values->spare_count &&
+            (i += decode_base64_run(values->in, out + i, size - i)) == size)
+            break;
         if (values->spare_taken == values->spare_count && !decode_base64_group(values, err)) return false;
         out[i] = values->spare[values->spare_taken++];
     }
@@ -144,13 +148,19 @@ static bool expand(ed_compressor compressor, const unsigned char *packed, size_t
            got == size;
 }
 
-static uint64_t packed_start(const ed_values *values, uint64_t block) { return block ? values->packed_ends[block - 1] : 0; }
+static uint64_t packed_start(const ed_values *values, uint64_t block) {
+    return block ? values->packed_ends[block - 1] : 0;
+}
 
 static void expand_blocks(void *context, size_t begin, size_t end) {
     ed_values *values = context;
-    for (uint64_t block = values->first_block + begin, at = begin * values->block_size; begin < end; begin++, block++, at += values->block_size)
-        if (!expand(values->run.compressor, values->packed + (packed_start(values, block) - packed_start(values, values->first_block)),
-                    values->packed_ends[block] - packed_start(values, block), values->block + at, ED_MIN(values->block_size, values->block_held - at)))
+    for (uint64_t block = values->first_block + begin, at = begin * values->block_size; begin < end;
+         begin++, block++, at += values->block_size)
+        if (!expand(values->run.compressor,
+                    values->packed +
+                        (packed_start(values, block) - packed_start(values, values->first_block)),
+                    values->packed_ends[block] - packed_start(values, block), values->block + at,
+                    ED_MIN(values->block_size, values->block_held - at)))
             atomic_store(&values->damaged, block + 1);
 }
 
@@ -164,7 +174,8 @@ static bool expand_next_batch(ed_values *values, ed_error *err) {
     values->block_taken = 0;
     values->bytes_left -= values->block_held;
     if ((!values->block && !(values->block = ed_alloc(values->block_held, 1, err))) ||
-        !ed_reserve(&values->packed, &values->packed_capacity, packed_size + 1, 1, err) || !read_stored(values, values->packed, packed_size, err))
+        !ed_reserve(&values->packed, &values->packed_capacity, packed_size + 1, 1, err) ||
+        !read_stored(values, values->packed, packed_size, err))
         return false;
     ed_parallel_for(count, 2, expand_blocks, values);
     uint64_t damaged = atomic_load(&values->damaged);
@@ -308,7 +319,9 @@ bool ed_parse_dtype(const char *text, ed_run *run) {
         size_t length = strlen(names[i]);
         if (strncmp(text, names[i], length) != 0 || text[length] < '1' || text[length] > '9') continue;
         char *end;
-        size_t number = strtoul(text + length, &end, 10), size = length == 1 ? number : number % 8 ? 0 : number / 8;
+        size_t number = strtoul(text + length, &end, 10), size = length == 1  ? number
+                                                                 : number % 8 ? 0
+                                                                              : number / 8;
         run->type = (ed_number_type){(char)(*text == 'b' ? 'u' : *text), size};
         return !*end && (size == 2 || size == 4 || size == 8 || (size == 1 && *text != 'f'));
     }

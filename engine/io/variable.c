@@ -12,7 +12,9 @@ typedef struct destination {
     size_t step;
 } destination;
 
-static size_t slot_of(const destination *to, size_t component) { return to->slots ? to->slots[component] : component; }
+static size_t slot_of(const destination *to, size_t component) {
+    return to->slots ? to->slots[component] : component;
+}
 
 static bool lands_in_order(const int *nesting, const destination *to) {
     size_t expected = 1;
@@ -29,7 +31,8 @@ static bool lands_in_order(const int *nesting, const destination *to) {
 }
 
 /* Places the next `count` values, and moves `at` past them. */
-static void place(const float *values, size_t count, const int *nesting, const destination *to, size_t at[ED_MAX_NESTING]) {
+static void place(const float *values, size_t count, const int *nesting, const destination *to,
+                  size_t at[ED_MAX_NESTING]) {
     int level = 0;
     while (level < ED_MAX_NESTING - 1 && to->count[nesting[level]] == 1) level++;
     int fastest = nesting[level];
@@ -37,14 +40,17 @@ static void place(const float *values, size_t count, const int *nesting, const d
         float *out = to->out + at[0] * to->stride[0] + at[1] * to->stride[1] + at[2] * to->stride[2];
         row = fastest < 3 ? ED_MIN(count, to->count[fastest] - at[fastest]) : 1;
         out += slot_of(to, at[ED_INDEX_COMPONENT]);
-        for (size_t i = 0; at[ED_INDEX_STEP] == to->step && i < row; i++) out[i * to->stride[fastest % 3]] = values[i];
+        for (size_t i = 0; at[ED_INDEX_STEP] == to->step && i < row; i++)
+            out[i * to->stride[fastest % 3]] = values[i];
         at[fastest] += row - 1;
-        for (const int *index = nesting + level; index < nesting + ED_MAX_NESTING && ++at[*index] == to->count[*index]; index++)
+        for (const int *index = nesting + level;
+             index < nesting + ED_MAX_NESTING && ++at[*index] == to->count[*index]; index++)
             at[*index] = 0;
     }
 }
 
-static bool scatter(ed_values *values, size_t left, const int *nesting, const destination *to, ed_error *err) {
+static bool scatter(ed_values *values, size_t left, const int *nesting, const destination *to,
+                    ed_error *err) {
     size_t at[ED_MAX_NESTING] = {0};
     if (lands_in_order(nesting, to)) return ed_values_floats(values, to->out + slot_of(to, 0), left, err);
     float chunk[4096];
@@ -76,17 +82,21 @@ static bool read_run(ed_dataset *data, const ed_variable *variable, destination 
     return read;
 }
 
-static destination in_stored_order(const ed_dataset *data, const ed_variable *variable, int step, float *out) {
+static destination in_stored_order(const ed_dataset *data, const ed_variable *variable, int step,
+                                   float *out) {
     destination to = {.count = {0, 0, 0, variable->components, 1}, .step = (size_t)step};
     to.out = out;
     for (size_t a = 0, stride = variable->components; a < 3; stride *= to.count[a++]) {
         to.stride[a] = stride;
-        to.count[a] = !variable->on_cells ? data->dims[a] : data->unstructured && a == 0 ? data->cells.count : ED_MAX(data->dims[a] - 1, 1);
+        to.count[a] = !variable->on_cells            ? data->dims[a]
+                      : data->unstructured && a == 0 ? data->cells.count
+                                                     : ED_MAX(data->dims[a] - 1, 1);
     }
     return to;
 }
 
-bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
+bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int step, float *out,
+                           ed_error *err) {
     if (ed_dataset_tuples(data, variable->on_cells) == 0) return true;
     if (variable->run.count == 0) return data->fetch(data, variable, step, out, err);
     return read_run(data, variable, in_stored_order(data, variable, step, out), err);
@@ -111,18 +121,22 @@ static void average_on_grid(const destination *cells, const destination *nodes) 
     }
 }
 
-static bool read_through_memory(ed_dataset *data, const ed_variable *variable, destination nodes, ed_error *err) {
+static bool read_through_memory(ed_dataset *data, const ed_variable *variable, destination nodes,
+                                ed_error *err) {
     static const int plain[ED_MAX_NESTING] = {ED_INDEX_COMPONENT, 0, 1, 2, ED_INDEX_STEP};
     size_t width = variable->components, count = ed_dataset_nodes(data);
-    float *stored = ed_alloc_bulk(ed_dataset_tuples(data, variable->on_cells), width * sizeof(float), false, err), *means = NULL;
+    float *stored =
+              ed_alloc_bulk(ed_dataset_tuples(data, variable->on_cells), width * sizeof(float), false, err),
+          *means = NULL;
     bool read = stored && ed_dataset_read_plain(data, variable, (int)nodes.step, stored, err);
     nodes.step = 0;
     if (read && variable->on_cells && !data->unstructured) {
         destination cells = in_stored_order(data, variable, 0, stored);
         average_on_grid(&cells, &nodes);
     } else if (read) {
-        read = !variable->on_cells || ((means = ed_alloc(count, width * sizeof(float), err)) &&
-                                       ed_cell_list_average(&data->cells, stored, width, data->twins, count, means, err));
+        read = !variable->on_cells ||
+               ((means = ed_alloc(count, width * sizeof(float), err)) &&
+                ed_cell_list_average(&data->cells, stored, width, data->twins, count, means, err));
         if (read) place(means ? means : stored, count * width, plain, &nodes, (size_t[ED_MAX_NESTING]){0});
     }
     free(stored);
@@ -133,7 +147,8 @@ static bool read_through_memory(ed_dataset *data, const ed_variable *variable, d
 bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, size_t width,
                      const size_t *slots, float *out, ed_error *err) {
     destination nodes = {.count = {data->dims[0], data->dims[1], data->dims[2], variable->components, 1},
-                         .slots = slots, .step = (size_t)step};
+                         .slots = slots,
+                         .step = (size_t)step};
     nodes.out = out;
     for (int axis = 0; axis < 3; axis++)
         for (int index = 0; index < 3; index++) {

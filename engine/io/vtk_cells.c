@@ -22,10 +22,13 @@ void ed_lists_clear(ed_lists *lists) {
 
 bool ed_lists_get(const ed_lists *lists, double index, const double **first, size_t *size, ed_error *err) {
     if (!(index >= 0 && index < (double)lists->ends.count))
-        return ED_FAIL(err, "there are offsets for %zu cells or faces, and none for number %.15g", lists->ends.count, index);
-    double start = index >= 1 ? lists->ends.values[(size_t)index - 1] : 0, end = lists->ends.values[(size_t)index];
+        return ED_FAIL(err, "there are offsets for %zu cells or faces, and none for number %.15g",
+                       lists->ends.count, index);
+    double start = index >= 1 ? lists->ends.values[(size_t)index - 1] : 0,
+           end = lists->ends.values[(size_t)index];
     if (!(start >= 0 && start <= end && end <= (double)lists->items.count))
-        return ED_FAIL(err, "offset %.0f is %.15g after %.15g, in a list of %zu numbers", index, end, start, lists->items.count);
+        return ED_FAIL(err, "offset %.0f is %.15g after %.15g, in a list of %zu numbers", index, end, start,
+                       lists->items.count);
     *first = lists->items.values + (size_t)start;
     *size = (size_t)end - (size_t)start;
     return true;
@@ -37,7 +40,8 @@ bool ed_lists_unpack(ed_lists *lists, size_t count, ed_error *err) {
     if (count > total) return ED_FAIL(err, "%zu numbers cannot hold %zu cells", total, count);
     free(lists->ends.values);
     if (!(lists->ends.values = ed_alloc(count, sizeof(double), err))) return false;
-    for (lists->ends.count = 0; lists->ends.count < count; lists->ends.values[lists->ends.count++] = (double)kept) {
+    for (lists->ends.count = 0; lists->ends.count < count;
+         lists->ends.values[lists->ends.count++] = (double)kept) {
         if (next == total || !(items[next] >= 0 && items[next] <= (double)(total - next - 1)))
             return ED_FAIL(err, "cell %zu runs past the end of the %zu numbers", lists->ends.count, total);
         size_t size = (size_t)items[next];
@@ -53,7 +57,9 @@ bool ed_add_poly_section(ed_dataset *data, int section, const ed_lists *cells, e
     for (size_t i = 0; i < cells->ends.count; i++) {
         const double *nodes;
         size_t size;
-        if (!ed_lists_get(cells, (double)i, &nodes, &size, err) || !ed_cell_list_add(&data->cells, section == ED_POLYS && size == 4 ? ED_VTK_QUAD : type, nodes, size, data->dims[0], err))
+        if (!ed_lists_get(cells, (double)i, &nodes, &size, err) ||
+            !ed_cell_list_add(&data->cells, section == ED_POLYS && size == 4 ? ED_VTK_QUAD : type, nodes,
+                              size, data->dims[0], err))
             return false;
     }
     return true;

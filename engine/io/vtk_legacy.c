@@ -25,7 +25,7 @@ typedef struct parser {
     uint64_t tuples; /* in the current POINT_DATA or CELL_DATA section; 0 before the first */
     bool on_cells;
     ed_lists cells[ED_POLY_SECTIONS]; /* not yet added; an unstructured grid's are the first */
-    char context[WORD + 32]; /* what is being read, for messages */
+    char context[WORD + 32];          /* what is being read, for messages */
 } parser;
 
 static bool is(const char *word, const char *keyword) { return strcasecmp(word, keyword) == 0; }
@@ -175,7 +175,8 @@ static bool take_array(parser *p, char *name, ed_number_type type, uint64_t comp
     if (type.kind == 's' || (type.kind == 'b' && p->binary) || run.count == 0) return true;
     if (p->tuples == 0 && run.count == 1 && (is(name, "TIME") || is(name, "TimeValue"))) {
         ed_numbers time = {0};
-        bool read = ed_read_numbers(p->in, run, 1, &time, p->err) && ed_dataset_set_time(p->data, time.values[0], p->err);
+        bool read = ed_read_numbers(p->in, run, 1, &time, p->err) &&
+                    ed_dataset_set_time(p->data, time.values[0], p->err);
         free(time.values);
         return read;
     }
@@ -184,7 +185,8 @@ static bool take_array(parser *p, char *name, ed_number_type type, uint64_t comp
     if (!variable) return false;
     if (variable->role != ED_ROLE_VALID) variable->role = role;
     uint64_t resume = ed_stream_tell(p->in);
-    bool stored = ed_dataset_store(p->data, variable, run, false, p->err); /* of two with one name, VTK keeps the later */
+    bool stored = ed_dataset_store(p->data, variable, run, false,
+                                   p->err); /* of two with one name, VTK keeps the later */
     ed_stream_seek(p->in, resume);
     return stored;
 }
@@ -254,10 +256,12 @@ static bool read_attribute(parser *p, const char *keyword) {
 static bool check_count(parser *p, uint64_t count, uint64_t expected) {
     const size_t *dims = p->data->dims;
     if (p->kind >= UNSTRUCTURED)
-        return count == expected || ED_FAIL(p->err, "it says %llu, but there are %llu", (unsigned long long)count, (unsigned long long)expected);
+        return count == expected || ED_FAIL(p->err, "it says %llu, but there are %llu",
+                                            (unsigned long long)count, (unsigned long long)expected);
     if (dims[0] == 0) return ED_FAIL(p->err, "it comes before DIMENSIONS");
-    return count == expected || ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
-                                        dims[0], dims[1], dims[2], (unsigned long long)expected);
+    return count == expected ||
+           ED_FAIL(p->err, "it says %llu, but DIMENSIONS %zu %zu %zu gives %llu", (unsigned long long)count,
+                   dims[0], dims[1], dims[2], (unsigned long long)expected);
 }
 
 static bool take_numbers(parser *p, bool typed, uint64_t components, uint64_t tuples, ed_run *run) {
@@ -269,13 +273,15 @@ static bool take_numbers(parser *p, bool typed, uint64_t components, uint64_t tu
 
 static bool read_numbers(parser *p, bool typed, uint64_t count, ed_numbers *numbers) {
     ed_run run;
-    return take_numbers(p, typed, 1, count, &run) && ed_read_numbers(p->in, run, (double)count, numbers, p->err);
+    return take_numbers(p, typed, 1, count, &run) &&
+           ed_read_numbers(p->in, run, (double)count, numbers, p->err);
 }
 
 static bool read_axis(parser *p, int a) {
     uint64_t count;
     ed_numbers axis = {p->data->axes[a], 0};
-    bool read = next_count(p, &count) && check_count(p, count, p->data->dims[a]) && read_numbers(p, true, count, &axis);
+    bool read = next_count(p, &count) && check_count(p, count, p->data->dims[a]) &&
+                read_numbers(p, true, count, &axis);
     p->data->axes[a] = axis.values;
     return read;
 }
@@ -283,8 +289,10 @@ static bool read_axis(parser *p, int a) {
 static bool read_points(parser *p) {
     uint64_t count;
     if (p->data->unstructured) return ED_FAIL(p->err, "it is given twice");
-    return next_count(p, &count) && (p->kind == STRUCTURED || ed_dataset_set_unstructured(p->data, (double)count, p->err)) &&
-           check_count(p, count, ed_dataset_nodes(p->data)) && take_numbers(p, true, 3, count, &p->data->point_run);
+    return next_count(p, &count) &&
+           (p->kind == STRUCTURED || ed_dataset_set_unstructured(p->data, (double)count, p->err)) &&
+           check_count(p, count, ed_dataset_nodes(p->data)) &&
+           take_numbers(p, true, 3, count, &p->data->point_run);
 }
 
 /* Since version 5, the count is of offsets, which start with a 0. */
@@ -292,16 +300,19 @@ static bool read_cells(parser *p, ed_lists *cells) {
     uint64_t count, size;
     if (p->tuples) return ED_FAIL(p->err, "it comes after POINT_DATA or CELL_DATA");
     if (!next_count(p, &count) || !next_count(p, &size)) return false;
-    if (!accept(p, "OFFSETS")) return read_numbers(p, false, size, &cells->items) && ed_lists_unpack(cells, count, p->err);
+    if (!accept(p, "OFFSETS"))
+        return read_numbers(p, false, size, &cells->items) && ed_lists_unpack(cells, count, p->err);
     if (!read_numbers(p, true, count, &cells->ends)) return false;
     if (count > 0) memmove(cells->ends.values, cells->ends.values + 1, --cells->ends.count * sizeof(double));
-    return accept(p, "CONNECTIVITY") ? read_numbers(p, true, size, &cells->items) : ED_FAIL(p->err, "CONNECTIVITY is missing (the file is truncated)");
+    return accept(p, "CONNECTIVITY") ? read_numbers(p, true, size, &cells->items)
+                                     : ED_FAIL(p->err, "CONNECTIVITY is missing (the file is truncated)");
 }
 
 static bool read_cell_types(parser *p) {
     uint64_t count;
     ed_numbers types = {0};
-    bool read = next_count(p, &count) && check_count(p, count, p->cells->ends.count) && read_numbers(p, false, count, &types);
+    bool read = next_count(p, &count) && check_count(p, count, p->cells->ends.count) &&
+                read_numbers(p, false, count, &types);
     for (size_t i = 0; read && i < types.count; i++) {
         const double *numbers;
         size_t size;
@@ -314,7 +325,8 @@ static bool read_cell_types(parser *p) {
 }
 
 static bool finish_cells(parser *p) {
-    if (p->kind == UNSTRUCTURED) return p->cells->ends.count == 0 || ED_FAIL(p->err, "CELL_TYPES is missing (the file is truncated)");
+    if (p->kind == UNSTRUCTURED)
+        return p->cells->ends.count == 0 || ED_FAIL(p->err, "CELL_TYPES is missing (the file is truncated)");
     for (int section = 0; section < ED_POLY_SECTIONS; section++) {
         if (!ed_add_poly_section(p->data, section, &p->cells[section], p->err)) return false;
         ed_lists_clear(&p->cells[section]);
@@ -355,7 +367,8 @@ static bool read_section(parser *p, const char *keyword) {
     if (is(keyword, "FIELD")) return read_field_arrays(p);
     if (!is(keyword, "POINT_DATA") && !is(keyword, "CELL_DATA")) return read_attribute(p, keyword);
     p->on_cells = is(keyword, "CELL_DATA");
-    return finish_cells(p) && next_count(p, &p->tuples) && check_count(p, p->tuples, ed_dataset_tuples(p->data, p->on_cells));
+    return finish_cells(p) && next_count(p, &p->tuples) &&
+           check_count(p, p->tuples, ed_dataset_tuples(p->data, p->on_cells));
 }
 
 static bool read_header(parser *p) {
@@ -376,10 +389,12 @@ static bool read_header(parser *p) {
     }
     if (!found) return ED_FAIL(p->err, "the title must be followed by ASCII or BINARY, and then DATASET");
     if (!next_word(p, word)) return false;
-    static const char *const kinds[] = {"STRUCTURED_POINTS", "RECTILINEAR_GRID", "STRUCTURED_GRID", "UNSTRUCTURED_GRID", "POLYDATA"};
+    static const char *const kinds[] = {"STRUCTURED_POINTS", "RECTILINEAR_GRID", "STRUCTURED_GRID",
+                                        "UNSTRUCTURED_GRID", "POLYDATA"};
     for (p->kind = IMAGE; p->kind <= POLYDATA; p->kind++)
         if (is(word, kinds[p->kind])) return true;
-    return ED_FAIL(p->err, "DATASET %.40s cannot be read (or the file is truncated); grids and POLYDATA can", word);
+    return ED_FAIL(p->err, "DATASET %.40s cannot be read (or the file is truncated); grids and POLYDATA can",
+                   word);
 }
 
 static bool read_sections(parser *p) {
@@ -405,11 +420,14 @@ static bool read_legacy(ed_dataset *data, ed_error *err) {
     bool read = read_header(&p) && read_sections(&p);
     for (int section = 0; section < ED_POLY_SECTIONS; section++) ed_lists_clear(&p.cells[section]);
     if (!read) return false;
-    if (p.kind >= STRUCTURED) return data->unstructured || data->point_run.count || ED_FAIL(err, "the file ends before POINTS (it is truncated)");
+    if (p.kind >= STRUCTURED)
+        return data->unstructured || data->point_run.count ||
+               ED_FAIL(err, "the file ends before POINTS (it is truncated)");
     if (data->dims[0] == 0) return ED_FAIL(err, "the file ends before DIMENSIONS (it is truncated)");
     for (int a = 0; a < 3; a++) {
         if (p.kind == IMAGE && !ed_place_axis(data, a, p.origin[a], p.spacing[a], 0, err)) return false;
-        if (!data->axes[a]) return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
+        if (!data->axes[a])
+            return ED_FAIL(err, "the file ends before its %c coordinates (it is truncated)", 'x' + a);
     }
     return true;
 }

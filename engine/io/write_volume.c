@@ -13,7 +13,8 @@ static size_t given_dims(const ed_field *field, int a) { return field->dims[a] -
 
 /* Row by row, without the seam, and without the component `skipped` if there is one. */
 static void write_values(FILE *file, const ed_field *field, const ed_volume *volume, int skipped) {
-    for (size_t node = 0, count = given_dims(field, 0) * volume->width; node < field->nodes; node += field->dims[0]) {
+    for (size_t node = 0, count = given_dims(field, 0) * volume->width; node < field->nodes;
+         node += field->dims[0]) {
         const float *row = volume->values + node * volume->width;
         if (skipped < 0) fwrite(row, sizeof *row, count, file);
         for (size_t i = 0; skipped >= 0 && i < count; i++)
@@ -27,10 +28,16 @@ bool ed_write_npy(const ed_field *field, int scalar, double time, const char *pa
     bool opened = volume && ed_output_open(&out, path, err);
     if (opened) {
         char header[118]; /* with the mark before it, a multiple of 64 bytes */
-        int length = snprintf(header, sizeof header, "{'descr': '%cf4', 'fortran_order': False, 'shape': (", LITTLE ? '<' : '>');
+        int length = snprintf(header, sizeof header, "{'descr': '%cf4', 'fortran_order': False, 'shape': (",
+                              LITTLE ? '<' : '>');
         for (int a = 2; a >= 0; a--)
-            if (a != field->flat_axis) length += snprintf(header + length, sizeof header - (size_t)length, "%zu, ", given_dims(field, a));
-        snprintf(header + length, sizeof header - (size_t)length, "%s)}", volume->width == 1 ? "" : field->flat_axis < 0 ? "3" : "2");
+            if (a != field->flat_axis)
+                length +=
+                    snprintf(header + length, sizeof header - (size_t)length, "%zu, ", given_dims(field, a));
+        snprintf(header + length, sizeof header - (size_t)length, "%s)}",
+                 volume->width == 1     ? ""
+                 : field->flat_axis < 0 ? "3"
+                                        : "2");
         fprintf(out.file, "\x93NUMPY\1%c%c%c%-117s\n", 0, (int)sizeof header, 0, header);
         write_values(out.file, field, volume, volume->width == 3 ? field->flat_axis : -1);
     }
@@ -43,26 +50,39 @@ static const char *name_of(const ed_field *field, int scalar) {
     return field->vector[1] ? "velocity" : field->vector[0];
 }
 
-static void declare(FILE *file, const char *type, const char *name, int components, uint64_t bytes, uint64_t *offset) {
+static void declare(FILE *file, const char *type, const char *name, int components, uint64_t bytes,
+                    uint64_t *offset) {
     fprintf(file, "        <DataArray type=\"%s\" Name=\"", type);
     ed_write_xml_text(file, name);
-    fprintf(file, "\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%llu\"/>\n", components, (unsigned long long)*offset);
+    fprintf(file, "\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%llu\"/>\n", components,
+            (unsigned long long)*offset);
     *offset += sizeof bytes + bytes;
 }
 
 static void write_outline(FILE *file, const ed_field *field, int first, int end, double time, bool masked) {
     char extent[96];
     double spacing[3];
-    for (int a = 0; a < 3; a++) spacing[a] = field->dims[a] > 1 ? (field->space.max[a] - field->space.min[a]) / (double)(field->dims[a] - 1) : 1;
-    snprintf(extent, sizeof extent, "0 %zu 0 %zu 0 %zu", given_dims(field, 0) - 1, field->dims[1] - 1, field->dims[2] - 1);
+    for (int a = 0; a < 3; a++)
+        spacing[a] = field->dims[a] > 1
+                         ? (field->space.max[a] - field->space.min[a]) / (double)(field->dims[a] - 1)
+                         : 1;
+    snprintf(extent, sizeof extent, "0 %zu 0 %zu 0 %zu", given_dims(field, 0) - 1, field->dims[1] - 1,
+             field->dims[2] - 1);
     locale_t usual = uselocale(ed_c_locale());
-    fprintf(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"%sEndian\" header_type=\"UInt64\">\n"
-            "  <ImageData WholeExtent=\"%s\" Origin=\"%.17g %.17g %.17g\" Spacing=\"%.17g %.17g %.17g\">\n", LITTLE ? "Little" : "Big", extent,
-            field->space.min[0], field->space.min[1], field->space.min[2], spacing[0], spacing[1], spacing[2]);
+    fprintf(file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"%sEndian\" "
+            "header_type=\"UInt64\">\n"
+            "  <ImageData WholeExtent=\"%s\" Origin=\"%.17g %.17g %.17g\" Spacing=\"%.17g %.17g %.17g\">\n",
+            LITTLE ? "Little" : "Big", extent, field->space.min[0], field->space.min[1], field->space.min[2],
+            spacing[0], spacing[1], spacing[2]);
     if (field->steps > 1 || time != 0)
-        fprintf(file, "    <FieldData>\n      <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">%.17g</DataArray>\n    </FieldData>\n", time);
+        fprintf(file,
+                "    <FieldData>\n      <DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" "
+                "format=\"ascii\">%.17g</DataArray>\n    </FieldData>\n",
+                time);
     uselocale(usual);
-    fprintf(file, "    <Piece Extent=\"%s\">\n      <PointData %s=\"", extent, first == ED_VELOCITY ? "Vectors" : "Scalars");
+    fprintf(file, "    <Piece Extent=\"%s\">\n      <PointData %s=\"", extent,
+            first == ED_VELOCITY ? "Vectors" : "Scalars");
     ed_write_xml_text(file, name_of(field, first));
     fputs("\">\n", file);
     uint64_t offset = 0;
@@ -70,13 +90,15 @@ static void write_outline(FILE *file, const ed_field *field, int first, int end,
         char name[300];
         bool clashes = scalar > first && strcmp(name_of(field, scalar), name_of(field, first)) == 0;
         snprintf(name, sizeof name, "%s%s", name_of(field, scalar), clashes ? " (scalar)" : "");
-        declare(file, "Float32", name, scalar == ED_VELOCITY ? 3 : 1, (scalar == ED_VELOCITY ? 12 : 4) * field->given_nodes, &offset);
+        declare(file, "Float32", name, scalar == ED_VELOCITY ? 3 : 1,
+                (scalar == ED_VELOCITY ? 12 : 4) * field->given_nodes, &offset);
     }
     if (masked) declare(file, "UInt8", "vtkValidPointMask", 1, field->given_nodes, &offset);
     fputs("      </PointData>\n    </Piece>\n  </ImageData>\n  <AppendedData encoding=\"raw\">\n_", file);
 }
 
-static bool write_arrays(FILE *file, const ed_field *field, int first, int end, double time, const ed_volume *leading, ed_error *err) {
+static bool write_arrays(FILE *file, const ed_field *field, int first, int end, double time,
+                         const ed_volume *leading, ed_error *err) {
     bool masked = leading->valid_nodes < field->given_nodes;
     write_outline(file, field, first, end, time, masked);
     for (int scalar = first; scalar < end; scalar++) {
@@ -88,7 +110,8 @@ static bool write_arrays(FILE *file, const ed_field *field, int first, int end, 
     }
     if (masked) fwrite(&(uint64_t){field->given_nodes}, sizeof(uint64_t), 1, file);
     for (size_t node = 0; masked && node < field->nodes; node++)
-        if (node % field->dims[0] < given_dims(field, 0)) putc_unlocked(!isnan(leading->values[node * leading->width]), file);
+        if (node % field->dims[0] < given_dims(field, 0))
+            putc_unlocked(!isnan(leading->values[node * leading->width]), file);
     fputs("\n  </AppendedData>\n</VTKFile>\n", file);
     return true;
 }
@@ -97,7 +120,9 @@ bool ed_write_vti(const ed_field *field, int scalar, double time, const char *pa
     ed_output out;
     ed_volume *leading = ed_field_volume(field, scalar, time, err);
     bool opened = leading && ed_output_open(&out, path, err);
-    bool written = opened && write_arrays(out.file, field, scalar, scalar == ED_VELOCITY ? field->scalar_count : scalar + 1, time, leading, err);
+    bool written =
+        opened && write_arrays(out.file, field, scalar,
+                               scalar == ED_VELOCITY ? field->scalar_count : scalar + 1, time, leading, err);
     ed_release(leading);
     if (opened && !written) ed_output_discard(&out);
     return written && ed_output_commit(&out, err);

@@ -1,5 +1,5 @@
-/* Expat finds the arrays; their values are decoded from the file later, so none is held as text. Parsing stops
- * at <AppendedData>, whose raw bytes are not XML. */
+/* Expat finds the arrays; their values are decoded from the file later, so none is held as text. Parsing
+ * stops at <AppendedData>, whose raw bytes are not XML. */
 #include "io/xml_outline.h"
 
 #include "io/number.h"
@@ -25,7 +25,7 @@ typedef struct parser {
     ed_run storage;         /* what the root element says of all arrays */
     int section;
     char vectors[256], normals[256], texture[256]; /* the arrays that the section names as such */
-    uint64_t appended_at; /* 0 = no such section */
+    uint64_t appended_at;                          /* 0 = no such section */
     ed_encoding appended_encoding;
 } parser;
 
@@ -64,22 +64,26 @@ static bool begin_grid(parser *p, const char **attributes) {
     ed_xml_outline *grid = p->outline;
     if (grid->has_grid) return ED_FAIL(p->err, "there is a second <%s>", grid->type);
     grid->has_grid = true;
-    return numbers(p, attributes, "WholeExtent", "0 -1 0 -1 0 -1", grid->whole, 6) && numbers(p, attributes, "Origin", "0 0 0", grid->origin, 3) &&
+    return numbers(p, attributes, "WholeExtent", "0 -1 0 -1 0 -1", grid->whole, 6) &&
+           numbers(p, attributes, "Origin", "0 0 0", grid->origin, 3) &&
            numbers(p, attributes, "Spacing", "1 1 1", grid->spacing, 3) &&
            numbers(p, attributes, "Direction", "1 0 0 0 1 0 0 0 1", grid->direction, 9);
 }
 
 static bool begin_piece(parser *p, const char **attributes, const char *file) {
-    static const char *const counts[] = {"NumberOfVerts", "NumberOfLines", "NumberOfPolys", "NumberOfStrips", "NumberOfCells"};
+    static const char *const counts[] = {"NumberOfVerts", "NumberOfLines", "NumberOfPolys", "NumberOfStrips",
+                                         "NumberOfCells"};
     ed_xml_outline *outline = p->outline;
     ed_xml_piece piece = {.first_array = outline->array_count};
     for (size_t i = 0; i < ED_COUNT(counts); i++)
         if (!numbers(p, attributes, counts[i], "0", &piece.cells[i], 1)) return false;
     if (is(outline->type, "PolyData")) piece.cells[ED_IN_CELLS] = 0;
     piece.time = NAN;
-    if (!numbers(p, attributes, "NumberOfPoints", "0", &piece.nodes, 1) || !numbers(p, attributes, "Extent", "0 -1 0 -1 0 -1", piece.extent, 6) ||
+    if (!numbers(p, attributes, "NumberOfPoints", "0", &piece.nodes, 1) ||
+        !numbers(p, attributes, "Extent", "0 -1 0 -1 0 -1", piece.extent, 6) ||
         (*attribute(attributes, "timestep", "") && !numbers(p, attributes, "timestep", "", &piece.time, 1)) ||
-        !ed_reserve(&outline->pieces, &outline->piece_capacity, outline->piece_count + 1, sizeof piece, p->err) ||
+        !ed_reserve(&outline->pieces, &outline->piece_capacity, outline->piece_count + 1, sizeof piece,
+                    p->err) ||
         (file && !(piece.file = ed_copy_text(file, p->err))))
         return false;
     outline->pieces[outline->piece_count++] = piece;
@@ -102,15 +106,18 @@ static bool begin_array(parser *p, const char **attributes) {
     const char *format = attribute(attributes, "format", "ascii");
     ed_xml_outline *outline = p->outline;
     ed_xml_array entry = {.section = p->section, .run = p->storage, .appended = is(format, "appended")};
-    if (p->section == ED_ELSEWHERE || (p->section == ED_IN_FIELD_DATA ? !is(name, "TimeValue") && !is(name, "TIME") : !p->in_piece) || is(type, "String") ||
-        is(type, "Bit"))
+    if (p->section == ED_ELSEWHERE ||
+        (p->section == ED_IN_FIELD_DATA ? !is(name, "TimeValue") && !is(name, "TIME") : !p->in_piece) ||
+        is(type, "String") || is(type, "Bit"))
         return true;
     if (!parse_type(type, &entry.run.type))
         return ED_FAIL(p->err, "array \"%s\" has the unknown type \"%.40s\"", name, type);
     if (!entry.appended && !is(format, "ascii") && !is(format, "binary"))
         return ED_FAIL(p->err, "array \"%s\" has the unknown format \"%.40s\"", name, format);
     double components = 1, offset = 0;
-    if (*attribute(attributes, "NumberOfComponents", "") && !numbers(p, attributes, "NumberOfComponents", "", &components, 1)) return false;
+    if (*attribute(attributes, "NumberOfComponents", "") &&
+        !numbers(p, attributes, "NumberOfComponents", "", &components, 1))
+        return false;
     if (entry.appended && !numbers(p, attributes, "offset", "", &offset, 1)) return false;
     if (!(components >= 1 && components <= 1 << 20 && offset >= 0 && offset < 0x1p62))
         return ED_FAIL(p->err, "array \"%s\" has an impossible offset or number of components", name);
@@ -120,7 +127,9 @@ static bool begin_array(parser *p, const char **attributes) {
     entry.role = is(name, p->vectors)                           ? ED_ROLE_VECTOR
                  : is(name, p->normals) || is(name, p->texture) ? ED_ROLE_NOT_FLOW
                                                                 : ED_ROLE_PLAIN;
-    if (!ed_reserve(&outline->arrays, &outline->array_capacity, outline->array_count + 1, sizeof entry, p->err)) return false;
+    if (!ed_reserve(&outline->arrays, &outline->array_capacity, outline->array_count + 1, sizeof entry,
+                    p->err))
+        return false;
     if (!(entry.name = ed_copy_text(name, p->err))) return false;
     outline->arrays[outline->array_count++] = entry;
     if (p->in_piece) outline->pieces[outline->piece_count - 1].array_count++;
@@ -129,20 +138,26 @@ static bool begin_array(parser *p, const char **attributes) {
 }
 
 static int section_called(const char *name) {
-    static const char *const names[] = {"Verts", "Lines", "Polys", "Strips", "Cells", "Points", "Coordinates", "PointData", "CellData", "FieldData"};
+    static const char *const names[] = {"Verts",  "Lines",       "Polys",     "Strips",   "Cells",
+                                        "Points", "Coordinates", "PointData", "CellData", "FieldData"};
     int section = 0;
     while (section < ED_ELSEWHERE && !is(name, names[section])) section++;
     return section;
 }
 
 static bool begin_element(parser *p, const char *name, const char **attributes) {
-    if (++p->depth > MAX_DEPTH) return ED_FAIL(p->err, "elements nest deeper than the limit of %d", MAX_DEPTH);
-    if (p->depth == 1) return is(name, "VTKFile") ? begin_file(p, attributes) : ED_FAIL(p->err, "the root element is <%.40s>, not <VTKFile>", name);
+    if (++p->depth > MAX_DEPTH)
+        return ED_FAIL(p->err, "elements nest deeper than the limit of %d", MAX_DEPTH);
+    if (p->depth == 1)
+        return is(name, "VTKFile") ? begin_file(p, attributes)
+                                   : ED_FAIL(p->err, "the root element is <%.40s>, not <VTKFile>", name);
     if (is(name, p->outline->type)) return begin_grid(p, attributes);
     if (is(name, "DataArray") || is(name, "Array")) return begin_array(p, attributes);
-    /* In a multiblock file, a <Piece> only groups data sets, and a data set without a file is an empty block. */
+    /* In a multiblock file, a <Piece> only groups data sets, and a data set without a file is an empty block.
+     */
     const char *file = attribute(attributes, is(name, "Piece") ? "Source" : "file", NULL);
-    if (is(name, "Piece") ? p->outline->type[0] != 'v' : is(name, "DataSet") && file) return begin_piece(p, attributes, file);
+    if (is(name, "Piece") ? p->outline->type[0] != 'v' : is(name, "DataSet") && file)
+        return begin_piece(p, attributes, file);
     if (section_called(name) != ED_ELSEWHERE) {
         p->section = section_called(name);
         snprintf(p->vectors, sizeof p->vectors, "%s", attribute(attributes, "Vectors", ""));
@@ -173,7 +188,8 @@ static void begin_values(parser *p) {
 static void on_end(void *context, const char *name) {
     parser *p = context;
     if (p->failed) return;
-    if (p->depth-- == p->array_depth) begin_values(p); /* an empty array, which is right only for an empty piece */
+    if (p->depth-- == p->array_depth)
+        begin_values(p); /* an empty array, which is right only for an empty piece */
     if (section_called(name) != ED_ELSEWHERE) p->section = ED_ELSEWHERE;
     if (is(name, "Piece") || is(name, "DataSet")) p->in_piece = false;
     p->in_values = false;
@@ -220,13 +236,16 @@ static bool parse(parser *p) {
 static bool find_appended(parser *p) {
     if (p->appended_at) {
         ed_stream_seek(p->in, p->appended_at);
-        if (ed_stream_skip_space(p->in) != '_') return ED_FAIL(p->err, "the appended data is missing (the file is truncated)");
+        if (ed_stream_skip_space(p->in) != '_')
+            return ED_FAIL(p->err, "the appended data is missing (the file is truncated)");
         p->appended_at = ed_stream_tell(p->in) + 1;
     }
     for (size_t i = 0; i < p->outline->array_count; i++) {
         ed_xml_array *array = &p->outline->arrays[i];
         if (!array->appended) continue;
-        if (!p->appended_at) return ED_FAIL(p->err, "array \"%s\" is appended, but the file has no <AppendedData>", array->name);
+        if (!p->appended_at)
+            return ED_FAIL(p->err, "array \"%s\" is appended, but the file has no <AppendedData>",
+                           array->name);
         array->run.offset += p->appended_at;
         array->run.encoding = p->appended_encoding;
     }

@@ -4,7 +4,13 @@
 
 /* The first four are those of polydata. */
 typedef enum ed_section {
-    ED_IN_CELLS = ED_POLY_SECTIONS, ED_IN_POINTS, ED_IN_COORDINATES, ED_IN_POINT_DATA, ED_IN_CELL_DATA, ED_IN_FIELD_DATA, ED_ELSEWHERE,
+    ED_IN_CELLS = ED_POLY_SECTIONS,
+    ED_IN_POINTS,
+    ED_IN_COORDINATES,
+    ED_IN_POINT_DATA,
+    ED_IN_CELL_DATA,
+    ED_IN_FIELD_DATA,
+    ED_ELSEWHERE,
 } ed_section;
 
 typedef struct ed_xml_array {
@@ -18,7 +24,7 @@ typedef struct ed_xml_array {
 
 /* A <Piece>, or a <DataSet> of a collection. */
 typedef struct ed_xml_piece {
-    char *file; /* that holds it, if this one does not */
+    char *file;  /* that holds it, if this one does not */
     double time; /* NaN if none is given */
     double extent[6];
     double nodes, cells[ED_IN_CELLS + 1]; /* the latter by section */

@@ -53,8 +53,10 @@ ED_KERNEL const ed_tableau *ed_method_tableau(ed_method method) {
 struct ed_flow;
 struct ed_spot;
 
-/* On a mesh, on the CPU: gives the stored velocity at a spot, and the map from a step to its length in cells. */
-typedef ed_stop ed_mesh_probe(const struct ed_flow *flow, struct ed_spot *spot, float v[3], float to_cells[3][3]);
+/* On a mesh, on the CPU: gives the stored velocity at a spot, and the map from a step to its length in cells.
+ */
+typedef ed_stop ed_mesh_probe(const struct ed_flow *flow, struct ed_spot *spot, float v[3],
+                              float to_cells[3][3]);
 
 /* The velocity that lines follow, in the grid's units of length and in units of time chosen so that
  * speeds are near 1. */
@@ -68,8 +70,8 @@ typedef struct ed_flow {
     bool masked;             /* some node is invalid */
     bool warped;             /* the velocity's components move the coordinates at different rates: */
     float gain[3];
-    float latitude[2]; /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */
-    bool wraps;        /* the two walls across x are one */
+    float latitude[2];    /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */
+    bool wraps;           /* the two walls across x are one */
     ed_mesh_probe *probe; /* with it, `grid` has only its extents */
     void *scratch;        /* the probe's; one for each thread */
 } ed_flow;
@@ -81,8 +83,8 @@ typedef struct ed_spot {
     float slope[ED_STATE];
     float speed;
     float per_cell[3]; /* 1 / the size of the cell */
-    int cell[3]; /* on a mesh, the first is its number from 1, or 0 */
-    float sense; /* 1 with the flow, -1 against it */
+    int cell[3];       /* on a mesh, the first is its number from 1, or 0 */
+    float sense;       /* 1 with the flow, -1 against it */
 } ed_spot;
 
 ED_KERNEL float ed_flow_blend(const ed_flow *flow, const ed_spot *spot) {
@@ -99,8 +101,8 @@ ED_KERNEL void ed_flow_sample_grid(const ed_flow *flow, ed_spot *spot, float v[3
     for (int a = 0; a < 3; a++) v[a] = ed_lerpf(v[a], later[a], ed_flow_blend(flow, spot));
 }
 
-/* Turns a velocity into the rates of the coordinates, and returns their length. A parallel has no length at the
- * pole, so the last 600 m count as one circle. */
+/* Turns a velocity into the rates of the coordinates, and returns their length. A parallel has no length at
+ * the pole, so the last 600 m count as one circle. */
 ED_KERNEL float ed_flow_warp(const ed_flow *flow, const ed_spot *spot, float v[3]) {
     for (int a = 0; a < 3; a++) v[a] *= flow->gain[a];
     v[0] /= ed_maxf(cosf(flow->latitude[0] + flow->latitude[1] * spot->state[1]), 1e-4f);
@@ -111,7 +113,8 @@ ED_KERNEL float ed_flow_warp(const ed_flow *flow, const ed_spot *spot, float v[3
 ED_KERNEL void ed_size_mesh_cell(ed_spot *spot, float to_cells[3][3], float length) {
     float cells[3];
     for (int i = 0; i < 3; i++)
-        cells[i] = length > 0 ? ed_dot3(to_cells[i], spot->slope) / length : sqrtf(ed_dot3(to_cells[i], to_cells[i]));
+        cells[i] = length > 0 ? ed_dot3(to_cells[i], spot->slope) / length
+                              : sqrtf(ed_dot3(to_cells[i], to_cells[i]));
     spot->per_cell[0] = spot->per_cell[1] = spot->per_cell[2] = sqrtf(ed_dot3(cells, cells));
 }
 

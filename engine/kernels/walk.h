@@ -14,6 +14,7 @@ typedef struct ed_walk {
     float min_step, max_step; /* in cells */
     float max_turn;           /* in a step: the squared change of the slope, over the squared slope */
     float tolerance;          /* of an adaptive method, in cells per step */
+    float fence[3][2];        /* where lines end: the walls of the box, or of a smaller one */
     float max_time, max_length;
     int max_steps;
     bool close_loops;
@@ -94,16 +95,16 @@ ED_KERNEL ed_stop ed_cut_at_limits(const ed_walk *walk, const ed_spot *from, flo
     int last = 0;
     float last_limit = 0;
     for (int i = 0; i < ED_STATE; i++) {
-        float high = i < 3          ? walk->flow.grid.axis[i].extent
-                     : i == ED_TIME ? walk->max_time
-                                    : walk->max_length;
+        float low = i < 3 ? walk->fence[i][0] : 0, high = i < 3          ? walk->fence[i][1]
+                                                          : i == ED_TIME ? walk->max_time
+                                                                         : walk->max_length;
         bool over = i < 3 ? to->state[i] > high + ED_WALL_TOLERANCE : to->state[i] >= high;
-        if (!over && !(i < 3 && to->state[i] < -ED_WALL_TOLERANCE)) continue;
+        if (!over && !(i < 3 && to->state[i] < low - ED_WALL_TOLERANCE)) continue;
         float normal[ED_STATE] = {0, 0, 0, 0, 0};
         normal[i] = over ? 1 : -1;
         last = i;
-        last_limit = over ? high : 0;
-        ed_land(walk, from, normal, last_limit, h, to);
+        last_limit = over ? high : low;
+        ed_land(walk, from, normal, over ? high : 0 - low, h, to);
         stop = i < 3 ? ED_STOP_BOUNDARY : i == ED_TIME ? ED_STOP_DURATION : ED_STOP_LENGTH;
     }
     if (stop) {
@@ -152,7 +153,9 @@ ED_KERNEL ed_stop ed_creep_to_wall(const ed_walk *walk, ed_walker *walker, float
         ed_spot to;
         float error;
         h *= 0.5f;
-        if (ed_runge_kutta(&walk->flow, ed_method_tableau(ED_EULER), &from, reached + h, INFINITY, &to, &error)) continue;
+        if (ed_runge_kutta(&walk->flow, ed_method_tableau(ED_EULER), &from, reached + h, INFINITY, &to,
+                           &error))
+            continue;
         if (to.state[ED_TIME] > walk->max_time || to.state[ED_LENGTH] > walk->max_length) continue;
         reached += h;
         walker->at = to;
@@ -163,7 +166,8 @@ ED_KERNEL ed_stop ed_creep_to_wall(const ed_walk *walk, ed_walker *walker, float
 
 /* Whether a spot is on the seam of a map that wraps, and leaving by it. */
 ED_KERNEL bool ed_at_seam(const ed_flow *flow, const ed_spot *spot) {
-    return flow->wraps && (spot->slope[0] > 0 ? spot->state[0] >= flow->grid.axis[0].extent : spot->slope[0] < 0 && spot->state[0] <= 0);
+    return flow->wraps && (spot->slope[0] > 0 ? spot->state[0] >= flow->grid.axis[0].extent
+                                              : spot->slope[0] < 0 && spot->state[0] <= 0);
 }
 
 /* Coming in at the other side of the map counts as a step, so the line gets a point on both. */

@@ -2,7 +2,9 @@
 
 #include <math.h>
 
-static inline double dot(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+static inline double dot(const double a[3], const double b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 
 static inline void cross(const double a[3], const double b[3], double out[3]) {
     out[0] = a[1] * b[2] - a[2] * b[1];
@@ -14,7 +16,8 @@ static inline void cross(const double a[3], const double b[3], double out[3]) {
 static inline void offset_at(const ed_cell *cell, const double at[3], double out[3]) {
     const double(*k)[3] = cell->term, r = at[0], s = at[1], t = at[2];
     for (int a = 0; a < 3; a++)
-        out[a] = r * (k[1][a] + s * k[3][a]) + s * k[2][a] + t * (k[4][a] + s * k[6][a] + r * (k[5][a] + s * k[7][a]));
+        out[a] = r * (k[1][a] + s * k[3][a]) + s * k[2][a] +
+                 t * (k[4][a] + s * k[6][a] + r * (k[5][a] + s * k[7][a]));
 }
 
 /* The adjugate of the Jacobian; returns its determinant. */
@@ -91,7 +94,8 @@ static bool refine(const ed_cell *cell, const double target[3], double tolerance
         bool near = squared < tolerance * tolerance;
         if (!(squared < 1e24)) return false;
         if (!near) determinant = invert_at(cell, at, adjugate);
-        for (int i = 0; i < 3; i++) at[i] += determinant != 0 ? dot(adjugate[i], miss) / determinant : change[i];
+        for (int i = 0; i < 3; i++)
+            at[i] += determinant != 0 ? dot(adjugate[i], miss) / determinant : change[i];
         if (near) return true;
     }
     return false;
@@ -118,7 +122,8 @@ double ed_cell_solve(ed_cell *cell, const double p[3], double tolerance, int *fa
         target[a] = a == cell->flat_axis ? 0 : p[a] - cell->term[0][a];
         from_center[a] = target[a] - cell->center[a];
     }
-    for (int i = 0; i < 3; i++) cell->at[i] = guess[i] = ed_shapes[cell->shape].center[i] + dot(cell->inverse[i], from_center);
+    for (int i = 0; i < 3; i++)
+        cell->at[i] = guess[i] = ed_shapes[cell->shape].center[i] + dot(cell->inverse[i], from_center);
     if (cell->affine || refine(cell, target, tolerance, cell->at)) return depth_at(cell, cell->at, face);
     /* The map folds over outside the cell, but the guess still tells the way. */
     for (int i = 0; i < 3; i++) cell->at[i] = guess[i];
@@ -133,9 +138,10 @@ void ed_cell_clamp(const ed_cell *cell, double at[3]) {
     for (int i = 0; sum > 1 && i < summed; i++) at[i] /= sum;
 }
 
-/* Floater, "Mean value coordinates". Each side weighs its two ends by the tangent of half the angle that it spans.
- * False on a side, where the triangle's own weights are the limit of these. */
-static bool interpolate_polygon(const ed_cell *cell, const uint32_t *ring, const float *values, size_t width, double *out) {
+/* Floater, "Mean value coordinates". Each side weighs its two ends by the tangent of half the angle that it
+ * spans. False on a side, where the triangle's own weights are the limit of these. */
+static bool interpolate_polygon(const ed_cell *cell, const uint32_t *ring, const float *values, size_t width,
+                                double *out) {
     int x = (cell->flat_axis + 1) % 3, y = (cell->flat_axis + 2) % 3;
     double p[3], total = 0, from[3] = {0, 0, 0};
     ed_cell_position(cell, cell->at, p);
@@ -144,10 +150,14 @@ static bool interpolate_polygon(const ed_cell *cell, const uint32_t *ring, const
         const double *corner = cell->mesh->points[ring[i ? i : count]];
         double to[3] = {corner[x] - p[x], corner[y] - p[y], 0};
         to[2] = sqrt(dot(to, to));
-        double lengths = from[2] * to[2], half_tangent = (from[0] * to[1] - from[1] * to[0]) / (lengths + from[0] * to[0] + from[1] * to[1]);
-        if (i > 0 && !(fabs(half_tangent) < 1e6 && lengths + from[0] * to[0] + from[1] * to[1] > 1e-12 * lengths)) return false;
+        double lengths = from[2] * to[2], half_tangent = (from[0] * to[1] - from[1] * to[0]) /
+                                                         (lengths + from[0] * to[0] + from[1] * to[1]);
+        if (i > 0 &&
+            !(fabs(half_tangent) < 1e6 && lengths + from[0] * to[0] + from[1] * to[1] > 1e-12 * lengths))
+            return false;
         for (size_t c = 0; i > 0 && c < width; c++)
-            out[c] += half_tangent * (values[ring[i > 1 ? i - 1 : count] * width + c] / from[2] + values[ring[i] * width + c] / to[2]);
+            out[c] += half_tangent * (values[ring[i > 1 ? i - 1 : count] * width + c] / from[2] +
+                                      values[ring[i] * width + c] / to[2]);
         if (i > 0) total += half_tangent * (1 / from[2] + 1 / to[2]);
         for (int a = 0; a < 3; a++) from[a] = to[a];
     }
@@ -158,7 +168,8 @@ static bool interpolate_polygon(const ed_cell *cell, const uint32_t *ring, const
 void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width, double *out) {
     uint32_t polygon = cell->mesh->polygon_of ? cell->mesh->polygon_of[cell->index] : 0;
     if (polygon && interpolate_polygon(cell, cell->mesh->parents + polygon - 1, values, width, out)) return;
-    double r = cell->at[0], s = cell->at[1], t = cell->at[2], weights[8] = {(1 - r) * (1 - s), r * (1 - s), r * s, (1 - r) * s};
+    double r = cell->at[0], s = cell->at[1], t = cell->at[2],
+           weights[8] = {(1 - r) * (1 - s), r * (1 - s), r * s, (1 - r) * s};
     int base = 4, count = ed_shapes[cell->shape].corners;
     if (cell->shape == ED_TRIANGLE || cell->shape == ED_TETRA || cell->shape == ED_WEDGE) {
         weights[0] = 1 - r - s - (cell->shape == ED_TETRA ? t : 0);

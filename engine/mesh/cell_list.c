@@ -37,16 +37,19 @@ bool ed_cell_kind_of(int type, ed_cell_kind *kind) {
 }
 
 static uint32_t *make_room(ed_cell_list *list, uint8_t type, size_t size, ed_error *err) {
-    if (list->count == ED_MAX_CELLS) return ED_FAIL_NULL(err, "it has over %d cells, which is the limit", ED_MAX_CELLS);
+    if (list->count == ED_MAX_CELLS)
+        return ED_FAIL_NULL(err, "it has over %d cells, which is the limit", ED_MAX_CELLS);
     if (!ed_reserve(&list->cells, &list->capacity, list->count + 1, sizeof *list->cells, err) ||
-        !ed_reserve(&list->numbers, &list->number_capacity, list->number_count + size + 1, sizeof(uint32_t), err))
+        !ed_reserve(&list->numbers, &list->number_capacity, list->number_count + size + 1, sizeof(uint32_t),
+                    err))
         return NULL;
     list->cells[list->count++] = (ed_cell_entry){list->number_count, (uint32_t)size, type};
     list->number_count += size;
     return list->numbers + list->number_count - size;
 }
 
-/* Whether the number at `i` names a node. `next_size` is where a polyhedron's next face begins, at first 1. */
+/* Whether the number at `i` names a node. `next_size` is where a polyhedron's next face begins, at first 1.
+ */
 static bool is_node(uint8_t type, const uint32_t *numbers, size_t i, size_t *next_size) {
     if (type != ED_VTK_POLYHEDRON) return true;
     if (i != *next_size) return i > 0;
@@ -64,16 +67,16 @@ bool ed_cell_list_add(ed_cell_list *list, double type, const double *numbers, si
     if (kind.dimension == 0 || (size < 3 && (type == ED_VTK_POLYGON || type == ED_VTK_STRIP)))
         return make_room(list, ED_VTK_EMPTY, 0, err) != NULL;
     if (size < kind.least || size > ED_MAX_CELL_SIZE)
-        return ED_FAIL(err, "cell %zu, of type %g, has %zu nodes; it takes %u to %d", cell, type, size, kind.least,
-                       ED_MAX_CELL_SIZE);
+        return ED_FAIL(err, "cell %zu, of type %g, has %zu nodes; it takes %u to %d", cell, type, size,
+                       kind.least, ED_MAX_CELL_SIZE);
     uint32_t *out = make_room(list, (uint8_t)type, size, err);
     for (size_t i = 0; out && i < size; i++) {
         out[i] = (uint32_t)ED_CLAMP(numbers[i], 0, UINT32_MAX);
         bool node = is_node((uint8_t)type, out, i, &next_size);
         faces += !node && i > 0;
         if (out[i] != numbers[i] || (node && out[i] >= nodes))
-            return ED_FAIL(err, "cell %zu refers to node %.15g, but the nodes are 0 to %.0f", cell, numbers[i],
-                           (double)nodes - 1);
+            return ED_FAIL(err, "cell %zu refers to node %.15g, but the nodes are 0 to %.0f", cell,
+                           numbers[i], (double)nodes - 1);
     }
     if (out && type == ED_VTK_POLYHEDRON && (next_size != size || faces != out[0]))
         return ED_FAIL(err, "the faces of cell %zu, a polyhedron, do not add up", cell);
@@ -106,7 +109,8 @@ bool ed_cell_list_append_grid(ed_cell_list *list, const size_t dims[3], size_t f
         uint32_t *out = make_room(list, rank == 3 ? ED_VTK_VOXEL : ED_VTK_PIXEL, 1U << rank, err);
         if (!out) return false;
         for (size_t k = 0; k < 1U << rank; k++)
-            out[k] = (uint32_t)(base + (k & 1) * strides[0] + (k >> 1 & 1) * strides[1] + (k >> 2) * strides[2]);
+            out[k] =
+                (uint32_t)(base + (k & 1) * strides[0] + (k >> 1 & 1) * strides[1] + (k >> 2) * strides[2]);
     }
     list->dimension = ED_MAX(list->dimension, (int)rank);
     return true;
@@ -120,18 +124,20 @@ void ed_cell_list_clear(ed_cell_list *list) {
 
 bool ed_cell_list_uses(const ed_cell_list *list, size_t cell) {
     ed_cell_kind kind;
-    return ed_cell_kind_of(list->cells[cell].type, &kind) && kind.dimension > 0 && kind.dimension == list->dimension;
+    return ed_cell_kind_of(list->cells[cell].type, &kind) && kind.dimension > 0 &&
+           kind.dimension == list->dimension;
 }
 
-bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width, const uint32_t *twins,
-                          size_t nodes, float *on_nodes, ed_error *err) {
+bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width,
+                          const uint32_t *twins, size_t nodes, float *on_nodes, ed_error *err) {
     /* For each node, its cells so far, the last of them (from 1), and the sums. */
     double *totals = ed_alloc(nodes, (width + 2) * sizeof *totals, err);
     if (!totals) return false;
     for (size_t cell = 0; cell < list->count; cell++) {
         const ed_cell_entry *entry = &list->cells[cell];
         const uint32_t *numbers = list->numbers + entry->first;
-        for (size_t i = 0, next_size = 1, size = ed_cell_list_uses(list, cell) ? entry->size : 0; i < size; i++) {
+        for (size_t i = 0, next_size = 1, size = ed_cell_list_uses(list, cell) ? entry->size : 0; i < size;
+             i++) {
             if (!is_node(entry->type, numbers, i, &next_size)) continue;
             double *total = totals + (width + 2) * (twins ? twins[numbers[i]] : numbers[i]);
             if (total[1] == (double)cell + 1) continue;
@@ -142,7 +148,8 @@ bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_
     }
     for (size_t node = 0; node < nodes; node++) {
         const double *total = totals + (width + 2) * (twins ? twins[node] : node);
-        for (size_t c = 0; c < width; c++) on_nodes[node * width + c] = total[0] > 0 ? (float)(total[2 + c] / total[0]) : NAN;
+        for (size_t c = 0; c < width; c++)
+            on_nodes[node * width + c] = total[0] > 0 ? (float)(total[2 + c] / total[0]) : NAN;
     }
     free(totals);
     return true;
@@ -150,7 +157,8 @@ bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_
 
 uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err) {
     size_t size = 2 * count + 1;
-    uint32_t *table = ed_alloc(size, sizeof *table, err), *twins = table ? ed_alloc(count, sizeof *twins, err) : NULL;
+    uint32_t *table = ed_alloc(size, sizeof *table, err),
+             *twins = table ? ed_alloc(count, sizeof *twins, err) : NULL;
     for (size_t i = 0; twins && i < count; i++) {
         const double *p = points + 3 * i;
         uint64_t hash = 0;
@@ -158,7 +166,8 @@ uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err) {
         size_t slot = hash % size;
         for (; table[slot]; slot = (slot + 1) % size) {
             const double *other = points + 3 * (size_t)(table[slot] - 1);
-            if ((other[0] == p[0] && other[1] == p[1] && other[2] == p[2]) || isnan(p[0] + p[1] + p[2])) break;
+            if ((other[0] == p[0] && other[1] == p[1] && other[2] == p[2]) || isnan(p[0] + p[1] + p[2]))
+                break;
         }
         if (!table[slot]) table[slot] = (uint32_t)i + 1;
         twins[i] = table[slot] - 1;

@@ -38,7 +38,7 @@ typedef struct ed_cell_list {
 
 /* What a type of VTK's is made of. */
 typedef struct ed_cell_kind {
-    int dimension; /* 0 for points and lines */
+    int dimension;  /* 0 for points and lines */
     uint8_t linear; /* the type that its corners make */
     uint32_t least; /* nodes */
 } ed_cell_kind;
@@ -60,8 +60,8 @@ bool ed_cell_list_uses(const ed_cell_list *list, size_t cell);
 
 /* Gives each node the plain mean of the cells around it, or NaN. Nodes with one entry in `twins` (which may
  * be NULL) count as one. Both arrays have rows of `width`. */
-bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width, const uint32_t *twins,
-                          size_t nodes, float *on_nodes, ed_error *err);
+bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width,
+                          const uint32_t *twins, size_t nodes, float *on_nodes, ed_error *err);
 
 /* For each point, the first one at exactly its place; for free(). */
 uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err);

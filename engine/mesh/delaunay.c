@@ -7,15 +7,18 @@ static bool take_facets(ed_mesh *mesh, qhT *qh, size_t corners, ed_error *err) {
     facetT *facet;
     vertexT *vertex, **vertexp;
     size_t most = (size_t)qh->num_facets;
-    if (most > ED_MAX_CELLS) return ED_FAIL(err, "its points make over %d cells, which is the limit", ED_MAX_CELLS);
+    if (most > ED_MAX_CELLS)
+        return ED_FAIL(err, "its points make over %d cells, which is the limit", ED_MAX_CELLS);
     if (!(mesh->first = ed_alloc(most + 1, sizeof(uint32_t), err)) ||
-        !(mesh->corners = ed_alloc(most * corners, sizeof(uint32_t), err)) || !(mesh->shapes = ed_alloc(most, 1, err)))
+        !(mesh->corners = ed_alloc(most * corners, sizeof(uint32_t), err)) ||
+        !(mesh->shapes = ed_alloc(most, 1, err)))
         return false;
     FORALLfacets {
         size_t count = 0;
         FOREACHvertex_(facet->vertices) {
             size_t node = (size_t)qh_pointid(qh, vertex->point);
-            if (node < mesh->nodes && count < corners) mesh->corners[mesh->cells * corners + count++] = (uint32_t)node;
+            if (node < mesh->nodes && count < corners)
+                mesh->corners[mesh->cells * corners + count++] = (uint32_t)node;
         }
         if (facet->upperdelaunay || count < corners) continue;
         mesh->shapes[mesh->cells++] = corners == 3 ? ED_TRIANGLE : ED_TETRA;
@@ -32,16 +35,19 @@ bool ed_mesh_triangulate(ed_mesh *mesh, ed_error *err) {
     bool made = false;
     if (qh) {
         for (int a = 0; a < 3; a++) longest = fmax(longest, mesh->max[a] - mesh->min[a]);
-        /* A very thin cloud, as of soundings in degrees and metres, is thickened, or rounding would flatten it. */
+        /* A very thin cloud, as of soundings in degrees and metres, is thickened, or rounding would flatten
+         * it. */
         for (size_t i = 0; i < mesh->nodes; i++)
             for (int a = 0; a < 3; a++)
                 if (a != mesh->flat_axis)
                     points[next++] = (mesh->points[i][a] - (mesh->min[a] + mesh->max[a]) / 2) /
                                      fmin(longest, 100 * (mesh->max[a] - mesh->min[a]));
-        ed_error_set(err, "its scattered points cannot be triangulated; they may lie on one tilted line or plane");
+        ed_error_set(err,
+                     "its scattered points cannot be triangulated; they may lie on one tilted line or plane");
         qh_zero(qh, quiet);
-        made = qh_new_qhull(qh, (int)dimension, (int)mesh->nodes, points, False, (char[]){"qhull d Qbb Qc Qz Qt Q12 Q5"},
-                            NULL, quiet) == 0 && take_facets(mesh, qh, dimension + 1, err);
+        made = qh_new_qhull(qh, (int)dimension, (int)mesh->nodes, points, False,
+                            (char[]){"qhull d Qbb Qc Qz Qt Q12 Q5"}, NULL, quiet) == 0 &&
+               take_facets(mesh, qh, dimension + 1, err);
         int unused[2];
         qh_freeqhull(qh, !qh_ALL);
         qh_memfreeshort(qh, &unused[0], &unused[1]);

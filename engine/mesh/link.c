@@ -12,7 +12,7 @@ typedef struct face_key {
 
 typedef struct linking {
     ed_mesh *mesh;
-    uint32_t *ends; /* of each node's faces */
+    uint32_t *ends;  /* of each node's faces */
     uint32_t *filed; /* 8 * cell + face */
     atomic_bool failed;
 } linking;
@@ -20,7 +20,8 @@ typedef struct linking {
 /* A face that has collapsed to an edge or a point gets ED_NO_CELL first. */
 static face_key key_of(const ed_mesh *mesh, uint32_t cell, int face) {
     const ed_shape_rules *rules = &ed_shapes[mesh->shapes[cell]];
-    face_key key = {{ED_NO_CELL, ED_NO_CELL, ED_NO_CELL, ED_NO_CELL}, cell, mesh->first[cell] + (uint32_t)face};
+    face_key key = {
+        {ED_NO_CELL, ED_NO_CELL, ED_NO_CELL, ED_NO_CELL}, cell, mesh->first[cell] + (uint32_t)face};
     for (int k = 0; k < rules->face_size[face]; k++) {
         uint32_t node = mesh->corners[mesh->first[cell] + (uint32_t)rules->face[face][k]];
         for (int i = 0; i < 4 && node != key.nodes[i]; i++) {
@@ -61,7 +62,8 @@ static void match_faces(void *context, size_t begin, size_t end) {
             atomic_store(&all->failed, true);
             break;
         }
-        for (size_t i = 0; i < count; i++) keys[i] = key_of(all->mesh, all->filed[first + i] / 8, (int)(all->filed[first + i] % 8));
+        for (size_t i = 0; i < count; i++)
+            keys[i] = key_of(all->mesh, all->filed[first + i] / 8, (int)(all->filed[first + i] % 8));
         sort_keys(keys, count);
         for (size_t i = 1; i < count; i++) {
             if (memcmp(keys[i - 1].nodes, keys[i].nodes, sizeof keys->nodes) != 0) continue;
@@ -85,7 +87,8 @@ bool ed_mesh_link(ed_mesh *mesh, ed_error *err) {
             for (int face = 0; face < ed_shapes[mesh->shapes[cell]].faces; face++) {
                 uint32_t lowest = key_of(mesh, cell, face).nodes[0];
                 if (lowest != ED_NO_CELL && pass == 0) all.ends[lowest + 1]++;
-                if (lowest != ED_NO_CELL && pass == 1) all.filed[all.ends[lowest]++] = 8 * cell + (uint32_t)face;
+                if (lowest != ED_NO_CELL && pass == 1)
+                    all.filed[all.ends[lowest]++] = 8 * cell + (uint32_t)face;
             }
         for (size_t node = 1; pass == 0 && node < mesh->nodes; node++) all.ends[node] += all.ends[node - 1];
     }

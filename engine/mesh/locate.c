@@ -55,12 +55,14 @@ static box box_of(const ed_mesh *mesh, uint32_t cell) {
 
 static void box_cells(void *context, size_t begin, size_t end) {
     planting *all = context;
-    for (size_t i = begin; i < end; i++) all->cells[i] = (boxed_cell){box_of(all->mesh, (uint32_t)i), (uint32_t)i};
+    for (size_t i = begin; i < end; i++)
+        all->cells[i] = (boxed_cell){box_of(all->mesh, (uint32_t)i), (uint32_t)i};
 }
 
 /* Puts the cells on one side first, and returns how many they are. */
 static size_t partition(const ed_mesh *mesh, boxed_cell *cells, size_t count) {
-    float low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY}, size[3] = {0, 0, 0};
+    float low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY},
+          size[3] = {0, 0, 0};
     for (size_t i = 0; i < count; i++)
         for (int a = 0; a < 3; a++) {
             float twice_center = cells[i].around.low[a] + cells[i].around.high[a];
@@ -94,7 +96,8 @@ static bool grow(planting *all, size_t index, size_t first, size_t count, int de
     if (count <= LEAF_CELLS) {
         for (size_t i = first; i < first + count; i++) enclose(&branch.around, &all->cells[i].around);
     } else {
-        size_t before = depth < DEEPEST_BY_PLACE ? partition(mesh, all->cells + first, count) : 0, pair = all->count;
+        size_t before = depth < DEEPEST_BY_PLACE ? partition(mesh, all->cells + first, count) : 0,
+               pair = all->count;
         if (before == 0 || before == count) before = count / 2;
         if (!ed_reserve(&mesh->branches, &all->capacity, all->count += 2, sizeof branch, err) ||
             !grow(all, pair, first, before, depth + 1, err) ||
@@ -150,8 +153,10 @@ static bool search(const ed_mesh *mesh, query ask, ed_cell *cell) {
     for (size_t count = 1; count > 0;) {
         const ed_branch *branch = &mesh->branches[pending[--count]];
         if (!holds(&branch->around, p)) continue;
-        for (uint32_t child = 0; !branch->count && child < 2; child++) pending[count++] = branch->first + child;
-        for (const uint32_t *leaf = mesh->leaves + branch->first; branch->count && leaf < mesh->leaves + branch->first + branch->count; leaf++) {
+        for (uint32_t child = 0; !branch->count && child < 2; child++)
+            pending[count++] = branch->first + child;
+        for (const uint32_t *leaf = mesh->leaves + branch->first;
+             branch->count && leaf < mesh->leaves + branch->first + branch->count; leaf++) {
             box around = box_of(mesh, *leaf);
             if (*leaf == ask.except || !holds(&around, p) || !ed_cell_load(cell, mesh, *leaf) ||
                 !ed_cell_valid(cell, ask.values, ask.width))
@@ -202,15 +207,17 @@ bool ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, ed_cell *
     }
     for (int far = 0; far < (mesh->flat_axis < 0 && !mesh->dims[0] ? 2 : 1); far++) {
         double beyond[3], p[3];
-        for (int i = 0; i < 3; i++) beyond[i] = on_face[i] - plane[i] * (depth + (far ? 0.1 : 0.002)) / squared;
+        for (int i = 0; i < 3; i++)
+            beyond[i] = on_face[i] - plane[i] * (depth + (far ? 0.1 : 0.002)) / squared;
         ed_cell_position(cell, beyond, p);
-        if (search(mesh, (query){p, NULL, 0, cell->index, true}, next) && (!far || touch(cell, next))) return true;
+        if (search(mesh, (query){p, NULL, 0, cell->index, true}, next) && (!far || touch(cell, next)))
+            return true;
     }
     return false;
 }
 
-ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values, size_t width,
-                        ed_cell *cell) {
+ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values,
+                        size_t width, ed_cell *cell) {
     uint32_t previous = ED_NO_CELL;
     for (int hop = 0, face; hop < MOST_HOPS && ed_cell_load(cell, mesh, from); hop++) {
         if (!ed_cell_valid(cell, values, width)) return ED_MET_MASK;

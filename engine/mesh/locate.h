@@ -10,9 +10,9 @@ bool ed_mesh_find(const ed_mesh *mesh, const double p[3], const float *values, s
 typedef enum ed_arrival { ED_ARRIVED, ED_MET_WALL, ED_MET_MASK } ed_arrival;
 
 /* Goes from cell `from` to the point across faces, and so never through a wall or a masked cell. */
-ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values, size_t width,
-                        ed_cell *cell);
+ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values,
+                        size_t width, ed_cell *cell);
 
-/* Loads into `next` the cell on the other side of a face, near cell->at. Cells need not share the face's nodes,
- * as at hanging nodes and the seams of blocks. False at a wall. */
+/* Loads into `next` the cell on the other side of a face, near cell->at. Cells need not share the face's
+ * nodes, as at hanging nodes and the seams of blocks. False at a wall. */
 bool ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, ed_cell *next);

@@ -6,21 +6,60 @@
 
 /* The faces of a quad and a hexahedron come in the order -r, +r, -s, +s, -t, +t. */
 const ed_shape_rules ed_shapes[] = {
-    {3, 3, {2, 2, 2}, {{2, 0}, {0, 1}, {1, 2}}, {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}},
-     {0, 1, 2, 0, 0, 1, 2, 0}, 0x07, {1. / 3, 1. / 3, 0}, 0.5},
-    {4, 4, {2, 2, 2, 2}, {{3, 0}, {1, 2}, {0, 1}, {2, 3}}, {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}},
-     {0, 1, 3, 2, 0, 1, 3, 2}, 0x0f, {0.5, 0.5, 0}, 1},
-    {4, 4, {3, 3, 3, 3}, {{0, 2, 3}, {0, 1, 3}, {0, 1, 2}, {1, 2, 3}},
-     {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {-1, -1, -1, 1}}, {0, 1, 2, 0, 3, 0, 0, 0}, 0x17, {0.25, 0.25, 0.25}, 1. / 6},
-    {5, 5, {3, 3, 3, 3, 4}, {{0, 3, 4}, {1, 2, 4}, {0, 1, 4}, {2, 3, 4}, {0, 1, 2, 3}},
-     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}}, {0, 1, 3, 2, 4, 4, 4, 4}, 0xff,
-     {0.5, 0.5, 0.25}, 16. / 27},
-    {6, 5, {4, 4, 4, 3, 3}, {{0, 2, 5, 3}, {0, 1, 4, 3}, {1, 2, 5, 4}, {0, 1, 2}, {3, 4, 5}},
-     {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}}, {0, 1, 2, 0, 3, 4, 5, 3}, 0x77,
-     {1. / 3, 1. / 3, 0.5}, 0.5},
-    {8, 6, {4, 4, 4, 4, 4, 4}, {{0, 3, 7, 4}, {1, 2, 6, 5}, {0, 1, 5, 4}, {3, 2, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}},
-     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}}, {0, 1, 3, 2, 4, 5, 7, 6},
-     0xff, {0.5, 0.5, 0.5}, 1},
+    {3,
+     3,
+     {2, 2, 2},
+     {{2, 0}, {0, 1}, {1, 2}},
+     {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}},
+     {0, 1, 2, 0, 0, 1, 2, 0},
+     0x07,
+     {1. / 3, 1. / 3, 0},
+     0.5},
+    {4,
+     4,
+     {2, 2, 2, 2},
+     {{3, 0}, {1, 2}, {0, 1}, {2, 3}},
+     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}},
+     {0, 1, 3, 2, 0, 1, 3, 2},
+     0x0f,
+     {0.5, 0.5, 0},
+     1},
+    {4,
+     4,
+     {3, 3, 3, 3},
+     {{0, 2, 3}, {0, 1, 3}, {0, 1, 2}, {1, 2, 3}},
+     {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {-1, -1, -1, 1}},
+     {0, 1, 2, 0, 3, 0, 0, 0},
+     0x17,
+     {0.25, 0.25, 0.25},
+     1. / 6},
+    {5,
+     5,
+     {3, 3, 3, 3, 4},
+     {{0, 3, 4}, {1, 2, 4}, {0, 1, 4}, {2, 3, 4}, {0, 1, 2, 3}},
+     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}},
+     {0, 1, 3, 2, 4, 4, 4, 4},
+     0xff,
+     {0.5, 0.5, 0.25},
+     16. / 27},
+    {6,
+     5,
+     {4, 4, 4, 3, 3},
+     {{0, 2, 5, 3}, {0, 1, 4, 3}, {1, 2, 5, 4}, {0, 1, 2}, {3, 4, 5}},
+     {{1, 0, 0, 0}, {0, 1, 0, 0}, {-1, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}},
+     {0, 1, 2, 0, 3, 4, 5, 3},
+     0x77,
+     {1. / 3, 1. / 3, 0.5},
+     0.5},
+    {8,
+     6,
+     {4, 4, 4, 4, 4, 4},
+     {{0, 3, 7, 4}, {1, 2, 6, 5}, {0, 1, 5, 4}, {3, 2, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}},
+     {{1, 0, 0, 0}, {-1, 0, 0, 1}, {0, 1, 0, 0}, {0, -1, 0, 1}, {0, 0, 1, 0}, {0, 0, -1, 1}},
+     {0, 1, 3, 2, 4, 5, 7, 6},
+     0xff,
+     {0.5, 0.5, 0.5},
+     1},
 };
 
 static void forget_preparation(ed_mesh *mesh) {
@@ -47,7 +86,8 @@ static bool measure_box(ed_mesh *mesh, ed_error *err) {
     for (size_t i = 0; i < mesh->nodes; i++)
         for (int a = 0; a < 3; a++) {
             double x = mesh->points[i][a];
-            if (!(fabs(x) < 1e100)) return ED_FAIL(err, "node %zu has %c = %g, which is no usable position", i, 'x' + a, x);
+            if (!(fabs(x) < 1e100))
+                return ED_FAIL(err, "node %zu has %c = %g, which is no usable position", i, 'x' + a, x);
             mesh->min[a] = i ? ED_MIN(mesh->min[a], x) : x;
             mesh->max[a] = i ? ED_MAX(mesh->max[a], x) : x;
         }
@@ -63,12 +103,18 @@ static bool find_flat_axis(ed_mesh *mesh, int dimension, ed_error *err) {
         if (sides[a] < sides[thinnest]) thinnest = a;
     }
     double middle = fmin(sides[(thinnest + 1) % 3], sides[(thinnest + 2) % 3]);
-    double rounding = fmax((dimension ? 1e-4 : 1e-6) * middle, fmin(3e-7 * fabs(mesh->max[thinnest]), 0.01 * middle));
-    if (!(middle > 1e-100)) return ED_FAIL(err, "its nodes lie along one line, and a field needs an area or a volume");
-    if (dimension == 3 && !(sides[thinnest] > 1e-100)) return ED_FAIL(err, "its cells are solids, but have no extent along %c", 'x' + thinnest);
+    double rounding =
+        fmax((dimension ? 1e-4 : 1e-6) * middle, fmin(3e-7 * fabs(mesh->max[thinnest]), 0.01 * middle));
+    if (!(middle > 1e-100))
+        return ED_FAIL(err, "its nodes lie along one line, and a field needs an area or a volume");
+    if (dimension == 3 && !(sides[thinnest] > 1e-100))
+        return ED_FAIL(err, "its cells are solids, but have no extent along %c", 'x' + thinnest);
     if (dimension == 2 && sides[thinnest] > rounding)
-        return ED_FAIL(err, "it is a curved or tilted surface (%.3g thick along %c), and a 2D field must lie in a plane of "
-                       "constant x, y or z", sides[thinnest], 'x' + thinnest);
+        return ED_FAIL(
+            err,
+            "it is a curved or tilted surface (%.3g thick along %c), and a 2D field must lie in a plane of "
+            "constant x, y or z",
+            sides[thinnest], 'x' + thinnest);
     mesh->flat_axis = dimension != 3 && sides[thinnest] <= rounding ? thinnest : -1;
     if (mesh->flat_axis < 0) return true;
     mesh->min[thinnest] = mesh->max[thinnest] = mesh->points[0][thinnest];
@@ -81,7 +127,9 @@ static int find_slab_axis(const ed_mesh *mesh) {
     for (int a = 0; mesh->flat_axis < 0 && a < 3; a++) {
         double side = mesh->max[a] - mesh->min[a];
         size_t i = 0;
-        while (i < mesh->nodes && fabs(fabs(mesh->points[i][a] - mesh->min[a] - side / 2) / side - 0.5) < 1e-3) i++;
+        while (i < mesh->nodes &&
+               fabs(fabs(mesh->points[i][a] - mesh->min[a] - side / 2) / side - 0.5) < 1e-3)
+            i++;
         if (i == mesh->nodes && found >= 0) return -1;
         if (i == mesh->nodes) found = a;
     }
@@ -151,14 +199,16 @@ void ed_mesh_complete(const ed_mesh *mesh, float *values, size_t width) {
 ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]) {
     if (!mesh->dims[0]) {
         ed_shape shape = (ed_shape)mesh->shapes[cell];
-        for (int k = 0; k < ed_shapes[shape].corners; k++) corners[k] = mesh->corners[mesh->first[cell] + (uint32_t)k];
+        for (int k = 0; k < ed_shapes[shape].corners; k++)
+            corners[k] = mesh->corners[mesh->first[cell] + (uint32_t)k];
         return shape;
     }
     uint32_t along = (uint32_t)mesh->spans[0], across = (uint32_t)mesh->spans[1], row = cell / along;
     const size_t *stride = mesh->strides;
     size_t base = cell % along * stride[0] + row % across * stride[1] + row / across * stride[2];
     for (size_t k = 0; k < 8; k++)
-        corners[ed_shapes[ED_HEXAHEDRON].cube[k]] = (uint32_t)(base + (k & 1) * stride[0] + (k >> 1 & 1) * stride[1] + (k >> 2) * stride[2]);
+        corners[ed_shapes[ED_HEXAHEDRON].cube[k]] =
+            (uint32_t)(base + (k & 1) * stride[0] + (k >> 1 & 1) * stride[1] + (k >> 2) * stride[2]);
     return stride[2] ? ED_HEXAHEDRON : ED_QUAD;
 }
 

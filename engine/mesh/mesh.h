@@ -1,5 +1,5 @@
-/* mesh.h: curvilinear and unstructured meshes, as cells of six shapes. Positions are doubles in the file's own
- * coordinates. Once prepared, a mesh never changes, and any thread may use it. */
+/* mesh.h: curvilinear and unstructured meshes, as cells of six shapes. Positions are doubles in the file's
+ * own coordinates. Once prepared, a mesh never changes, and any thread may use it. */
 #pragma once
 #include "mesh/cell_list.h"
 
@@ -26,7 +26,7 @@ typedef struct ed_mesh_spec {
     size_t nodes;
     size_t dims[3];            /* of a curvilinear grid, or zeros */
     const ed_cell_list *cells; /* of an unstructured one; with neither, the points are triangulated */
-    double widest;             /* a curvilinear cell that spans more than this along x is left out; 0 = none is */
+    double widest; /* a curvilinear cell that spans more than this along x is left out; 0 = none is */
 } ed_mesh_spec;
 
 typedef struct ed_mesh {
@@ -49,7 +49,8 @@ typedef struct ed_mesh {
     uint32_t *neighbors;       /* across each face; laid out as `corners` is */
     uint32_t *parents;         /* for each added node, a count and then the nodes that it is the mean of */
     size_t parent_count;
-    uint32_t *polygon_of; /* for each cell that was cut from a polygon, where `parents` has that, from 1; or NULL */
+    uint32_t *
+        polygon_of; /* for each cell that was cut from a polygon, where `parents` has that, from 1; or NULL */
     struct ed_branch *branches;
     uint32_t *leaves;
     atomic_bool prepared;

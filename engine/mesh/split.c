@@ -1,6 +1,7 @@
 /* split.c: from the cells of files to the six shapes. A polygon or polyhedron is cut around a new node at its
- * centre, which keeps a linear field exact; a polygon's parts only serve to find it. A polyhedron's quads stay whole, as bases of pyramids, so that it
- * fits the hexahedra beside it even where their faces are warped. */
+ * centre, which keeps a linear field exact; a polygon's parts only serve to find it. A polyhedron's quads
+ * stay whole, as bases of pyramids, so that it fits the hexahedra beside it even where their faces are
+ * warped. */
 #include "base/random.h"
 #include "mesh/mesh.h"
 
@@ -16,7 +17,8 @@ typedef struct face_center {
 typedef struct splitter {
     ed_mesh *mesh;
     ed_error *err;
-    size_t shape_capacity, first_capacity, corner_capacity, corner_count, point_capacity, parent_capacity, polygon_capacity;
+    size_t shape_capacity, first_capacity, corner_capacity, corner_count, point_capacity, parent_capacity,
+        polygon_capacity;
     uint32_t polygon; /* the one being cut, as in mesh->polygon_of */
     bool has_polygons;
     face_center *centers; /* an open hash table */
@@ -29,12 +31,15 @@ typedef struct splitter {
 static bool emit(splitter *s, ed_shape shape, const uint32_t *nodes, const uint8_t *order) {
     ed_mesh *mesh = s->mesh;
     size_t count = (size_t)ed_shapes[shape].corners;
-    if (mesh->cells == ED_MAX_CELLS) return ED_FAIL(s->err, "its cells split into over %d, which is the limit", ED_MAX_CELLS);
+    if (mesh->cells == ED_MAX_CELLS)
+        return ED_FAIL(s->err, "its cells split into over %d, which is the limit", ED_MAX_CELLS);
     if (!ed_reserve(&mesh->shapes, &s->shape_capacity, mesh->cells + 1, 1, s->err) ||
         !ed_reserve(&mesh->first, &s->first_capacity, mesh->cells + 2, sizeof(uint32_t), s->err) ||
         !ed_reserve(&mesh->corners, &s->corner_capacity, s->corner_count + count, sizeof(uint32_t), s->err))
         return false;
-    if (s->has_polygons && !ed_reserve(&mesh->polygon_of, &s->polygon_capacity, mesh->cells + 1, sizeof(uint32_t), s->err)) return false;
+    if (s->has_polygons &&
+        !ed_reserve(&mesh->polygon_of, &s->polygon_capacity, mesh->cells + 1, sizeof(uint32_t), s->err))
+        return false;
     if (s->has_polygons) mesh->polygon_of[mesh->cells] = s->polygon;
     mesh->shapes[mesh->cells] = (uint8_t)shape;
     mesh->first[mesh->cells++] = (uint32_t)s->corner_count;
@@ -46,7 +51,8 @@ static bool emit(splitter *s, ed_shape shape, const uint32_t *nodes, const uint8
 static bool add_center(splitter *s, const uint32_t *nodes, size_t count, uint32_t *center) {
     ed_mesh *mesh = s->mesh;
     if (!ed_reserve(&mesh->points, &s->point_capacity, mesh->nodes + 1, sizeof *mesh->points, s->err) ||
-        !ed_reserve(&mesh->parents, &s->parent_capacity, mesh->parent_count + count + 1, sizeof(uint32_t), s->err))
+        !ed_reserve(&mesh->parents, &s->parent_capacity, mesh->parent_count + count + 1, sizeof(uint32_t),
+                    s->err))
         return false;
     mesh->parents[mesh->parent_count++] = (uint32_t)count;
     for (size_t i = 0; i < count; i++) mesh->parents[mesh->parent_count++] = nodes[i];
@@ -66,11 +72,13 @@ static double area(const ed_mesh *mesh, uint32_t a, uint32_t b, uint32_t c) {
     return (q[x] - p[x]) * (r[y] - p[y]) - (q[y] - p[y]) * (r[x] - p[x]);
 }
 
-static bool is_ear(const ed_mesh *mesh, const uint32_t ear[3], const uint32_t *ring, size_t count, double sense) {
+static bool is_ear(const ed_mesh *mesh, const uint32_t ear[3], const uint32_t *ring, size_t count,
+                   double sense) {
     bool empty = sense * area(mesh, ear[0], ear[1], ear[2]) > 0;
     for (const uint32_t *node = ring; empty && node < ring + count; node++) {
         bool inside = *node != ear[0] && *node != ear[1] && *node != ear[2];
-        for (int k = 0; inside && k < 3; k++) inside = sense * area(mesh, ear[k], ear[(k + 1) % 3], *node) >= 0;
+        for (int k = 0; inside && k < 3; k++)
+            inside = sense * area(mesh, ear[k], ear[(k + 1) % 3], *node) >= 0;
         empty = !inside;
     }
     return empty;
@@ -78,7 +86,8 @@ static bool is_ear(const ed_mesh *mesh, const uint32_t ear[3], const uint32_t *r
 
 static bool clip_ears(splitter *s, const uint32_t *nodes, size_t count, double sense) {
     enum { MOST = 2000 }; /* the method is cubic at worst */
-    if (count > MOST) return ED_FAIL(s->err, "a concave polygon has %zu corners, past the limit of %d", count, MOST);
+    if (count > MOST)
+        return ED_FAIL(s->err, "a concave polygon has %zu corners, past the limit of %d", count, MOST);
     uint32_t ring[MOST];
     memcpy(ring, nodes, count * sizeof *ring);
     for (size_t tip = 0, tried = 0; count > 2 && tried < count; tip++, tried++) {
@@ -101,7 +110,8 @@ static bool split_polygon(splitter *s, const uint32_t *nodes, size_t count) {
     uint32_t center;
     s->polygon = (uint32_t)s->mesh->parent_count + 1;
     if (!add_center(s, nodes, count, &center)) return false;
-    for (size_t i = 0; i < count; i++) star &= sense * area(s->mesh, center, nodes[i], nodes[(i + 1) % count]) >= 0;
+    for (size_t i = 0; i < count; i++)
+        star &= sense * area(s->mesh, center, nodes[i], nodes[(i + 1) % count]) >= 0;
     if (!star) return clip_ears(s, nodes, count, sense);
     for (size_t i = 0; i < count; i++)
         if (!emit(s, ED_TRIANGLE, (uint32_t[]){center, nodes[i], nodes[(i + 1) % count]}, NULL)) return false;
@@ -157,7 +167,8 @@ static bool split_prism(splitter *s, const uint32_t *nodes, size_t sides) {
     bool split = add_center(s, nodes, 2 * sides, &center) && split_face(s, nodes, sides, center) &&
                  split_face(s, nodes + sides, sides, center);
     for (size_t i = 0, next = 1; split && i < sides; i++, next = (i + 1) % sides)
-        split = split_face(s, (uint32_t[]){nodes[i], nodes[next], nodes[sides + next], nodes[sides + i]}, 4, center);
+        split = split_face(s, (uint32_t[]){nodes[i], nodes[next], nodes[sides + next], nodes[sides + i]}, 4,
+                           center);
     return split;
 }
 
@@ -172,11 +183,28 @@ static bool split_quadratic(splitter *s, const ed_cell_entry *cell, const uint32
         {23, 8, 5, {{T, 0, 4, 7}, {T, 4, 1, 5}, {T, 5, 2, 6}, {T, 6, 3, 7}, {Q, 4, 5, 6, 7}}},
         {28, 9, 4, {{Q, 0, 4, 8, 7}, {Q, 4, 1, 5, 8}, {Q, 8, 5, 2, 6}, {Q, 7, 8, 6, 3}}},
         {70, 9, 4, {{Q, 0, 4, 8, 7}, {Q, 4, 1, 5, 8}, {Q, 8, 5, 2, 6}, {Q, 7, 8, 6, 3}}},
-        {24, 10, 8, {{P, 0, 4, 6, 7}, {P, 4, 1, 5, 8}, {P, 6, 5, 2, 9}, {P, 7, 8, 9, 3}, {P, 6, 8, 4, 5}, {P, 6, 8, 5, 9},
-                     {P, 6, 8, 9, 7}, {P, 6, 8, 7, 4}}},
-        {29, 27, 8, {{H, 0, 8, 24, 11, 16, 22, 26, 20}, {H, 8, 1, 9, 24, 22, 17, 21, 26}, {H, 11, 24, 10, 3, 20, 26, 23, 19},
-                     {H, 24, 9, 2, 10, 26, 21, 18, 23}, {H, 16, 22, 26, 20, 4, 12, 25, 15}, {H, 22, 17, 21, 26, 12, 5, 13, 25},
-                     {H, 20, 26, 23, 19, 15, 25, 14, 7}, {H, 26, 21, 18, 23, 25, 13, 6, 14}}},
+        {24,
+         10,
+         8,
+         {{P, 0, 4, 6, 7},
+          {P, 4, 1, 5, 8},
+          {P, 6, 5, 2, 9},
+          {P, 7, 8, 9, 3},
+          {P, 6, 8, 4, 5},
+          {P, 6, 8, 5, 9},
+          {P, 6, 8, 9, 7},
+          {P, 6, 8, 7, 4}}},
+        {29,
+         27,
+         8,
+         {{H, 0, 8, 24, 11, 16, 22, 26, 20},
+          {H, 8, 1, 9, 24, 22, 17, 21, 26},
+          {H, 11, 24, 10, 3, 20, 26, 23, 19},
+          {H, 24, 9, 2, 10, 26, 21, 18, 23},
+          {H, 16, 22, 26, 20, 4, 12, 25, 15},
+          {H, 22, 17, 21, 26, 12, 5, 13, 25},
+          {H, 20, 26, 23, 19, 15, 25, 14, 7},
+          {H, 26, 21, 18, 23, 25, 13, 6, 14}}},
     };
     for (size_t t = 0; t < ED_COUNT(tables); t++) {
         if (tables[t].type != cell->type || tables[t].size != cell->size) continue;
@@ -206,7 +234,8 @@ static bool split_cell(splitter *s, const ed_cell_entry *cell, const uint32_t *n
     case ED_VTK_HEXAHEDRON: return emit(s, ED_HEXAHEDRON, nodes, NULL);
     case ED_VTK_VOXEL: return emit(s, ED_HEXAHEDRON, nodes, around);
     case ED_VTK_POLYHEDRON: return split_polyhedron(s, nodes, cell->size);
-    case ED_VTK_POLYGON: return split_polygon(s, nodes, cell->type == kind.linear ? cell->size : ED_MAX(cell->size / 2, 3));
+    case ED_VTK_POLYGON:
+        return split_polygon(s, nodes, cell->type == kind.linear ? cell->size : ED_MAX(cell->size / 2, 3));
     case ED_VTK_STRIP:
         for (size_t i = 0; i + 2 < cell->size; i++)
             if (!emit(s, ED_TRIANGLE, nodes + i, NULL)) return false;
@@ -220,7 +249,8 @@ bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, ed_error *err) {
     /* A face with a centre takes six numbers or more. */
     for (const ed_cell_entry *cell = list->cells; cell < list->cells + list->count; cell++) {
         if (cell->type > ED_VTK_PYRAMID) s.center_slots += cell->size / 3;
-        s.has_polygons |= list->dimension == 2 && cell->size > 3 && (cell->type == ED_VTK_POLYGON || cell->type == 36);
+        s.has_polygons |=
+            list->dimension == 2 && cell->size > 3 && (cell->type == ED_VTK_POLYGON || cell->type == 36);
     }
     bool split = (s.centers = ed_alloc(s.center_slots, sizeof *s.centers, err)) != NULL;
     for (size_t i = 0; split && i < list->count; i++) {

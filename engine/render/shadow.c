@@ -13,7 +13,8 @@ static void find_box(const ed_shot *shot, const double stretch[3], double center
     double min[3] = {INFINITY, INFINITY, INFINITY}, max[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (size_t i = 0; i < shot->layer_count; i++)
         for (int a = 0; shot->layers[i]->count && a < 3; a++) {
-            double low = shot->layers[i]->space.min[a] * stretch[a], high = shot->layers[i]->space.max[a] * stretch[a];
+            double low = shot->layers[i]->space.min[a] * stretch[a],
+                   high = shot->layers[i]->space.max[a] * stretch[a];
             min[a] = fmin(min[a], fmin(low, high) - shot->layers[i]->look.radius);
             max[a] = fmax(max[a], fmax(low, high) + shot->layers[i]->look.radius);
         }
@@ -60,7 +61,8 @@ bool ed_shadow_map_make(ed_shadow_map *map, const ed_pass *pass, const double *w
     relate_views(map, view);
     map->has_walls = walls != NULL;
     for (size_t i = 0; walls && i < 6; i++)
-        map->walls[i / 2][i % 2] = (float)((walls[i] * view->stretch[i / 2] - view->eye[i / 2]) / view->distance);
+        map->walls[i / 2][i % 2] =
+            (float)((walls[i] * view->stretch[i / 2] - view->eye[i / 2]) / view->distance);
     ed_surface surface = {.area = {0, 0, SIDE, SIDE}, .stride = SIDE};
     surface.depth = map->depth = ed_alloc((size_t)SIDE * SIDE, sizeof *map->depth, err);
     return map->depth && ed_raster(&(ed_pass){&map->light, &shot, 0.7f, {0, 0}}, &surface, err);

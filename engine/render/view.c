@@ -109,7 +109,8 @@ bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err) {
 void ed_view_to_world(const ed_view *view, const float p[3], double world[3]) {
     for (int a = 0; a < 3; a++)
         world[a] = (view->eye[a] + view->distance * (p[0] * view->axes[0][a] + p[1] * view->axes[1][a] +
-                                                    p[2] * view->axes[2][a])) / view->stretch[a];
+                                                     p[2] * view->axes[2][a])) /
+                   view->stretch[a];
 }
 
 /* Moller and Trumbore, "Fast, Minimum Storage Ray-Triangle Intersection". */

@@ -6,8 +6,9 @@
 typedef struct ed_camera {
     double position[3], target[3], up[3];
     double fov_degrees; /* vertical */
-    double stretch[3]; /* multiplies each coordinate before anything is seen; 0 = 1. `up` and radii are not. */
-    bool parallel;      /* shows what perspective would at the target's distance */
+    double
+        stretch[3]; /* multiplies each coordinate before anything is seen; 0 = 1. `up` and radii are not. */
+    bool parallel;  /* shows what perspective would at the target's distance */
 } ed_camera;
 
 /* What is looked at, and how. Rendering, vector output and picking all start from it. */
@@ -39,7 +40,8 @@ typedef struct ed_view {
 
 /* Takes a layer's local coordinates to view space. */
 typedef struct ed_transform {
-    float rotation[3][3], scale, offset[3]; /* where the axes are stretched unlike, the rotation shrinks some */
+    float rotation[3][3], scale,
+        offset[3]; /* where the axes are stretched unlike, the rotation shrinks some */
 } ed_transform;
 
 bool ed_view_init(ed_view *view, const ed_shot *shot, ed_error *err);

@@ -64,7 +64,9 @@ static size_t find_crossings(const ed_lines *lines, int axis, float level, doubl
     for (const ed_line *line = lines->line; line < lines->line + lines->count; line++)
         for (size_t i = 1; i < line->count; i++) {
             const float *from = line->points[i - 1].position, *to = line->points[i].position;
-            if ((from[axis] > level) == (to[axis] > level) || ed_lines_jump(lines, &line->points[i - 1], &line->points[i])) continue;
+            if ((from[axis] > level) == (to[axis] > level) ||
+                ed_lines_jump(lines, &line->points[i - 1], &line->points[i]))
+                continue;
             float t = (level - from[axis]) / (to[axis] - from[axis]);
             for (int a = 0; out && a < 3; a++)
                 out[4 * count + (size_t)a] = ed_space_world(&lines->space, a, ed_lerpf(from[a], to[a], t));

@@ -22,7 +22,7 @@ typedef struct placement {
     float spacing, reach; /* local units; distances beyond `reach` are not recorded */
     int sites[3];
     float start[3], extent[3], pitch[3]; /* of the raster */
-    float *squared; /* distance at each site */
+    float *squared;                      /* distance at each site */
     gap *heap;
     size_t heap_size;
     ed_draft draft;
@@ -83,12 +83,6 @@ static void stamp_segment(placement *all, const ed_point *a, const ed_point *b, 
     *owed -= length;
 }
 
-static bool has_left(const placement *all, const float p[3]) {
-    for (int a = 0; a < 3; a++)
-        if (all->extent[a] > 0 && (p[a] < all->start[a] || p[a] > all->start[a] + all->extent[a])) return true;
-    return false;
-}
-
 /* Traces one direction. The line marks the raster as it goes, so that a spiral keeps clear of itself, but it
  * does so some way behind its tip, and leaves the stretch around the seed for later. */
 static bool trace_end(placement *all, int end, float min_squared, ed_stop *stop, ed_error *err) {
@@ -105,7 +99,6 @@ static bool trace_end(placement *all, int end, float min_squared, ed_stop *stop,
             break;
         }
         if (!ed_draft_add(draft, &walker, false, err)) return false;
-        if (!*stop && has_left(all, walker.at.state)) *stop = ED_STOP_BOUNDARY;
         const ed_point *points = draft->points, *tip = points + draft->count - 1;
         unmarked += distance(all, tip - 1, tip);
         for (; points + marked < tip && unmarked - distance(all, points + marked, points + marked + 1) > lag;
@@ -172,9 +165,11 @@ static bool has_flow(const placement *all, size_t site) {
 
 static bool lay_out_raster(placement *all, const double *within, ed_error *err) {
     for (int a = 0; a < 3; a++) {
-        float whole = all->field->grid.axis[a].extent, end = within ? ed_space_local(&all->field->space, a, within[2 * a + 1]) : whole;
-        all->start[a] = within ? ED_CLAMP(ed_space_local(&all->field->space, a, within[2 * a]), 0, whole) : 0;
-        all->extent[a] = ED_CLAMP(end, all->start[a], whole) - all->start[a];
+        bool flat = within && within[2 * a] == within[2 * a + 1];
+        all->start[a] =
+            flat ? ED_CLAMP(ed_space_local(&all->field->space, a, within[2 * a]), 0, all->walk.fence[a][1])
+                 : all->walk.fence[a][0];
+        all->extent[a] = flat ? 0 : all->walk.fence[a][1] - all->start[a];
     }
     double total = 1, per_spacing = all->extent[0] * all->extent[1] * all->extent[2] == 0 ? 6 : 3;
     for (int a = 0; a < 3; a++) {
@@ -233,7 +228,8 @@ ed_lines *ed_trace_evenly(const ed_field *field, ed_even_opts even, ed_trace_opt
     all.lines = lines;
     all.scratch.field = field;
     all.walk.flow.scratch = &all.scratch;
-    bool placed = lines && lay_out_raster(&all, even.within, err) && place_lines(&all, lines, even.count, opts.job, err);
+    bool placed = lines && lay_out_raster(&all, opts.within, err) &&
+                  place_lines(&all, lines, even.count, opts.job, err);
     free(all.squared);
     free(all.heap);
     free(all.draft.points);

@@ -71,13 +71,15 @@ void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, 
 
 static double difference(const ed_lines *lines, const ed_point *from, const ed_point *to, double d[3]) {
     for (int a = 0; a < 3; a++) d[a] = (double)to->position[a] - from->position[a];
-    if (ed_lines_jump(lines, from, to)) d[0] -= copysign(ed_space_local(&lines->space, 0, lines->space.max[0]), d[0]);
+    if (ed_lines_jump(lines, from, to))
+        d[0] -= copysign(ed_space_local(&lines->space, 0, lines->space.max[0]), d[0]);
     return sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
 }
 
 double ed_line_length(const ed_lines *lines, const ed_line *line) {
     double length = 0, d[3];
-    for (size_t i = 1; i < line->count; i++) length += difference(lines, &line->points[i - 1], &line->points[i], d);
+    for (size_t i = 1; i < line->count; i++)
+        length += difference(lines, &line->points[i - 1], &line->points[i], d);
     return length * lines->space.unit;
 }
 

@@ -57,7 +57,8 @@ ed_array *ed_lines_crossings(const ed_lines *lines, int axis, double level, ed_e
 
 /* Whether a line leaves the map at `from` and comes back on its other side at `to`. No segment joins them. */
 static inline bool ed_lines_jump(const ed_lines *lines, const ed_point *from, const ed_point *to) {
-    return lines->wraps && fabsf(to->position[0] - from->position[0]) > 0.75f * ed_space_local(&lines->space, 0, lines->space.max[0]);
+    return lines->wraps && fabsf(to->position[0] - from->position[0]) >
+                               0.75f * ed_space_local(&lines->space, 0, lines->space.max[0]);
 }
 
 /* Of the forward end, or of the backward end if only that was traced. */

@@ -26,18 +26,22 @@ static ed_stop probe_mesh(const ed_flow *flow, ed_spot *spot, float v[3], float 
         p[a] = space->min[a] + ((double)spot->state[a] - spot->carry[a]) * scale[a];
     }
     if (spot->cell[0] == 0) {
-        own->cell.loaded = false; /* or the cell found on a shared face would depend on the thread's last line */
+        own->cell.loaded =
+            false; /* or the cell found on a shared face would depend on the thread's last line */
         if (!ed_mesh_find(own->field->mesh, p, mask, 3, &own->cell)) return ED_STOP_BOUNDARY;
     } else {
-        ed_arrival arrival = ed_mesh_walk(own->field->mesh, (uint32_t)spot->cell[0] - 1, p, mask, 3, &own->cell);
+        ed_arrival arrival =
+            ed_mesh_walk(own->field->mesh, (uint32_t)spot->cell[0] - 1, p, mask, 3, &own->cell);
         if (arrival != ED_ARRIVED) return arrival == ED_MET_WALL ? ED_STOP_BOUNDARY : ED_STOP_MASKED;
     }
     spot->cell[0] = (int)own->cell.index + 1;
     ed_cell_interpolate(&own->cell, flow->velocity, 3, now);
     if (flow->later) ed_cell_interpolate(&own->cell, flow->later, 3, later);
     for (int a = 0; a < 3; a++) {
-        v[a] = flow->later ? ed_lerpf((float)now[a], (float)later[a], ed_flow_blend(flow, spot)) : (float)now[a];
-        for (int i = 0; i < 3; i++) to_cells[i][a] = a == own->cell.flat_axis ? 0 : (float)(own->cell.inverse[i][a] * scale[a]);
+        v[a] =
+            flow->later ? ed_lerpf((float)now[a], (float)later[a], ed_flow_blend(flow, spot)) : (float)now[a];
+        for (int i = 0; i < 3; i++)
+            to_cells[i][a] = a == own->cell.flat_axis ? 0 : (float)(own->cell.inverse[i][a] * scale[a]);
     }
     return ED_STOP_NONE;
 }
@@ -66,7 +70,10 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
     *velocity = check(opts, count, err) ? ed_field_volume(field, ED_VELOCITY, opts->time, err) : NULL;
     ed_lines *lines = *velocity ? ed_lines_new(count, &field->space, err) : NULL;
     if (!lines) return NULL;
-    ed_flow flow = {.grid = field->grid, .velocity = (*velocity)->values, .masked = (*velocity)->valid_nodes < field->given_nodes, .probe = field->mesh ? probe_mesh : NULL};
+    ed_flow flow = {.grid = field->grid,
+                    .velocity = (*velocity)->values,
+                    .masked = (*velocity)->valid_nodes < field->given_nodes,
+                    .probe = field->mesh ? probe_mesh : NULL};
     double across = field->space.unit / set_metric(field, &flow); /* the box, in velocity times time */
     /* Powers of two scale without rounding. Pathlines may start from rest, so the series' length has a say.
      */
@@ -96,6 +103,14 @@ ed_lines *ed_plan(const ed_field *field, const ed_trace_opts *opts, size_t count
         .max_steps = opts->max_steps ? opts->max_steps : 2000,
         .close_loops = !opts->open_loops && !opts->pathlines,
     };
+    for (size_t a = 0; a < 3; a++) {
+        const double *ends =
+            opts->within && opts->within[2 * a] != opts->within[2 * a + 1] ? opts->within + 2 * a : NULL;
+        float whole = field->grid.axis[a].extent, *fence = walk->fence[a];
+        fence[0] = ends ? ED_CLAMP(ed_space_local(&field->space, (int)a, ends[0]), 0, whole) : 0;
+        fence[1] = ends ? ED_CLAMP(ed_space_local(&field->space, (int)a, ends[1]), fence[0], whole) : whole;
+        if (a == 0) walk->flow.wraps &= fence[0] == 0 && fence[1] == whole;
+    }
     return lines;
 }
 
@@ -110,6 +125,8 @@ bool ed_draft_begin(ed_draft *draft, const ed_field *field, const ed_walk *walk,
         seed[a] = ED_CLAMP(seed[a], field->space.min[a], field->space.max[a]);
         local[a] = (seed[a] - field->space.min[a]) * field->space.stretch[a] / field->space.unit;
     }
+    for (int a = 0; a < 3; a++)
+        if ((float)local[a] < walk->fence[a][0] || (float)local[a] > walk->fence[a][1]) return true;
     *stop = ed_walker_start(walk, local, end == ED_FORWARD_END ? 1 : -1, walker);
     return *stop == ED_STOP_OUTSIDE || draft->count > 0 || ed_draft_add(draft, walker, false, err);
 }

@@ -310,7 +310,7 @@ ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts o
     all.lines = ed_plan(field, &opts, seeds->rows, &all.walk, &velocity, err);
     for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++)
         all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
-    all.simd = !opts.scalar && ed_cpu_has_avx2() && !field->mesh && !all.walk.flow.warped;
+    all.simd = !opts.scalar && ed_cpu_has_avx2() && !field->mesh && !opts.within && !all.walk.flow.warped;
     all.order = all.lines ? order_by_place(all.lines, err) : NULL;
     bool traced = all.order && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
     free(all.order);

@@ -10,7 +10,7 @@ typedef struct writer {
     const ed_lines *lines;
     const ed_named_array *extra;
     size_t extra_count, drawn, points; /* a line is drawn in a piece for each time that it crosses the map */
-    uint64_t offset; /* in the appended data */
+    uint64_t offset;                   /* in the appended data */
 } writer;
 
 static bool is_drawn(const ed_line *line) { return line->count > 1; }
@@ -88,7 +88,8 @@ static bool write_data(const writer *w, ed_error *err) {
             if (!is_drawn(line)) continue;
             for (size_t i = 0; i < line->count; i++)
                 if (ends_piece(w->lines, line, i))
-                    write_integer(w, (uint64_t[]){(uint64_t)(line - first + 1), ed_line_stop(line), through + i + 1}[column]);
+                    write_integer(w, (uint64_t[]){(uint64_t)(line - first + 1), ed_line_stop(line),
+                                                  through + i + 1}[column]);
             through += line->count;
         }
     }

@@ -44,7 +44,9 @@ local function way(camera, from, to) return vec.times(vec.sub(to, from), camera.
 ---@param direction eddyline.Vec As it is seen.
 ---@param times? number
 ---@return eddyline.Vec point
-function camera_module.go(camera, from, direction, times) return vec.add(from, vec.over(direction, camera.stretch or AS_THEY_ARE), times) end
+function camera_module.go(camera, from, direction, times)
+  return vec.add(from, vec.over(direction, camera.stretch or AS_THEY_ARE), times)
+end
 local go = camera_module.go
 
 ---@param camera eddyline.Camera
@@ -201,7 +203,8 @@ end
 function camera_module.frame(bounds, toward, up, parallel, room, height, stretch)
   local center, diagonal = vec.center(bounds), vec.length(vec.times(vec.sides(bounds), stretch or AS_THEY_ARE))
   local camera = {
-    position = go({ stretch = stretch }, center, vec.unit(toward), 3 * diagonal), stretch = stretch, target = center, up = up, fov_degrees = 26,
+    position = go({ stretch = stretch }, center, vec.unit(toward), 3 * diagonal), stretch = stretch, target = center,
+    up = up, fov_degrees = 26,
     parallel = parallel or nil,
   }
   for _ = 1, parallel and 1 or 8 do

@@ -121,7 +121,8 @@ for axis, name in ipairs { "x", "y", "z" } do
     if math.abs(vec.unit(camera.up)[axis]) > 0.999 then
       toward = vec.add(toward, vec.axis(axis == 2 and 3 or 2), -0.002)
     end
-    return value.merge(camera, { position = camera_module.go(camera, camera.target, vec.unit(toward), input.view.distance) })
+    return value.merge(camera,
+      { position = camera_module.go(camera, camera.target, vec.unit(toward), input.view.distance) })
   end)
   keymap.add { [name] = "camera:along-" .. name }
 end

@@ -47,7 +47,7 @@ local Field = native.Field
 
 local field_module = {}
 
----@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table? }>
+---@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table?, inputs: string[] }>
 local known = setmetatable({}, { __mode = "k" })
 
 ---Takes in a field fresh from the engine.
@@ -56,18 +56,21 @@ local known = setmetatable({}, { __mode = "k" })
 ---@param source? table What opens it again: `files`, and the reader's options.
 ---@return eddyline.Field
 function field_module.adopt(field, name, source)
-  local info = native.describe(field)
+  local info, inputs = native.describe(field)
+  if source then table.move(source.files, 1, #source.files, #inputs + 1, inputs) end
   info.name = name
   info.dimensions = info.flat_axis and 2 or 3
   local units, listed = info.units, info.units.scalars
-  info.axes = value.map(units.names, function(called, axis) return called ~= "" and called or ("xyz"):sub(axis, axis) end)
+  info.axes = value.map(units.names, function(called, axis)
+    return called ~= "" and called or ("xyz"):sub(axis, axis)
+  end)
   units.names, units.scalars = nil, json.object {}
   for i, unit in ipairs(listed) do units.scalars[info.scalars[i]] = unit ~= "" and unit or nil end
   if #info.vector == 1 then info.vector = info.vector[1] end
   if info.max_speed > 1e30 then
     table.insert(info.notices, ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed))
   end
-  known[field] = { info = info, source = source }
+  known[field] = { info = info, source = source, inputs = inputs }
   for _, text in ipairs(info.notices) do notice.post(name .. ": " .. text) end
   return field
 end
@@ -87,13 +90,19 @@ local info_of = field_module.info
 ---@return table? source Nil for a field made in Lua.
 function field_module.source(field) return known[field].source end
 
+---Every file that a field is read from, pieces and steps too. The list is the field's own.
+---@param field eddyline.Field
+---@return string[]
+function field_module.inputs(field) return known[field].inputs end
+
 ---@return eddyline.FieldInfo
 function Field:info() return value.copy(info_of(self)) end
 
 ---@return string
 function Field:__tostring()
   local info = info_of(self)
-  return ("eddyline.Field: %s, %s"):format(info.name, info.dims and table.concat(info.dims, " x ") or info.nodes .. " nodes")
+  return ("eddyline.Field: %s, %s"):format(info.name, info.dims and table.concat(info.dims, " x ")
+    or info.nodes .. " nodes")
 end
 
 ---A position as three numbers. In 2D, two numbers are the coordinates within the plane.
@@ -196,6 +205,14 @@ function Field:random_points(opts)
   return native.scatter(self, 0, opts.time or info_of(self).times[1], opts.count, opts.seed, opts.min_speed, opts)
 end
 
+---The positions of the nodes: x fastest on a grid, and in the file's order on a mesh.
+---@param most? integer Gives no more than this many, spread over them.
+---@return eddyline.Array
+function Field:nodes(most)
+  return native.nodes(self, most == nil and info_of(self).nodes
+    or options.check_one({ type = "integer", min = 0, max = 1 << 30 }, most, "nodes: the count"))
+end
+
 ---The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow; of a 3D mesh, its walls too.
 ---@param opts? { time?: number, capped?: boolean } `capped` closes it along the walls of the box.
 ---@return eddyline.Array
@@ -217,7 +234,7 @@ end
 ---@field seeds? number[][]|eddyline.Array
 ---@field count? integer Instead of seeds: this many at random, in valid cells (500 if neither is given).
 ---@field spacing? number Instead of seeds: lines about this far apart, in world units; `count` fixes how many.
----@field within? number[] With count or spacing: the bounds of a box for the seeds. It may be flat.
+---@field within? number[] The bounds of a box that seeds and lines keep to. Where it is flat, only seeds do.
 ---@field seed? integer Of the random numbers.
 ---@field direction? "both"|"forward"|"backward"
 ---@field method? "rk4"|"euler"|"rk2"|"rk45"
@@ -258,7 +275,9 @@ local function choose_seeds(field, opts)
     if opts.count == 0 then return array(0, { width = 3 }) end
     return nil
   end
-  if opts.seeds == nil then return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts) end
+  if opts.seeds == nil then
+    return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts)
+  end
   if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
   if type(opts.seeds) ~= "table" then
     errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds))

@@ -41,7 +41,8 @@ function labels.time(field, time)
   end
   local span = info.times[info.steps] - info.times[1]
   local digits = span > 0 and time ~= 0 and math.ceil(math.log(math.abs(time) / span, 10)) + 3 or 4
-  return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time, units.seconds and " " .. units.time:match("^%S*") or "")
+  return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time,
+    units.seconds and " " .. units.time:match("^%S*") or "")
 end
 
 return labels

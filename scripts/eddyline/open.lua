@@ -23,9 +23,11 @@ open.options = {
   { "planar", type = "boolean", help = "bare values have all of one component, and then the next" },
   { "offset", type = "integer", min = 0, max = 1 << 50, help = "the bytes before bare values" },
   { "columns", type = "any", meta = "NAME,NAME,...", help = "the names of a table's columns, such as x,y,u,v" },
-  { "y_down", type = "boolean", help = "y runs down, as in an image: mirror it within the box, and the velocity with it" },
+  { "y_down", type = "boolean",
+    help = "y runs down, as in an image: mirror it within the box, and the velocity with it" },
   { "geographic", type = "boolean", help = "x and y are longitude and latitude, in degrees" },
-  { "time_unit", type = "string", meta = "UNIT", help = 'of the time steps, such as hours, or "hours since 1996-01-05"' },
+  { "time_unit", type = "string", meta = "UNIT",
+    help = 'of the time steps, such as hours, or "hours since 1996-01-05"' },
   voxels.resolution,
 }
 
@@ -50,7 +52,9 @@ local function open_builtin(text, opts)
   local index = value.find(names, name)
   if not index then errors.raise("there is no built-in flow %s; %s", value.show(name), errors.hint(name, names)) end
   for key, given in pairs(opts) do
-    if key ~= "resample" and not (key == "vector" and given == "velocity") then errors.raise("%s takes no reader options", name) end
+    if key ~= "resample" and not (key == "vector" and given == "velocity") then
+      errors.raise("%s takes no reader options", name)
+    end
   end
   if nodes == "" then return native.builtin(index, 0) end
   local resolution = { type = "integer", min = 2, max = 1 << 22 }
@@ -63,10 +67,13 @@ end
 local function open_files(files, opts)
   local dims = opts.dims and { opts.dims[1], opts.dims[2], opts.dims[3] or 1 }
   for _, nodes in ipairs(dims or {}) do
-    if #opts.dims < 2 or #opts.dims > 3 or nodes % 1 ~= 0 then errors.raise("open: dims must be 2 or 3 whole numbers, not %s", value.show(opts.dims)) end
+    if #opts.dims < 2 or #opts.dims > 3 or nodes % 1 ~= 0 then
+      errors.raise("open: dims must be 2 or 3 whole numbers, not %s", value.show(opts.dims))
+    end
   end
   local columns = opts.columns ~= nil and table.concat(text_list(opts.columns, "columns", math.huge), ",") or nil
-  return native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {}, value.merge(opts, { dims = dims, columns = columns }))
+  return native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {},
+    value.merge(opts, { dims = dims, columns = columns }))
 end
 
 ---@class eddyline.OpenOptions

@@ -56,7 +56,8 @@ local types = {
     local fits = type(x) == "table" and #x == (declared.length or #x) and (#x > 0 or next(x) == nil)
     for i = 1, fits and #x or 0 do fits = fits and in_range(declared, x[i]) end
     local count = declared.length and declared.length .. " " or ""
-    return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared) .. (declared.nonzero and ", none of them 0" or "")
+    return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared)
+      .. (declared.nonzero and ", none of them 0" or "")
   end,
   list = function(_, x) return type(x) == "table" and (#x > 0 or next(x) == nil) and x or nil, "a list" end,
   any = function(_, x) return x, "" end,

@@ -29,11 +29,14 @@ function Field:resample(nodes)
   local info, source = field_module.info(self), field_module.source(self)
   local grid = native.resample(self, nodes ~= nil and options.check_one(voxels.resolution, nodes, "resample") or 0)
   local rms, most, covered = native.resampling_error(self, grid):get(1)
-  field_module.adopt(grid, info.name, nodes and source and not source.resample and value.merge(source, { resample = nodes }) or nil)
-  local made = field_module.info(grid)
+  field_module.adopt(grid, info.name, nodes and source and not source.resample
+    and value.merge(source, { resample = nodes }) or nil)
+  local made, inputs = field_module.info(grid), field_module.inputs(self)
+  table.move(inputs, 1, #inputs, 1, field_module.inputs(grid))
   made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
-  local text = ("resampled to %s nodes; at the %.3g%% of its own nodes that those cover, the error is %.2g%% of the top speed (rms), "
-    .. "and %.3g%% at most"):format(table.concat(made.dims, " x "), 100 * covered, 100 * rms, 100 * most)
+  local text = ("resampled to %s nodes; at the %.3g%% of its own nodes that those cover, the error is "
+    .. "%.2g%% of the top speed (rms), and %.3g%% at most"):format(table.concat(made.dims, " x "), 100 * covered,
+      100 * rms, 100 * most)
   made.notices = { table.unpack(info.notices) }
   made.notices[#made.notices + 1] = text
   notice.post(info.name .. ": " .. text)
@@ -56,9 +59,13 @@ end
 ---@param time number?
 local function save(field, quantity, name, time)
   local kind = type(name) == "string" and path.extension(name)
-  if kind ~= "vti" and kind ~= "npy" then errors.raise("save: volumes are written as .vti or .npy, not as %s", value.show(name)) end
-  for _, input in ipairs(native.files.real_path(name) and (field_module.source(field) or {}).files or {}) do
-    if native.files.real_path(input) == native.files.real_path(name) then errors.raise("%s is an input too, and would be overwritten", name) end
+  if kind ~= "vti" and kind ~= "npy" then
+    errors.raise("save: volumes are written as .vti or .npy, not as %s", value.show(name))
+  end
+  for _, input in ipairs(native.files.real_path(name) and field_module.inputs(field) or {}) do
+    if native.files.real_path(input) == native.files.real_path(name) then
+      errors.raise("%s is an input too, and would be overwritten", name)
+    end
   end
   native.write_volume(field:voxels(), quantity, time or field_module.info(field).times[1], name, kind == "npy")
 end
@@ -76,6 +83,8 @@ local Scalar = field_module.Scalar
 ---As Field:save, with this scalar alone.
 ---@param name string
 ---@param opts? { time?: number }
-function Scalar:save(name, opts) save(self.field, self.index, name, options.check(at_time, opts, "save").time or self.time) end
+function Scalar:save(name, opts)
+  save(self.field, self.index, name, options.check(at_time, opts, "save").time or self.time)
+end
 
 return voxels

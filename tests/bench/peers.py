@@ -15,7 +15,15 @@ STEP = 0.25  # in VTK's cell lengths, which are cell diagonals
 
 
 def read(path):
-    reader = vtk.vtkXMLImageDataReader() if path.endswith(".vti") else vtk.vtkRectilinearGridReader()
+    if path.endswith("xyz.bin"):
+        reader = vtk.vtkMultiBlockPLOT3DReader()
+        reader.SetXYZFileName(path)
+        reader.SetQFileName(path.replace("xyz.bin", "q.bin"))
+        reader.SetVectorFunctionNumber(200)  # the velocity
+        reader.Update()
+        return reader.GetOutput().GetBlock(0)
+    readers = {"vti": vtk.vtkXMLImageDataReader, "vtu": vtk.vtkXMLUnstructuredGridReader, "vtk": vtk.vtkDataSetReader}
+    reader = readers[path[-3:]]()
     reader.SetFileName(path)
     reader.Update()
     return reader.GetOutput()
@@ -61,6 +69,8 @@ def trace(field_path, seeds_path):
         vtk.vtkSMPTools.SetBackend("STDThread")  # the wheels start single-threaded
     vtk.vtkSMPTools.Initialize(2)
     field, seeds = read(field_path), load_seeds(seeds_path)
+    if not field.GetPointData().GetVectors():
+        field.GetPointData().SetActiveVectors("uvw")
 
     def work():
         tracer = make_tracer(field, seeds)
@@ -71,6 +81,14 @@ def trace(field_path, seeds_path):
     lines, seconds = best_of(2, work)
     steps = lines.GetNumberOfPoints() - lines.GetNumberOfLines()
     return {"rate": steps / seconds, "version": vtk.vtkVersion.GetVTKVersion()}
+
+
+def load(path):
+    if path.endswith(".csv"):
+        import numpy as np
+
+        return {"seconds": best_of(2, lambda: np.loadtxt(path, delimiter=",", skiprows=1))[1]}
+    return {"seconds": best_of(2, lambda: read(path))[1]}
 
 
 def streamtracer(field_path, seeds_path):

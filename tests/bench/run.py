@@ -15,7 +15,8 @@ from vtk.util.numpy_support import numpy_to_vtk
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
-from support import EDDYLINE, ROOT, environment, virtual_display  # noqa: E402
+import grids  # noqa: E402
+from support import DATA, EDDYLINE, ROOT, environment, virtual_display  # noqa: E402
 
 DEBIAN = [sys.executable, HERE / "peers.py"]
 NEWEST = [ROOT / "build/peers/bin/python", HERE / "peers.py"]
@@ -38,12 +39,19 @@ def row(name, ours, peer, ratio, target=None, at_most=False):
 def run(command, **env):
     """The command's output and its seconds."""
     start = time.perf_counter()
-    output = subprocess.check_output([str(word) for word in command], env=environment(**env))
-    return output, time.perf_counter() - start
+    done = subprocess.run([str(word) for word in command], env=environment(**env), capture_output=True)
+    if done.returncode:
+        sys.exit(done.stderr.decode())
+    return done.stdout, time.perf_counter() - start
 
 
 def result(command, **env):
     return json.loads(run(command, **env)[0])
+
+
+def medians_in_turns(commands, key):
+    turns = [[result(command)[key] for command in commands] for _ in range(3)]
+    return [statistics.median(side) for side in zip(*turns, strict=True)]
 
 
 def abc(axis):
@@ -98,6 +106,58 @@ def tracing(folder, field, _display):
     compare("64³", uniform, "streamtracer", result([*NEWEST, "streamtracer", field, seeds], RAYON_NUM_THREADS=2), 2)
 
 
+def meshes(folder, _field, _display):
+    for name, files in (
+        ("fire_ug.vtu", ["vtk-xml/fire_ug.vtu"]),
+        ("the combustor", ["plot3d/combxyz.bin", "plot3d/combq.bin"]),
+    ):
+        if not DATA:
+            print(f"| RK4 steps/s, {name} | skipped: EDDYLINE_TEST_DATA is not set | | | |")
+            continue
+        paths, seeds = [DATA / file for file in files], folder / "seeds.json"
+        (folder / "seeds.lua").write_text(
+            'local ed = require "eddyline"\n'
+            "print(ed.json.encode(ed.open { ... }:random_points { count = 500 }:table()))"
+        )
+        seeds.write_bytes(run([EDDYLINE, "run", folder / "seeds.lua", *paths])[0])
+        sides = (
+            [EDDYLINE, "run", "--threads", 2, HERE / "trace.lua", *paths, seeds],
+            [*DEBIAN, "trace", paths[0], seeds],
+        )
+        ours, theirs = medians_in_turns(sides, "rate")
+        row(f"RK4 steps/s, {name}", f"{ours / 1e6:.2f} M", f"VTK: {theirs / 1e6:.2f} M", ours / theirs, 5)
+
+
+def loading(folder, _field, _display):
+    def compare(name, path, tool):
+        ours, theirs = medians_in_turns(
+            [[EDDYLINE, "run", "--threads", 2, HERE / "load.lua", path], [*DEBIAN, "load", path]], "seconds"
+        )
+        row(f"Loading {name}", f"{ours:.2f} s", f"{tool}: {theirs:.2f} s", ours / theirs, 1, True)
+        path.unlink()
+
+    grid = grids.image((256, 256, 256))
+    grid.GetPointData().SetVectors(grids.array(abc(np.linspace(0, 2 * np.pi, 256)), "velocity", 3))
+    forms = {
+        "legacy": ("a.vtk", "SetFileTypeToBinary"),
+        "raw .vti": ("a.vti", "SetCompressorTypeToNone", "EncodeAppendedDataOff"),
+        "zlib and base64 .vti": ("a.vti",),
+        "inline .vti": ("a.vti", "SetCompressorTypeToNone", "SetDataModeToBinary"),
+    }
+    for name, (file, *settings) in forms.items():
+        compare(f"256³, {name}", grids.write(grid, folder / file, *settings), "VTK")
+    axis, random = np.linspace(0, 2 * np.pi, 100), np.random.default_rng(1)
+    rows = np.hstack([grids.lattice(axis, axis, axis).reshape(-1, 3), abc(axis).reshape(-1, 3)])
+    tables = {
+        "6 digits": (rows, "%g"),
+        "19 digits, shuffled": (random.permutation(rows), "%.18e"),
+        "scattered": (random.random(rows.shape), "%g"),
+    }
+    for name, (values, digits) in tables.items():
+        np.savetxt(folder / "a.csv", values, digits, ",", header="x,y,z,u,v,w", comments="")
+        compare(f"a million rows, {name}", folder / "a.csv", "numpy.loadtxt")
+
+
 def picture(folder, field, display):
     theirs = [*DEBIAN, "yardstick", field, folder / "vtk.png"]
     ours = [EDDYLINE, "view", field, *SAME_JOB_FLAGS, "-o", folder / "ours.png"]
@@ -135,7 +195,7 @@ def memory(folder, field, _display):
 
 
 def main():
-    groups = [tracing, picture, orbit, memory]
+    groups = [tracing, meshes, loading, picture, orbit, memory]
     print("| Measure | Eddyline | Beside | Ratio | Target |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name, virtual_display() as display:
         field = write_abc(Path(name) / "abc.vti")

@@ -1,8 +1,8 @@
--- trace.lua FIELD SEEDS.json: steps a second through field:trace, at the step that the peers use.
+-- trace.lua FIELD... SEEDS.json: steps a second through field:trace, at the step that the peers use.
 local ed = require "eddyline"
 
-local field = ed.open(arg[1])
-local seeds = ed.json.decode(assert(io.open(arg[2])):read("a"))
+local field = ed.open { table.unpack(arg, 1, #arg - 1) }
+local seeds = ed.json.decode(assert(io.open(arg[#arg])):read("a"))
 local best = 0
 for _ = 1, 5 do
   local start = ed.clock()

@@ -55,7 +55,7 @@ class Repl(Case):
 
     def test_a_terminal_completes_remembers_and_stops_loops(self):
         self.on_terminal(
-            ("field:s\t", "sample  scalar"),
+            ("field:s\t", "sample  save  scalar"),
             ("\x03", "> "),
             ("print('go' .. 'ing') while true do end\n", "going"),
             ("\x03", "stopped"),

@@ -6,33 +6,7 @@ import json
 import grids
 import numpy as np
 import vtk
-from support import Case
-
-SAMPLE = """
-local field = ed.open(given.files, given.options)
-local points, t = ed.array(given.points), given.time
-local found = { info = field:info(), velocity = field:sample(points, t):table(), scalars = ed.json.object() }
-for _, name in ipairs(found.info.scalars) do found.scalars[name] = field:scalar(name):sample(points, t):table() end
-return found
-"""
-
-
-class Reading(Case):
-    def read(self, files, points, time=None, **options):
-        files = [str(path) for path in (files if isinstance(files, list) else [files])]
-        return self.lua(
-            SAMPLE, {"files": files, "points": np.asarray(points).tolist(), "options": options, "time": time}
-        )
-
-    def assert_values(self, got, wanted, tolerance=1e-4):
-        np.testing.assert_allclose(np.array(got, float), wanted, atol=tolerance, rtol=0)
-
-    def assert_reads(self, path, grid, name="velocity"):
-        found = self.read(path, grids.nodes_of(grid))
-        self.assert_values(found["velocity"], grids.point_values(grid, name))
-        self.assert_values(found["scalars"]["heat"], grids.point_values(grid, "heat"))
-        self.assertEqual(found["info"]["vector"], name)
-        return found
+from reading import Reading
 
 
 class Legacy(Reading):
@@ -109,8 +83,10 @@ class Legacy(Reading):
     def test_a_curved_grid_is_not_taken_for_a_straight_one(self):
         lattice = np.stack(np.meshgrid(*[np.arange(4.0)] * 3, indexing="ij")[::-1], -1)
         lattice[2, 1, 2, 0] += 0.1
-        path = grids.write(grids.with_flow(grids.structured(lattice)), self.folder / "a.vtk")
-        self.assert_refused(["info", path], "curved", "0.1 along x")
+        grid = grids.with_flow(grids.structured(lattice))
+        self.assertEqual(
+            self.assert_reads(grids.write(grid, self.folder / "a.vtk"), grid)["info"]["grid"], "curvilinear"
+        )
 
 
 class ImageData(Reading):

@@ -38,7 +38,7 @@ static bool opens(const char *bytes, size_t size) {
     const char *path = scratch_path();
     unlink(path);
     assert_true(ed_write_file(path, bytes, size, &err));
-    ed_field *field = ed_open(&path, 1, (ed_open_opts){0}, &err);
+    ed_field *field = ed_open(&path, 1, &(ed_open_opts){0}, &err);
     bool sound = field != NULL;
     for (int scalar = 0; sound && scalar < field->scalar_count; scalar++) {
         ed_volume *volume = ed_field_volume(field, scalar, field->times[0], &err);

@@ -42,7 +42,7 @@ static ed_field *random_field(uint64_t seed) {
 
 static ed_lines *trace_random_seeds(const ed_field *field, size_t count, ed_trace_opts opts) {
     ed_volume *velocity = ed_field_volume(field, ED_VELOCITY, 0, &err);
-    ed_array *seeds = ed_scatter(field, velocity, count, 7, 0, &err);
+    ed_array *seeds = ed_scatter(field, velocity, count, 7, 0, NULL, &err);
     ed_lines *lines = ed_trace(field, seeds, opts, &err);
     ed_release(seeds);
     ed_release(velocity);

@@ -24,7 +24,9 @@ return {
       if path.extension(name) ~= "vti" and path.extension(name) ~= "npy" then
         flags.misuse("cannot tell what to write to %s; convert writes .npy, .vti", name)
       end
-      if given.time and film.numbered(name, 0) then flags.misuse("%s is for every time step, so it takes no --time", name) end
+      if given.time and film.numbered(name, 0) then
+        flags.misuse("%s is for every time step, so it takes no --time", name)
+      end
     end
     show.check_outputs(given, operands)
     local field = fields.open(operands, given)
@@ -35,7 +37,8 @@ return {
         quantity:save(film.numbered(name, step - 1) or name, { time = time })
       end
       if info.steps > 1 and not each_step and not given.time then
-        notice.post(("%s has the first of %d time steps; --time chooses another, and %%04d in the name writes all"):format(name, info.steps))
+        notice.post(("%s has the first of %d time steps; --time chooses another, "
+          .. "and %%04d in the name writes all"):format(name, info.steps))
       end
     end
   end,

@@ -24,7 +24,9 @@ end)
 ---@return eddyline.Declaration[]
 function fields.flags_beside(params)
   local free, taken = {}, options.names(params)
-  for _, declared in ipairs(fields.flags) do free[#free + 1] = not value.find(taken, declared[1]) and declared or nil end
+  for _, declared in ipairs(fields.flags) do
+    free[#free + 1] = not value.find(taken, declared[1]) and declared or nil
+  end
   return free
 end
 

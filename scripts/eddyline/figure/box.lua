@@ -35,7 +35,8 @@ local function far_walls(projection, bounds)
   local far = {}
   for wall = 1, 6 do
     local axis, outward = (wall + 1) // 2, wall % 2 == 0 and 1 or -1
-    local away = projection.camera.parallel and projection.ahead[axis] * (projection.camera.stretch or { 1, 1, 1 })[axis]
+    local away = projection.camera.parallel
+      and projection.ahead[axis] * (projection.camera.stretch or { 1, 1, 1 })[axis]
       or bounds[wall] - projection.camera.position[axis]
     far[wall] = outward * away > 0
   end
@@ -158,7 +159,8 @@ function box.draw(canvas, projection, picture, within, theme)
         reach = math.max(reach, place(tick.label, x + 10 * nx, y + 10 * ny, edge.outward, label_style))
       end
       local x, y = projection:project(vec.lerp(edge.from, edge.to, 0.5))
-      local title, style = titles[axis] .. marks[axis].suffix, { size = 17, weight = 500, color = theme.ink, align = 0.5 }
+      local title, style = titles[axis] .. marks[axis].suffix,
+        { size = 17, weight = 500, color = theme.ink, align = 0.5 }
       if #titles[axis] > 1 then -- words run along the edge
         style.angle = (math.deg(math.atan(nx, ny)) + 89) % 180 - 89
         style.angle = style.angle < -75 and style.angle + 180 or style.angle

@@ -169,7 +169,8 @@ local function draw_flat_axes(canvas, arranged, theme)
   local low = arranged.projection:unproject(frame.x, frame.y + frame.height)
   local high = arranged.projection:unproject(frame.x + frame.width, frame.y)
   local function axis(index)
-    return { low[index], high[index], title = (picture.titles or { "x", "y", "z" })[index], degrees = picture.degrees and index < 3 }
+    return { low[index], high[index], title = (picture.titles or { "x", "y", "z" })[index],
+      degrees = picture.degrees and index < 3 }
   end
   axes.draw(canvas, frame, axis(across), axis(up), theme)
 end

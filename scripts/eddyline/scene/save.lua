@@ -66,8 +66,8 @@ end
 ---@param scene eddyline.Scene
 ---@param name string
 function save.check_destination(scene, name)
-  local target, source = type(name) == "string" and native.files.real_path(name), field_module.source(scene.field)
-  for _, inputs in ipairs(target and { script.names(), scene.scripts, source and source.files } or {}) do
+  local target = type(name) == "string" and native.files.real_path(name)
+  for _, inputs in ipairs(target and { script.names(), scene.scripts, field_module.inputs(scene.field) } or {}) do
     for _, input in ipairs(inputs) do
       if native.files.real_path(input) == target then
         errors.raise("%s is an input too, and would be overwritten", name)

@@ -21,7 +21,8 @@ function coloring.fills_space(scene) return scene.params.color_by ~= "time" and 
 ---@return boolean
 function coloring.on_slice(scene)
   local slice = scene.params.slice
-  return shape.flat_axis(scene.field, scene.params) ~= nil and (slice == "lic" or slice == "color") and coloring.fills_space(scene)
+  return shape.flat_axis(scene.field, scene.params) ~= nil and (slice == "lic" or slice == "color")
+    and coloring.fills_space(scene)
 end
 
 ---@param scene eddyline.Scene
@@ -49,13 +50,16 @@ function coloring.legend(scene)
   local name = scene.params.color_by
   if name == "direction" then
     local keys = { table.unpack(AXES) }
-    if shape.flat_axis(scene.field, scene.params) then table.remove(keys, shape.flat_axis(scene.field, scene.params)) end
+    if shape.flat_axis(scene.field, scene.params) then
+      table.remove(keys, shape.flat_axis(scene.field, scene.params))
+    end
     return { title = name, keys = keys }
   end
   local everywhere = coloring.on_slice(scene)
     or (scene:get("lines"):point_count() == 0 and scene.params.slice ~= "none")
   local values <close> = everywhere
-    and coloring.at_points(scene, scene.field:random_points { count = 50000, time = scene.params.time })
+    and coloring.at_points(scene, scene.field:random_points { count = 50000, time = scene.params.time,
+      within = shape.within(scene.field, scene.params) })
     or coloring.along(scene, scene:get("lines"))
   local range, summary = scene.params.range, values:summary()
   if range == "auto" then range = ed.colormap.robust_range(values) end

@@ -18,7 +18,8 @@ local function grips(scene)
     return { from, to, vec.lerp(from, to, 0.5) }
   elseif seeding == "sphere" then
     local center = { table.unpack(scene.params.sphere, 1, 3) }
-    return { center, vec.add(center, vec.over(vec.axis(shape.flat_axis(scene.field, scene.params) == 1 and 2 or 1), scene.params.stretch), scene.params.sphere[4]) }
+    return { center, vec.add(center, vec.over(vec.axis(shape.flat_axis(scene.field, scene.params) == 1 and 2 or 1),
+      scene.params.stretch), scene.params.sphere[4]) }
   end
   return seeding == "points" and scene.state.seeds or {}
 end
@@ -30,7 +31,10 @@ local function outline(scene)
   if scene.params.seeding == "rake" then return { { points[1], points[2] } } end
   for axis = 1, scene.params.seeding == "sphere" and 3 or 0 do
     local circle, spoke = {}, vec.scale(vec.axis(axis % 3 + 1), scene.params.sphere[4])
-    for i = 0, 64 do circle[i + 1] = vec.add(points[1], vec.over(vec.rotate(spoke, vec.axis(axis), math.pi * i / 32), scene.params.stretch)) end
+    for i = 0, 64 do
+      circle[i + 1] = vec.add(points[1],
+        vec.over(vec.rotate(spoke, vec.axis(axis), math.pi * i / 32), scene.params.stretch))
+    end
     lines[#lines + 1] = (shape.flat_axis(scene.field, scene.params) or axis) == axis and circle or nil
   end
   return lines
@@ -72,11 +76,12 @@ ed.command.add("view:move-handle", {
     local grip, view = points[hit.item], input.view
     local shift = vec.sub(view:unproject(input.x, input.y, grip),
       view:unproject(input.x - input.dx, input.y - input.dy, grip))
-    local function moved(point) return shape.inside(scene.field, vec.add(point, shift)) end
+    local function moved(point) return shape.inside(scene.field, scene.params, vec.add(point, shift)) end
     if scene.params.seeding == "points" then return { seed = hit.item, to = moved(grip) }, "view:move-seed" end
     if scene.params.seeding == "sphere" then
       local sphere = hit.item == 1 and moved(points[1]) or { table.unpack(points[1]) }
-      sphere[4] = hit.item == 1 and scene.params.sphere[4] or vec.length(vec.times(vec.sub(vec.add(grip, shift), points[1]), scene.params.stretch))
+      sphere[4] = hit.item == 1 and scene.params.sphere[4]
+        or vec.length(vec.times(vec.sub(vec.add(grip, shift), points[1]), scene.params.stretch))
       return { sphere = sphere }, "param:set"
     end
     local from, to = hit.item ~= 2 and moved(points[1]) or points[1], hit.item ~= 1 and moved(points[2]) or points[2]
@@ -91,7 +96,7 @@ ed.command.add("view:add-seed", {
   args = { { "at", type = "numbers", length = 3, required = true } },
   input = function(scene, input)
     if not input.view then return nil end
-    local at = shape.inside(scene.field, input:position())
+    local at = shape.inside(scene.field, scene.params, input:position())
     local x, y = input.view:project(at)
     return x and (x - input.x) ^ 2 + (y - input.y) ^ 2 < NEAR_THE_BOX ^ 2 and { at = at } or nil
   end,

@@ -43,7 +43,8 @@ local function line_look(scene, times, more)
   local radius = times * scene.params.radius
   -- A flat view's lines are strokes: they keep their width on screen, whatever the zoom and the box's shape.
   local look = shape.flat_axis(scene.field, scene.params) and { lit = false, min_pixels = math.min(900 * radius, 1000) }
-    or { radius = radius * shape.longest_side(scene.field, scene.params.stretch), min_pixels = math.max(times, 1) * 0.7 }
+    or { radius = radius * shape.longest_side(scene.field, scene.params, scene.params.stretch),
+      min_pixels = math.max(times, 1) * 0.7 }
   return value.merge(look, { clip = shape.clip(scene), opacity = scene.params.opacity, pickable = false }, more)
 end
 
@@ -54,7 +55,7 @@ end
 ---@return eddyline.Layer
 local function arrows(scene, lines, colors, times)
   local flat = shape.flat_axis(scene.field, scene.params)
-  local rows = lines:marks(shape.longest_side(scene.field) * (flat and 0.3 or 0.4))
+  local rows = lines:marks(shape.longest_side(scene.field, scene.params) * (flat and 0.3 or 0.4))
   local width = flat and 2.2 + 0.0017 / scene.params.radius or 2.7
   return ed.layer.cones(lines:values("position"):gather(rows), lines:values("direction"):gather(rows),
     line_look(scene, times * width, { color = type(colors) == "string" and colors or colors:gather(rows) }))
@@ -82,19 +83,22 @@ function stages.tubes(scene)
   local speed = p.dashes and lines:values("speed"):quantile(0.6)
   if speed and speed > 0 then
     local info = scene.field:info()
-    local period = 0.07 * shape.longest_side(scene.field) / (speed * math.abs(info.units.rates[2] * info.stretch[2]))
+    local period = 0.07 * shape.longest_side(scene.field,
+      scene.params) / (speed * math.abs(info.units.rates[2] * info.stretch[2]))
     layers[#layers + 1] = ed.layer.tubes(lines,
       line_look(scene, (plain and 2.4 or 1.4) * times, { color = colors, dash = period }))
   end
   return layers
 end
 
----An obstacle is drawn whole. Where most is masked, only the far walls are, faintly, so that the flow inside shows.
+---An obstacle or a sea floor is drawn whole. Where most is masked, only the far walls are, faintly, so that the flow
+---inside shows.
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer
 function stages.mask(scene)
   local field, flat = scene.field, shape.flat_axis(scene.field, scene.params)
-  local whole, clip = shape.coverage(field) > 0.8, shape.clip(scene)
+  local whole, clip = shape.coverage(field) > 0.8 or field:info().stretch[3] < 0 and not shape.is_mesh(field),
+    shape.clip(scene)
   return ed.layer.mesh(field:mask_surface { time = scene.params.time, capped = whole and not shape.is_mesh(field) }, {
     color = ed.themes[scene.params.theme].solid, lit = not flat, one_sided = not flat and not whole, clip = clip,
     opacity = (flat or whole) and 1 or 0.22, name = "mask",
@@ -109,7 +113,8 @@ function stages.outline(scene)
   local edges, flat = scene.field:outline { time = scene.params.time }, shape.flat_axis(scene.field, scene.params)
   local theme = ed.themes[scene.params.theme]
   return { (flat or #edges < 60 * scene.field:info().nodes ^ (1 / 3)) and ed.layer.tubes(edges, {
-    color = flat and theme.ink or theme.faint, lit = false, min_pixels = flat and 0.75 or 0.6, clip = shape.clip(scene), pickable = false,
+    color = flat and theme.ink or theme.faint, lit = false, min_pixels = flat and 0.75 or 0.6, clip = shape.clip(scene),
+    pickable = false,
   }) or nil }
 end
 
@@ -132,7 +137,8 @@ function stages.picture(scene)
   local lines = scene:get("lines")
   local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line." or nil
   return {
-    layers = { "slice", "mask", "outline", "tubes", "handles" }, bounds = shape.box(scene.field), flat = flat,
+    layers = { "slice", "mask", "outline", "tubes", "handles" }, bounds = shape.box(scene.field, scene.params),
+    flat = flat,
     stretch = p.stretch, titles = labels.axes(scene.field), degrees = info.geographic,
     marks = handles.marks(scene),
     animated = p.dashes,

@@ -15,7 +15,7 @@ ed.pane.add("slice", {
   title = "Slice",
   workflow = "view",
   show = function(scene)
-    local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), shape.box(scene.field)
+    local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), shape.box(scene.field, scene.params)
     local layers = slice.layers(scene, scene.params.slice == "none" and "lic" or scene.params.slice, { lit = false })
     local chosen, is_chosen = selection.of(scene), ed.array(#scene:get("lines"))
     for _, number in ipairs(chosen) do is_chosen:set(number, 1) end

@@ -7,6 +7,9 @@ local value = require "eddyline.value"
 local function flat(field, p) return shape.flat_axis(field, p) ~= nil end
 local function solid(field, p) return not flat(field, p) end
 local function seeded(kind) return function(_, p) return p.seeding == kind end end
+local function over_map(layered, other)
+  return function(field, p) return shape.is_layered(field, p) and layered or other end
+end
 local function in_2d_or_3d(two, three) return function(field, p) return flat(field, p) and two or three end end
 
 ---@param field eddyline.Field
@@ -15,7 +18,7 @@ local function in_2d_or_3d(two, three) return function(field, p) return flat(fie
 local function default_radius(field, p)
   if flat(field, p) then return p.slice == "lic" and 0.00075 or 0.0012 end
   -- A slender box is drawn larger, so its tubes take a smaller share.
-  local sides, longest = shape.sides(field, p.stretch), shape.longest_side(field, p.stretch)
+  local sides, longest = shape.sides(field, p, p.stretch), shape.longest_side(field, p, p.stretch)
   local bulk = math.max((sides[1] * sides[2] * sides[3] / longest ^ 3) ^ 0.25, 0.3)
   return tonumber(("%.2g"):format(0.0039 * bulk * value.clamp(math.sqrt(320 / p.count), 0.3, 1)))
 end
@@ -36,9 +39,13 @@ return {
   { "flat", type = "boolean", default = shape.is_slab, before = false, placed = true, group = "",
     when = function(field) return field:info().slab_axis ~= nil end,
     help = "show a field that is one cell thick as 2D; by default if nothing flows across it" },
-  { "stretch", type = "numbers", length = 3, min = -1e12, max = 1e12, nonzero = true, default = shape.default_stretch, before = { 1, 1, 1 },
+  { "region", type = "numbers", length = 6, auto = true, default = shape.default_region, before = "auto", placed = true,
+    meta = "X0,X1,Y0,Y1,Z0,Z1",
+    help = "the part of the field to show; by default all, or where the nodes of a mesh crowd" },
+  { "stretch", type = "numbers", length = 3, min = -1e12, max = 1e12, nonzero = true, default = shape.default_stretch,
+    before = { 1, 1, 1 },
     placed = true, follows = { "flat" }, meta = "X,Y,Z",
-    help = "the scale of each axis in the picture; by default 1, but for degrees, levels and boxes too thin to see into" },
+    help = "the scale of each axis in the picture; by default 1, but for degrees, levels and very thin boxes" },
 
   { "pathlines", type = "boolean", default = false, group = "Seeds", when = function(field)
     return field:info().steps > 1
@@ -56,13 +63,15 @@ return {
     meta = "X,Y,Z,R",
     help = "the centre and radius of the sphere; by default in the middle" },
   { "min_speed", type = "number", min = 0, max = 1, slider = { 0, 0.5 }, placed = true, follows = { "pathlines" },
-    default = function(field, p) return p.pathlines and 0 or seeding.noise_level(field, p.time) end,
+    default = function(field, p) return p.pathlines and 0 or seeding.noise_level(field, p) end,
     help = "leave out flow slower than this share of the top speed; by default 0, unless the flow lies in noise" },
 
   { "direction", type = "choice", choices = { "both", "forward", "backward" }, default = "both", group = "Tracing",
     help = "which way to trace from each seed" },
-  { "length", type = "number", min = 0, slider = { 0, 5 }, default = in_2d_or_3d(0, 0.8), follows = { "flat" },
-    help = "the longest a line runs each way, in box diagonals; 0 is no limit; by default 0 in 2D and 0.8 in 3D" },
+  { "length", type = "number", min = 0, slider = { 0, 5 }, default = function(field, p) return flat(field, p) and 0
+    or shape.is_layered(field, p) and 0.25 or 0.8 end, follows = { "flat" },
+    help = "the longest a line runs each way, in box diagonals; 0 is no limit; "
+      .. "by default 0 in 2D, 0.8 in 3D, and 0.25 on a map with levels" },
   { "duration", type = "number", min = 0, default = 0, help = "the longest time it runs each way; 0 is no limit" },
   { "method", type = "choice", choices = { "rk4", "euler", "rk2", "rk45" }, default = "rk4", help = "the integrator" },
   { "step", type = "number", min = 1e-6, max = 1e6, slider = { 0.02, 4 }, log = true, default = default_step,
@@ -84,11 +93,12 @@ return {
   { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH", follows = { "color_by" },
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
 
-  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"), follows = { "flat" },
+  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"),
+    follows = { "flat" },
     group = "Slice",
     help = "what a plane through the field shows; by default lic in 2D, and none in 3D" },
-  { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = "y", when = solid,
-    help = "the axis that it is across, in 3D" },
+  { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = over_map("z", "y"), when = solid,
+    help = "the axis that it is across, in 3D; by default y, or z on a map with levels" },
   { "slice_at", type = "number", min = 0, max = 1, default = 0.5, when = solid,
     help = "where along that axis, from 0 to 1" },
   { "slice_opacity", type = "number", min = 0, max = 1, default = 1, when = function(_, p) return p.slice ~= "none" end,
@@ -106,7 +116,8 @@ return {
     default = default_radius, follows = { "count", "slice", "flat" },
     help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
   { "opacity", type = "number", min = 0, max = 1, default = 1, help = "of the lines, from 0 to 1" },
-  { "arrows", type = "boolean", default = flat, follows = { "flat" }, help = "mark the direction of the flow; by default only in 2D" },
+  { "arrows", type = "boolean", default = flat, follows = { "flat" },
+    help = "mark the direction of the flow; by default only in 2D" },
   { "dashes", type = "boolean", default = false, help = "dashes that move at the speed of the flow" },
   { "occlusion", type = "number", min = 0, max = 2, default = 0.9, when = solid,
     help = "the strength of ambient occlusion, in 3D" },
@@ -116,11 +127,13 @@ return {
   { "box", type = "boolean", default = true, help = "draw the labelled box, or the axes in 2D" },
   { "legend", type = "boolean", default = true, help = "draw the colour bar" },
   { "handles", type = "boolean", default = true, help = "draw the rake, the sphere or the clicked seeds" },
-  { "up", type = "choice", choices = { "x", "y", "z" }, default = "z", when = solid, help = "the upright axis, in 3D" },
-  { "azimuth", type = "number", min = -360, max = 360, slider = { -180, 180 }, default = -32, when = solid,
-    help = "the camera's home, in degrees around that axis" },
-  { "elevation", type = "number", min = -89.9, max = 89.9, default = 22, when = solid,
-    help = "and in degrees above the horizon" },
+  { "up", type = "choice", choices = { "x", "y", "z" }, default = shape.default_up, when = solid,
+    help = "the upright axis, in 3D; by default z, or y if warm fluid rises along that" },
+  { "azimuth", type = "number", min = -360, max = 360, slider = { -180, 180 }, default = over_map(-22, -32),
+    when = solid,
+    help = "the camera's home, in degrees around that axis; by default -32, or -22 on a map with levels" },
+  { "elevation", type = "number", min = -89.9, max = 89.9, default = over_map(34, 22), when = solid,
+    help = "and in degrees above the horizon; by default 22, or 34 on such a map" },
   { "samples", type = "integer", min = 1, max = 64, default = in_2d_or_3d(13, 5), group = "Output",
     help = "anti-aliasing samples for each pixel; by default 13 in 2D and 5 in 3D" },
 }

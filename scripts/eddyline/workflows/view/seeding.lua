@@ -9,11 +9,12 @@ local seeding = {}
 ---In data such as vessels in a scan, nearly all of the box holds noise. That shows as a typical speed far
 ---below the speed of the places that have the energy.
 ---@param field eddyline.Field
----@param time number
+---@param params table
 ---@return number fraction Of the top speed, below which there is no flow worth showing.
-function seeding.noise_level(field, time)
-  local top = field:info().max_speed
-  local speeds = field:sample(field:random_points { count = 20000, time = time }, time):norm()
+function seeding.noise_level(field, params)
+  local top, time = field:info().max_speed, params.time
+  local speeds = field:sample(field:random_points { count = 20000, time = time, within = shape.within(field, params) },
+    time):norm()
   local summary, median = speeds:summary(), speeds:quantile(0.5)
   local energetic = summary.rms ^ 2 / summary.mean
   if top == 0 or summary.count == 0 or summary.mean == 0 or median > energetic / 100 then return 0 end
@@ -28,25 +29,29 @@ end
 ---@return number
 local function spacing_for(field, params, count)
   local info, flat, size = field:info(), shape.flat_axis(field, params), math.max(shape.coverage(field), 0.01)
-  for axis, side in ipairs(vec.times(vec.sides(info.bounds), info.stretch)) do size = size * (axis == flat and 1 or math.abs(side)) end
+  for axis, side in ipairs(vec.times(vec.sides(shape.within(field, params) or info.bounds), info.stretch)) do
+    size = size * (axis == flat and 1 or math.abs(side))
+  end
   count = math.max(count, 1)
   if flat then return math.sqrt(size) * math.max(1.45 / count ^ 0.82, 1 / 300) end
   return size ^ (1 / 3) * math.max(0.8 / count ^ 0.44, 1 / 60)
 end
 
 ---Random points, likelier where the velocity changes quickly along the flow: in jets, vortices and wakes, and
----not in the uniform stream or the still air that would hide them.
+---not in the uniform stream or the still air that would hide them. On a map with levels, likelier in the jets.
 ---@param field eddyline.Field
+---@param params table
 ---@param opts { count: integer, seed: integer, time: number, min_speed: number }
 ---@return eddyline.Array?
-local function where_flow_is(field, opts)
+local function where_flow_is(field, params, opts)
   local points = field:random_points(value.merge(opts, { count = math.min(8000 + 4 * opts.count, 10000000) }))
   if #points <= opts.count then return nil end
   local velocity = field:sample(points, opts.time)
   local speed = velocity:norm()
   local drift = field:drift(points, velocity)
-  local ahead = points + drift / (drift * field:info().stretch):norm() * (0.01 * vec.length(shape.sides(field)))
+  local ahead = points + drift / (drift * field:info().stretch):norm() * (0.01 * vec.length(shape.sides(field, params)))
   local change = (field:sample(ahead, opts.time) - velocity):norm() / (speed + speed:summary().mean)
+  if shape.is_layered(field, params) then change = speed ^ 1.5 end
   local weight = (change / change:quantile(0.97)):min(1) ^ 2
   weight = weight:isfinite():where(weight, 0) + 0.004
   -- A weighted draw without replacement (Efraimidis and Spirakis).
@@ -81,7 +86,7 @@ end
 ---@param params table
 ---@return number[]
 function seeding.default_rake(field, params)
-  local bounds, best, most = shape.box(field), nil, -1
+  local bounds, best, most = shape.box(field, params), nil, -1
   for axis, side in ipairs(vec.sides(bounds)) do
     local from = vec.add(vec.center(bounds), vec.axis(axis), -0.4 * side)
     local to = vec.add(from, vec.axis(axis), 0.8 * side)
@@ -97,8 +102,8 @@ end
 ---@param params table
 ---@return number[]
 function seeding.default_sphere(field, params)
-  local sphere = vec.center(shape.box(field))
-  sphere[4] = 0.1 * shape.longest_side(field, params.stretch)
+  local sphere = vec.center(shape.box(field, params))
+  sphere[4] = 0.1 * shape.longest_side(field, params, params.stretch)
   return sphere
 end
 
@@ -110,19 +115,16 @@ end
 function seeding.trace_options(field, params, count, clicked)
   local info = field:info()
   local where = { count = count, seed = params.seed, time = params.time, min_speed = params.min_speed * info.max_speed }
-  local kind, slab = params.seeding, params.flat and info.slab_axis
-  if slab then
-    where.within = shape.box(field)
-    where.within[2 * slab - 1], where.within[2 * slab] = shape.level(field, slab, 0.5), shape.level(field, slab, 0.5)
-  end
-  local seeds = kind == "flow" and where_flow_is(field, where) or kind == "rake" and on_rake(params.rake, count)
+  local kind = params.seeding
+  where.within = shape.within(field, params)
+  local seeds = kind == "flow" and where_flow_is(field, params, where) or kind == "rake" and on_rake(params.rake, count)
     or kind == "sphere" and in_sphere(field, params, count) or kind == "points" and (clicked or {}) or nil
   return {
     seeds = seeds, count = not seeds and count or nil, seed = params.seed, min_speed = where.min_speed,
     spacing = params.seeding == "even" and spacing_for(field, params, count) or nil, within = where.within,
     [params.pathlines and "start" or "time"] = params.time,
     direction = params.direction, method = params.method, step = params.step, max_steps = params.max_steps,
-    max_length = params.length > 0 and params.length * vec.length(shape.sides(field)) or nil,
+    max_length = params.length > 0 and params.length * vec.length(shape.sides(field, params)) or nil,
     duration = params.duration > 0 and params.duration or nil,
   }
 end
@@ -135,15 +137,23 @@ function seeding.default_count(field, params)
   local flat = shape.flat_axis(field, params)
   if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then return 40 end
   -- A slender box takes less of the picture, and so holds fewer.
-  local sides = shape.sides(field, params.stretch)
+  local sides = shape.sides(field, params, params.stretch)
   if flat then sides[flat] = 0 end
   table.sort(sides)
   local room = value.clamp(3 * sides[2] / sides[3], 0.1, 1)
+  if flat and params.seeding == "even" and not params.pathlines then
+    -- Long, parallel lines fill the box with fewer.
+    local most = math.floor(140 * room)
+    local opts = value.merge(seeding.trace_options(field, params, most), { explain = false })
+    opts.count = nil
+    local natural <close> = field:trace(opts)
+    return value.clamp(#natural, most // 4, most)
+  end
   if flat then return math.floor((params.pathlines and 300 or 140) * room) end
   if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
-  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(shape.sides(field)) end
+  for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(shape.sides(field, params)) end
   return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end
 

@@ -20,8 +20,9 @@ end
 ---@return boolean
 function shape.is_slab(field, params)
   local axis = field:info().slab_axis
-  local velocity = axis and field:sample(field:random_points { count = 2000, time = params.time }, params.time)
-  return axis ~= nil and not (velocity:column(axis):summary().rms > 0.01 * velocity:norm():summary().rms)
+  if not axis then return false end
+  local velocity = field:sample(field:random_points { count = 2000, time = params.time }, params.time)
+  return velocity:column(axis):summary().rms <= 0.01 * velocity:norm():summary().rms
 end
 
 local boxes, coverages = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
@@ -36,7 +37,8 @@ function shape.is_mesh(field) return field:info().grid ~= "uniform" and field:in
 function shape.coverage(field)
   local info = field_module.info(field)
   if not coverages[field] then
-    local points = shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds) + vec.corners(info.bounds)
+    local points = shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds)
+      + vec.corners(info.bounds)
     coverages[field] = points and field:sample(points):column(1):summary().count / #points or info.valid_fraction
   end
   return coverages[field]
@@ -44,9 +46,16 @@ end
 
 ---@param field eddyline.Field
 ---@return number[]
+local function whole_box(field)
+  local bounds = value.copy(field_module.info(field).bounds)
+  if field_module.info(field).wraps then bounds[2] = bounds[1] + 360 end
+  return bounds
+end
+
+---@param field eddyline.Field
+---@return number[]
 local function box_around_data(field)
-  local info = field:info()
-  if info.wraps then info.bounds[2] = info.bounds[1] + 360 end
+  local info = value.merge(field:info(), { bounds = whole_box(field) })
   local points = info.steps == 1 and info.valid_fraction < 0.25 and field:random_points { count = 50000 } or {}
   if #points == 0 then return info.bounds end
   local box = {}
@@ -59,32 +68,111 @@ local function box_around_data(field)
   return vec.length(vec.sides(box)) < 0.6 * vec.length(vec.sides(info.bounds)) and box or info.bounds
 end
 
----The box that is shown: the field's or, where the valid cells huddle in a small part of it, that part.
+---The box that is shown: the `region`; or else the field's or, where the valid cells huddle in a small part of it,
+---that part.
 ---@param field eddyline.Field
+---@param params table
 ---@return number[] bounds
-function shape.box(field)
+function shape.box(field, params)
   boxes[field] = boxes[field] or box_around_data(field)
-  return value.copy(boxes[field])
+  local box, whole = value.copy(boxes[field]), whole_box(field)
+  for axis = 1, params.region ~= "auto" and 3 or 0 do
+    local low, high = math.min(table.unpack(params.region, 2 * axis - 1, 2 * axis)),
+      math.max(table.unpack(params.region, 2 * axis - 1, 2 * axis))
+    low, high = math.max(low, whole[2 * axis - 1]), math.min(high, whole[2 * axis])
+    if low < high then box[2 * axis - 1], box[2 * axis] = low, high end
+  end
+  return box
+end
+
+local told = setmetatable({}, { __mode = "k" })
+
+---A mesh around a wing or a well is mostly far field, and what matters is where its nodes crowd.
+---@param field eddyline.Field
+---@return number[]|"auto"
+function shape.default_region(field)
+  local info = field:info()
+  if not shape.is_mesh(field) or info.stretch[3] ~= 1 then return "auto" end
+  local nodes, centers, reaches = field:nodes(20000), {}, {}
+  for axis = 1, 3 do
+    local low, high = nodes:column(axis):quantile(0.25, 0.75)
+    centers[axis], reaches[axis] = (low + high) / 2, (high - low) * 0.9
+  end
+  local longest, region = math.max(table.unpack(reaches)), {}
+  if longest == 0 or longest > 0.125 * math.max(table.unpack(vec.sides(info.bounds))) then return "auto" end
+  local unit = 10 ^ math.floor(math.log(longest, 10) - 0.5)
+  for wall = 1, 6 do
+    local axis, outward = (wall + 1) // 2, wall % 2 == 0 and 1 or -1
+    local level = unit * math.floor((centers[axis] + outward * math.max(reaches[axis], 0.6 * longest)) / unit + 0.5)
+    region[wall] = value.clamp(level, info.bounds[2 * axis - 1], info.bounds[2 * axis])
+  end
+  if not told[field] then
+    ed.notice(info.name .. ": showing the part where its nodes crowd; --region auto shows all of it")
+  end
+  told[field] = true
+  return region
+end
+
+---The box that seeds and lines keep to, if it is not the field's own. In a slab, seeds keep to the middle.
+---@param field eddyline.Field
+---@param params table
+---@return number[]?
+function shape.within(field, params)
+  local slab, box = params.flat and field_module.info(field).slab_axis, shape.box(field, params)
+  if slab then
+    box[2 * slab - 1], box[2 * slab] = shape.level(field, params, slab, 0.5), shape.level(field, params, slab, 0.5)
+  end
+  return (slab or params.region ~= "auto") and box or nil
 end
 
 ---@param field eddyline.Field
+---@param params table
 ---@param stretch? eddyline.Vec By default the field's own, in which lines are measured.
 ---@return eddyline.Vec sides Of the box that is shown.
-function shape.sides(field, stretch)
-  return value.map(vec.times(vec.sides(shape.box(field)), stretch or field_module.info(field).stretch), function(side) return math.abs(side) end)
+function shape.sides(field, params, stretch)
+  return value.map(vec.times(vec.sides(shape.box(field, params)), stretch or field_module.info(field).stretch),
+    function(side) return math.abs(side) end)
 end
 
 ---@param field eddyline.Field
+---@param params table
 ---@param stretch? eddyline.Vec
 ---@return number
-function shape.longest_side(field, stretch) return math.max(table.unpack(shape.sides(field, stretch))) end
+function shape.longest_side(field, params, stretch)
+  return math.max(table.unpack(shape.sides(field, params, stretch)))
+end
+
+---Whether it is a 3D map: an atmosphere or an ocean, best seen from above.
+---@param field eddyline.Field
+---@param params table
+---@return boolean
+function shape.is_layered(field, params) return params.stretch[3] ~= 1 and not shape.flat_axis(field, params) end
+
+---Where there is a temperature, warm fluid rises.
+---@param field eddyline.Field
+---@param params table
+---@return string axis
+function shape.default_up(field, params)
+  local heat
+  for _, name in ipairs(field:info().scalars) do
+    heat = heat or (name == "T" or name:lower():find("^temperature")) and name or nil
+  end
+  if not heat or shape.flat_axis(field, params) or shape.is_layered(field, params) then return "z" end
+  local points = field:random_points { count = 20000, time = params.time }
+  local velocity, warmth, lifts = field:sample(points, params.time), field:scalar(heat):sample(points, params.time), {}
+  warmth = warmth - warmth:summary().mean
+  for axis = 1, 3 do
+    lifts[axis] = (velocity:column(axis) * warmth):summary().mean / warmth:summary().rms / velocity:norm():summary().rms
+  end
+  return lifts[2] > math.max(0.02, 4 * math.abs(lifts[1]), 4 * math.abs(lifts[3])) and "y" or "z"
+end
 
 ---The field's own stretch; and for a sheet or a strip too thin to see into, a round factor across it.
 ---@param field eddyline.Field
 ---@param params table
 ---@return eddyline.Vec
 function shape.default_stretch(field, params)
-  local stretch, sides, flat = field:info().stretch, shape.sides(field), shape.flat_axis(field, params)
+  local stretch, sides, flat = field:info().stretch, shape.sides(field, params), shape.flat_axis(field, params)
   local order = { 1, 2, 3 }
   if flat then table.remove(order, flat) end
   table.sort(order, function(a, b) return sides[a] < sides[b] or sides[a] == sides[b] and a < b end)
@@ -97,20 +185,22 @@ end
 
 ---The coordinate that is `share` of the way along an axis.
 ---@param field eddyline.Field
+---@param params table
 ---@param axis integer
 ---@param share number
 ---@return number
-function shape.level(field, axis, share)
-  local bounds = shape.box(field)
+function shape.level(field, params, axis, share)
+  local bounds = shape.box(field, params)
   return bounds[2 * axis - 1] + share * (bounds[2 * axis] - bounds[2 * axis - 1])
 end
 
 ---The point of the box nearest to `point`.
 ---@param field eddyline.Field
+---@param params table
 ---@param point eddyline.Vec
 ---@return eddyline.Vec
-function shape.inside(field, point)
-  local bounds = shape.box(field)
+function shape.inside(field, params, point)
+  local bounds = shape.box(field, params)
   return value.map(point, function(x, axis) return value.clamp(x, bounds[2 * axis - 1], bounds[2 * axis]) end)
 end
 
@@ -121,7 +211,7 @@ function shape.clip(scene)
   if not sign then return nil end
   local axis, outward = ("xyz"):find(name), sign == "+" and 1 or -1
   local plane = vec.scale(vec.axis(axis), outward)
-  plane[4] = outward * shape.level(scene.field, axis, scene.params.clip_at)
+  plane[4] = outward * shape.level(scene.field, scene.params, axis, scene.params.clip_at)
   return plane
 end
 

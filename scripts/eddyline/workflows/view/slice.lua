@@ -18,11 +18,12 @@ local slice = {}
 function slice.plane(scene)
   local field = scene.field
   local axis = shape.flat_axis(field, scene.params) or ("xyz"):find(scene.params.slice_axis)
-  local plane = { axis = axis, level = shape.level(field, axis, scene.params.slice_at), across = axis == 1 and 2 or 1,
+  local plane = { axis = axis, level = shape.level(field, scene.params, axis, scene.params.slice_at),
+    across = axis == 1 and 2 or 1,
     up = axis == 3 and 2 or 3 }
   local function corner(across, up)
-    return { [axis] = plane.level, [plane.across] = shape.level(field, plane.across, across),
-      [plane.up] = shape.level(field, plane.up, up) }
+    return { [axis] = plane.level, [plane.across] = shape.level(field, scene.params, plane.across, across),
+      [plane.up] = shape.level(field, scene.params, plane.up, up) }
   end
   plane.corners = { corner(0, 0), corner(1, 0), corner(0, 1) }
   return plane
@@ -34,7 +35,7 @@ end
 ---@return integer columns
 ---@return number spacing
 local function lattice(scene, most)
-  local plane, sides = scene:get("plane"), shape.sides(scene.field, scene.params.stretch)
+  local plane, sides = scene:get("plane"), shape.sides(scene.field, scene.params, scene.params.stretch)
   local width, height = sides[plane.across], sides[plane.up]
   local spacing = math.max(width, height) / most
   local columns, rows = math.max(math.floor(width / spacing + 0.5), 1), math.max(math.floor(height / spacing + 0.5), 1)
@@ -51,7 +52,9 @@ function slice.sample(scene, textured)
   local velocity <close> = scene.field:sample(points, scene.params.time)
   local values = coloring.at_points(scene, points, velocity):convert("float32")
   if not textured then return { values = values, shade = velocity:column(1) * 0 + 1, columns = columns } end
-  local drift <close> = scene.field:drift(points, velocity) * value.map(scene.params.stretch, function(x) return math.abs(x) end)
+  local drift <close> = scene.field:drift(points, velocity) * value.map(scene.params.stretch, function(x)
+    return math.abs(x)
+  end)
   local within <close> = plane.axis == 2 and ed.array.columns(drift:column(1), drift:column(3))
     or drift:column(plane.across, plane.up)
   local streaks <close> = ed.lic(within, columns, math.max(pixels // 60, 4), scene.params.seed)
@@ -67,7 +70,8 @@ local function glyphs(scene, look)
   local moving = velocity:norm():find()
   points, velocity = points:gather(moving), velocity:gather(moving)
   local speed, drift = velocity:norm(), scene.field:drift(points, velocity)
-  local half = drift / (drift * scene.params.stretch):norm() * ((speed / speed:quantile(0.95)):min(1) * 0.3 * spacing + 0.02 * spacing)
+  local half = drift / (drift * scene.params.stretch):norm()
+    * ((speed / speed:quantile(0.95)):min(1) * 0.3 * spacing + 0.02 * spacing)
   local colors = coloring.fills_space(scene) and coloring.apply(scene, coloring.at_points(scene, points, velocity))
   look.color, look.radius = colors or ed.themes[scene.params.theme].faint, 0.13 * spacing
   local heads = ed.layer.cones(points + half, drift, look)
@@ -90,7 +94,10 @@ function slice.layers(scene, kind, look)
   look.color = coloring.fills_space(scene) and coloring.apply(scene, sampled.values, sampled.shade)
     or ed.colormap.apply("grey", sampled.values:min(0):max(0) + ground, { 0, 1 }, sampled.shade)
   local corners, slab = value.copy(scene:get("plane").corners), scene.params.flat and scene.field:info().slab_axis
-  for _, corner in ipairs(slab and corners or {}) do corner[slab] = shape.level(scene.field, slab, slab == 2 and 1 or 0) end -- behind the lines
+  -- behind the lines
+  for _, corner in ipairs(slab and corners or {}) do
+    corner[slab] = shape.level(scene.field, scene.params, slab, slab == 2 and 1 or 0)
+  end
   return { ed.layer.picture(corners, sampled.columns, look) }
 end
 
