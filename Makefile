@@ -1,14 +1,16 @@
 # make        installs missing packages and builds build/eddyline
 # make run    ...and opens the tornado, or writes its picture when there is no display
 # make test   every test;  make lint, make sanitize: the other checks of .ci/run;  make bench: speed and memory
+# make fuzz   each parser under libFuzzer, for FUZZ_SECONDS
 
 BUILD ?= build
 CFLAGS ?= -O3 -g
+FUZZ_SECONDS ?= 30
 PYTHON ?= /usr/bin/python3
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE = $(MAKE) --no-print-directory $(JOBS)
 
-.PHONY: all run test bench docs lint format sanitize clean program unit-tests tidy
+.PHONY: all run test bench docs lint format sanitize fuzz clean program unit-tests fuzzer tidy
 all:
 	@tools/setup.sh build
 	@+$(SUBMAKE) program
@@ -35,7 +37,13 @@ sanitize:
 	@EDDYLINE=build/sanitize/eddyline LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0 \
 	  $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/)
 
-C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/unit/*.[ch])
+fuzz:
+	@tools/setup.sh build test fuzz
+	@+$(SUBMAKE) BUILD=build/fuzz fuzzer CC=clang WARNINGS=-w \
+	  CFLAGS="-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all"
+	@$(PYTHON) tests/fuzz/run.py build/fuzz/open $(FUZZ_SECONDS) $(ONLY)
+
+C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/*/*.[ch])
 
 lint: build/linters/ready
 	@tools/setup.sh build test lint
@@ -65,7 +73,7 @@ build/peers/ready:
 # The rest runs in a second make, after the packages are in place.
 
 LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
-ifneq ($(filter program unit-tests tidy,$(MAKECMDGOALS)),)
+ifneq ($(filter program unit-tests fuzzer tidy,$(MAKECMDGOALS)),)
 INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb netcdf hdf5))
 # These two are loaded when a file needs them: with all that they pull in, linking them would slow every start.
 soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
@@ -84,11 +92,16 @@ program: $(BUILD)/eddyline
 	@:
 unit-tests: $(UNIT_TESTS)
 	@:
+fuzzer: $(BUILD)/open
+	@:
 tidy: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
 
 $(BUILD)/eddyline: $(ENGINE) $(BINDINGS)
 	@echo "LINK $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $(LDLIBS) -o $@
+
+$(BUILD)/open: $(BUILD)/tests/fuzz/open.o $(filter-out $(BUILD)/engine/render/% $(BUILD)/engine/platform/%,$(ENGINE))
+	@$(CC) $(CFLAGS) -fsanitize=fuzzer -Wl,--as-needed -pthread $^ $(LDLIBS) -o $@
 
 $(UNIT_TESTS): %: %.o $(ENGINE)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $(LDLIBS) -lcmocka -o $@
@@ -105,4 +118,4 @@ $(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 
 $(BUILD)/engine/render/raster.o: $(wildcard engine/render/shaders/*)
 
--include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d)
+-include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(BUILD)/tests/fuzz/open.d

@@ -54,7 +54,7 @@ bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_e
 }
 
 int ed_table_positions(const ed_table *table, int position[3]) {
-    int ranks[3] = {INT32_MAX, INT32_MAX, INT32_MAX};
+    int ranks[3] = {1000, 1000, 1000};
     position[0] = position[1] = position[2] = -1;
     for (size_t i = 0; i < table->columns; i++) {
         char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];

@@ -58,7 +58,8 @@ static bool fits(ed_stream *in, variant *v, uint64_t words) {
         return false;
     if (!read_mark(in, v, 4 * each * v->blocks)) return false;
     uint64_t total = 0;
-    for (size_t *sizes = v->sizes[0]; sizes < v->sizes[0] + 4 * v->blocks; sizes += 4) {
+    for (size_t b = 0; b < v->blocks; b++) {
+        size_t *sizes = v->sizes[b];
         sizes[2] = sizes[3] = 1;
         for (size_t i = 0; i < each; i++)
             if (!read_integer(in, v, &sizes[i < v->rank ? i : 3])) return false;

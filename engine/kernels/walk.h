@@ -192,6 +192,7 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     if (!(h > 0)) return pathline ? ED_STOP_DURATION : ED_STOP_STALLED;
     ed_spot to;
     ed_stop stop = ED_STOP_NONE;
+    bool near_wall = false;
     for (int halvings = 0;; halvings++) {
         /* A particle that reverses has no slope to compare with; it may move one smallest step freely. */
         float slack = pathline ? walk->min_step / h : 0, taken = h;
@@ -206,6 +207,7 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
             }
             trouble = ED_STOP_MASKED;
         }
+        near_wall |= trouble == ED_STOP_BOUNDARY;
         if (trouble == ED_STOP_BOUNDARY && smallest) return ed_creep_to_wall(walk, walker, h);
         /* Only a true reversal ends a streamline: among slender cells a gentle bend looks sharp too. */
         float turn[3] = {to.slope[0] - from->slope[0], to.slope[1] - from->slope[1],
@@ -216,6 +218,10 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
         h *= 0.5f;
     }
     if (walk->method.adaptive) walker->step = ed_adapt_step(walk, step, error);
+    /* A mesh's wall is nearer than this step was long, so the next goes on bisecting. */
+    if (walk->flow.probe && !walk->method.adaptive)
+        walker->step =
+            near_wall ? ed_maxf(0.5f * step, walk->min_step) : ed_minf(2 * walker->step, walk->step);
     if (walk->close_loops && ed_close_loop(walk, walker, h, &to)) stop = ED_STOP_CLOSED;
     if (stop == ED_STOP_BOUNDARY && ed_at_seam(&walk->flow, &to)) stop = ED_STOP_NONE;
     if (stop == ED_STOP_BOUNDARY && h == 0) return stop;

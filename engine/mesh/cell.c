@@ -182,11 +182,12 @@ void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width,
         weights[base + k] = cell->shape == ED_PYRAMID ? t : weights[k] * t;
         weights[k] *= 1 - t;
     }
-    for (size_t c = 0; c < width; c++) {
-        double sum = 0;
-        for (int k = 0; k < count; k++) sum += weights[k] * values[cell->corners[k] * width + c];
-        out[c] = sum;
+    double sums[3] = {0, 0, 0};
+    for (int k = 0; k < count; k++) {
+        const float *value = values + cell->corners[k] * width;
+        for (size_t c = 0; c < 3; c++) sums[c] += weights[k] * value[width == 3 ? c : 0];
     }
+    for (size_t c = 0; c < width; c++) out[c] = sums[c];
 }
 
 bool ed_cell_valid(const ed_cell *cell, const float *values, size_t width) {

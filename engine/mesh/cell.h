@@ -29,7 +29,7 @@ double ed_cell_solve(ed_cell *cell, const double p[3], double tolerance, int *fa
 /* Moves coordinates into the shape. */
 void ed_cell_clamp(const ed_cell *cell, double at[3]);
 
-/* The value at cell->at, from rows of `width` for each node. */
+/* The value at cell->at, from a row of `width`, 1 or 3, for each node. */
 void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width, double *out);
 
 /* Whether no corner is NaN. True if `values` is NULL. */

@@ -1,0 +1,188 @@
+"""Small, sound files for each of our parsers, in the form that open.c takes."""
+
+import gzip
+import io
+import struct
+
+import grids
+import meshes
+import numpy as np
+import vtk
+import writers
+from writers import NODES, ROWS, ROWS_3D, VALUES, X, Y, text
+
+SEPARATOR = b"\n--file--\n"
+
+
+def options(files=1, more=""):
+    return f"--options--{files} {more}".encode()
+
+
+def saved(save, *arguments, **arrays):
+    file = io.BytesIO()
+    save(file, *arguments, **arrays)
+    return file.getvalue()
+
+
+def vtk_data():
+    solids = [meshes.solid(kind, 2) for kind in ("wedges", "pyramids", "polyhedra")]
+    surface = grids.run(vtk.vtkGeometryFilter(), meshes.flat("polygons", 3))
+    kinds = [
+        ("vti", grids.image((3, 2, 2))),
+        ("vtr", grids.rectilinear([0, 1, 3], [0, 1], [2])),
+        ("vts", meshes.ring([1, 2], 4)),
+    ]
+    for suffix, grid in [*kinds, *(("vtu", solid) for solid in solids), ("vtp", surface)]:
+        grid.GetCellData().AddArray(grids.array(np.ones(grid.GetNumberOfCells(), "u1"), "cell"))
+        yield suffix, grids.with_flow(grid, "i2")
+
+
+def legacy(folder):
+    for _, grid in vtk_data():
+        for form, version in ("ASCII", 42), ("Binary", 42), ("ASCII", 51):
+            yield grids.write(grid, folder / "a.vtk", f"SetFileTypeTo{form}", ("SetFileVersion", version)).read_bytes()
+
+
+def xml(folder):
+    forms = (
+        ["SetDataModeToAscii"],
+        ["SetDataModeToBinary", "SetCompressorTypeToLZ4"],
+        ["EncodeAppendedDataOff", "SetCompressorTypeToNone"],
+        [],
+    )
+    for suffix, grid in vtk_data():
+        for settings in forms:
+            content = b" ".join(grids.write(grid, folder / f"a.{suffix}", *settings).read_bytes().split(b"  "))
+            yield content
+        kind, piece = (
+            "P" + grids.KINDS[suffix],
+            SEPARATOR + grids.write(grid, folder / f"a.{suffix}", *forms[0]).read_bytes(),
+        )
+        yield (
+            f'<VTKFile type="{kind}"><{kind} WholeExtent="0 4 0 1 0 1"><Piece Source="1"/><Piece Source="1"/></{kind}></VTKFile>'.encode()
+            + piece
+        )
+        for kind, time in ("vtkMultiBlockDataSet", ""), ("Collection", "timestep='1'"):
+            yield (
+                f'<VTKFile type="{kind}"><DataSet {time} file="1"/><DataSet {time} file="./1"/></VTKFile>'.encode()
+                + piece
+            )
+
+
+def series(_folder):
+    yield (
+        b'{"files": [{"name": "1", "time": 2}, {"name": "1", "time": 1}]}'
+        + SEPARATOR
+        + saved(np.save, VALUES[0, :2, :2])
+    )
+
+
+def numpy(_folder):
+    yield saved(np.save, VALUES.astype("i1"))
+    yield saved(np.save, np.asfortranarray([VALUES[:2, :2, :2]] * 4, "f2"))
+    yield saved(np.savez, x=X, y=Y, t=X[:3], u=VALUES[..., 0].astype("f2"), v=np.asfortranarray(VALUES[..., 1], "i1"))
+    yield saved(np.savez_compressed, points=NODES[0].astype("f4"), velocity=VALUES[0].astype("f4"))
+
+
+def netcdf(folder):
+    def ones(*shape):
+        return np.ones(shape, "i1")
+
+    maps = {
+        "lon": ("lon", np.arange(4) * 90),
+        "lat": ("lat", [9, 1]),
+        "time": ("time", [1, 2], {"units": "days since 1-1-1 0:0"}),
+        "lev": ("lev", [1, 2], {"units": "hPa"}),
+    }
+    maps |= {
+        name: ("time lev lat lon", ones(2, 2, 2, 4), {"scale_factor": 2.0, "units": "m/s", "_FillValue": np.int8(9)})
+        for name in "uvw"
+    }
+    sea = {
+        name: ("eta_rho xi_rho", values)
+        for name, values in (
+            ("lon_rho", [[0, 1, 2], [1, 2, 4]]),
+            ("lat_rho", [[0, 0, 0], [1, 2, 2]]),
+            ("h", ones(2, 3)),
+            ("angle", ones(2, 3)),
+        )
+    }
+    sea |= {
+        "u": ("s_rho eta_u xi_u", ones(2, 2, 2)),
+        "v": ("s_rho eta_v xi_v", ones(2, 2, 3)),
+        "Cs_r": ("s_rho", [-1, 0]),
+        "hc": ("", 1),
+    }
+    sea |= {
+        "s_rho": ("s_rho", [-1, 0], {"formula_terms": "C: Cs_r depth: h"}),
+        "Times": ("Time n", np.array([list("2005-08-28_22")], "S1")),
+    }
+    for variables, form in (maps, "NETCDF3_CLASSIC"), (maps, "NETCDF3_64BIT_DATA"), (sea, "NETCDF3_64BIT_OFFSET"):
+        yield writers.netcdf(folder / "a.nc", variables, form).read_bytes()
+
+
+def tables(_folder):
+    yield from (
+        content.encode()
+        for content in (
+            "x,y,u,v,mask\n" + text(np.column_stack([ROWS, np.arange(20) < 2])),
+            text(ROWS_3D[::2], " "),
+            '#DaVis 8 "p" "mm" "p" "mm" "v" "m/s"\n' + text(ROWS, "\t").replace(".", ","),
+            "% x  y  u (m/s) @ t=2  v (m/s) @ t=2  u (m/s) @ t=6  v (m/s) @ t=6\n"
+            + text(np.hstack([ROWS, ROWS[:, 2:]]), " "),
+            '"lon";"lat";"u";"v";"time"\n'
+            + "".join(text(np.column_stack([ROWS[:10], np.full(10, t)]), ";") for t in (0, 1)),
+            "x,y,z,u,v,w\n" + text(np.random.default_rng(1).integers(0, 99, (12, 6))),
+        )
+    )
+    yield gzip.compress(("x,y,u,v\n" + text(ROWS[::3])).encode("utf-16"))
+    yield text(ROWS[:, 2:]).encode() + options(1, "5 4 1")
+
+
+def tecplot(_folder):
+    shared = "ZONE N=20 E=12 ET=QUADRILATERAL F=FEBLOCK SOLUTIONTIME=3 VARLOCATION=([5]=CELLCENTERED) VARSHARELIST=([1-2,5]=1) CONNECTIVITYSHAREZONE=1\n40*0"
+    yield (writers.tecplot_elements() + shared).encode()
+    for body in "ZONE I=5 J=4\n" + text(ROWS, " "), text(ROWS), 2 * ("ZONE I=5 J=2 F=BLOCK\n" + text(ROWS[:10].T, " ")):
+        yield ('TITLE="a" VARIABLES=x,y,"u",v\n' + body).encode()
+
+
+def nrrd(_folder):
+    yield from (writers.nrrd(encoding) for encoding in ("raw", "gzip", "ascii"))
+    yield (
+        writers.nrrd(more="measurement frame: (0,1,0) (1,0,0)\nbyte skip: -1\nline skip: 0\ndata file: 1\n")[:-720]
+        + SEPARATOR
+        + bytes(720)
+    )
+    yield b"NRRD0001\ntype: uchar\nsizes: 2 2 2\naxis mins: nan 1 -4\naxis maxs: nan 3 4\ncenters: ??? node cell\nencoding: raw\n\n12345678"
+
+
+def metaimage(_folder):
+    header = "NDims = 2\nDimSize = 2 2\nOffset = 1 3\nTransformMatrix = 1 1 0 1\nElementNumberOfChannels = 2\nElementType = MET_CHAR\n"
+    yield (header + "HeaderSize = -1\nElementDataFile = LOCAL\n12345678").encode()
+    yield (header + "CompressedData = True\nElementDataFile = 1\n").encode() + SEPARATOR + gzip.compress(bytes(8))
+
+
+def amira(_folder):
+    yield from (
+        writers.amira(),
+        writers.amira("ASCII", False, "curvilinear"),
+        writers.amira("BINARY", True, "rectilinear"),
+    )
+
+
+def plot3d(_folder):
+    small = NODES[:2, :2, :2]
+    for variant in (
+        {"order": "text"},
+        {"order": ">"},
+        {"marked": True, "multiple": True, "blanks": lambda block: block[..., 0] > 0},
+    ):
+        yield SEPARATOR.join(writers.plot3d([small] * (1 + ("multiple" in variant)), **variant)) + options(2)
+
+
+def raw(_folder):
+    yield struct.pack("<3i", 2, 2, 2) + VALUES[:2, :2, :2].astype("f4").tobytes()
+    yield bytes(range(1, 25)) + options(1, "2 2 2 i1")
+
+
+PARSERS = legacy, xml, series, numpy, netcdf, tables, tecplot, nrrd, metaimage, amira, plot3d, raw
