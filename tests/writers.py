@@ -46,9 +46,11 @@ def netcdf(path, variables, form="NETCDF4"):
 def nrrd(encoding="raw", dtype="<f4", more=""):
     values = VALUES.astype(dtype).tobytes()
     header = (
-        f"NRRD0004\n# a comment\ntype: {'float' if dtype[2] == '4' else 'double'}\ndimension: 4\nspace: right-anterior-superior\n"
+        f"NRRD0004\n# a comment\ntype: {'float' if dtype[2] == '4' else 'double'}\n"
+        "dimension: 4\nspace: right-anterior-superior\n"
         "sizes: 3 5 4 3\nspace directions: none (0.5,0,0) (0, 2, 0) (0,0,0.25)\nkinds: vector domain domain domain\n"
-        f"endian: {'big' if dtype[0] == '>' else 'little'}\nencoding: {encoding}\nspace origin: (1,-3,0)\nown:=thing\n{more}\n"
+        f"endian: {'big' if dtype[0] == '>' else 'little'}\nencoding: {encoding}\n"
+        f"space origin: (1,-3,0)\nown:=thing\n{more}\n"
     )
     return header.encode() + {"raw": values, "gzip": gzip.compress(values), "ascii": words(VALUES).encode()}[encoding]
 
@@ -69,8 +71,10 @@ def amira(form="BINARY-LITTLE-ENDIAN", codec=False, coordinates=None):
     }[coordinates]
     header = (
         f"# AmiraMesh {form} 2.1\n\ndefine Lattice 5 4 3\ndefine Coordinates 12\nParameters {{\n"
-        f'  BoundingBox {"0 1 0 1 0 1" if coordinates else "1 3 -3 3 0 0.5"},\n  CoordType "{coordinates or "uniform"}"\n}}\n'
-        f"Lattice {{ float[3] Data }} @1{f'(HxZip,{len(data)})' if codec else ''}\n{declared}\n# Data section follows\n@1\n"
+        f"  BoundingBox {'0 1 0 1 0 1' if coordinates else '1 3 -3 3 0 0.5'},\n"
+        f'  CoordType "{coordinates or "uniform"}"\n}}\n'
+        f"Lattice {{ float[3] Data }} @1{f'(HxZip,{len(data)})' if codec else ''}\n"
+        f"{declared}\n# Data section follows\n@1\n"
     )
     places = {"rectilinear": np.concatenate([X, Y, Z]), "curvilinear": NODES}.get(coordinates)
     return header.encode() + data + (b"\n@2\n" + section(places) if coordinates else b"")

@@ -68,7 +68,9 @@ static content parse_field(ed_text field, double *value) {
              : strcasestr("|false|", copy) && length == 5 ? 0
                                                           : NAN;
     if (!isnan(*value)) return NUMBER;
-    return strcasestr("||na|n/a|#n/a|#nv|null|none|-|--|?|#num!|1.#qnan|-1.#qnan|1.#ind|-1.#ind|", copy)
+    return strcasestr("||na|n/a|#n/a|#nv|null|none|-|--|?|#num!|#div/"
+                      "0!|#value!|#ref!|1.#qnan|-1.#qnan|1.#ind|-1.#ind|",
+                      copy)
                ? MISSING
                : LABEL;
 }

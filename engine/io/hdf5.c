@@ -7,16 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FUNCTIONS(X)                                                                                         \
-    X(H5open)                                                                                                \
-    X(H5Eset_auto2)                                                                                          \
-    X(H5Fopen)                                                                                               \
-    X(H5Fclose) X(H5Lvisit) X(H5Oopen) X(H5Oclose) X(H5Iget_type) X(H5Dget_space) X(H5Dget_type) X(H5Dread)  \
-        X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims) X(H5Sget_simple_extent_npoints)           \
-            X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose) X(H5Tget_class) X(H5Tget_size)            \
-                X(H5Tget_sign) X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) X(H5Aopen) X(H5Aget_type)      \
-                    X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5free_memory) X(H5T_NATIVE_FLOAT_g)            \
-                        X(H5T_NATIVE_DOUBLE_g)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(H5open) X(H5Eset_auto2) X(H5Fopen) X(H5Fclose) X(H5Lvisit) X(H5Oopen) X(H5Oclose) X(H5Iget_type) \
+    X(H5Dget_space) X(H5Dget_type) X(H5Dread) X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims) \
+    X(H5Sget_simple_extent_npoints) X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose) X(H5Tget_class) \
+    X(H5Tget_size) X(H5Tget_sign) X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) X(H5Aopen) X(H5Aget_type) \
+    X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5free_memory) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
+/* clang-format on */
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define QUOTE(name) #name,
 #define NAME(name) QUOTE(name) /* some are macros for a version of the function */

@@ -9,13 +9,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FUNCTIONS(X)                                                                                         \
-    X(nc_open)                                                                                               \
-    X(nc_close)                                                                                              \
-    X(nc_strerror)                                                                                           \
-    X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) X(nc_inq_att) X(nc_get_att_text)          \
-        X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) X(nc_inq_grps) X(nc_inq_grpname)         \
-            X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(nc_open) X(nc_close) X(nc_strerror) X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) \
+    X(nc_inq_att) X(nc_get_att_text) X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) \
+    X(nc_inq_grps) X(nc_inq_grpname) X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text)
+/* clang-format on */
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define NAME(name) #name,
 

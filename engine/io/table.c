@@ -49,7 +49,7 @@ static bool is_valid(const view *v, size_t row) {
     size_t components = 0, zeros = 0;
     for (size_t i = 0; i < v->table->columns; i++) {
         use rule = v->uses[i];
-        if (rule > LEFT_OUT && !(rule == ZERO_IS_VALID       ? values[i] == 0
+        if (rule > LEFT_OUT && !(rule == ZERO_IS_VALID       ? values[i] == 0 || isnan(values[i])
                                  : rule == POSITIVE_IS_VALID ? values[i] > 0
                                                              : values[i] >= 3))
             return false;

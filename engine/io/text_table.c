@@ -62,8 +62,8 @@ static bool continues_name(const char *name, ed_text word) {
 
 typedef enum spacing { AS_GIVEN, WIDE_GAPS, JOINING_UNITS } spacing;
 
-/* Names the columns from `skipped` on. Returns how many names the line has, not counting empty ones at its
- * end. */
+/* Names the columns from `skipped` on. Returns how many names the line has. Empty ones at its end count only
+ * if they make one for each column. */
 static size_t split_names(ed_text line, char separator, spacing rule, size_t skipped, ed_table *table) {
     size_t count = 0, named = 0;
     for (size_t i = 0; i < table->columns; i++) table->column[i].name[0] = '\0';
@@ -82,7 +82,7 @@ static size_t split_names(ed_text line, char separator, spacing rule, size_t ski
             snprintf(name + length, ED_NAME_SIZE - length, "%s%.*s", joins ? " " : "",
                      (int)ED_MIN(word.end - word.start, ED_NAME_SIZE), word.start);
     }
-    return named;
+    return named > 1 && skipped + count == table->columns ? count : named;
 }
 
 static ed_text strip_marks(ed_text line) {
@@ -118,25 +118,28 @@ static bool counts_rows(const ed_table *table) {
     return true;
 }
 
-/* 2 if the line names the columns with positions among them, 1 if with others, else 0. */
-static int try_names(ed_text line, char separator, size_t used, ed_table *table) {
+typedef enum naming { NO_NAMES, MISCOUNTED_POSITIONS, OTHER_NAMES, POSITIONS } naming;
+
+static naming try_names(ed_text line, char separator, size_t used, ed_table *table) {
     const struct {
         char separator;
         spacing rule;
     } ways[] = {{separator, AS_GIVEN}, {'\t', AS_GIVEN},     {',', AS_GIVEN}, {';', AS_GIVEN},
                 {' ', WIDE_GAPS},      {' ', JOINING_UNITS}, {' ', AS_GIVEN}};
     line = strip_marks(line);
-    for (int wanted = 2; wanted > 0; wanted--)
+    naming otherwise = NO_NAMES;
+    for (naming wanted = POSITIONS; wanted >= OTHER_NAMES; wanted--)
         for (size_t i = separator == ' '; i < ED_COUNT(ways); i++) {
             size_t count = split_names(line, ways[i].separator, ways[i].rule, 0, table);
             if (count + 1 == used && counts_rows(table))
                 count = 1 + split_names(line, ways[i].separator, ways[i].rule, 1, table);
             strip_quotes(table);
-            if (count >= used && count <= table->columns &&
-                (wanted == 1 || ed_table_positions(table, (int[3]){0}) >= 2))
+            bool positions = ed_table_positions(table, (int[3]){0}) >= 2;
+            if (count >= used && count <= table->columns && (wanted == OTHER_NAMES || positions))
                 return wanted;
+            if (positions && count >= 3) otherwise = MISCOUNTED_POSITIONS;
         }
-    return 0;
+    return otherwise;
 }
 
 static bool holds_flags(const ed_table *table, size_t column) {
@@ -206,12 +209,20 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
         for (const char *c = data->hints->columns; *c; c++) count += *c == ',';
         return ed_table_name_columns(table, data->hints->columns, count >= used, err);
     }
-    for (int wanted = 2; wanted > 0; wanted--)
-        for (size_t i = found->first_row; i-- > 0;)
-            if (try_names(found->lines[i], found->separator, used, table) == wanted &&
-                (wanted == 2 || (!table->davis && looks_like_names(table))))
+    for (naming wanted = POSITIONS; wanted > NO_NAMES; wanted--)
+        for (size_t i = found->first_row; i-- > 0;) {
+            if (try_names(found->lines[i], found->separator, used, table) != wanted) continue;
+            if (wanted == MISCOUNTED_POSITIONS && !table->davis && i + 2 >= found->first_row)
+                return ED_FAIL(err,
+                               "the names in line %zu are not one for each of its %zu columns; name them "
+                               "with --columns, as x,y,u,v",
+                               i + 1, used);
+            if (wanted == POSITIONS || (wanted == OTHER_NAMES && !table->davis && looks_like_names(table)))
                 return check_after_names(found, i, err);
-    return name_by_count(data, table, used, err);
+        }
+    bool named = name_by_count(data, table, used, err);
+    for (size_t i = used; i < table->columns; i++) table->column[i].name[0] = '\0';
+    return named;
 }
 
 /* A damaged row among the first must fail, and not pass for a title. */
@@ -272,9 +283,12 @@ static bool read_table(ed_dataset *data, ed_error *err) {
     return read;
 }
 
+/* A stray control character is damage in a table, and is named by its line; many are another format. */
 static bool recognizes_text(const char *start, size_t size) {
+    size_t controls = 0;
     for (size_t i = 0; i < size; i++)
-        if ((unsigned char)start[i] < ' ' && !ed_is_space(start[i]) && start[i] != 0x1a) return false;
+        controls += (unsigned char)start[i] < ' ' && !ed_is_space(start[i]) && start[i] != 0x1a;
+    if (controls > size / 100) return false;
     return memchr(start, '\n', size) || memchr(start, '\r', size) || memchr(start, ' ', size) ||
            memchr(start, ',', size) || size < 64;
 }

@@ -59,7 +59,8 @@ def xml(folder):
             SEPARATOR + grids.write(grid, folder / f"a.{suffix}", *forms[0]).read_bytes(),
         )
         yield (
-            f'<VTKFile type="{kind}"><{kind} WholeExtent="0 4 0 1 0 1"><Piece Source="1"/><Piece Source="1"/></{kind}></VTKFile>'.encode()
+            f'<VTKFile type="{kind}"><{kind} WholeExtent="0 4 0 1 0 1">'
+            f'<Piece Source="1"/><Piece Source="1"/></{kind}></VTKFile>'.encode()
             + piece
         )
         for kind, time in ("vtkMultiBlockDataSet", ""), ("Collection", "timestep='1'"):
@@ -140,7 +141,10 @@ def tables(_folder):
 
 
 def tecplot(_folder):
-    shared = "ZONE N=20 E=12 ET=QUADRILATERAL F=FEBLOCK SOLUTIONTIME=3 VARLOCATION=([5]=CELLCENTERED) VARSHARELIST=([1-2,5]=1) CONNECTIVITYSHAREZONE=1\n40*0"
+    shared = (
+        "ZONE N=20 E=12 ET=QUADRILATERAL F=FEBLOCK SOLUTIONTIME=3 VARLOCATION=([5]=CELLCENTERED) "
+        "VARSHARELIST=([1-2,5]=1) CONNECTIVITYSHAREZONE=1\n40*0"
+    )
     yield (writers.tecplot_elements() + shared).encode()
     for body in "ZONE I=5 J=4\n" + text(ROWS, " "), text(ROWS), 2 * ("ZONE I=5 J=2 F=BLOCK\n" + text(ROWS[:10].T, " ")):
         yield ('TITLE="a" VARIABLES=x,y,"u",v\n' + body).encode()
@@ -153,11 +157,15 @@ def nrrd(_folder):
         + SEPARATOR
         + bytes(720)
     )
-    yield b"NRRD0001\ntype: uchar\nsizes: 2 2 2\naxis mins: nan 1 -4\naxis maxs: nan 3 4\ncenters: ??? node cell\nencoding: raw\n\n12345678"
+    yield (
+        b"NRRD0001\ntype: uchar\nsizes: 2 2 2\naxis mins: nan 1 -4\naxis maxs: nan 3 4\n"
+        b"centers: ??? node cell\nencoding: raw\n\n12345678"
+    )
 
 
 def metaimage(_folder):
-    header = "NDims = 2\nDimSize = 2 2\nOffset = 1 3\nTransformMatrix = 1 1 0 1\nElementNumberOfChannels = 2\nElementType = MET_CHAR\n"
+    header = "NDims = 2\nDimSize = 2 2\nOffset = 1 3\nTransformMatrix = 1 1 0 1\n"
+    header += "ElementNumberOfChannels = 2\nElementType = MET_CHAR\n"
     yield (header + "HeaderSize = -1\nElementDataFile = LOCAL\n12345678").encode()
     yield (header + "CompressedData = True\nElementDataFile = 1\n").encode() + SEPARATOR + gzip.compress(bytes(8))
 

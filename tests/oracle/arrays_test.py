@@ -95,7 +95,8 @@ class Headers(Files):
             self.assert_linear(self.file(header), POINTS)
         turned = self.read(self.file(writers.nrrd(more="measurement frame: (0,1,0) (-1,0,0) (0,0,1)\n")), POINTS)
         self.assert_values(turned["velocity"], grids.linear(POINTS)[:, [1, 0, 2]] * [-1, 1, 1])
-        header = b"NRRD0001\ntype: double\ndimension: 3\nsizes: 2 5 4\naxis mins: nan 1 -4\naxis maxs: nan 3 4\ncenters: ??? node cell\nencoding: raw\n\n"
+        header = b"NRRD0001\ntype: double\ndimension: 3\nsizes: 2 5 4\naxis mins: nan 1 -4\naxis maxs: nan 3 4\n"
+        header += b"centers: ??? node cell\nencoding: raw\n\n"
         self.assert_linear(self.file(header + VALUES[0, ..., :2].tobytes()), FLAT_POINTS, True)
 
     def test_metaimage(self):
@@ -108,8 +109,9 @@ class Headers(Files):
             writer.SetCompression(compressed)
             writer.Write()
             self.assert_linear(name, POINTS)
-        header = "NDims = 3\nDimSize = 4 5 3\nOffset = 1 -3 0\nElementSpacing = 2 0.5 0.25\nTransformMatrix = 0 1 0 1 0 0 0 0 1\n"
-        header += "ElementByteOrderMSB = True\nElementNumberOfChannels = 3\nElementType = MET_DOUBLE\nElementDataFile = LOCAL\n"
+        header = "NDims = 3\nDimSize = 4 5 3\nOffset = 1 -3 0\nElementSpacing = 2 0.5 0.25\n"
+        header += "TransformMatrix = 0 1 0 1 0 0 0 0 1\nElementByteOrderMSB = True\n"
+        header += "ElementNumberOfChannels = 3\nElementType = MET_DOUBLE\nElementDataFile = LOCAL\n"
         self.assert_linear(self.file(header.encode() + VALUES.transpose(0, 2, 1, 3).astype(">f8").tobytes()), POINTS)
 
     def test_amira(self):

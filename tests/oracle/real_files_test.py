@@ -85,7 +85,8 @@ class RealFiles(Case):
         reader.Update()
         mesh, seeds = reader.GetOutput(), [[1, 1, 1], [2, 0.5, 2], [4, 1, 1.5], [0.5, 2, 0.3]]
         mesh.GetPointData().SetActiveVectors("uvw")
-        script = """local lines = ed.open(given.file):trace { seeds = given.seeds, direction = "forward", max_length = 1 }
+        script = """local field = ed.open(given.file)
+        local lines = field:trace { seeds = given.seeds, direction = "forward", max_length = 1 }
             return { lines:points(1), lines:points(2), lines:points(3), lines:points(4) }"""
         for seed, ours in zip(seeds, self.lua(script, {"file": reader.GetFileName(), "seeds": seeds}), strict=True):
             tracer = vtk.vtkStreamTracer()

@@ -64,7 +64,8 @@ class Spellings(Tables):
             '"Points:0","Points:1","Points:2","U:0","U:1","U:2"',
             "Points_0,Points_1,Points_2,Velocity_0,Velocity_1,Velocity_2",
             "x-coordinate, y-coordinate, z-coordinate, x-velocity, y-velocity, z-velocity",
-            "[Name]\nPlane\n\n[Data]\nX [ m ], Y [ m ], Z [ m ], Velocity u [ m s^-1 ], Velocity v [ m s^-1 ], Velocity w [ m s^-1 ]",
+            "[Name]\nPlane\n\n[Data]\nX [ m ], Y [ m ], Z [ m ], "
+            "Velocity u [ m s^-1 ], Velocity v [ m s^-1 ], Velocity w [ m s^-1 ]",
             "X (m),Y (m),Z (m),Velocity[i] (m/s),Velocity[j] (m/s),Velocity[k] (m/s)",
             "% Model: a.mph\n% x,y,z,u (m/s),v (m/s),w (m/s)",
             "x_mm,y_mm,z_mm,Vx,Vy,Vz",
@@ -88,6 +89,10 @@ class Spellings(Tables):
             self.read(self.file(text(with_columns(0, np.arange(20) < 5), " ")), POINTS)["info"]["valid_fraction"], 0.75
         )
         self.assert_flat(text(ROWS[:, ::-1]), columns="v,u,y,x")
+        self.assertEqual(self.assert_flat(text(ROWS).replace("\n", ",,\n"))["scalars"], [])
+        self.assert_flat("v,u,y,x,\n" + text(with_columns(7, rows=ROWS[:, ::-1])))
+        for names in ("y,x,v", "y,x,v,u,p,q"):
+            self.assert_refused(["info", self.file(names + "\n" + text(ROWS))], "line 1", "4 columns", "--columns")
         self.assert_linear(self.file(text(ROWS_3D[:, 3:])), POINTS, dims=[5, 4, 3], bounds=[1, 3, -3, 3, 0, 0.5])
         self.assert_refused(["info", self.file("a,b,u,v\n" + text(ROWS))], "(a, b, u, v)", "--columns")
 
@@ -96,15 +101,18 @@ class Spellings(Tables):
         files = {
             "OpenPIV flags": "# x\ty\tu\tv\tflags\tmask\n" + text(with_columns(bad, 0), "\t"),
             "OpenPIV mask": "# x y u v flags mask\n" + text(with_columns(0, bad), " "),
-            "PIVlab": "PIVlab by W.Th. & E.J.S., ASCII chart output - 01-Jan-2020\nFRAME: 1, filenames: A: a.bmp & B: b.bmp, conversion factor xy (px -> m): 1\n"
+            "PIVlab": "PIVlab by W.Th. & E.J.S., ASCII chart output - 01-Jan-2020\n"
+            "FRAME: 1, filenames: A: a.bmp & B: b.bmp, conversion factor xy (px -> m): 1\n"
             "x [px],y [px],u [px/frame],v [px/frame],Vector type [-]\n" + text(with_columns(2 * ~bad)),
             "DaVis 8": '#DaVis 8.1.6 2D-vector 32 4 5 "position" "mm" "position" "mm" "velocity" "m/s"\n'
             + text(ROWS * ~np.outer(bad, [0, 0, 1, 1]).astype(bool), "\t").replace(".", ","),
             "DaVis 10": "x [mm];y [mm];Velocity u [m/s];Velocity v [m/s];isValid\n" + text(with_columns(~bad), ";"),
-            "TSI": 'TITLE="C:\\a\\" VARIABLES="X mm", "Y mm", "U m/s", "V m/s", "CHC", DATASETAUXDATA Width="1024" ZONE I=5, J=4, F=POINT\n'
-            + text(with_columns(1 - 2 * bad), ", "),
+            "TSI": 'TITLE="C:\\a\\" VARIABLES="X mm", "Y mm", "U m/s", "V m/s", "CHC", '
+            'DATASETAUXDATA Width="1024" ZONE I=5, J=4, F=POINT\n' + text(with_columns(1 - 2 * bad), ", "),
             "empty": CLEAN.replace("14,5.5", ",", 1),
             "words": CLEAN.replace("14,5.5", "#N/A,NaN", 1),
+            "formulas": CLEAN.replace("14,5.5", "#DIV/0!,#VALUE!", 1),
+            "flags left empty": "x,y,u,v,flags\n" + text(with_columns(np.where(bad, 1, np.nan))),
             "no row": "x,y,u,v\n" + text(ROWS[1:]),
         }
         for writer, content in files.items():
@@ -118,6 +126,7 @@ class Spellings(Tables):
         for number, line, phrase in (
             (2, "1,-3,1x,2", '"1x" in column 3'),
             (3, "1,2,oops,4", '"oops"'),
+            (6, "1,2,3\x004,4", "column 3"),
             (9, "1,2,3", "has 3 values"),
             (21, "1,2,3,4,5", "more than the 4"),
         ):
