@@ -125,6 +125,7 @@ static void describe_units(lua_State *L, const ed_field *field) {
     set_numbers(L, "rates", rates, 3);
     set_text(L, "velocity", units.velocity);
     set_text(L, "time", units.time);
+    set_text(L, "level", units.level);
     if (units.seconds > 0) bind_set_number(L, "seconds", units.seconds);
     if (units.dated && units.gregorian) bind_set_number(L, "epoch", units.origin);
     lua_setfield(L, -2, "units");
@@ -257,25 +258,31 @@ static int l_scatter(lua_State *L) {
 }
 
 static ed_array *mask_surface(volume_job *job, const ed_volume *velocity) {
-    return (job->field->mesh ? ed_mesh_surface : ed_mask_surface)(job->field, velocity, job->capped,
-                                                                  &job->base.err);
+    return job->field->mesh ? ed_mesh_surface(job->field, velocity, job->capped,
+                                              job->bounded ? job->within : NULL, &job->base.err)
+                            : ed_mask_surface(job->field, velocity, job->capped, &job->base.err);
 }
 
-/* (..., capped) */
+/* (..., { capped, within }) */
 static int l_mask_surface(lua_State *L) {
     volume_job *job = new_volume_job(L, mask_surface);
     job->scalar = ED_VELOCITY;
-    job->capped = lua_toboolean(L, 4);
+    job->capped = bind_flag_field(L, 4, "capped");
+    job->bounded = bind_numbers_field(L, 4, "within", job->within, 6);
     return bind_job_run(L);
 }
 
 static ed_array *outline(volume_job *job, const ed_volume *velocity) {
-    return job->field->mesh ? ed_mesh_outline(job->field, velocity, &job->base.err)
-                            : ed_array_new(ED_F64, 0, 3, &job->base.err);
+    return job->field->mesh
+               ? ed_mesh_outline(job->field, velocity, job->bounded ? job->within : NULL, &job->base.err)
+               : ed_array_new(ED_F64, 0, 3, &job->base.err);
 }
 
+/* (..., { within }) */
 static int l_outline(lua_State *L) {
-    new_volume_job(L, outline)->scalar = ED_VELOCITY;
+    volume_job *job = new_volume_job(L, outline);
+    job->scalar = ED_VELOCITY;
+    job->bounded = bind_numbers_field(L, 4, "within", job->within, 6);
     return bind_job_run(L);
 }
 

@@ -4,6 +4,7 @@
 #include "bind.h"
 #include "field/builtin.h"
 #include "field/resample.h"
+#include "io/measures.h"
 #include "io/write_volume.h"
 
 #include <string.h>
@@ -13,7 +14,7 @@ typedef struct open_job {
     const char **paths;
     size_t count;
     ed_open_opts opts;
-    double bounds[6];
+    double bounds[6], west;
     const ed_builtin *flow;
 } open_job;
 
@@ -57,6 +58,11 @@ static int l_open(lua_State *L) {
     hints->planar = bind_flag_field(L, 3, "planar");
     hints->offset = (uint64_t)bind_number_field(L, 3, "offset");
     if (bind_numbers_field(L, 3, "bounds", job->bounds, 6)) job->opts.bounds = job->bounds;
+    hints->entry = (size_t)bind_number_field(L, 3, "entry");
+    job->opts.interval = bind_number_field(L, 3, "interval");
+    job->west = bind_number_field(L, 3, "west");
+    if (lua_getfield(L, 3, "west") != LUA_TNIL) job->opts.west = &job->west;
+    lua_pop(L, 1);
     job->opts.y_down = bind_flag_field(L, 3, "y_down");
     job->opts.geographic = bind_flag_field(L, 3, "geographic");
     if (*text_field(L, 3, "time_unit")) job->opts.time_unit = text_field(L, 3, "time_unit");
@@ -137,10 +143,20 @@ static int l_write_volume(lua_State *L) {
     return bind_job_run(L);
 }
 
+/* (text) gives seconds after 1970, or nothing */
+static int l_parse_date(lua_State *L) {
+    const char *text = bind_text(L, 1);
+    double seconds = 0;
+    bool date = ed_parse_date(text, strlen(text), &seconds);
+    lua_pushnumber(L, seconds);
+    return date;
+}
+
 void bind_open(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"open", l_open},
         {"builtin", l_builtin},
+        {"parse_date", l_parse_date},
         {"resample", l_resample},
         {"resampling_error", l_resampling_error},
         {"write_volume", l_write_volume},

@@ -254,6 +254,6 @@ bool ed_field_check_time(const ed_field *field, double time, ed_error *err) {
     int step;
     double weight;
     return ed_field_find_time(field, time, &step, &weight) ||
-           ED_FAIL(err, "time %g is outside the field's time steps, which run from %g to %g", time,
+           ED_FAIL(err, "time %.12g is outside the field's time steps, which run from %.12g to %.12g", time,
                    field->times[0], field->times[field->steps - 1]);
 }

@@ -9,9 +9,10 @@ enum { ED_LABEL_SIZE = 64 };
 typedef struct ed_units {
     char axis_names[3][ED_LABEL_SIZE], axis_units[3][ED_LABEL_SIZE];
     char velocity[ED_LABEL_SIZE], time[ED_LABEL_SIZE];
-    bool geographic; /* x and y are longitude and latitude, in degrees */
-    bool levels;     /* z is in other units than x and y */
-    bool downward;   /* z grows towards the ground or the sea floor */
+    char level[ED_LABEL_SIZE]; /* that a flat map is at, such as "500 hPa" */
+    bool geographic;           /* x and y are longitude and latitude, in degrees */
+    bool levels;               /* z is in other units than x and y */
+    bool downward;             /* z grows towards the ground or the sea floor */
     double rate[3]; /* how far a unit of velocity moves a coordinate in a second (longitude at the equator); 0
                        = 1 */
     double seconds; /* in a unit of time; 0 = 1 */

@@ -17,6 +17,7 @@ typedef struct collector {
     const ed_field *field;
     const ed_mesh *mesh;
     bool outline, on_box;
+    const double *within;
     uint32_t *nodes;
     wall_edge *edges;
     size_t count, capacity, edge_count, edge_capacity;
@@ -69,6 +70,16 @@ static void turn_inward(const collector *all, const ed_cell *cell, uint32_t *nod
     nodes[2] = outward ? swapped : nodes[2];
 }
 
+static bool lies_within(const collector *all, const uint32_t *nodes, int count) {
+    for (size_t a = 0; all->within && a < 3; a++) {
+        const double *range = all->within + 2 * a;
+        double middle = 0, slack = 1e-6 * (range[1] - range[0]);
+        for (int i = 0; i < count; i++) middle += all->mesh->points[nodes[i]][a] / count;
+        if (slack > 0 && (middle < range[0] - slack || middle > range[1] + slack)) return false;
+    }
+    return true;
+}
+
 static bool add_wall(collector *all, const ed_cell *cell, int face) {
     const ed_shape_rules *rules = &ed_shapes[cell->shape];
     int count = rules->face_size[face];
@@ -77,8 +88,11 @@ static bool add_wall(collector *all, const ed_cell *cell, int face) {
     if (count == 2) return walls_holding(all->mesh, nodes, 2) || add_nodes(all, nodes, 2);
     vec3 normal;
     turn_inward(all, cell, nodes, count, normal);
-    if (!all->outline)
-        return (!all->on_box && walls_holding(all->mesh, nodes, count)) || add_fan(all, nodes, count);
+    int slab = all->mesh->slab_axis;
+    if (!all->outline) {
+        bool on_box = walls_holding(all->mesh, nodes, count) || (slab >= 0 && fabsf(normal[slab]) > 0.9f);
+        return (on_box && !all->on_box) || !lies_within(all, nodes, count) || add_fan(all, nodes, count);
+    }
     if (!ed_reserve(&all->edges, &all->edge_capacity, all->edge_count + 4, sizeof *all->edges, all->err))
         return false;
     for (int k = 0; k < count && glm_vec3_norm2(normal) > 0.5f; k++) {
@@ -89,9 +103,18 @@ static bool add_wall(collector *all, const ed_cell *cell, int face) {
     return true;
 }
 
-static bool is_wall(const ed_mesh *mesh, const ed_cell *cell, int face, const float *mask) {
+/* In 3D the edge of a mask is a staircase, whose creases would make a cage. */
+static bool is_wall(const collector *all, const ed_cell *cell, int face, const float *mask) {
     ed_cell next = {0};
-    return !ed_mesh_cross(mesh, cell, face, &next) || !ed_cell_valid(&next, mask, 3);
+    ed_arrival met = ed_mesh_cross(all->mesh, cell, face, mask, 3, &next);
+    return met == ED_MET_WALL || (met == ED_MET_MASK && !(all->outline && all->mesh->flat_axis < 0));
+}
+
+/* Where blocks overlap, another may have values for a masked cell. */
+static bool is_covered(const ed_mesh *mesh, const ed_cell *cell, const float *mask) {
+    double center[3];
+    ed_cell_position(cell, ed_shapes[cell->shape].center, center);
+    return mesh->block_of && ed_mesh_find(mesh, center, mask, 3, &(ed_cell){0});
 }
 
 static bool collect(collector *all, const ed_volume *velocity) {
@@ -103,7 +126,7 @@ static bool collect(collector *all, const ed_volume *velocity) {
         cell.shape = ed_mesh_corners(mesh, index, cell.corners);
         const ed_shape_rules *rules = &ed_shapes[cell.shape];
         bool valid = ed_cell_valid(&cell, mask, 3);
-        if (covering && !valid && ed_cell_load(&cell, mesh, index) &&
+        if (covering && !valid && ed_cell_load(&cell, mesh, index) && !is_covered(mesh, &cell, mask) &&
             !add_fan(all, cell.corners, rules->corners))
             return false;
         for (int face = 0; !covering && valid && face < rules->faces; face++) {
@@ -112,7 +135,7 @@ static bool collect(collector *all, const ed_volume *velocity) {
             if (neighbor != ED_NO_CELL && ed_cell_valid(&next, mask, 3)) continue;
             if (!ed_cell_load(&cell, mesh, index)) break;
             memcpy(cell.at, rules->center, sizeof cell.at);
-            if (is_wall(mesh, &cell, face, mask) && !add_wall(all, &cell, face)) return false;
+            if (is_wall(all, &cell, face, mask) && !add_wall(all, &cell, face)) return false;
         }
     }
     return true;
@@ -125,11 +148,13 @@ static int by_ends(const void *a, const void *b) {
 }
 
 static bool add_creases(collector *all) {
-    if (all->edges) qsort(all->edges, all->edge_count, sizeof *all->edges, by_ends);
+    if (!all->edges) return true;
+    qsort(all->edges, all->edge_count, sizeof *all->edges, by_ends);
     for (size_t i = 1; i < all->edge_count; i++) {
         wall_edge *edge = &all->edges[i];
         if (by_ends(edge - 1, edge) == 0 && glm_vec3_dot(edge[-1].normal, edge->normal) < CREASE &&
-            walls_holding(all->mesh, edge->nodes, 2) < 2 && !add_nodes(all, edge->nodes, 2))
+            walls_holding(all->mesh, edge->nodes, 2) < 2 && lies_within(all, edge->nodes, 2) &&
+            !add_nodes(all, edge->nodes, 2))
             return false;
     }
     return true;
@@ -145,10 +170,12 @@ static ed_array *gather(collector all, const ed_volume *velocity) {
     return points;
 }
 
-ed_array *ed_mesh_surface(const ed_field *field, const ed_volume *velocity, bool on_box, ed_error *err) {
-    return gather((collector){field, field->mesh, .on_box = on_box, .err = err}, velocity);
+ed_array *ed_mesh_surface(const ed_field *field, const ed_volume *velocity, bool on_box, const double *within,
+                          ed_error *err) {
+    return gather((collector){field, field->mesh, .on_box = on_box, .within = within, .err = err}, velocity);
 }
 
-ed_array *ed_mesh_outline(const ed_field *field, const ed_volume *velocity, ed_error *err) {
-    return gather((collector){field, field->mesh, .outline = true, .err = err}, velocity);
+ed_array *ed_mesh_outline(const ed_field *field, const ed_volume *velocity, const double *within,
+                          ed_error *err) {
+    return gather((collector){field, field->mesh, .outline = true, .within = within, .err = err}, velocity);
 }

@@ -28,6 +28,7 @@ typedef struct ed_archive {
     ed_object object;
     ed_item *items;
     size_t count, capacity;
+    bool from_matlab; /* which stores an array's axes last to first, so y comes fastest */
     /* Reads a box of an item as it is stored, last axis fastest, into floats or doubles. */
     bool (*read)(struct ed_archive *self, const ed_item *item, const size_t *first, const size_t *count,
                  ed_array *out, ed_error *err);

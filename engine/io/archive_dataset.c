@@ -106,20 +106,20 @@ static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
         size_t part = 0;
         while (part < layout->part_count && layout->parts[part].item != item) part++;
         bool is_part = part < layout->part_count;
-        bool is_land = !is_part && strcmp(item->name, "mask_rho") == 0 &&
-                       ed_layout_place(layout, item, false, placed); /* ROMS */
+        bool is_mask = !is_part && (strcmp(item->name, "mask_rho") == 0 || strcmp(item->name, "chc") == 0) &&
+                       ed_layout_place(layout, item, false, placed); /* of ROMS, and of PIVPy */
         if (is_part) *placed = layout->parts[part];
-        if (!is_part && !is_land && !is_scalar(layout, item, placed)) continue;
+        if (!is_part && !is_mask && !is_scalar(layout, item, placed)) continue;
         ed_variable *variable =
             add_variable(data, item, is_part ? layout->size[ED_INDEX_COMPONENT] : 1, i, err);
         if (!variable) return false;
-        if (is_land) variable->role = ED_ROLE_VALID;
+        if (is_mask) variable->role = ED_ROLE_VALID;
         if (variable->components > 1) variable->role = ED_ROLE_VECTOR;
     }
     return true;
 }
 
-/* A model on an unstructured mesh has one axis for its nodes. If it has layers too, the first is read. */
+/* A model on an unstructured mesh has one axis for its nodes. If it has layers too, one is read. */
 static bool size_grid(ed_dataset *data, ed_layout *layout, ed_error *err) {
     size_t *size = layout->size, steps = size[ED_INDEX_STEP];
     if (steps == 0 || steps > ED_MAX_STEPS_IN_FILE)
@@ -132,9 +132,6 @@ static bool size_grid(ed_dataset *data, ed_layout *layout, ed_error *err) {
                   ed_item_axis(item).axis == 1;
     if (!listed && (size[1] > 1 || size[2] > 1)) return ed_dataset_set_dims(data, size, err);
     for (int index = 1; index < 3; index++) {
-        if (size[index] > 1)
-            ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read", size[index],
-                              layout->dim[index]);
         for (size_t i = 0; i < layout->part_count * ED_MAX_RANK; i++)
             if (layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] == index)
                 layout->parts[i / ED_MAX_RANK].index[i % ED_MAX_RANK] = ED_INDEX_NONE;
@@ -144,6 +141,25 @@ static bool size_grid(ed_dataset *data, ed_layout *layout, ed_error *err) {
     ed_dataset_notice(data, "its %zu points are on no grid, so they are triangulated, leaving out wide gaps",
                       size[0]);
     return ed_dataset_set_unstructured(data, (double)size[0], err);
+}
+
+static bool choose_entry(ed_dataset *data, ed_layout *layout, ed_error *err) {
+    const ed_item *item = layout->parts->item;
+    size_t wanted = data->hints->entry;
+    layout->entry = wanted ? wanted - 1 : 0;
+    for (int i = 0; i < item->rank; i++) {
+        if (layout->parts->index[i] != ED_INDEX_NONE || item->shape[i] == 1) continue;
+        const char *axis = item->dims[i][0] ? item->dims[i] : "the first axis";
+        if (wanted > item->shape[i])
+            return ED_FAIL(err, "it has %zu entries along \"%s\", so there is no entry %zu", item->shape[i],
+                           axis, wanted);
+        if (!wanted)
+            ed_dataset_notice(
+                data, "of the %zu entries along \"%.60s\", only the first is read; --entry chooses another",
+                item->shape[i], axis);
+        data->has_entries = true;
+    }
+    return true;
 }
 
 bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
@@ -158,6 +174,6 @@ bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
     if (layout->staggered)
         ed_dataset_notice(data,
                           "the components lie on the faces of cells, and are averaged to their centres");
-    return size_grid(data, layout, err) && ed_layout_locate(layout, data, err) &&
-           add_variables(data, layout, err);
+    return size_grid(data, layout, err) && choose_entry(data, layout, err) &&
+           ed_layout_locate(layout, data, err) && add_variables(data, layout, err);
 }

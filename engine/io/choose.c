@@ -64,14 +64,16 @@ static bool take_named(ed_group group, const char names[3][ED_NAME_SIZE], ed_cho
 /* How much a vector looks like the velocity; 0 = not at all. */
 static int rank(const ed_variable *variable) {
     static const char *const usual[] = {"velocity", "u", "vel", "v", "uvw", "wind", "flow", "current"};
+    static const char *const others[] = {"vortic", "grad", "stress", "gridvel", "meshvel", "angularvel"};
     if (variable->role == ED_ROLE_NOT_FLOW) return 0;
     char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
     ed_split_label(variable->name + variable->folder, plain, units);
     int declared = variable->role == ED_ROLE_VECTOR;
     for (size_t i = 0; i < ED_COUNT(usual); i++)
         if (strcmp(plain, usual[i]) == 0) return (i == 0 ? 10 : 8) + declared;
-    if (strstr(plain, "veloc")) return 6 + declared;
-    return strstr(plain, "vortic") || strstr(plain, "grad") ? 1 : 2 + declared;
+    for (size_t i = 0; i < ED_COUNT(others); i++)
+        if (strstr(plain, others[i])) return 1;
+    return (strstr(plain, "veloc") ? 6 : 2) + declared;
 }
 
 typedef struct candidate {
@@ -203,6 +205,9 @@ bool ed_choose_velocity(ed_group group, const ed_hints *hints, ed_choice *choice
         snprintf(choice->notice, sizeof choice->notice,
                  "taking \"%.60s\" as the velocity; --vector chooses among %s", best.variable->name,
                  vectors.text);
+    else if (best_rank == 1)
+        snprintf(choice->notice, sizeof choice->notice,
+                 "taking \"%.60s\" as the velocity, since it is the only vector", best.variable->name);
     return true;
 }
 

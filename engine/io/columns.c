@@ -1,5 +1,6 @@
 /* columns.c: a table's names, and what its writer says of it. */
 #include "io/measures.h"
+#include "io/number.h"
 #include "io/table.h"
 
 #include <stdio.h>
@@ -32,6 +33,11 @@ void ed_table_note_writer(ed_table *table, const char *text, size_t size) {
     const char *end = davis ? davis + strcspn(davis, "\r\n") : NULL;
     for (int quotes = 0; davis && (davis = strchr(davis + 1, '"')) && davis < end; quotes++)
         if (quotes % 4 == 2) sscanf(davis + 1, "%63[^\"\r\n]", units[quotes > 2]);
+    const char *kind = strstr(start, "D-vector ");
+    char sizes[40] = "";
+    double numbers[3]; /* the window, and the rows and columns of vectors */
+    if (table->davis && kind && kind < end) sscanf(kind + 9, "%39[0-9 ]", sizes);
+    if (ed_parse_numbers(sizes, numbers, 3) == 3) table->promised_rows = numbers[1] * numbers[2];
     if (comsol) sscanf(comsol + 12, "%*[ \t,;]%63[a-zA-Z]", units[0]);
     if (strcmp(units[0], "null") != 0) ed_set_label(table->length_unit, ED_LABEL_SIZE, units[0]);
     ed_set_label(table->velocity_unit, ED_LABEL_SIZE, units[1]);
@@ -53,17 +59,27 @@ bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_e
     return true;
 }
 
+void ed_split_column(const ed_column *column, char plain[ED_LABEL_SIZE], char units[ED_LABEL_SIZE]) {
+    ed_split_label(column->name, plain, units);
+    if (!units[0]) memcpy(units, column->units, ED_LABEL_SIZE);
+}
+
 int ed_table_positions(const ed_table *table, int position[3]) {
     int ranks[3] = {1000, 1000, 1000};
+    bool suited[3] = {false, false, false};
     position[0] = position[1] = position[2] = -1;
     for (size_t i = 0; i < table->columns; i++) {
         char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
-        ed_split_label(table->column[i].name, plain, units);
+        ed_split_column(&table->column[i], plain, units);
         ed_axis_guess guess = ed_axis_called(plain);
-        if (guess.axis < 0 || guess.axis > 2 || guess.rank >= ranks[guess.axis] || table->column[i].text ||
+        /* Of several called x, the one in the velocity's kind of unit wins. */
+        bool suits = table->in_pixels ? units[0] == 'p' : ed_metres_in(units) > 0;
+        if (guess.axis < 0 || guess.axis > 2 || guess.rank > ranks[guess.axis] ||
+            (guess.rank == ranks[guess.axis] && (!suits || suited[guess.axis])) || table->column[i].text ||
             table->column[i].on_cells)
             continue;
         ranks[guess.axis] = guess.rank;
+        suited[guess.axis] = suits;
         position[guess.axis] = (int)i;
     }
     /* Beside x and y, a name such as "height" is a value, as of the water; beside longitudes it is a

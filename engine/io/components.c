@@ -69,6 +69,9 @@ ed_component_name ed_component_name_of(const ed_variable *variable) {
     ed_component_name name = {.meaning = variable->meaning, .units = variable->units};
     char units[ED_LABEL_SIZE];
     const char *rest = ed_split_label(variable->name + variable->folder, name.plain, units);
+    static const char *const nemo[][2] = {{"vozocrtx", "uo"}, {"vomecrty", "vo"}, {"vovecrtz", "wo"}};
+    for (size_t i = 0; i < ED_COUNT(nemo); i++)
+        if (strcmp(name.plain, nemo[i][0]) == 0) memcpy(name.plain, nemo[i][1], 3);
     name.context = hash_text(hash_text(0, variable->name, variable->folder), rest, strlen(rest));
     return name;
 }

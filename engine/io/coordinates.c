@@ -16,6 +16,7 @@ typedef struct coordinate {
 
 static bool points_east(const ed_layout *layout) {
     const ed_item *u = layout->parts->item;
+    if (strstr(u->meaning, "grid_eastward")) return false;
     return strstr(u->meaning, "eastward") || strcasestr(u->name, "east") || strcasestr(u->name, "zonal");
 }
 
@@ -124,14 +125,49 @@ static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *er
         text->shape[1] > 0 && text->shape[1] < 40 && !(item && strstr(item->units, "since")))
         return read_text_times(layout, text, data, err);
     if (!item || ed_item_size(item) != (size_t)data->steps) return true;
-    ed_parse_time_units(item->units, item->calendar, &data->units);
-    return (data->times = read_row(layout, item, (size_t)data->steps, err)) != NULL;
+    bool spelled = strstr(item->units, "as %Y%m%d") != NULL; /* CDO's absolute times */
+    ed_parse_time_units(spelled ? "days since 1970-01-01" : item->units, item->calendar, &data->units);
+    if (!(data->times = read_row(layout, item, (size_t)data->steps, err))) return false;
+    for (int i = 0; spelled && i < data->steps; i++)
+        data->times[i] = ed_days_at(data->times[i], item->calendar);
+    return true;
 }
 
-/* Takes the jumps of 360 degrees out of longitudes that are `stride` apart. */
-static void unwrap(double *longitudes, size_t count, size_t stride) {
-    for (double *x = longitudes + stride; x < longitudes + count * stride; x += stride)
-        *x -= 360 * round((*x - *(x - stride)) / 360);
+/* A flat map's one level is an axis of one entry, or a lone number among the velocity's coordinates. */
+static bool find_level(const ed_layout *layout, ed_dataset *data, ed_error *err) {
+    const ed_item *velocity = layout->parts->item;
+    for (size_t i = 0; layout->size[2] == 1 && i < layout->archive->count; i++) {
+        const ed_item *item = &layout->archive->items[i];
+        const char *name = item->name + item->folder;
+        if (ed_item_size(item) != 1 || item->type.kind == 's' ||
+            (strcmp(name, layout->dim[2]) != 0 &&
+             !(strstr(velocity->coordinates, name) &&
+               (ed_item_axis(item).axis == 2 || ed_pascals_in(item->units) > 0))))
+            continue;
+        double *level = read_row(layout, item, 1, err), pascals = ed_pascals_in(item->units);
+        if (!level) return false;
+        if (pascals > 0 && !strstr(item->units, "dbar") && !strstr(item->units, "deci"))
+            snprintf(data->units.level, ED_LABEL_SIZE, "%g hPa", *level * pascals / 100);
+        else
+            snprintf(data->units.level, ED_LABEL_SIZE, "%.25s %.4g%s",
+                     ed_metres_in(item->units) > 0 && ed_item_axis(item).downward ? "depth" : "level", *level,
+                     ed_metres_in(item->units) == 1 ? " m" : "");
+        free(level);
+    }
+    return true;
+}
+
+/* Takes out a jump back by 360 degrees, so that 330, 0, 30 become -30, 0, 30. */
+static void unwrap(double *longitudes, size_t count) {
+    double sense = longitudes[1] - longitudes[0];
+    if (fabs(sense) > 180) sense = -sense;
+    bool jumped = false;
+    for (double *x = longitudes + 1; x < longitudes + count; x++) {
+        double turns = (*x - x[-1]) * sense < 0 ? round((*x - x[-1]) / 360) : 0;
+        *x -= 360 * turns;
+        jumped |= turns != 0;
+    }
+    for (size_t i = 0; jumped && longitudes[count - 1] > 360 && i < count; i++) longitudes[i] -= 360;
 }
 
 /* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. */
@@ -159,7 +195,9 @@ static void take_labels(const coordinate found[3], const ed_layout *layout, ed_d
                          ed_metres_in(item->units) == 1 ? "m" : item->units);
         if (a == 2 && strlen(name) > 1)
             ed_set_label(units->axis_names[a], ED_LABEL_SIZE,
-                         item && ed_pascals_in(item->units) > 0 ? "pressure" : name);
+                         item && ed_pascals_in(item->units) > 0 ? "pressure"
+                         : strncmp(name, "depth", 5) == 0       ? "depth"
+                                                                : name);
         if (a < 2 && item && is_rotated(item))
             snprintf(units->axis_names[a], ED_LABEL_SIZE, "rotated %s", a ? "latitude" : "longitude");
     }
@@ -177,7 +215,7 @@ static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed
                   : ed_place_axis(data, a, 0, 1, 0, err)))
             return false;
         double *at = data->axes[a], slack = 2e-7 * fmax(fabs(at[0]), fabs(at[data->dims[a] - 1]));
-        if (a == 0 && data->units.geographic && data->dims[0] > 2) unwrap(at, data->dims[a], 1);
+        if (a == 0 && data->units.geographic && data->dims[0] > 2) unwrap(at, data->dims[a]);
         /* Rounding to float32 makes a fine, even axis look uneven. */
         double step = (at[data->dims[a] - 1] - at[0]) / (double)ED_MAX(data->dims[a] - 1, 1);
         size_t i = 0;
@@ -212,7 +250,7 @@ static void turn_by_angles(const ed_dataset *data, float *velocity) {
 }
 
 static double angle_of_row(const ed_dataset *data, size_t node) {
-    size_t i = node % data->dims[0];
+    size_t i = node % ED_MAX(data->dims[0], 1);
     const double *from = data->points + 3 * (node - (i > 0)),
                  *to = data->points + 3 * (node + (i + 1 < data->dims[0]));
     double east = to[0] - from[0];
@@ -233,7 +271,8 @@ static bool find_angles(ed_layout *layout, ed_dataset *data, ed_error *err) {
     ed_placed first, second;
     bool wrf = place_named(layout, "COSALPHA", &first) && place_named(layout, "SINALPHA", &second),
          roms = !wrf && place_named(layout, "angle", &first);
-    bool says_so = strncmp(meaning, "x_", 2) == 0 || strstr(meaning, "_x_") || strstr(meaning, "grid_");
+    bool says_so = strncmp(meaning, "x_", 2) == 0 || strstr(meaning, "_x_") || strstr(meaning, "grid_") ||
+                   ed_archive_find(layout->archive, layout->parts->item, "nav_lon"); /* NEMO */
     if (points_east(layout) || data->unstructured ||
         !(layout->staggered || wrf || (data->units.geographic && (roms || says_so))))
         return true;
@@ -271,6 +310,12 @@ static bool check_found(const ed_layout *layout, const coordinate found[3], ed_d
                               "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c",
                               'x' + a, 'x' + a);
     }
+    const ed_item *x = found[0].placed.item;
+    if (x && strstr(layout->parts->item->meaning, "eastward") && points_east(layout) &&
+        (is_rotated(x) || strstr(x->meaning, "projection_")))
+        ed_dataset_notice(data,
+                          "the components point east and north, but no true longitudes and latitudes tell "
+                          "where that is; they are taken along the grid, which is wrong where it is turned");
     if (!placed && !found[2].placed.item && data->dims[2] > 1 && layout->part_count == 2 &&
         !layout->dim[2][0])
         ed_dataset_notice(data,
@@ -286,7 +331,7 @@ bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
         curved |= found[a].placed.item && !found[a].is_axis;
         any |= found[a].placed.item != NULL;
     }
-    if (!locate_times(layout, data, err)) return false;
+    if (!locate_times(layout, data, err) || !find_level(layout, data, err)) return false;
     take_labels(found, layout, data);
     const ed_item *levels = found[2].placed.item;
     bool may_follow = data->dims[2] > 1 && any &&

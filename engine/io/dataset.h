@@ -29,6 +29,7 @@ typedef struct ed_hints {
     char dtype[16]; /* the rest describe raw values */
     bool planar;
     uint64_t offset;
+    size_t entry; /* along an axis that is neither space nor time, from 1 */
 
     /* The rest is set while opening. */
     char grid[PATH_MAX]; /* the PLOT3D grid that the files are solutions on */
@@ -90,7 +91,8 @@ typedef struct ed_dataset {
     double *times;    /* NULL if they are unknown */
     ed_frames frames; /* a file that only lists time steps has these, and nothing else */
     ed_units units;
-    bool unnamed; /* the format has no names, and the one variable is called after the file */
+    bool has_entries; /* for the hint to choose among */
+    bool unnamed;     /* the format has no names, and the one variable is called after the file */
     int notice_count;
     char notices[5][240];
     ed_variable *variables;

@@ -1,6 +1,7 @@
 #include "io/delimited.h"
 
 #include "base/pool.h"
+#include "io/measures.h"
 #include "io/number.h"
 
 #include <math.h>
@@ -48,7 +49,8 @@ ed_text ed_take_field(ed_text *rest, char separator) {
 
 typedef enum content { NUMBER, MISSING, LABEL } content;
 
-/* Besides plain numbers: a decimal comma, a typographic minus, truth values and the spellings of "no value".
+/* Besides plain numbers: a decimal comma, a typographic minus, dates, truth values and the spellings of "no
+ * value".
  */
 static content parse_field(ed_text field, double *value) {
     char copy[80];
@@ -62,6 +64,7 @@ static content parse_field(ed_text field, double *value) {
     }
     if (length > 0 && ed_parse_number(copy + 1, length, value) == length)
         return isnan(*value) ? MISSING : NUMBER;
+    if (ed_parse_date(field.start, (size_t)(field.end - field.start), value)) return NUMBER;
     copy[0] = copy[length + 1] = '|';
     copy[length + 2] = '\0';
     *value = strcasestr("|true|", copy) && length == 4    ? 1

@@ -14,7 +14,7 @@ enum { DEEPEST_FILES = 8, MOST_PIECES = 100000 };
 static const ed_format *const marked[] = {
     &ed_format_npy,        &ed_format_npz,        &ed_format_netcdf,  &ed_format_hdf5,
     &ed_format_vtk_legacy, &ed_format_amira,      &ed_format_nrrd,    &ed_format_metaimage,
-    &ed_format_vtk_xml,    &ed_format_vtk_series, &ed_format_tecplot,
+    &ed_format_vtk_xml,    &ed_format_vtk_series, &ed_format_tecplot, NULL,
 };
 
 static bool recognizes(const ed_format *format, ed_stream *in) {
@@ -24,7 +24,7 @@ static bool recognizes(const ed_format *format, ed_stream *in) {
 }
 
 static const ed_format *marked_format(ed_stream *in) {
-    for (size_t i = 0; i < ED_COUNT(marked); i++)
+    for (size_t i = 0; marked[i]; i++)
         if (recognizes(marked[i], in)) return marked[i];
     return NULL;
 }
@@ -33,7 +33,7 @@ bool ed_has_known_mark(ed_stream *in) { return marked_format(in) != NULL; }
 
 bool ed_fail_as_unknown(ed_error *err) {
     char names[400] = "";
-    for (size_t i = 0, length = 0; i < ED_COUNT(marked); i++)
+    for (size_t i = 0, length = 0; marked[i]; i++)
         length += (size_t)snprintf(names + length, sizeof names - length, "%s, ", marked[i]->name);
     return ED_FAIL(
         err, "its content is in no format that Eddyline reads (%s%s, %s, %s); for bare values, give --dims",

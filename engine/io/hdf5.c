@@ -26,7 +26,7 @@ typedef struct hdf5 {
     ed_archive archive;
     ed_stream *in;
     hid_t id;
-    bool has_scales, is_mesh;
+    bool has_scales, is_mesh, has_cell_arrays;
     ed_error *err;
 } hdf5;
 
@@ -124,6 +124,10 @@ static herr_t visit(hid_t group, const char *name, const H5L_info_t *link, void 
     hdf5 *file = context;
     if (link->type != H5L_TYPE_HARD) return 0;
     file->is_mesh |= strcmp(name, "VTKHDF") == 0 || strcmp(name, "CGNSLibraryVersion") == 0;
+    if (strncmp(name, "#refs#/", 7) == 0) {
+        file->has_cell_arrays = true;
+        return 0;
+    }
     hid_t object = h5.H5Oopen(group, name, H5P_DEFAULT);
     bool listed = object >= 0 && (h5.H5Iget_type(object) != H5I_DATASET || list_set(file, object, name));
     h5.H5Oclose(object);
@@ -147,10 +151,14 @@ static bool read_hdf5(ed_dataset *data, ed_error *err) {
     if (!file) return false;
     file->in = ed_retain(data->in);
     file->archive.read = read_box;
+    ed_stream_seek(data->in, 0);
+    file->archive.from_matlab = ed_stream_look(data->in, 6) >= 6 && memcmp(data->in->next, "MATLAB", 6) == 0;
     ed_library_lock();
     bool read = open_file(file, err), is_netcdf = read && file->has_scales;
     ed_library_unlock();
     read = read && (is_netcdf || ed_archive_attach(data, &file->archive, err));
+    if (!read && file->has_cell_arrays)
+        ed_error_prefix(err, "MATLAB's cell arrays are not read; save plain ones, as with cat(3, u{:})");
     ed_release(file);
     return is_netcdf ? ed_format_netcdf.read(data, err) : read;
 }

@@ -24,27 +24,55 @@ static void clear_pieces(void *self) {
 
 ed_pieces *ed_pieces_new(ed_error *err) { return ed_object_new(sizeof(ed_pieces), clear_pieces, err); }
 
-/* Copies a piece's box of items into the whole's. Along an index with cells, there is one fewer of those. */
+/* Along an index with cells, there is one fewer of those than of nodes. */
+static size_t items_of(const ed_dataset *whole, const ed_dataset *piece, bool cells) {
+    size_t count = 1;
+    for (int a = 0; a < 3; a++) count *= piece->dims[a] - (cells && whole->dims[a] > 1);
+    return count;
+}
+
+static size_t place_in_whole(const ed_dataset *whole, const ed_dataset *piece, bool cells, size_t item) {
+    size_t place = 0;
+    for (size_t a = 0, stride = 1; a < 3; a++) {
+        size_t fewer = cells && whole->dims[a] > 1, own = ED_MAX(piece->dims[a] - fewer, 1);
+        place += (piece->corner[a] + item % own) * stride;
+        item /= own;
+        stride *= whole->dims[a] - fewer;
+    }
+    return place;
+}
+
 static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cells, size_t size,
                      const void *from, void *to) {
-    size_t all[3], own[3];
-    for (int a = 0; a < 3; a++) {
-        size_t fewer = cells && whole->dims[a] > 1;
-        all[a] = whole->dims[a] - fewer;
-        own[a] = piece->dims[a] - fewer;
+    size_t row = piece->dims[0] - (cells && whole->dims[0] > 1);
+    for (size_t item = 0, count = items_of(whole, piece, cells); item < count; item += row)
+        memcpy((char *)to + place_in_whole(whole, piece, cells, item) * size,
+               (const char *)from + item * size, row * size);
+}
+
+/* A piece's copies of another's values may be stale, so they only fill what no piece has given yet. */
+static bool yield_to_owners(const ed_dataset *data, ed_dataset *piece, const ed_variable *own, float *values,
+                            const float *whole, ed_error *err) {
+    const ed_variable *ghosts = ed_dataset_find(piece, "vtkGhostType", 1, own->on_cells);
+    if (!ghosts) return true;
+    size_t count = ed_dataset_tuples(piece, own->on_cells), width = own->components;
+    float *flags = ed_alloc(count, sizeof *flags, err);
+    bool read = flags && ed_dataset_read_plain(piece, ghosts, 0, flags, err);
+    for (size_t i = 0; read && i < items_of(data, piece, own->on_cells); i++) {
+        const float *held = whole + place_in_whole(data, piece, own->on_cells, i) * width;
+        if ((int)ED_CLAMP(flags[i], 0, 255) & 1 && !isnan(*held))
+            memcpy(values + i * width, held, width * sizeof *held);
     }
-    for (size_t row = 0; row < own[1] * own[2]; row++) {
-        size_t first = piece->corner[0] + all[0] * (piece->corner[1] + row % own[1] +
-                                                    all[1] * (piece->corner[2] + row / own[1]));
-        memcpy((char *)to + first * size, (const char *)from + row * own[0] * size, own[0] * size);
-    }
+    free(flags);
+    return read;
 }
 
 static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *own, int step, float *out,
                         ed_error *err) {
     size_t size = own->components * sizeof *out;
     float *values = data->unstructured ? out : ed_alloc(ed_dataset_tuples(piece, own->on_cells), size, err);
-    bool read = values && ed_dataset_read_plain(piece, own, ED_MIN(step, piece->steps - 1), values, err);
+    bool read = values && ed_dataset_read_plain(piece, own, ED_MIN(step, piece->steps - 1), values, err) &&
+                (data->unstructured || yield_to_owners(data, piece, own, values, out, err));
     if (!read && strcmp(piece->path, data->path) != 0) ed_error_prefix(err, piece->path);
     if (piece->in != data->in) ed_stream_rest(piece->in);
     if (data->unstructured) return read;

@@ -13,7 +13,9 @@ enum { BINS = 1 << 20, SPARSEST = 64 /* nodes for each row */ };
 void ed_levels_clear(ed_levels *levels) {
     free(levels->values);
     free(levels->of_row);
-    *levels = (ed_levels){0};
+    levels->count = 0;
+    levels->values = NULL;
+    levels->of_row = NULL;
 }
 
 typedef struct level {
@@ -163,7 +165,8 @@ static bool try_levels(trial *t, bool exact, ed_error *err) {
     }
     for (size_t row = 0; row < rows; row++) {
         size_t node = 0;
-        for (int a = 2; a >= 0; a--) node = node * t->dims[a] + (t->flat[a] ? 0 : t->levels[a].of_row[row]);
+        for (int a = 2; a >= 0; a--)
+            node = node * t->dims[a] + (t->levels[a].of_row ? t->levels[a].of_row[row] : 0);
         filled += !marks[node];
         marks[t->node_of[row] = (uint32_t)node] = 1;
     }
@@ -211,7 +214,7 @@ bool ed_find_lattice(const ed_table *table, const int position[3], size_t steps,
         if (t.node_of) {
             data->dims[a] = t.dims[a];
             sound = sound && ed_place_axis(data, a, t.range[a][0], 0, 0, err);
-            if (sound && !t.flat[a])
+            if (sound && t.levels[a].values)
                 ed_place_evenly(memcpy(data->axes[a], t.levels[a].values, t.dims[a] * sizeof(double)),
                                 t.dims[a]);
         }

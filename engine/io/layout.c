@@ -87,6 +87,7 @@ static void match_by_length(const ed_layout *layout, ed_placed *placed, ed_datas
         int score = 0, indices[4], present = 0;
         for (int k = 0; k < count; k++) {
             indices[k] = orders[order][k] == 't' ? ED_INDEX_STEP : orders[order][k] - 'x';
+            if (layout->archive->from_matlab && indices[k] < 2 && count > 1) indices[k] ^= 1;
             present |= 1 << indices[k];
             score += lengths[indices[k]] == placed->item->shape[open[k]];
         }
@@ -96,8 +97,7 @@ static void match_by_length(const ed_layout *layout, ed_placed *placed, ed_datas
     }
     if (count > 1 && lengths[0] && lengths[0] == lengths[1] && lengths[0] == placed->item->shape[open[0]])
         ed_dataset_notice(
-            data,
-            "x and y are equally long, so the arrays are taken as indexed [y, x], as from numpy.meshgrid");
+            data, "x and y are equally long, so the arrays are taken as indexed [y, x], as from meshgrid");
 }
 
 static int find_component_axis(const ed_archive *archive, const ed_item *item) {
@@ -134,9 +134,6 @@ static void assign_indices(const ed_layout *layout, ed_placed *placed, bool has_
     for (int i = item->rank - 1, index = 0; i >= 0; i--) {
         while (index < ED_INDEX_NONE && (owner[index] >= 0 || index == ED_INDEX_COMPONENT || !named)) index++;
         if (placed->index[i] < 0) placed->index[i] = index < ED_INDEX_NONE ? index++ : ED_INDEX_NONE;
-        if (placed->index[i] == ED_INDEX_NONE && item->shape[i] > 1)
-            ed_dataset_notice(data, "of the %zu entries along \"%.60s\", only the first is read",
-                              item->shape[i], item->dims[i][0] ? item->dims[i] : "the first axis");
     }
 }
 
@@ -283,7 +280,9 @@ bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, 
     int axes[ED_INDEX_NONE + 1] = {-1, -1, -1, -1, -1, -1};
     for (size_t i = (size_t)item->rank, stride = 1; i-- > 0; stride *= count[i]) {
         int index = placed->index[i];
-        first[i] = index == ED_INDEX_STEP ? (size_t)step : 0;
+        first[i] = index == ED_INDEX_STEP                                     ? (size_t)step
+                   : index == ED_INDEX_NONE && layout->entry < item->shape[i] ? layout->entry
+                                                                              : 0;
         count[i] = index < ED_INDEX_STEP ? item->shape[i] : 1;
         strides[index] = stride;
         axes[index] = (int)i;

@@ -3,7 +3,7 @@
 #include "io/archive.h"
 #include "io/measures.h"
 
-enum { ED_INDEX_NONE = ED_MAX_NESTING }; /* of an axis that is read only at its start */
+enum { ED_INDEX_NONE = ED_MAX_NESTING }; /* of an axis that is read at one entry only */
 
 /* An item, and the index that each of its axes runs through. */
 typedef struct ed_placed {
@@ -19,6 +19,7 @@ typedef struct ed_layout {
     size_t size[ED_MAX_NESTING];
     const char *dim[ED_MAX_NESTING]; /* the name of each index, or "" */
     bool staggered;                  /* the components are stored on the cells' faces */
+    size_t entry;                    /* that one, from 0 */
     ed_placed *variables;            /* by ed_variable.index */
     ed_array *cosines, *sines;       /* at each node, of the angle from x or east to the grid's first axis */
 } ed_layout;

@@ -80,6 +80,8 @@ static double rate_in(const unit *table, const char *text) {
     return divides && seconds > 0 ? size_of(table, text) / seconds : 0;
 }
 
+double ed_speed_in(const char *text) { return rate_in(lengths, text); }
+
 void ed_set_label(char *label, size_t size, const char *text) {
     char *clean = ed_text_as_utf8(text);
     size_t length = clean ? ED_MIN(strlen(clean), size - 1) : 0;
@@ -117,8 +119,10 @@ const char *ed_split_label(const char *label, char plain[ED_LABEL_SIZE], char un
             units[0] = '\0';
     }
     size_t length = 0;
+    bool quoted = *label == '\'';
     for (; label < end && length < ED_LABEL_SIZE - 1; label++)
-        if (isalnum((unsigned char)*label)) plain[length++] = (char)tolower((unsigned char)*label);
+        if (isalnum((unsigned char)*label) || (*label == '\'' && !quoted))
+            plain[length++] = (char)tolower((unsigned char)*label);
     plain[length] = '\0';
     return rest;
 }
@@ -184,6 +188,10 @@ static size_t read_fields(const char **at, const char *const *marks, double *fie
 bool ed_parse_time_units(const char *text, const char *calendar, ed_units *units) {
     ed_set_label(units->time, sizeof units->time, text);
     units->seconds = size_of(durations, text);
+    double year = strstr(calendar, "360")                                 ? 360
+                  : strstr(calendar, "365") || strstr(calendar, "noleap") ? 365
+                                                                          : 0;
+    if (year > 0 && units->seconds > 1e6) units->seconds = 86400 * year / (units->seconds < 1e7 ? 12 : 1);
     const char *at = strcasestr(text, " since ");
     double date[6] = {0, 1, 1, 0, 0, 0}, zone[2] = {0, 0};
     if (at) at += 7;
@@ -200,6 +208,23 @@ bool ed_parse_time_units(const char *text, const char *calendar, ed_units *units
     units->gregorian = units->seconds < 1e6 && (!calendar[0] || strcasestr(calendar, "gregorian") ||
                                                 strcasestr(calendar, "standard"));
     return true;
+}
+
+bool ed_parse_date(const char *text, size_t length, double *seconds) {
+    char whole[ED_LABEL_SIZE];
+    if (length < 10 || length > 40 || text[4] != '-' || text[7] != '-') return false;
+    snprintf(whole, sizeof whole, "s since %.*s", (int)length, text);
+    ed_units units = {0};
+    bool date = strspn(whole + 8, "0123456789-+:.TZ ") == length &&
+                ed_parse_time_units(whole, "proleptic", &units) && units.dated;
+    if (date) *seconds = units.origin;
+    return date;
+}
+
+double ed_days_at(double date, const char *calendar) {
+    double day = floor(date);
+    return day_number((double[]){floor(day / 1e4), fmod(floor(day / 100), 100), fmod(day, 100)}, calendar) +
+           (date - day);
 }
 
 void ed_declare_geographic(ed_units *units) {

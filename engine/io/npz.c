@@ -15,20 +15,22 @@ typedef struct member {
     ed_npy_header header;
 } member;
 
+enum { KEPT = 4 }; /* members, after they are inflated */
+
 typedef struct zip {
     ed_archive archive;
     ed_stream *in;
     member *members; /* one for each item */
     size_t capacity;
     ed_stream
-        *inflated[4]; /* the members last read in part, which are likely to be wanted for the next step */
-    const member *inflated_from[4];
+        *inflated[KEPT]; /* the members last read in part, which are likely to be wanted for the next step */
+    const member *inflated_from[KEPT];
     size_t turn;
 } zip;
 
 static void clear_zip(void *self) {
     zip *file = self;
-    for (size_t i = 0; i < ED_COUNT(file->inflated); i++) ed_release(file->inflated[i]);
+    for (size_t i = 0; i < KEPT; i++) ed_release(file->inflated[i]);
     ed_release(file->in);
     free(file->members);
     free(file->archive.items);
@@ -59,7 +61,7 @@ static bool check_sum(ed_stream *in, uint64_t offset, member *part, ed_error *er
 /* A stream that has the member at *offset. The caller releases it. */
 static ed_stream *open_member(zip *file, member *part, bool keep, uint64_t *offset, ed_error *err) {
     *offset = part->deflated ? 0 : part->offset;
-    for (size_t i = 0; i < ED_COUNT(file->inflated); i++)
+    for (size_t i = 0; i < KEPT; i++)
         if (file->inflated_from[i] == part) return ed_retain(file->inflated[i]);
     if (!ed_stream_wake(file->in, err)) return NULL;
     ed_stream *in = part->deflated
@@ -70,7 +72,7 @@ static ed_stream *open_member(zip *file, member *part, bool keep, uint64_t *offs
         return NULL;
     }
     if (in && keep && part->deflated) {
-        size_t slot = file->turn++ % ED_COUNT(file->inflated);
+        size_t slot = file->turn++ % KEPT;
         ed_release(file->inflated[slot]);
         file->inflated[slot] = ed_retain(in);
         file->inflated_from[slot] = part;

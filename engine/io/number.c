@@ -40,6 +40,12 @@ static int parse_exponent(const char **at, const char *end) {
     return negative ? -exponent : exponent;
 }
 
+/* Fortran drops the E to make room for a third digit, as in 0.25-100. */
+static bool has_bare_exponent(const char *c, const char *end) {
+    return end - c >= 4 && (*c == '-' || *c == '+') && c[1] >= '1' && c[1] <= '3' && is_digit(c[2]) &&
+           is_digit(c[3]) && (end - c == 4 || (!is_digit(c[4]) && c[4] != '.'));
+}
+
 /* Up to 19 digits, as NumPy writes them, are exact in a long double of 64 bits. Rounding that again to a
  * double is right unless it lies next to a tie. */
 static bool parse_widely(uint64_t mantissa, int exponent, double *magnitude) {
@@ -73,10 +79,19 @@ size_t ed_parse_number(const char *text, size_t size, double *value) {
         return c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i')
                    ? parse_slowly(text, ED_MIN(size, 16), value)
                    : 0;
+    if (exponent < 0 && has_bare_exponent(c, end)) {
+        char spelled[64];
+        size_t length = ED_MIN((size_t)(c - text), sizeof spelled - 5);
+        memcpy(spelled, text, length);
+        spelled[length] = 'e';
+        memcpy(spelled + length + 1, c, 4);
+        parse_slowly(spelled, length + 5, value);
+        return (size_t)(c - text) + 4;
+    }
     exponent += parse_exponent(&c, end);
     for (const char *lead = text; digits > 19 && (*lead < '1' || *lead > '9'); lead++) digits -= *lead == '0';
     double magnitude;
-    if (digits <= 19 && mantissa <= 1ULL << 53 && abs(exponent) <= 22)
+    if (digits <= 19 && mantissa <= 1ULL << 53 && exponent >= -22 && exponent <= 22)
         magnitude = exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
     else if (digits > 19 || !parse_widely(mantissa, exponent, &magnitude))
         return parse_slowly(text, (size_t)(c - text), value);

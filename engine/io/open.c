@@ -1,8 +1,10 @@
 #include "io/open.h"
 
+#include "io/longitudes.h"
 #include "io/measures.h"
 #include "io/place.h"
 #include "io/series.h"
+#include "io/stagger.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +16,8 @@ typedef struct file_source {
     ed_choice velocity; /* within the first step */
     size_t slots[3];    /* where its components go */
     bool y_down;
+    ed_roll roll;
+    size_t columns; /* along x */
     const char **scalars, **scalar_units;
     int scalar_count;
 } file_source;
@@ -48,14 +52,26 @@ static bool apply_mask(ed_dataset *data, const ed_variable *mask, int step, floa
     return read;
 }
 
-static bool read_named(file_source *from, ed_group group, const char *name, size_t components, int step,
-                       size_t width, const size_t *slots, float *out, ed_error *err) {
+/* Speeds are converted to the unit `wanted`. */
+static bool read_named(file_source *from, ed_group group, const char *name, size_t components,
+                       const char *wanted, int step, size_t width, const size_t *slots, float *out,
+                       ed_error *err) {
     ed_found found = ed_find_variable(group, name, components, components);
     if (!found.variable)
         return ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here", group.files[0]->path,
                        name);
-    return ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, step, found.data),
-                           width, slots, out, err);
+    if (!ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, step, found.data),
+                         width, slots, out, err))
+        return false;
+    const ed_dataset *base = from->series.first[0];
+    double factor = ed_speed_in(found.variable->units) / ed_speed_in(wanted);
+    int halves[2];
+    for (size_t c = 0; c < components; c++) {
+        if (ed_find_stagger(base, found.data, halves)) ed_undo_stagger(base, halves, out + slots[c], width);
+        for (size_t i = 0; factor > 0 && isfinite(factor) && factor != 1 && i < ed_dataset_nodes(base); i++)
+            out[i * width + slots[c]] *= (float)factor;
+    }
+    return true;
 }
 
 static bool read_velocity(file_source *from, ed_group group, int step, float *out, ed_error *err) {
@@ -66,7 +82,8 @@ static bool read_velocity(file_source *from, ed_group group, int step, float *ou
         for (size_t file = 0; file < group.count; file++)
             if (from->series.first[file] == from->velocity.parts[i].data)
                 within = (ed_group){group.files + file, 1};
-        if (!read_named(from, within, part->name, part->components, step, 3, from->slots + i, out, err))
+        const char *unit = (i == 1 && from->slots[i] < 2 ? from->velocity.parts->variable : part)->units;
+        if (!read_named(from, within, part->name, part->components, unit, step, 3, from->slots + i, out, err))
             return false;
     }
     for (ed_dataset *const *file = group.files; file < group.files + group.count; file++)
@@ -75,7 +92,9 @@ static bool read_velocity(file_source *from, ed_group group, int step, float *ou
                 !apply_mask(*file, &(*file)->variables[i], ed_series_step_in(&from->series, step, *file), out,
                             err))
                 return false;
-    if (group.files[0]->turn) group.files[0]->turn(group.files[0], out);
+    for (size_t file = 0; file < group.count; file++)
+        if (from->series.first[file] == from->velocity.parts->data && group.files[file]->turn)
+            group.files[file]->turn(group.files[file], out);
     for (size_t i = 0; from->y_down && i < ed_dataset_nodes(group.files[0]); i++) out[3 * i + 1] *= -1;
     return true;
 }
@@ -84,8 +103,14 @@ static bool read_files(ed_source *self, int step, int scalar, float *out, ed_err
     file_source *from = (file_source *)self;
     ed_group group;
     if (!ed_series_step(&from->series, step, &group, err)) return false;
-    if (scalar == ED_VELOCITY) return read_velocity(from, group, step, out, err);
-    return read_named(from, group, from->scalars[scalar], 1, step, 1, (size_t[]){0}, out, err);
+    bool read = scalar == ED_VELOCITY
+                    ? read_velocity(from, group, step, out, err)
+                    : read_named(from, group, from->scalars[scalar], 1, from->scalar_units[scalar], step, 1,
+                                 (size_t[]){0}, out, err);
+    if (read && from->columns)
+        ed_roll_values(from->roll, out, ed_dataset_nodes(group.files[0]) / from->columns, from->columns,
+                       scalar == ED_VELOCITY ? 3 : 1);
+    return read;
 }
 
 static bool list_scalars(file_source *from, ed_group group, ed_error *err) {
@@ -141,7 +166,20 @@ static bool copy_places(const ed_dataset *data, const ed_open_opts *opts, ed_dat
     return true;
 }
 
-static bool check_dims_hint(const ed_dataset *data, const size_t wanted[3], ed_error *err) {
+static bool cut_map(file_source *from, const ed_open_opts *opts, const ed_units *units, ed_dataset *places,
+                    ed_error *err) {
+    if (!units->geographic || !places->axes[0])
+        return !opts->west || ED_FAIL(err, "only a rectilinear grid of longitudes and latitudes takes west");
+    from->columns = places->dims[0];
+    from->roll = ed_roll_longitudes(places->axes[0], from->columns, opts->west ? *opts->west : NAN);
+    return true;
+}
+
+static bool check_hints(const ed_dataset *data, const ed_hints *hints, ed_error *err) {
+    const size_t *wanted = hints->dims;
+    if (hints->entry > 1 && !data->has_entries)
+        return ED_FAIL(err, "it has no axis but those of space and time, so there is no entry %zu",
+                       hints->entry);
     return !wanted[0] || memcmp(wanted, data->dims, sizeof data->dims) == 0 ||
            ED_FAIL(err, "it says that it has %zu x %zu x %zu nodes, so it takes no other dims", data->dims[0],
                    data->dims[1], data->dims[2]);
@@ -181,6 +219,9 @@ static void find_rates(file_source *from, ed_units *units) {
         choice->count < 3)
         return;
     choice->count--;
+    snprintf(choice->notice, sizeof choice->notice, "taking %.200s, %.200s as the velocity's components",
+             choice->parts[0].variable->name, choice->parts[1].variable->name);
+    if (from->series.first[0]->dims[2] == 1) return;
     ed_dataset_notice(from->series.first[0],
                       "lines keep to their level, since \"%.60s\" (%s) does not tell how fast they would "
                       "cross levels in %s",
@@ -196,6 +237,13 @@ static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *un
     units->origin = times->origin;
     units->dated = times->dated;
     if (opts->geographic) ed_declare_geographic(units);
+    const ed_found *parts = from->velocity.parts;
+    const char *level = parts[0].data->units.level,
+               *other = from->velocity.count > 1 ? parts[1].data->units.level : "";
+    if (*level && *other && strcmp(level, other) != 0)
+        return ED_FAIL(err, "\"%s\" is at %s and \"%s\" at %s, so they are not components of one velocity",
+                       parts[0].variable->name, level, parts[1].variable->name, other);
+    memcpy(units->level, level, sizeof units->level);
     find_rates(from, units);
     return !opts->time_unit || ed_parse_time_units(opts->time_unit, "", units) ||
            ED_FAIL(err,
@@ -215,6 +263,13 @@ static void pass_on_notices(const file_source *from, ed_field *field) {
     if (from->series.notice) ed_field_add_notice(field, from->series.notice);
     for (int i = 0; i < from->series.first[0]->notice_count; i++)
         ed_field_add_notice(field, from->series.first[0]->notices[i]);
+    for (size_t i = 1; i < from->series.strand_count; i++)
+        if (ed_find_stagger(from->series.first[0], from->series.first[i], (int[2]){0})) {
+            ed_field_add_notice(
+                field,
+                "the files' grids lie half a cell apart, and are interpolated to the first one's nodes");
+            break;
+        }
     if (from->velocity.notice[0]) ed_field_add_notice(field, from->velocity.notice);
     if (field->units.geographic && field->steps > 1 && field->units.seconds == 0)
         ed_field_add_notice(
@@ -232,10 +287,11 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
     ed_dataset *places = ed_dataset_new("", NULL, err);
     double *times = places ? ed_alloc(frames->count, sizeof *times, err) : NULL;
     ed_field *field = NULL;
-    if (times && check_dims_hint(data, opts->hints.dims, err) &&
+    if (times && check_hints(data, &opts->hints, err) &&
         ed_choose_velocity(group, &opts->hints, &from->velocity, err) &&
         take_units(from, opts, &spec.units, err) && list_scalars(from, group, err) &&
-        copy_places(data, opts, places, err) && shape_field(data, places, &spec, err)) {
+        copy_places(data, opts, places, err) && cut_map(from, opts, &spec.units, places, err) &&
+        shape_field(data, places, &spec, err)) {
         for (size_t i = 0; i < frames->count; i++) times[i] = frames->frame[i].time;
         spec.times = times;
         spec.scalar_count = from->scalar_count;
@@ -265,6 +321,7 @@ ed_field *ed_open(const char *const *paths, size_t count, const ed_open_opts *op
     if (!from) return NULL;
     from->source.read = read_files;
     from->series.hints = opts->hints;
+    from->series.interval = opts->interval;
     from->y_down = opts->y_down;
     ed_paths named = {0};
     from->series.hints.named = &named;

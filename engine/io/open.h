@@ -10,6 +10,8 @@ typedef struct ed_open_opts {
     bool y_down;           /* mirrors y within the box, and the velocity with it */
     bool geographic;       /* x and y are longitude and latitude, though the file does not say so */
     const char *time_unit; /* such as "hours", in place of the file's; or NULL */
+    double interval;       /* between steps, in place of their times; or 0 */
+    const double *west;    /* the longitude at which a map starts, or NULL */
     ed_job *job;
 } ed_open_opts;
 

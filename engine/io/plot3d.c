@@ -189,7 +189,7 @@ static bool read_grid_block(ed_dataset *block, ed_stream *in, const variant *v, 
         mask ? ed_object_new(sizeof *shown + nodes * sizeof(float), NULL, err) : NULL;
     if (!shown || !(values = take_values(in, take_run(in, v, 'i', nodes, false, true), err))) return false;
     mask->role = ED_ROLE_VALID;
-    for (size_t i = 0; i < nodes; i++) shown->values[i] = values[i] != 0;
+    for (size_t i = 0; i < nodes; i++) shown->values[i] = (float)(values[i] != 0);
     free(values);
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "io/formats.h"
 #include "io/number.h"
+#include "io/stagger.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -29,9 +30,17 @@ static bool same_axes(const ed_dataset *first, const ed_dataset *other) {
 }
 
 static bool check_same_grid(const ed_dataset *first, const ed_dataset *other, ed_error *err) {
+    if (memcmp(first->dims, other->dims, sizeof first->dims) != 0)
+        return ED_FAIL(err,
+                       "%s has another grid than %s (%zu x %zu x %zu nodes, not %zu x %zu x %zu), so they "
+                       "cannot make one field",
+                       other->path, first->path, other->dims[0], other->dims[1], other->dims[2],
+                       first->dims[0], first->dims[1], first->dims[2]);
     if (!same_axes(first, other))
-        return ED_FAIL(err, "%s has another grid than %s, so they cannot make one field", other->path,
-                       first->path);
+        return ED_FAIL(
+            err,
+            "%s has another grid than %s (as many nodes, in other places), so they cannot make one field",
+            other->path, first->path);
     double span[3] = {0, 0, 0}, moved[3] = {0, 0, 0};
     for (size_t i = 0; first != other && first->points && i < 3 * ed_dataset_nodes(first); i++) {
         span[i % 3] = fmax(span[i % 3], fabs(first->points[i] - first->points[i % 3]));
@@ -41,12 +50,31 @@ static bool check_same_grid(const ed_dataset *first, const ed_dataset *other, ed
         if (span[a] > 0 && moved[a] > 1e-5 * fmax(span[a], 1e-2 * fmax(span[(a + 1) % 3], span[(a + 2) % 3])))
             return ED_FAIL(err,
                            "the nodes of %s lie up to %g from those of %s along %c; open the steps of a "
-                           "moving mesh one at a time",
+                           "moving mesh one at a time, and the pieces of a mesh through a .vtm or .pvtu",
                            other->path, moved[a], first->path, 'x' + a);
     return true;
 }
 
-/* Numbers in names compare by value, decimals too: 0.25 before 0.5, and 9 before 10. */
+/* The first file of a strand may lie half a cell from the first of all; the others lie as it does. */
+static bool check_place(const ed_series *series, size_t strand, const ed_dataset *data, ed_error *err) {
+    const ed_dataset *base = series->first[0], *own = series->first[strand];
+    if (strcmp(own->units.level, data->units.level) != 0 && own->units.level[0] && data->units.level[0])
+        return ED_FAIL(err,
+                       "%s is at %s and %s at %s, so they are not time steps; open one level, or merge them "
+                       "into one file",
+                       data->path, data->units.level, own->path, own->units.level);
+    if (data != own) return check_same_grid(own, data, err);
+    return (base->units.geographic && ed_find_stagger(base, data, (int[2]){0})) ||
+           check_same_grid(base, data, err);
+}
+
+static size_t number_length(const char *name) {
+    size_t length = strspn(name, "0123456789.");
+    return name[length] == 'e' && (name[length + 1] == '-' || name[length + 1] == '+') ? strlen(name)
+                                                                                       : length;
+}
+
+/* Numbers in names compare by value: 5e-05 before 0.25 before 0.5, and 9 before 10. */
 static int by_name(const void *a, const void *b) {
     const ed_frame *frames[2] = {a, b};
     const char *names[2];
@@ -56,7 +84,7 @@ static int by_name(const void *a, const void *b) {
         bool numbers = isdigit((unsigned char)*names[0]) && isdigit((unsigned char)*names[1]);
         for (int i = 0; i < 2; i++) {
             keys[i] = (unsigned char)*names[i];
-            names[i] += numbers ? ed_parse_number(names[i], strspn(names[i], "0123456789."), &keys[i]) : 1;
+            names[i] += numbers ? ed_parse_number(names[i], number_length(names[i]), &keys[i]) : 1;
         }
         if (keys[0] != keys[1]) return keys[0] < keys[1] ? -1 : 1;
     }
@@ -96,15 +124,16 @@ static void put_in_order(ed_series *series, ed_frames *frames, size_t files) {
         repeats += frames->frame[i].time == frames->frame[i - 1].time;
     if (timed && (repeats == 0 || (overlapping && 2 * repeats < frames->count)))
         return drop_repeats(series, frames);
-    if (files > 1) {
-        series->notice =
-            "the files have no distinct times, so they are steps 0, 1, 2... in the order of their names";
-    } else if (timed) {
+    if (files > 1 && series->interval == 0) {
+        series->notice = "the files have no distinct times, so they are steps 0, 1, 2... in the order of "
+                         "their names; --interval sets the time between them";
+    } else if (timed && series->interval == 0) {
         series->notice = "its steps have no distinct times, so they are at 0, 1, 2...";
     }
     qsort(frames->frame, frames->count, sizeof *frames->frame, by_name);
     for (size_t i = 0; i < frames->count; i++) frames->frame[i].time = (double)i;
     series->time_units.dated = false;
+    series->time_units.time[strcspn(series->time_units.time, " ")] = '\0';
 }
 
 static ed_dataset *open_frame(const ed_series *series, const ed_frame *frame, ed_error *err) {
@@ -141,7 +170,8 @@ static size_t find_strand(const ed_series *series, ed_dataset *data, const char 
     const ed_variable *lead = ed_lead_variable(data, &series->hints);
     bool component = data->unnamed && lead && lead->components == 1 && files <= 3;
     size_t strand = 0;
-    while (strand < series->strand_count && (component || (lead && strcmp(leads[strand], lead->name) != 0)))
+    while (strand < series->strand_count &&
+           (component || (lead && leads[strand] && strcmp(leads[strand], lead->name) != 0)))
         strand++;
     if (strand == series->strand_count && strand < ED_MAX_STRANDS) leads[strand] = lead ? lead->name : "";
     return strand;
@@ -160,7 +190,7 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
                   ED_FAIL(err, "%s: the files hold over %d different sets of arrays", paths, ED_MAX_STRANDS));
     bool begins = added && strand == series->strand_count;
     if (begins) series->first[series->strand_count++] = ed_retain(sample);
-    added = added && check_same_grid(series->first[0], sample, err) &&
+    added = added && check_place(series, strand, sample, err) &&
             list_frames(series, &series->strands[strand], paths, data, begins, err);
     if (begins && added && !series->strands[strand].frame->data)
         series->strands[strand].frame->data = ed_retain(sample);
@@ -170,7 +200,7 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
 }
 
 static bool gather(ed_series *series, const char *const *given, size_t count, ed_job *job, ed_error *err) {
-    const char *leads[ED_MAX_STRANDS];
+    const char *leads[ED_MAX_STRANDS] = {0};
     size_t grid = ed_find_plot3d_grid(given, count);
     double bytes = 0;
     if (grid < count) snprintf(series->hints.grid, sizeof series->hints.grid, "%s", given[grid]);
@@ -220,6 +250,9 @@ bool ed_series_open(ed_series *series, const char *const *paths, size_t count, e
                      (count - (series->hints.grid[0] != 0)) / series->strand_count);
         if (!check_same_steps(series, strand, err)) return false;
     }
+    for (size_t i = 0; series->interval > 0 && i < series->strands->count; i++)
+        series->strands->frame[i].time = (double)i * series->interval;
+    series->time_units.dated &= series->interval == 0;
     ed_group group;
     if (!ed_series_step(series, 0, &group, err)) return false;
     for (size_t strand = 0; strand < series->strand_count; strand++) {
@@ -251,7 +284,7 @@ bool ed_series_step(ed_series *series, int step, ed_group *group, ed_error *err)
                                                                series->latest[strand]->steps > 1));
         if (at_hand) continue;
         ed_dataset *data = open_frame(series, frame, err);
-        if (!data || !check_same_grid(series->first[0], data, err)) {
+        if (!data || !check_place(series, strand, data, err)) {
             ed_release(data);
             return false;
         }

@@ -8,6 +8,7 @@ enum { ED_MAX_STRANDS = 32 };
 
 typedef struct ed_series {
     ed_hints hints;
+    double interval; /* between steps, in place of their times; or 0 */
     size_t strand_count;
     ed_frames strands[ED_MAX_STRANDS];
     ed_dataset *first[ED_MAX_STRANDS];  /* of the first step, kept open */
@@ -17,8 +18,8 @@ typedef struct ed_series {
     const char *notice;
 } ed_series;
 
-/* `series` comes zeroed but for its hints. Steps are ordered by their times or, without those, by the numbers
- * in the files' names. */
+/* `series` comes zeroed but for its hints and interval. Steps are ordered by their times or, without those,
+ * by the numbers in the files' names. */
 bool ed_series_open(ed_series *series, const char *const *paths, size_t count, ed_job *job, ed_error *err);
 void ed_series_clear(ed_series *series);
 

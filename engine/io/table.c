@@ -44,6 +44,10 @@ static use use_of(const ed_table *table, const ed_column *column, const char *pl
     return table->pivview && strcmp(plain, "flag") == 0 ? THREE_UP_IS_VALID : VALUES;
 }
 
+static bool is_sentinel(double x) {
+    return x == -999 || fabs(x) == 9999 || fabs(x) == 99999 || fabs(x) >= 1e20;
+}
+
 static bool is_valid(const view *v, size_t row) {
     const double *values = v->table->values + row * v->table->columns;
     size_t components = 0, zeros = 0;
@@ -54,6 +58,9 @@ static bool is_valid(const view *v, size_t row) {
                                                              : values[i] >= 3))
             return false;
         if (rule == VALUES && components++ < 2) zeros += values[i] == 0;
+        if (rule == VALUES && i > 0 && values[i] == values[i - 1] && v->uses[i - 1] == VALUES &&
+            is_sentinel(values[i]) && components == 2)
+            return false;
     }
     return !(v->table->davis && zeros == 2); /* DaVis writes zeros for the vectors that it lacks */
 }
@@ -83,8 +90,8 @@ static void classify(ed_dataset *data, view *v) {
     int geographic = 0;
     for (size_t i = 0; i < table->columns; i++) {
         char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
-        ed_split_label(table->column[i].name, plain, units);
-        ed_axis_guess guess = ed_axis_called(plain);
+        ed_split_column(&table->column[i], plain, units);
+        ed_axis_guess guess = ed_axis_called(table->column[i].dates ? "time" : plain);
         v->uses[i] = use_of(table, &table->column[i], plain);
         if (guess.axis == ED_INDEX_STEP && v->uses[i] == VALUES && (v->time < 0 || strlen(plain) > 1))
             v->time = (int)i;
@@ -109,8 +116,8 @@ static bool find_steps(ed_dataset *data, view *v, ed_levels *steps, ed_error *er
     if (!ed_exact_levels(table, v->time, ED_MIN(table->rows / 3, ED_MAX_STEPS_IN_FILE), steps, err))
         return false;
     char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
-    ed_split_label(table->column[v->time].name, plain, units);
-    bool is_time = steps->count == 1 && strlen(plain) > 1;
+    ed_split_column(&table->column[v->time], plain, units);
+    bool is_time = steps->count == 1 && (strlen(plain) > 1 || table->column[v->time].dates);
     for (size_t row = 1; steps->count > 1 && !is_time && row < table->rows; row++)
         for (size_t other = 0; other < ED_MIN(row, 8); other++)
             is_time |= steps->of_row[row] != steps->of_row[other] &&
@@ -130,7 +137,7 @@ static bool find_steps(ed_dataset *data, view *v, ed_levels *steps, ed_error *er
     free(data->times);
     data->times = steps->values;
     steps->values = NULL;
-    ed_parse_time_units(units, "", &data->units);
+    ed_parse_time_units(table->column[v->time].dates ? "seconds since 1970-01-01" : units, "", &data->units);
     return true;
 }
 
@@ -262,15 +269,15 @@ static bool add_variables(ed_dataset *data, const view *v, ed_error *err) {
         if (!variable) return false;
         char plain[ED_LABEL_SIZE];
         variable->index = i;
-        ed_split_label(column->name, plain, variable->units);
+        ed_split_column(column, plain, variable->units);
         if (!variable->units[0] && is_among(plain, " u v w "))
             memcpy(variable->units, table->velocity_unit, ED_LABEL_SIZE);
     }
     size_t invalid = 0;
-    for (size_t row = 0; flag && row < table->rows; row++) invalid += !is_valid(v, row);
+    for (size_t row = 0; !v->step_stride && row < table->rows; row++) invalid += !is_valid(v, row);
     if (invalid == 0) return true;
     ed_dataset_notice(data, "%zu of %zu vectors are marked as invalid by their %.60s, and are masked",
-                      invalid, table->rows, flag);
+                      invalid, table->rows, flag ? flag : "values, such as -9999");
     return ed_dataset_variable(data, "vtkValidPointMask", 1, false, err) != NULL;
 }
 
@@ -293,6 +300,10 @@ bool ed_table_attach(ed_dataset *data, ed_table *table, ed_row_order order, ed_e
     data->fetch = fetch_column;
     if (table->rows >= ED_NO_ROW)
         return ED_FAIL(err, "it has over %u rows, which is the limit", ED_NO_ROW - 1);
+    if ((double)table->rows < table->promised_rows)
+        return ED_FAIL(err, "it has %zu rows, and its first line promises %.0f (it is truncated)",
+                       table->rows, table->promised_rows);
+    table->in_pixels = strstr(data->hints->vector[0], "px") || strstr(data->hints->vector[0], "pix");
     bool placed = ed_table_positions(table, v->position) >= 2;
     if (!placed) v->position[0] = v->position[1] = v->position[2] = -1;
     classify(data, v);

@@ -6,8 +6,10 @@
 
 typedef struct ed_column {
     char name[ED_NAME_SIZE];
-    bool text;     /* it holds labels, which are left out */
-    bool on_cells; /* its rows are cells */
+    char units[ED_LABEL_SIZE]; /* if the name has none */
+    bool dates;                /* as seconds after 1970 */
+    bool text;                 /* it holds labels, which are left out */
+    bool on_cells;             /* its rows are cells */
 } ed_column;
 
 typedef struct ed_table {
@@ -18,6 +20,8 @@ typedef struct ed_table {
     /* What the lines above the names say. */
     char length_unit[ED_LABEL_SIZE], velocity_unit[ED_LABEL_SIZE];
     bool davis, pivview;
+    double promised_rows; /* or 0 */
+    bool in_pixels;       /* the velocity that the user chose is */
 } ed_table;
 
 /* Without rows. */
@@ -29,6 +33,9 @@ void ed_table_note_writer(ed_table *table, const char *text, size_t size);
 /* Names the columns from a list separated by commas. If there are too few, `partly` lets the rest be
  * numbered. */
 bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_error *err);
+
+/* As ed_split_label. */
+void ed_split_column(const ed_column *column, char plain[ED_LABEL_SIZE], char units[ED_LABEL_SIZE]);
 
 /* Finds the columns of x, y and z, or -1, and returns how many there are. */
 int ed_table_positions(const ed_table *table, int position[3]);

@@ -201,6 +201,22 @@ static bool check_after_names(const layout *found, size_t names, ed_error *err) 
     return true;
 }
 
+static bool take_units(const layout *found, size_t names, ed_table *table) {
+    ed_text line = strip_marks(found->lines[names + 1]);
+    ed_row_shape shape = ed_shape_of_row(line, found->separator, NULL);
+    if (names + 1 == found->first_row || shape.fields != table->columns || shape.labels < 2) return true;
+    for (size_t i = 0; i < table->columns; i++) {
+        ed_text field = ed_take_field(&line, found->separator);
+        size_t bracket = field.end - field.start > 2 && strchr("[(", *field.start);
+        char text[ED_LABEL_SIZE];
+        snprintf(text, sizeof text, "%.*s",
+                 (int)ED_MIN((size_t)(field.end - field.start) - 2 * bracket, sizeof text - 1),
+                 field.start + bracket);
+        ed_set_label(table->column[i].units, ED_LABEL_SIZE, text);
+    }
+    return true;
+}
+
 static bool name_columns(ed_dataset *data, const layout *found, ed_table *table, ed_error *err) {
     size_t used = table->columns;
     while (used > 2 && !table->column[used - 1].text && is_empty(table, used - 1)) used--;
@@ -218,7 +234,7 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
                                "with --columns, as x,y,u,v",
                                i + 1, used);
             if (wanted == POSITIONS || (wanted == OTHER_NAMES && !table->davis && looks_like_names(table)))
-                return check_after_names(found, i, err);
+                return check_after_names(found, i, err) && take_units(found, i, table);
         }
     bool named = name_by_count(data, table, used, err);
     for (size_t i = used; i < table->columns; i++) table->column[i].name[0] = '\0';
@@ -236,9 +252,11 @@ static void reach_back(layout *found) {
 /* A column holds labels if it starts with one, and has no number in the first lines. */
 static void mark_labels(const layout *found, ed_table *table) {
     ed_text first = found->lines[found->first_row];
-    for (size_t i = 0; i < table->columns; i++)
-        table->column[i].text =
-            ed_shape_of_row(ed_take_field(&first, found->separator), '\n', NULL).labels > 0;
+    for (size_t i = 0; i < table->columns; i++) {
+        ed_text field = ed_take_field(&first, found->separator);
+        table->column[i].text = ed_shape_of_row(field, '\n', NULL).labels > 0;
+        table->column[i].dates = ed_parse_date(field.start, (size_t)(field.end - field.start), &(double){0});
+    }
     for (size_t i = found->first_row; i < found->line_count; i++)
         ed_shape_of_row(found->lines[i], found->separator, table);
 }

@@ -25,7 +25,7 @@ static bool blame(const ed_xml_array *array, ed_error *err) {
 }
 
 static const ed_xml_array *find_array(const reading *r, int section, const char *name) {
-    for (const ed_xml_array *array = r->arrays; array < r->end; array++)
+    for (const ed_xml_array *array = r->arrays; array && array < r->end; array++)
         if (array->section == section && (!name || is(array->name, name))) return array;
     return NULL;
 }
@@ -143,7 +143,7 @@ static bool read_coordinates(const reading *r) {
 }
 
 static bool add_variables(const reading *r) {
-    for (const ed_xml_array *array = r->arrays; array < r->end; array++) {
+    for (const ed_xml_array *array = r->arrays; array && array < r->end; array++) {
         if (array->section != ED_IN_POINT_DATA && array->section != ED_IN_CELL_DATA) continue;
         ed_variable *variable = ed_dataset_variable(r->data, array->name, array->components,
                                                     array->section == ED_IN_CELL_DATA, r->err);
@@ -174,9 +174,11 @@ static bool read_pieces(ed_dataset *data, const ed_xml_outline *outline, ed_piec
         size_extent(piece->extent, dims);
         bool structured = is_structured(outline->type);
         if (structured ? !dims[0] || !dims[1] || !dims[2] : piece->nodes == 0) continue;
-        const ed_xml_array *arrays =
-            outline->arrays ? outline->arrays + piece->first_array : &(ed_xml_array){0};
-        reading r = {ed_dataset_part(data, err), piece, arrays, arrays + piece->array_count, err};
+        reading r = {ed_dataset_part(data, err), piece, NULL, NULL, err};
+        if (outline->arrays) {
+            r.arrays = outline->arrays + piece->first_array;
+            r.end = r.arrays + piece->array_count;
+        }
         if (!ed_pieces_add(pieces, r.data, err)) return false;
         for (size_t a = 0; a < 3; a++)
             r.data->corner[a] = (size_t)ED_CLAMP(piece->extent[2 * a] - LOWEST_INDEX, 0, 0x1p33);

@@ -70,6 +70,7 @@ bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index) {
         flatness *= dot(cell->inverse[i], cell->inverse[i]);
     }
     offset_at(cell, rules->center, cell->center);
+    cell->determinant = determinant;
     cell->volume = fabs(determinant) * rules->volume;
     bool too_wide = false;
     for (int k = 1; mesh->widest > 0 && k < rules->corners; k++)
@@ -83,20 +84,25 @@ void ed_cell_position(const ed_cell *cell, const double at[3], double p[3]) {
 }
 
 /* Newton's method. The miss is measured with the centre's Jacobian, since the point's own is singular at a
- * collapsed edge or an apex. */
-static bool refine(const ed_cell *cell, const double target[3], double tolerance, double at[3]) {
+ * collapsed edge or an apex. Outside the cell the map folds over, and a root in the fold is false. */
+static bool refine(const ed_cell *cell, const double target[3], double tolerance, bool confined,
+                   double at[3]) {
+    double determinant = cell->determinant;
     for (int round = 0; round < 12; round++) {
         double miss[3], change[3], adjugate[3][3];
+        if (confined) ed_cell_clamp(cell, at);
         offset_at(cell, at, miss);
         for (int a = 0; a < 3; a++) miss[a] = target[a] - miss[a];
         for (int i = 0; i < 3; i++) change[i] = dot(cell->inverse[i], miss);
-        double squared = dot(change, change), determinant = 0;
-        bool near = squared < tolerance * tolerance;
+        double squared = dot(change, change);
         if (!(squared < 1e24)) return false;
-        if (!near) determinant = invert_at(cell, at, adjugate);
+        if (squared < tolerance * tolerance) {
+            for (int i = 0; i < 3; i++) at[i] += change[i];
+            return confined || determinant * cell->determinant >= 0;
+        }
+        determinant = invert_at(cell, at, adjugate);
         for (int i = 0; i < 3; i++)
             at[i] += determinant != 0 ? dot(adjugate[i], miss) / determinant : change[i];
-        if (near) return true;
     }
     return false;
 }
@@ -124,8 +130,12 @@ double ed_cell_solve(ed_cell *cell, const double p[3], double tolerance, int *fa
     }
     for (int i = 0; i < 3; i++)
         cell->at[i] = guess[i] = ed_shapes[cell->shape].center[i] + dot(cell->inverse[i], from_center);
-    if (cell->affine || refine(cell, target, tolerance, cell->at)) return depth_at(cell, cell->at, face);
-    /* The map folds over outside the cell, but the guess still tells the way. */
+    if (cell->affine || refine(cell, target, tolerance, false, cell->at))
+        return depth_at(cell, cell->at, face);
+    for (int i = 0; i < 3; i++) cell->at[i] = ed_shapes[cell->shape].center[i];
+    if (depth_at(cell, guess, face) > -1 && refine(cell, target, tolerance, true, cell->at))
+        return depth_at(cell, cell->at, face);
+    /* The guess still tells the way. */
     for (int i = 0; i < 3; i++) cell->at[i] = guess[i];
     return fmin(depth_at(cell, guess, face), -1);
 }
@@ -187,7 +197,7 @@ void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width,
         const float *value = values + cell->corners[k] * width;
         for (size_t c = 0; c < 3; c++) sums[c] += weights[k] * value[width == 3 ? c : 0];
     }
-    for (size_t c = 0; c < width; c++) out[c] = sums[c];
+    for (size_t c = 0; c < width && c < 3; c++) out[c] = sums[c];
 }
 
 bool ed_cell_valid(const ed_cell *cell, const float *values, size_t width) {

@@ -13,8 +13,9 @@ typedef struct ed_cell {
     int flat_axis;
     bool affine;
     double term[8][3]; /* of the map; term k multiplies the product of the coordinates in k's bits */
-    double center[3], inverse[3][3], volume; /* the inverse of the map's Jacobian at the centre */
-    double at[3];                            /* (r, s, t) of the point last solved for */
+    double center[3], volume;
+    double inverse[3][3], determinant; /* of the map's Jacobian at the centre */
+    double at[3];                      /* (r, s, t) of the point last solved for */
 } ed_cell;
 
 /* False for a cell that has no volume, which nothing may then be asked of. */

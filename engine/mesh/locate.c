@@ -126,7 +126,8 @@ typedef struct query {
     const float *values;
     size_t width;
     uint32_t except;
-    bool strict; /* gives no room for rounding */
+    bool strict;                /* gives no room for rounding */
+    const ed_cell *in_block_of; /* or NULL */
 } query;
 
 static bool holds(const box *around, const float p[3]) {
@@ -145,6 +146,10 @@ static double miss_of(const ed_mesh *mesh, ed_cell *cell, const double p[3], dou
     return fmin(miss / ROUNDING, -depth / (10 * SLIDING));
 }
 
+static bool same_block(const ed_cell *a, const ed_cell *b) {
+    return !a->mesh->block_of || a->mesh->block_of[a->corners[0]] == a->mesh->block_of[b->corners[0]];
+}
+
 static bool search(const ed_mesh *mesh, query ask, ed_cell *cell) {
     float p[3] = {share_of(mesh, 0, ask.p[0]), share_of(mesh, 1, ask.p[1]), share_of(mesh, 2, ask.p[2])};
     uint32_t pending[DEEPEST + 2] = {0}, best = ED_NO_CELL;
@@ -159,7 +164,8 @@ static bool search(const ed_mesh *mesh, query ask, ed_cell *cell) {
              branch->count && leaf < mesh->leaves + branch->first + branch->count; leaf++) {
             box around = box_of(mesh, *leaf);
             if (*leaf == ask.except || !holds(&around, p) || !ed_cell_load(cell, mesh, *leaf) ||
-                !ed_cell_valid(cell, ask.values, ask.width))
+                !ed_cell_valid(cell, ask.values, ask.width) ||
+                (ask.in_block_of && !same_block(cell, ask.in_block_of)))
                 continue;
             double depth = ed_cell_solve(cell, ask.p, 1e-7, &face);
             if (depth >= -1e-9) return true;
@@ -182,21 +188,35 @@ bool ed_mesh_find(const ed_mesh *mesh, const double p[3], const float *values, s
         uint32_t next = depth < 0 && depth > -3 ? ed_mesh_neighbor(mesh, cell->index, face) : ED_NO_CELL;
         if (next == ED_NO_CELL || !ed_cell_load(cell, mesh, next)) break;
     }
-    return search(mesh, (query){p, values, width, ED_NO_CELL, false}, cell);
+    return search(mesh, (query){p, values, width, ED_NO_CELL, false, NULL}, cell);
 }
 
-static bool touch(const ed_cell *a, const ed_cell *b) {
-    for (int i = 0; i < ed_shapes[a->shape].corners; i++)
-        for (int k = 0; k < ed_shapes[b->shape].corners; k++)
-            if (a->corners[i] == b->corners[k]) return true;
+static bool reaches_into(const ed_cell *a, const ed_cell *b) {
+    for (int k = 0; k < ed_shapes[a->shape].corners; k++)
+        if (search(a->mesh,
+                   (query){a->mesh->points[a->corners[k]], .except = ED_NO_CELL, .strict = true,
+                           .in_block_of = b},
+                   &(ed_cell){0}))
+            return true;
     return false;
 }
 
-/* Where a warped face meets smaller ones there is a crack, wider than a thin wall may be. So a cell that is
- * further off counts only if the two have a node in common. */
-bool ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, ed_cell *next) {
+static bool adjoin(const ed_cell *a, const ed_cell *b) {
+    if (!same_block(a, b)) return reaches_into(a, b) || reaches_into(b, a);
+    for (int i = 0; i < ed_shapes[a->shape].corners; i++)
+        for (int k = 0; k < ed_shapes[b->shape].corners; k++)
+            if (a->corners[i] == b->corners[k]) return a->flat_axis < 0;
+    return false;
+}
+
+/* Where a warped or curved face meets others there is a crack, wider than a thin wall may be. So a cell that
+ * is further off counts only if the two have a node in common, or a node of one lies in the other's block. */
+ed_arrival ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, const float *values,
+                         size_t width, ed_cell *next) {
     uint32_t neighbor = ed_mesh_neighbor(mesh, cell->index, face);
-    if (neighbor != ED_NO_CELL && ed_cell_load(next, mesh, neighbor)) return true;
+    bool linked = neighbor != ED_NO_CELL && ed_cell_load(next, mesh, neighbor);
+    if (linked && ed_cell_valid(next, values, width)) return ED_ARRIVED;
+    if (linked && !mesh->block_of) return ED_MET_MASK;
     const double *plane = ed_shapes[cell->shape].plane[face];
     double on_face[3] = {cell->at[0], cell->at[1], cell->at[2]}, depth = plane[3], squared = 0;
     ed_cell_clamp(cell, on_face);
@@ -205,36 +225,38 @@ bool ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, ed_cell *
         depth += plane[i] * on_face[i];
         squared += plane[i] * plane[i];
     }
-    for (int far = 0; far < (mesh->flat_axis < 0 && !mesh->dims[0] ? 2 : 1); far++) {
+    for (int far = 0; far < ((mesh->flat_axis < 0 && !mesh->dims[0]) || mesh->block_of ? 2 : 1); far++) {
         double beyond[3], p[3];
         for (int i = 0; i < 3; i++)
             beyond[i] = on_face[i] - plane[i] * (depth + (far ? 0.1 : 0.002)) / squared;
         ed_cell_position(cell, beyond, p);
-        if (search(mesh, (query){p, NULL, 0, cell->index, true}, next) && (!far || touch(cell, next)))
-            return true;
+        if (!search(mesh, (query){p, NULL, 0, cell->index, true, NULL}, next) || (far && !adjoin(cell, next)))
+            continue;
+        return ed_cell_valid(next, values, width) ||
+                       search(mesh, (query){p, values, width, cell->index, true, NULL}, next)
+                   ? ED_ARRIVED
+                   : ED_MET_MASK;
     }
-    return false;
+    return linked ? ED_MET_MASK : ED_MET_WALL;
 }
 
 ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values,
                         size_t width, ed_cell *cell) {
     uint32_t previous = ED_NO_CELL;
-    for (int hop = 0, face; hop < MOST_HOPS && ed_cell_load(cell, mesh, from); hop++) {
-        if (!ed_cell_valid(cell, values, width)) return ED_MET_MASK;
+    if (ed_cell_load(cell, mesh, from) && !ed_cell_valid(cell, values, width)) return ED_MET_MASK;
+    for (int hop = 0, face; hop < MOST_HOPS && cell->loaded; hop++) {
         double depth = ed_cell_solve(cell, p, 1e-4, &face);
         if (depth >= -SLIDING) return ED_ARRIVED;
-        from = ed_mesh_neighbor(mesh, cell->index, face);
         ed_cell here = *cell;
-        if (from == ED_NO_CELL || !ed_cell_load(cell, mesh, from)) {
-            if (!ed_mesh_cross(mesh, &here, face, cell)) return ED_MET_WALL;
-            from = cell->index;
-        }
-        if (from == previous) { /* each cell points to the other: the point is in a crack between them */
+        ed_arrival arrival = ed_mesh_cross(mesh, &here, face, values, width, cell);
+        if (arrival != ED_ARRIVED) return arrival;
+        if (cell->index ==
+            previous) { /* each cell points to the other: the point is in a crack between them */
             *cell = here;
             if (depth > -0.1) return ED_ARRIVED;
             break;
         }
         previous = here.index;
     }
-    return search(mesh, (query){p, values, width, ED_NO_CELL, true}, cell) ? ED_ARRIVED : ED_MET_WALL;
+    return search(mesh, (query){p, values, width, ED_NO_CELL, true, NULL}, cell) ? ED_ARRIVED : ED_MET_WALL;
 }

@@ -14,5 +14,7 @@ ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], c
                         size_t width, ed_cell *cell);
 
 /* Loads into `next` the cell on the other side of a face, near cell->at. Cells need not share the face's
- * nodes, as at hanging nodes and the seams of blocks. False at a wall. */
-bool ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, ed_cell *next);
+ * nodes, as at hanging nodes and the seams of blocks. Where that cell is masked, another block may cover it.
+ */
+ed_arrival ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, const float *values,
+                         size_t width, ed_cell *next);

@@ -66,7 +66,8 @@ static void forget_preparation(ed_mesh *mesh) {
     free(mesh->neighbors);
     free(mesh->branches);
     free(mesh->leaves);
-    mesh->neighbors = mesh->leaves = NULL;
+    free(mesh->block_of);
+    mesh->neighbors = mesh->leaves = mesh->block_of = NULL;
     mesh->branches = NULL;
 }
 
@@ -122,16 +123,25 @@ static bool find_flat_axis(ed_mesh *mesh, int dimension, ed_error *err) {
     return true;
 }
 
+/* Whether every node lies on one of two sheets across axis `a`. They are parallel if `radial` is `a` too, and
+ * otherwise meet where that coordinate is 0, as in the wedge that stands for a flow around an axis. */
+static bool has_two_sheets(const ed_mesh *mesh, int a, int radial) {
+    double half = (mesh->max[a] - mesh->min[a]) / 2, reach = fmax(mesh->max[radial], -mesh->min[radial]);
+    if (radial != a && half > 0.1 * reach) return false;
+    for (size_t i = 0; i < mesh->nodes; i++) {
+        double wanted = radial == a ? 1 : fabs(mesh->points[i][radial]) / reach;
+        if (!(fabs(fabs(mesh->points[i][a] - mesh->min[a] - half) / half - wanted) < 2e-3)) return false;
+    }
+    return true;
+}
+
 static int find_slab_axis(const ed_mesh *mesh) {
     int found = -1;
     for (int a = 0; mesh->flat_axis < 0 && a < 3; a++) {
-        double side = mesh->max[a] - mesh->min[a];
-        size_t i = 0;
-        while (i < mesh->nodes &&
-               fabs(fabs(mesh->points[i][a] - mesh->min[a] - side / 2) / side - 0.5) < 1e-3)
-            i++;
-        if (i == mesh->nodes && found >= 0) return -1;
-        if (i == mesh->nodes) found = a;
+        if (!has_two_sheets(mesh, a, 0) && !has_two_sheets(mesh, a, 1) && !has_two_sheets(mesh, a, 2))
+            continue;
+        if (found >= 0) return -1;
+        found = a;
     }
     return found;
 }
@@ -179,7 +189,9 @@ bool ed_mesh_prepare(const ed_mesh *shared, ed_error *err) {
     bool prepared = atomic_load(&mesh->prepared) ||
                     ((!mesh->scattered || mesh->shapes || ed_mesh_triangulate(mesh, err)) &&
                      (mesh->dims[0] || ed_mesh_link(mesh, err)) &&
-                     (!mesh->scattered || ed_mesh_open_holes(mesh, err)) && ed_mesh_plant_tree(mesh, err));
+                     (mesh->scattered ? ed_mesh_open_holes(mesh, err)
+                                      : mesh->dims[0] || ed_mesh_find_blocks(mesh, err)) &&
+                     ed_mesh_plant_tree(mesh, err));
     if (!prepared) forget_preparation(mesh);
     atomic_store(&mesh->prepared, prepared);
     pthread_mutex_unlock(&mesh->lock);

@@ -37,7 +37,7 @@ typedef struct ed_mesh {
     size_t dims[3];
     double min[3], max[3];
     int flat_axis;   /* -1 in 3D */
-    int slab_axis;   /* the one along which a 3D mesh is a single cell thick, or -1 */
+    int slab_axis;   /* the one along which a 3D mesh, or a wedge, is a single cell thick, or -1 */
     bool scattered;  /* it has no cells until it is prepared */
     bool simplified; /* some cells of higher order have lost their other nodes */
 
@@ -51,6 +51,8 @@ typedef struct ed_mesh {
     size_t parent_count;
     uint32_t *
         polygon_of; /* for each cell that was cut from a polygon, where `parents` has that, from 1; or NULL */
+    uint32_t
+        *block_of; /* for each node, the lowest that cells connect it to; NULL if all cells are connected */
     struct ed_branch *branches;
     uint32_t *leaves;
     atomic_bool prepared;
@@ -70,9 +72,10 @@ ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]
 /* The cell that has the same nodes on that face, or ED_NO_CELL. */
 uint32_t ed_mesh_neighbor(const ed_mesh *mesh, uint32_t cell, int face);
 
-/* The steps of making and preparing, a file each. */
+/* The steps of making and preparing. */
 bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, ed_error *err);
 bool ed_mesh_triangulate(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_link(ed_mesh *mesh, ed_error *err);
+bool ed_mesh_find_blocks(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_open_holes(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_plant_tree(ed_mesh *mesh, ed_error *err);

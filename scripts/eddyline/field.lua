@@ -8,6 +8,8 @@ local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local value = require "eddyline.value"
 
+local WITHIN = { "within", type = "numbers", length = 6 }
+
 ---@class eddyline.Field
 local Field = native.Field
 
@@ -24,6 +26,7 @@ local Field = native.Field
 ---@field axes string[] Their names.
 ---@field units eddyline.Units
 ---@field geographic boolean x and y are longitude and latitude.
+---@field level? string That a flat map is at, such as "500 hPa".
 ---@field wraps boolean The longitudes go all the way round.
 ---@field stretch number[] Brings unlike axes to one scale, in which lengths are taken; below 0 where one points down.
 ---@field resampled eddyline.Resampling?
@@ -64,6 +67,7 @@ function field_module.adopt(field, name, source)
   info.axes = value.map(units.names, function(called, axis)
     return called ~= "" and called or ("xyz"):sub(axis, axis)
   end)
+  info.level, units.level = units.level, nil
   units.names, units.scalars = nil, json.object {}
   for i, unit in ipairs(listed) do units.scalars[info.scalars[i]] = unit ~= "" and unit or nil end
   if #info.vector == 1 then info.vector = info.vector[1] end
@@ -191,7 +195,7 @@ local shared = {
   { "count", type = "integer", min = 0, max = MAX_LINES },
   { "seed", type = "integer", default = 1 },
   { "time", type = "number" },
-  { "within", type = "numbers", length = 6 },
+  WITHIN,
   { "min_speed", type = "number", min = 0, default = 0 },
 }
 
@@ -214,19 +218,20 @@ function Field:nodes(most)
 end
 
 ---The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow; of a 3D mesh, its walls too.
----@param opts? { time?: number, capped?: boolean } `capped` closes it along the walls of the box.
+---`capped` closes it along the walls of the box. Of a 3D mesh, `within` keeps only the faces inside those bounds.
+---@param opts? { time?: number, capped?: boolean, within?: number[] }
 ---@return eddyline.Array
 function Field:mask_surface(opts)
-  opts = options.check({ { "time", type = "number" }, { "capped", type = "boolean" } }, opts, "mask_surface")
-  return native.mask_surface(self, 0, opts.time or info_of(self).times[1], opts.capped)
+  opts = options.check({ { "time", type = "number" }, { "capped", type = "boolean" }, WITHIN }, opts, "mask_surface")
+  return native.mask_surface(self, 0, opts.time or info_of(self).times[1], opts)
 end
 
 ---A mesh's boundary in 2D, or its creases in 3D, as lines of two points; without those along the box. A grid has none.
----@param opts? { time?: number }
+---@param opts? { time?: number, within?: number[] }
 ---@return eddyline.Lines
 function Field:outline(opts)
-  opts = options.check({ { "time", type = "number" } }, opts, "outline")
-  local ends <close> = native.outline(self, 0, opts.time or info_of(self).times[1])
+  opts = options.check({ { "time", type = "number" }, WITHIN }, opts, "outline")
+  local ends <close> = native.outline(self, 0, opts.time or info_of(self).times[1], opts)
   return lines_module.new(ends, array(#ends // 2) + 2)
 end
 

@@ -28,6 +28,10 @@ open.options = {
   { "geographic", type = "boolean", help = "x and y are longitude and latitude, in degrees" },
   { "time_unit", type = "string", meta = "UNIT",
     help = 'of the time steps, such as hours, or "hours since 1996-01-05"' },
+  { "interval", type = "number", above = 0, help = "the time from one step to the next, in place of the files' times" },
+  { "west", type = "number", min = -720, max = 720, help = "the longitude at which a map starts, such as -180" },
+  { "entry", type = "integer", min = 1, max = 1 << 30,
+    help = "which to read along an axis that is neither space nor time, such as an ensemble's" },
   voxels.resolution,
 }
 
@@ -87,6 +91,9 @@ end
 ---@field y_down? boolean
 ---@field geographic? boolean
 ---@field time_unit? string
+---@field interval? number
+---@field west? number
+---@field entry? integer
 ---@field resample? integer
 
 ---Opens a file, several files that make one field (components, or time steps), or a built-in such as "@abc".

@@ -33,7 +33,7 @@ static void use(const ed_field *field) {
     ed_array *seeds = velocity ? ed_scatter(field, velocity, 3, 1, 0, NULL, &err) : NULL;
     if (seeds)
         ed_release(ed_trace(field, seeds, (ed_trace_opts){.max_steps = 10, .time = field->times[0]}, &err));
-    if (velocity && field->mesh) ed_release(ed_mesh_outline(field, velocity, &err));
+    if (velocity && field->mesh) ed_release(ed_mesh_outline(field, velocity, NULL, &err));
     ed_release(seeds);
     ed_release(velocity);
 }

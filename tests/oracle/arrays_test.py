@@ -57,6 +57,22 @@ class Archives(Files):
         for name in self.each_archive({"x": X, "y": Y, "t": [0, 2, 3, 9], "u": U[0] * ramp, "v": V[0] * ramp}):
             self.assertEqual(self.assert_linear(name, FLAT_POINTS, True, 0.5)["times"], [0, 2, 3, 9])
 
+    def test_matlab_stores_y_fastest(self):
+        with h5py.File(self.folder / "a.mat", "w", userblock_size=512) as file:
+            file.update({"x": X[:4, None], "y": Y[:, None], "u": U[0, :, :4].T, "v": V[0, :, :4].T})
+        with (self.folder / "a.mat").open("r+b") as file:
+            file.write(b"MATLAB 7.3 MAT-file")
+        self.assert_linear("a.mat", NODES[0, :, :4].reshape(-1, 3), True)
+
+    def test_other_vectors_yield_to_components_and_are_a_last_resort(self):
+        grid = grids.image()
+        grid.GetPointData().SetVectors(grids.array(grids.nodes_of(grid), "GridVelocity", 3))
+        found = self.read(grids.write(grid, self.folder / "a.vti"), POINTS)
+        self.assertIn("the only vector", str(found["info"]["notices"]))
+        for name in "VelocityX", "VelocityY", "VelocityZ":
+            grid.GetPointData().AddArray(grids.array(grids.nodes_of(grid)[:, 0], name))
+        self.assertEqual(self.read(grids.write(grid, self.folder / "a.vti"), POINTS)["info"]["vector"][0], "VelocityX")
+
     def test_doubt_and_damage(self):
         for name in self.each_archive({"a/u": U, "a/v": V, "b/u": U, "b/v": 2 * V}):
             self.assert_refused(["info", name], "a/u", "b/v", "--vector")

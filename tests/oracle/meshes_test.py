@@ -173,6 +173,36 @@ class Tracing(Reading):
             points = self.trace(grids.write(blocks, self.folder / "a.vtm"), seeds=[[0.1, 0.5, 0.5]])[0][0]
             self.assertAlmostEqual(points[-1, 0], end, 3)
 
+    def blocks(self, *parts):
+        blocks = vtk.vtkMultiBlockDataSet()
+        for number, part in enumerate(parts):
+            blocks.SetBlock(number, part)
+        return grids.write(blocks, self.folder / "a.vtm")
+
+    def test_lines_cross_a_round_interface_whose_nodes_do_not_match(self):
+        rings = meshes.ring(np.linspace(0.2, 1.5, 21), 47), meshes.ring(np.linspace(1.5, 4, 31), 60)
+        path = self.blocks(*(grids.with_vectors(ring, eastward) for ring in rings))
+        lines = self.trace(path, seeds=[[-3, y, 0] for y in np.linspace(0.3, 1.4, 40)], direction="forward")
+        self.assertGreater(min(points[-1, 0] for points, _, _ in lines), 3.7)
+
+    def test_lines_pass_a_blanked_hole_that_another_block_covers(self):
+        holed = grids.with_vectors(
+            grids.rectilinear(np.arange(9.0), [0, 1], [0, 1]), lambda p: np.where(p[:, :1] == 4, np.nan, eastward(p))
+        )
+        for reach, end, reason in (5.5, 8, "boundary"), (4.5, 4.5, "masked"):
+            cover = grids.with_vectors(grids.rectilinear([2.5, 3.7, reach], [-1, 2], [-1, 2]), eastward)
+            for parts in (holed, cover), (cover, holed):
+                points, _, why = self.trace(self.blocks(*parts), seeds=[[1, 0.5, 0.5]], direction="forward")[0]
+                self.assertEqual((round(points[-1, 0], 2), why), (end, reason))
+
+    def test_every_point_of_a_pyramid_with_a_lopsided_base_is_found(self):
+        random = np.random.default_rng(2)
+        corners = np.array([[0, 0, 0], [1, -0.9, 0], [1.02, 0.9, 0], [0, 0.01, 0], [0.2, 0.5, 1]])
+        for _ in range(6):
+            corners[[1, 2, 4]] += random.uniform(-0.1, 0.1, (3, 3)) * [1, 1, 0]
+            grid = grids.with_vectors(grids.unstructured(corners, [(vtk.VTK_PYRAMID, range(5))]))
+            self.assert_linear(grids.write(grid, self.folder / "a.vtu"), random.dirichlet([0.4] * 5, 2000) @ corners)
+
     def test_a_boundary_layer_thinner_than_a_float_resolves_survives(self):
         # Over the wall y = 50 + x / 2, the speed is the height in units of 1e-7; the box is 100 high.
         across = grids.lattice(np.linspace(0, 1, 11), [0, 1e-7, 2e-7, 4e-7, 1, -50], [0])[:, [5, 0, 1, 2, 3, 4]]
@@ -242,6 +272,21 @@ class Tracing(Reading):
 
 
 class Pieces(Reading):
+    def test_ghost_cells_yield_to_the_piece_that_owns_them(self):
+        for number, (first, ghost) in enumerate([(0, 2), (1, 0)]):
+            piece, is_ghost = grids.image((4, 2, 2), (0, 0, 0), (1, 1, 1)), np.arange(3) == ghost
+            piece.SetExtent(first, first + 3, 0, 1, 0, 1)
+            piece.GetCellData().AddArray(grids.array(np.where(is_ghost[:, None], -999.0, [[1.0, 0, 0]]), "U", 3))
+            piece.GetCellData().AddArray(grids.array(is_ghost.astype("u1"), "vtkGhostType"))
+            grids.write(piece, self.folder / f"{number}.vti")
+        for order in "01", "10":
+            pieces = "".join(f'<Piece Extent="{n} {int(n) + 3} 0 1 0 1" Source="{n}.vti"/>' for n in order)
+            (self.folder / "a.pvti").write_text(
+                f'<VTKFile type="PImageData"><PImageData WholeExtent="0 4 0 1 0 1">{pieces}</PImageData></VTKFile>'
+            )
+            found = self.read("a.pvti", [[x, 0.5, 0.5] for x in range(5)])
+            self.assert_values(found["velocity"], [[1, 0, 0]] * 5)
+
     def test_parallel_files_of_every_kind(self):
         axes = np.arange(7.0), np.arange(6.0) ** 1.5, np.arange(5.0)
         bent = grids.lattice(*axes) + 0.1 * np.sin(grids.lattice(*axes)[..., ::-1])

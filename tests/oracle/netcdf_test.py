@@ -229,6 +229,92 @@ class Models(Maps):
         self.assert_linear(self.write(variables), [[1.5, -1, 0], [2.7, 1.9, 0]], True)
 
 
+class Products(Maps):
+    def at_level(self, name, hectopascals, hour=0, parts="uv", speed=10, unit="m/s"):
+        variables = {"lon": ("lon", LON), "lat": ("lat", LAT), "level": ("level", [hectopascals], {"units": "hPa"})}
+        variables["time"] = ("time", [hour], {"units": "hours since 2000-01-01"})
+        values = np.full((1, 1, len(LAT), len(LON)), speed, "f4")
+        return self.write(variables | {part: ("time level lat lon", values, {"units": unit}) for part in parts}, name)
+
+    def test_levels_are_named_and_never_taken_for_steps(self):
+        low = self.at_level("a.nc", 850)
+        self.assertEqual(self.read(low, POINTS)["info"]["level"], "850 hPa")
+        self.assert_refused(["info", low, self.at_level("b.nc", 250, 6)], "850 hPa", "250 hPa")
+        parts = self.at_level("u.nc", 850, parts="u"), self.at_level("v.nc", 250, parts="v")
+        self.assert_refused(["info", *parts], "850 hPa", "250 hPa")
+
+    def test_speeds_take_the_first_files_unit(self):
+        files = [self.at_level("a.nc", 850), self.at_level("b.nc", 850, 6, speed=2000, unit="cm s-1")]
+        self.assert_values(self.read(files, [[5, 5, 0]], 6)["velocity"], [[20, 20, 0]])
+        files = [self.at_level("u.nc", 850, parts="u"), self.at_level("v.nc", 850, 0, "v", 36, "km/h")]
+        self.assert_values(self.read(files, [[5, 5, 0]])["velocity"], [[10, 10, 0]])
+
+    def test_absolute_times_and_months_of_thirty_days(self):
+        info = self.read(self.globe(1, 0, times=[20240131.5, 20240201], units="day as %Y%m%d.%f"), POINTS)["info"]
+        self.assertEqual(info["times"], [np.datetime64("2024-02-01").astype(int) - d for d in (0.5, 0)])
+        path = self.globe(1, 0, times=[0, 1], units="months since 2000-01-01", calendar="360_day")
+        self.assertEqual(self.read(path, POINTS)["info"]["units"]["seconds"], 30 * 86400)
+
+    def test_the_time_may_be_a_date(self):
+        path = self.globe(np.reshape([0, 24], (2, 1, 1)), 0, times=[0, 24])
+        self.eddyline("convert", path, "--time", "2000-01-01T06:30", "-o", "a.npy")
+        self.assert_values(np.load(self.folder / "a.npy")[..., 0], 6.5)
+        self.assert_refused(["@abc", "--time", "2000-01-01", "-o", "a.png"], "no dates", status=2)
+
+    def test_an_entry_of_an_ensemble(self):
+        values = np.arange(3.0).reshape(3, 1, 1) + np.zeros((4, 5))
+        path = self.write({"u": ("member y x", values), "v": ("member y x", -values)})
+        self.assertIn("--entry", str(self.read(path, [[1, 1, 0]])["info"]["notices"]))
+        self.assert_values(self.read(path, [[1, 1, 0]], entry=3)["velocity"], [[2, -2, 0]])
+        self.assert_refused(["info", path, "--entry", "4"], "3 entries")
+        self.assert_refused(["info", self.globe(1, 0, name="b.nc"), "--entry", "2"], "no entry 2")
+
+    def test_a_map_starts_where_it_is_asked_to_and_is_whole(self):
+        def wind(lon):
+            return np.cos(np.radians(lon)) + 2 * np.sin(np.radians(lon))
+
+        pacific = np.r_[-180:-139:2.0, 100:180:2.0]
+        for lon, west, ends in (
+            (LON, -30, [-30, 320]),
+            (LON, 25, [20, 370]),
+            (np.r_[LON, 360], -180, [-180, 180]),
+            (np.r_[330:360:10.0, 0:50:10.0], None, [-30, 40]),
+            (LON[25:], -120, [-110, -10]),
+            (pacific, None, [100, 220]),
+        ):
+            with self.subTest(ends):
+                found = self.read(self.globe(wind(lon), 0, lon), [[x, 0, 0] for x in lon], west=west)
+                self.assertEqual(found["info"]["bounds"][:2], ends)
+                self.assert_values(np.array(found["velocity"], float)[:, 0], wind(lon))
+
+    def test_nemos_components_on_grids_of_their_own(self):
+        def place(i, j):
+            return i * np.cos(0.4) - j * np.sin(0.4), i * np.sin(0.4) + j * np.cos(0.4)
+
+        i, j = np.meshgrid(np.arange(12) / 100, np.arange(10) / 100)
+        for names, order in (("uo", "vo"), 1), (("vozocrtx", "vomecrty"), -1):
+            files = []
+            for name, (di, dj), angle in zip(names, [(0.005, 0), (0, 0.005)], (0.4, 0.4 + np.pi / 2), strict=True):
+                lon, lat = place(i + di, j + dj)
+                along = 10 * lat * np.cos(angle) + (1 - 10 * lon) * np.sin(angle)
+                variables = {"nav_lon": ("y x", lon), "nav_lat": ("y x", lat), name: ("y x", along)}
+                files.append(self.write(variables, name + ".nc"))
+            lon, lat = place(i[2:-2, 2:-2].ravel(), j[2:-2, 2:-2].ravel())
+            found = self.read(files[::order], np.column_stack([lon, lat, 0 * lon]))
+            self.assert_values(found["velocity"], np.column_stack([10 * lat, 1 - 10 * lon, 0 * lon]))
+
+    def test_winds_along_a_rotated_grid_stay_on_it(self):
+        lon, lat = np.meshgrid(X, Y)
+        variables = {"rlon": ("rlon", X, {"standard_name": "grid_longitude"}), "lon": ("rlat rlon", lon + lat)}
+        variables |= {"rlat": ("rlat", Y, {"standard_name": "grid_latitude"}), "lat": ("rlat rlon", lat - lon)}
+        for prefix, axis in ("grid_", "rotated longitude"), ("", "longitude"):
+            for part, way in ("u", "eastward"), ("v", "northward"):
+                variables[part] = ("rlat rlon", lon, {"standard_name": f"{prefix}{way}_wind"})
+            self.assertEqual(self.read(self.write(variables), POINTS)["info"]["axes"][0], axis)
+        del variables["lon"], variables["lat"]
+        self.assertIn("no true longitudes", str(self.read(self.write(variables), POINTS)["info"]["notices"]))
+
+
 class Geography(Maps):
     def test_a_degree_of_longitude_shrinks_with_latitude(self):
         points, times, _ = self.trace(

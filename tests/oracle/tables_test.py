@@ -111,6 +111,7 @@ class Spellings(Tables):
             'DATASETAUXDATA Width="1024" ZONE I=5, J=4, F=POINT\n' + text(with_columns(1 - 2 * bad), ", "),
             "empty": CLEAN.replace("14,5.5", ",", 1),
             "words": CLEAN.replace("14,5.5", "#N/A,NaN", 1),
+            "a mark": CLEAN.replace("14,5.5", "-9999,-9999", 1),
             "formulas": CLEAN.replace("14,5.5", "#DIV/0!,#VALUE!", 1),
             "flags left empty": "x,y,u,v,flags\n" + text(with_columns(np.where(bad, 1, np.nan))),
             "no row": "x,y,u,v\n" + text(ROWS[1:]),
@@ -120,6 +121,34 @@ class Spellings(Tables):
                 found = self.read(self.file(content), [[1.2, -2, 0], [2.2, 0, 0]])
                 self.assertEqual((found["info"]["valid_fraction"], found["info"]["scalars"]), (0.95, []))
                 self.assert_values(found["velocity"], [[np.nan] * 3, grids.linear([2.2, 0, 0]) * [1, 1, 0]])
+
+    def test_the_plain_names_and_the_velocitys_own_units_win(self):
+        self.assert_flat("x,y,U,V,u',v'\n" + text(with_columns(1, 2)))
+        both = "x [px],y [px],u [px/frame],v [px/frame],x [m],y [m],u [m/s],v [m/s]\n"
+        self.assert_flat(both + text(np.hstack([ROWS * -7, ROWS])), vector=["u [m/s]", "v [m/s]"])
+        self.assert_flat(both + text(np.hstack([ROWS, ROWS * -7])), vector=["u [px/frame]", "v [px/frame]"])
+
+    def test_a_row_of_units_and_a_column_of_dates(self):
+        rows = "".join(f"2024-02-{day}T06:00:00Z," + text([row]) for day in (28, 29) for row in ROWS)
+        info = self.assert_flat("time,x,y,u,v\nUTC,mm,mm,m/s,m/s\n" + rows)
+        self.assertEqual(info["times"], [np.datetime64(f"2024-02-{day}T06:00:00").astype(int) for day in (28, 29)])
+        self.assertEqual((info["units"]["rates"][0], info["units"]["epoch"]), (1000, 0))
+
+    def test_fortrans_exponents_of_three_digits(self):
+        found = self.read(self.file("x y u v p q\n" + text(ROWS, " ").replace("\n", " 0.5-100 2\n")), FLAT_POINTS)
+        self.assert_values(found["scalars"]["p"], 0, 1e-30)
+
+    def test_files_without_times_go_by_their_numbers_and_the_interval(self):
+        names = [
+            self.file("x,y,u,v\n" + text(ROWS * [1, 1, i, i]), f"at_{t}.csv") for i, t in enumerate((5e-5, 1e-4, 2))
+        ]
+        self.assertEqual(
+            self.assert_linear(names[::-1], FLAT_POINTS, True, 0.25, interval=0.25)["times"], [0, 0.25, 0.5]
+        )
+
+    def test_a_davis_file_that_ends_early(self):
+        content = '#DaVis 8.1.6 2D-vector 32 4 5 "position" "mm"\n' + text(ROWS[:15], "\t")
+        self.assert_refused(["info", self.file(content)], "15 rows", "20", "truncated")
 
     def test_damage_is_named_by_its_line(self):
         lines = CLEAN.splitlines()

@@ -5,6 +5,7 @@ local flags = require "eddyline.cli.flags"
 local notice = require "eddyline.notice"
 local path = require "eddyline.path"
 local show = require "eddyline.cli.show"
+local value = require "eddyline.value"
 
 local own_flags = {
   { "output", short = "-o", type = "string", repeats = true, meta = "FILE",
@@ -17,7 +18,7 @@ local own_flags = {
 return {
   usage = "convert FIELD... -o FILE [FLAG]...",
   help = "write a field as .vti or .npy, on a uniform grid",
-  flags = flags.join(own_flags, fields.flags),
+  flags = flags.join(fields.with_dates(own_flags), fields.flags),
   run = function(given, operands)
     if not given.output then flags.misuse("convert needs -o FILE.vti or -o FILE.npy") end
     for _, name in ipairs(given.output) do
@@ -31,6 +32,11 @@ return {
     show.check_outputs(given, operands)
     local field = fields.open(operands, given)
     local info, quantity = field:info(), given.scalar and field:scalar(given.scalar) or field
+    if info.geographic or not value.equal(info.units.rates, { 1, 1, 1 }) then
+      notice.post(info.name .. ": its axes have other units than its velocity, which .vti and .npy cannot record, "
+        .. "so lines in what is written take other paths" .. (info.geographic and " without --geographic" or ""))
+    end
+    given.time = fields.time(field, given.time)
     for _, name in ipairs(given.output) do
       local each_step = film.numbered(name, 0) ~= nil
       for step, time in ipairs(each_step and info.times or { given.time or info.times[1] }) do

@@ -1,5 +1,6 @@
 -- The FIELD operands of a command line, and the flags that go with them.
 local flags = require "eddyline.cli.flags"
+local native = require "eddyline.native"
 local open = require "eddyline.open"
 local options = require "eddyline.options"
 local value = require "eddyline.value"
@@ -28,6 +29,31 @@ function fields.flags_beside(params)
     free[#free + 1] = not value.find(taken, declared[1]) and declared or nil
   end
   return free
+end
+
+---Lets --time be a date, which `fields.time` turns into a number once the field is open.
+---@param declarations eddyline.Declaration[]
+---@return eddyline.Declaration[]
+function fields.with_dates(declarations)
+  return value.map(declarations, function(declared)
+    return declared[1] ~= "time" and declared or value.merge(declared, {
+      type = "any", meta = "X|DATE", parse = function(text)
+        return text:find("^%d%d%d%d%-%d%d%-%d%d") and text
+          or flags.as_usage(options.check_one, declared, options.parse(declared, text), "--time")
+      end,
+    })
+  end)
+end
+
+---@param field eddyline.Field
+---@param time number|string|nil
+---@return number?
+function fields.time(field, time)
+  if type(time) ~= "string" then return time end
+  local units, moment = field:info().units, native.parse_date(time)
+  if not moment then flags.misuse("--time must be a number, or a date such as 2024-01-31T06:00, not %s", time) end
+  if not units.epoch then flags.misuse("--time must be a number, since the field's times are no dates") end
+  return (moment - units.epoch) / units.seconds
 end
 
 ---@param operands string[]

@@ -20,6 +20,11 @@ local function describe(field)
   end), ", "), info.wraps and "; all the way round" or "")
   add("time", info.steps == 1 and "steady" or "%d steps, from %.12g to %.12g%s", info.steps, info.times[1],
     info.times[info.steps], after(info.units.time))
+  if info.units.epoch then
+    add("dates", info.steps == 1 and "%s" or "%s to %s", labels.time(field, info.times[1]),
+      labels.time(field, info.times[info.steps]))
+  end
+  if info.level then add("level", "%s", info.level) end
   add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)
   add("top speed", "%g%s", info.max_speed, after(info.units.velocity))
   add("valid", "%.4g%% of the nodes", 100 * info.valid_fraction)

@@ -31,7 +31,7 @@ return {
   flags = flags.join(own_flags, show.flags),
   more_flags = function(words)
     local params = params_of(words)
-    return flags.join(fields.flags_beside(params), params)
+    return flags.join(fields.flags_beside(params), fields.with_dates(params))
   end,
   run = function(given, operands)
     if #operands ~= 1 then flags.misuse("open takes one scene, not %d", #operands) end
@@ -42,6 +42,7 @@ return {
       { field = given.field and fields.open(given.field, given, params_of(operands)), trust = given.trust })
     scene.timings.open = native.clock() - start
     show.check_formats(scene.workflow, given)
+    given.time = fields.time(scene.field, given.time)
     local changes = flags.pick(given, scene.workflow.params)
     if next(changes) then scene:set(changes) end
     scene.size = given.size or scene.size

@@ -93,7 +93,7 @@ function show.verb(workflow)
   return {
     usage = workflow.name .. " FIELD... [--PARAMETER VALUE]...",
     help = workflow.help,
-    flags = flags.join(show.flags, fields.flags_beside(workflow.params), workflow.params),
+    flags = flags.join(show.flags, fields.flags_beside(workflow.params), fields.with_dates(workflow.params)),
     run = function(given, operands)
       show.check_formats(workflow, given)
       show.check_outputs(given, flags.join(operands, given.script or {}))
@@ -101,6 +101,7 @@ function show.verb(workflow)
       local start = native.clock()
       local field = fields.open(operands, given, workflow.params)
       local opened = native.clock()
+      given.time = fields.time(field, given.time)
       local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
         params = flags.pick(given, workflow.params) }
       scene.timings.open, scene.timings.defaults = opened - start, native.clock() - opened

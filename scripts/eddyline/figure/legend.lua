@@ -37,17 +37,19 @@ end
 
 ---@param canvas eddyline.Canvas
 ---@param legend eddyline.Legend
----@param rect eddyline.Rect The bar spans its height, and the labels stay within its width.
+---@param rect eddyline.Rect The bar spans its height. Long labels push it left, to stay before `rect.edge`.
 ---@param theme eddyline.Theme
 ---@param backed boolean Something may lie behind it.
 function legend_module.draw(canvas, legend, rect, theme, backed)
   if legend.keys then return draw_keys(canvas, legend, rect, theme, backed) end
   local colors, low, high = colormap.table(legend.colormap), legend.range[1], legend.range[2]
   local tip = 0.75 * BAR
-  local left, top = canvas:snap(rect.x), canvas:snap(rect.y + (legend.above and tip or 0))
-  local right, bottom = canvas:snap(rect.x + BAR), canvas:snap(rect.y + rect.height - (legend.below and tip or 0))
+  local top = canvas:snap(rect.y + (legend.above and tip or 0))
+  local bottom = canvas:snap(rect.y + rect.height - (legend.below and tip or 0))
   local label = { size = 14, color = theme.faint }
   local marks, widest = ticks.fit(canvas, low, high, bottom - top, label, 0)
+  local x = math.max(math.min(rect.x, (rect.edge or math.huge) - BAR - widest - 37), rect.x - 28)
+  local left, right = canvas:snap(x), canvas:snap(x + BAR)
   if backed then
     canvas:rect({ x = left - 12, y = rect.y - 14, width = widest + BAR + 56, height = rect.height + 28 },
       { fill = color.fade(theme.paper, 0.88), radius = 8 })

@@ -115,7 +115,7 @@ function space.arrange(picture, rect, camera)
   return {
     picture = picture, rect = rect, projection = projection, home = home, viewport = frame or rect,
     legend_rect = { x = filled.x + filled.width + gap, y = center[2] - bar / 2, width = legend_module.WIDTH,
-      height = bar },
+      height = bar, edge = rect.x + rect.width },
   }
 end
 

@@ -3,6 +3,7 @@ local color = require "eddyline.color"
 local ed = require "eddyline"
 local labels = require "eddyline.labels"
 local shape = require "eddyline.workflows.view.shape"
+local vec = require "eddyline.vec"
 
 local coloring = {}
 
@@ -44,6 +45,20 @@ function coloring.along(scene, lines)
   return scene.field:scalar(name):sample(lines, scene.params.time)
 end
 
+---What matters in a mesh is where its nodes crowd, however small that area.
+---@param scene eddyline.Scene
+---@param range number[]
+---@return number[]
+local function widened_by_nodes(scene, range)
+  local nodes, box = scene.field:nodes(20000), shape.box(scene.field, scene.params)
+  local low, high = vec.corners(box)
+  local outside = (nodes - nodes:max(low):min(high)):norm()
+  local values = outside:where(0 / 0, coloring.at_points(scene, nodes))
+  if values:summary().count < 100 then return range end
+  local near = ed.colormap.robust_range(values)
+  return { math.min(range[1], near[1]), math.max(range[2], near[2]) }
+end
+
 ---@param scene eddyline.Scene
 ---@return eddyline.Legend?
 function coloring.legend(scene)
@@ -62,7 +77,10 @@ function coloring.legend(scene)
       within = shape.within(scene.field, scene.params) })
     or coloring.along(scene, scene:get("lines"))
   local range, summary = scene.params.range, values:summary()
-  if range == "auto" then range = ed.colormap.robust_range(values) end
+  if range == "auto" then
+    range = ed.colormap.robust_range(values)
+    if everywhere and shape.is_mesh(scene.field) then range = widened_by_nodes(scene, range) end
+  end
   return summary.count > 0 and {
     title = labels.quantity(scene.field, name), colormap = scene.params.colormap, range = range,
     below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),

@@ -99,9 +99,11 @@ function stages.mask(scene)
   local field, flat = scene.field, shape.flat_axis(scene.field, scene.params)
   local whole, clip = shape.coverage(field) > 0.8 or field:info().stretch[3] < 0 and not shape.is_mesh(field),
     shape.clip(scene)
-  return ed.layer.mesh(field:mask_surface { time = scene.params.time, capped = whole and not shape.is_mesh(field) }, {
+  local surface = field:mask_surface { time = scene.params.time, capped = whole and not shape.is_mesh(field),
+    within = shape.within(field, scene.params) }
+  return ed.layer.mesh(surface, {
     color = ed.themes[scene.params.theme].solid, lit = not flat, one_sided = not flat and not whole, clip = clip,
-    opacity = (flat or whole) and 1 or 0.22, name = "mask",
+    opacity = (flat or whole or shape.is_close_up(field, scene.params)) and 1 or 0.22, name = "mask",
   })
 end
 
@@ -110,7 +112,8 @@ end
 ---@return eddyline.Layer[]
 function stages.outline(scene)
   if not shape.is_mesh(scene.field) then return {} end
-  local edges, flat = scene.field:outline { time = scene.params.time }, shape.flat_axis(scene.field, scene.params)
+  local edges = scene.field:outline { time = scene.params.time, within = shape.within(scene.field, scene.params) }
+  local flat = shape.flat_axis(scene.field, scene.params)
   local theme = ed.themes[scene.params.theme]
   return { (flat or #edges < 60 * scene.field:info().nodes ^ (1 / 3)) and ed.layer.tubes(edges, {
     color = flat and theme.ink or theme.faint, lit = false, min_pixels = flat and 0.75 or 0.6, clip = shape.clip(scene),
@@ -121,7 +124,8 @@ end
 ---@param scene eddyline.Scene
 ---@return string?
 local function caption(scene)
-  local info, parts = scene.field:info(), {}
+  local info = scene.field:info()
+  local parts = { info.level }
   for axis, name in ipairs(info.axes) do
     local times = math.abs(scene.params.stretch[axis] / info.stretch[axis])
     parts[#parts + 1] = times > 1 and info.stretch[axis] == 1 and ("%s stretched %g×"):format(name, times) or nil

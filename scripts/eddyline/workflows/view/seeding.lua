@@ -153,6 +153,7 @@ function seeding.default_count(field, params)
   if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
+  room = shape.is_close_up(field, params) and 0.3 * room or room -- so that the body shows
   for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(shape.sides(field, params)) end
   return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end

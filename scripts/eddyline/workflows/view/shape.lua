@@ -68,6 +68,29 @@ local function box_around_data(field)
   return vec.length(vec.sides(box)) < 0.6 * vec.length(vec.sides(info.bounds)) and box or info.bounds
 end
 
+local told = setmetatable({}, { __mode = "k" })
+
+---@param field eddyline.Field
+---@param text string
+local function tell_once(field, text)
+  if told[field] ~= text then ed.notice(field_module.info(field).name .. ": " .. text) end
+  told[field] = text
+end
+
+---@param field eddyline.Field
+---@param west number
+---@param east number
+---@return number west Changed by whole turns, to lie on the map.
+---@return number east
+local function turn_onto_map(field, west, east)
+  local map = whole_box(field)
+  local turn = 360 * math.floor((map[1] + map[2] - west - east) / 720 + 0.5)
+  if field_module.info(field).wraps and (west + turn < map[1] or east + turn > map[2]) then
+    tell_once(field, ("the region is cut where the map ends, at %g°; --west %g shows all of it"):format(map[1], west))
+  end
+  return west + turn, east + turn
+end
+
 ---The box that is shown: the `region`; or else the field's or, where the valid cells huddle in a small part of it,
 ---that part.
 ---@param field eddyline.Field
@@ -79,13 +102,12 @@ function shape.box(field, params)
   for axis = 1, params.region ~= "auto" and 3 or 0 do
     local low, high = math.min(table.unpack(params.region, 2 * axis - 1, 2 * axis)),
       math.max(table.unpack(params.region, 2 * axis - 1, 2 * axis))
+    if axis == 1 and field_module.info(field).geographic then low, high = turn_onto_map(field, low, high) end
     low, high = math.max(low, whole[2 * axis - 1]), math.min(high, whole[2 * axis])
     if low < high then box[2 * axis - 1], box[2 * axis] = low, high end
   end
   return box
 end
-
-local told = setmetatable({}, { __mode = "k" })
 
 ---A mesh around a wing or a well is mostly far field, and what matters is where its nodes crowd.
 ---@param field eddyline.Field
@@ -106,11 +128,17 @@ function shape.default_region(field)
     local level = unit * math.floor((centers[axis] + outward * math.max(reaches[axis], 0.6 * longest)) / unit + 0.5)
     region[wall] = value.clamp(level, info.bounds[2 * axis - 1], info.bounds[2 * axis])
   end
-  if not told[field] then
-    ed.notice(info.name .. ": showing the part where its nodes crowd; --region auto shows all of it")
-  end
-  told[field] = true
+  tell_once(field, "showing the part where its nodes crowd; to see the whole mesh, give --region auto")
   return region
+end
+
+---Whether a part of a 3D mesh is shown, as around a body in a stream.
+---@param field eddyline.Field
+---@param params table
+---@return boolean
+function shape.is_close_up(field, params)
+  return params.region ~= "auto" and shape.is_mesh(field) and not shape.flat_axis(field, params)
+    and not shape.is_layered(field, params)
 end
 
 ---The box that seeds and lines keep to, if it is not the field's own. In a slab, seeds keep to the middle.
