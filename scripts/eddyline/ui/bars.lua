@@ -1,5 +1,6 @@
 -- The tool bar, the time slider and the status bar.
 local UI = require "eddyline.ui"
+local labels = require "eddyline.labels"
 local listing = require "eddyline.app.listing"
 local loop = require "eddyline.loop"
 local parts = require "eddyline.parts"
@@ -89,7 +90,8 @@ function bars.time(app, ui, scene, rect)
   else
     canvas:line({ { x - 4, y - 6.5 }, { x + 7, y }, { x - 4, y + 6.5 } }, { fill = ink })
   end
-  local track, first, span = UI.rect(x + 30, y - 2, rect.width - 160, 4), times[1], times[#times] - times[1]
+  local room = scene.field:info().units.epoch and 130 or 104
+  local track, first, span = UI.rect(x + 30, y - 2, rect.width - 74 - room, 4), times[1], times[#times] - times[1]
   local at = track.width * value.clamp((scene.params.time - first) / span, 0, 1)
   local function seek(pointer, _, gesture)
     local wanted, nearest = first + span * value.clamp((pointer - track.x) / track.width, 0, 1), first
@@ -107,7 +109,7 @@ function bars.time(app, ui, scene, rect)
       { fill = theme.edge })
   end
   canvas:circle(track.x + at, y, hot and 7.5 or 6.5, { fill = theme.accent })
-  ui:text(("t = %.4g"):format(scene.params.time), track.x + track.width + 18, y, { max_width = 86 })
+  ui:text(labels.time(scene.field, scene.params.time), track.x + track.width + 18, y, { max_width = room + 16 })
 end
 
 ---@param app eddyline.App

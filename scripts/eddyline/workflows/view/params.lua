@@ -36,7 +36,7 @@ local function default_step(field) return math.min((nodes_across(field) - 1) / 1
 
 ---@type eddyline.Declaration[]
 return {
-  { "flat", type = "boolean", default = shape.is_slab, before = false, placed = true, group = "",
+  { "flat", type = "boolean", default = shape.is_slab, before = false, placed = true, group = "Box",
     when = function(field) return field:info().slab_axis ~= nil end,
     help = "show a field that is one cell thick as 2D; by default if nothing flows across it" },
   { "region", type = "numbers", length = 6, auto = true, default = shape.default_region, before = "auto", placed = true,
