@@ -2,15 +2,22 @@
 # make run    ...and opens the tornado, or writes its picture when there is no display
 # make test   every test;  make lint, make sanitize: the other checks of .ci/run;  make bench: speed and memory
 # make fuzz   each parser under libFuzzer, for FUZZ_SECONDS
+# make test-cuda-host   the CUDA code on the host, under ASan (part of make test);  make test-gpu: the same on a device
 
 BUILD ?= build
 CFLAGS ?= -O3 -g
 FUZZ_SECONDS ?= 30
+NVCC ?= nvcc
+# CUDA=0 builds without the back end. Newer devices than these compile the last one's PTX when they first run it.
+CUDA ?= $(if $(shell command -v $(NVCC)),1,0)
+CUDA_ARCH ?= -gencode arch=compute_75,code=sm_75 -gencode arch=compute_80,code=[sm_80,compute_80]
+SANITIZED = BUILD=build/sanitize CUDA=0 \
+  CFLAGS="-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer"
 PYTHON ?= /usr/bin/python3
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE = $(MAKE) --no-print-directory $(JOBS)
 
-.PHONY: all run test bench docs lint format sanitize fuzz clean program unit-tests fuzzer tidy
+.PHONY: all run test test-cuda-host test-gpu stand-in cuda-objects always bench docs lint format sanitize fuzz clean program unit-tests fuzzer tidy
 all:
 	@tools/setup.sh build
 	@+$(SUBMAKE) program
@@ -21,8 +28,15 @@ run: all
 
 test:
 	@tools/setup.sh build test
-	@+$(SUBMAKE) program unit-tests
+	@+$(SUBMAKE) program unit-tests stand-in
+	@+$(SUBMAKE) $(SANITIZED) build/sanitize/tests/cuda/host_test
 	@EDDYLINE=$(BUILD)/eddyline $(PYTHON) tests/run.py $(ONLY)
+
+test-cuda-host:
+	@+$(MAKE) --no-print-directory test ONLY="cuda/host_test cuda/program_test"
+
+test-gpu:
+	@+$(MAKE) --no-print-directory test ONLY=cuda/gpu_test
 
 bench: all build/peers/ready
 	@EDDYLINE=$(BUILD)/eddyline $(PYTHON) tests/bench/run.py $(ONLY)
@@ -32,18 +46,17 @@ docs: all
 
 sanitize:
 	@tools/setup.sh build test
-	@+$(SUBMAKE) BUILD=build/sanitize program unit-tests \
-	  CFLAGS="-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer"
+	@+$(SUBMAKE) $(SANITIZED) program unit-tests
 	@EDDYLINE=build/sanitize/eddyline LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0 \
 	  $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/)
 
 fuzz:
 	@tools/setup.sh build test fuzz
-	@+$(SUBMAKE) BUILD=build/fuzz fuzzer CC=clang WARNINGS=-w \
+	@+$(SUBMAKE) BUILD=build/fuzz CUDA=0 fuzzer CC=clang WARNINGS=-w \
 	  CFLAGS="-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all"
 	@$(PYTHON) tests/fuzz/run.py build/fuzz/open $(FUZZ_SECONDS) $(ONLY)
 
-C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/*/*.[ch])
+C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/*/*.[ch] tests/*/*.cpp cuda/*)
 
 lint: build/linters/ready
 	@tools/setup.sh build test lint
@@ -51,8 +64,13 @@ lint: build/linters/ready
 	luacheck --quiet --no-color scripts tests tools
 	build/linters/bin/ruff check --quiet . && build/linters/bin/ruff format --quiet --diff .
 	$(PYTHON) tools/check_layers.py
-	@+$(SUBMAKE) BUILD=build/strict CFLAGS="-O2 -Werror" program
-	@+$(SUBMAKE) BUILD=build/portable CFLAGS="-O0 -Werror -DED_PORTABLE" program
+	@+$(SUBMAKE) BUILD=build/strict CUDA=0 CFLAGS="-O2 -Werror" program
+	@+$(SUBMAKE) BUILD=build/portable CUDA=0 CFLAGS="-O0 -Werror -DED_PORTABLE" program stand-in
+ifeq ($(CUDA),1)
+	@+$(SUBMAKE) BUILD=build/strict cuda-objects CUDA_ARCH="-arch=all-major --Werror all-warnings -Xptxas --warn-on-spills"
+else
+	@echo "Skipped: compiling cuda/ for devices, since there is no nvcc"
+endif
 	@+$(SUBMAKE) tidy
 
 format: build/linters/ready
@@ -66,14 +84,14 @@ build/linters/ready:
 	@tools/setup.sh lint
 	@$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet ruff==0.17.8 && touch $@
 
-build/peers/ready:
+build/peers/ready: Makefile
 	@tools/setup.sh test
-	@$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet --upgrade vtk streamtracer && touch $@
+	@$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet --upgrade vtk streamtracer scikit-image numbacs && touch $@
 
 # The rest runs in a second make, after the packages are in place.
 
 LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
-ifneq ($(filter program unit-tests fuzzer tidy,$(MAKECMDGOALS)),)
+ifneq ($(filter program unit-tests stand-in fuzzer tidy %_test,$(MAKECMDGOALS)),)
 INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb netcdf hdf5))
 # These two are loaded when a file needs them: with all that they pull in, linking them would slow every start.
 soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
@@ -87,35 +105,75 @@ WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(wildcard engine/*/*.c))
 BINDINGS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard bindings/*.c))
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
+NUMERICS = $(filter-out $(addprefix $(BUILD)/engine/,io/% render/% platform/%),$(ENGINE))
+
+ON_DEVICE = $(patsubst %.cu,$(BUILD)/%.o,$(wildcard cuda/*.cu))
+ON_HOST = $(ON_DEVICE:.o=.host.o) $(BUILD)/tests/cuda/stand_in.o
+HOST_LANGUAGE = -x c++ -std=c++17 -fno-exceptions -ffp-contract=off -fopenmp-simd -Iengine -Itests/cuda
+ifeq ($(CUDA),1)
+BACK_END = $(ON_DEVICE)
+CUDA_LIBS = -L$(dir $(realpath $(shell command -v $(NVCC))))../lib64 -lcudart_static -lstdc++ -ldl -lrt
+endif
 
 program: $(BUILD)/eddyline
 	@:
-unit-tests: $(UNIT_TESTS)
+unit-tests: $(UNIT_TESTS) $(BUILD)/tests/cuda/gpu_test
+	@:
+stand-in: $(BUILD)/eddyline-stand-in
+	@:
+cuda-objects: $(ON_DEVICE)
 	@:
 fuzzer: $(BUILD)/open
 	@:
-tidy: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
+tidy: $(patsubst %,$(BUILD)/%.tidy,$(filter %.c %.cu %.cpp,$(C_FILES)))
 
-$(BUILD)/eddyline: $(ENGINE) $(BINDINGS)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread $(filter %.o,$^) -o $@
+
+$(BUILD)/eddyline: $(ENGINE) $(BINDINGS) $(BACK_END) $(BUILD)/cuda/choice
 	@echo "LINK $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $(LDLIBS) -o $@
+	@$(LINK) $(LDLIBS) $(CUDA_LIBS)
+
+$(BUILD)/eddyline-stand-in: $(ENGINE) $(BINDINGS) $(ON_HOST)
+	@$(LINK) $(LDLIBS)
+
+$(BUILD)/tests/cuda/gpu_test: $(BUILD)/tests/cuda/parity.o $(NUMERICS) $(BACK_END) $(BUILD)/cuda/choice
+	@$(LINK) $(LDLIBS) $(CUDA_LIBS) -lcmocka
+
+$(BUILD)/tests/cuda/host_test: $(BUILD)/tests/cuda/parity.o $(NUMERICS) $(ON_HOST)
+	@$(LINK) $(LDLIBS) -lcmocka
+
+# It changes when these settings do.
+$(BUILD)/cuda/choice: always
+	@mkdir -p $(@D)
+	@echo '$(CUDA) $(CUDA_ARCH)' | cmp -s - $@ || echo '$(CUDA) $(CUDA_ARCH)' >$@
 
 $(BUILD)/open: $(BUILD)/tests/fuzz/open.o $(filter-out $(BUILD)/engine/render/% $(BUILD)/engine/platform/%,$(ENGINE))
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer -Wl,--as-needed -pthread $^ $(LDLIBS) -o $@
 
 $(UNIT_TESTS): %: %.o $(ENGINE)
-	@$(CC) $(CFLAGS) $(LDFLAGS) -pthread $^ $(LDLIBS) -lcmocka -o $@
+	@$(LINK) $(LDLIBS) -lcmocka
 
 $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
+$(BUILD)/%.o: %.cu Makefile $(BUILD)/cuda/choice
+	@echo "NVCC $<"
+	@$(NVCC) -std=c++17 -O3 --fmad=false -Iengine $(CUDA_ARCH) -MMD -MP -c $< -o $@
+
+COMPILE_FOR_HOST = mkdir -p $(@D) && $(CXX) $(HOST_LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
+$(BUILD)/%.host.o: %.cu Makefile
+	@$(COMPILE_FOR_HOST)
+$(BUILD)/%.o: %.cpp Makefile
+	@$(COMPILE_FOR_HOST)
+
+$(BUILD)/%.tidy: % .clang-tidy $(filter %.h %.cuh,$(C_FILES))
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE) 2>$@.log || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(if $(filter %.c,$<),$(LANGUAGE),$(HOST_LANGUAGE)) 2>$@.log || { cat $@.log; exit 1; }
 	@touch $@
 
 $(BUILD)/engine/render/raster.o: $(wildcard engine/render/shaders/*)
 
--include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(BUILD)/tests/fuzz/open.d
+-include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(ON_DEVICE:.o=.d) $(ON_HOST:.o=.d) \
+  $(BUILD)/tests/fuzz/open.d $(BUILD)/tests/cuda/parity.d

@@ -73,7 +73,7 @@ static int l_random(lua_State *L) {
 static int l_lattice(lua_State *L) {
     const ed_array *corners = operand(L, 1);
     size_t columns = check_size(L, 2), rows = check_size(L, 3);
-    BIND_RETURN(L, ARRAY_TYPE, ed_lattice(corners, columns, rows, &err));
+    BIND_RETURN(L, ARRAY_TYPE, ed_plane_points(corners, columns, rows, &err));
 }
 
 static int l_inside(lua_State *L) {

@@ -35,6 +35,34 @@ void *bind_check(lua_State *L, int index, const char *type) {
     return *owner;
 }
 
+const ed_volume *bind_check_volume(lua_State *L, int index, const ed_field *field) {
+    const ed_volume *volume = bind_check(L, index, VOLUME_TYPE);
+    luaL_argcheck(L, volume->nodes == field->nodes, index, "it belongs to another field");
+    return volume;
+}
+
+int bind_unbundle(lua_State *L) {
+    void **owner = lua_touserdata(L, -1);
+    const ed_bundle *bundle = *owner;
+    int count = 0;
+    for (; count < 4 && bundle->arrays[count]; count++) {
+        void **array = bind_new(L, ARRAY_TYPE);
+        *array = ed_retain(bundle->arrays[count]);
+    }
+    ed_release(bundle);
+    *owner = NULL;
+    return count;
+}
+
+void bind_set_names(lua_State *L, const char *key, const char *const *names) {
+    lua_newtable(L);
+    for (int i = 0; names[i]; i++) {
+        lua_pushstring(L, names[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    lua_setfield(L, -2, key);
+}
+
 void bind_raise(lua_State *L, const char *message) {
     lua_pushstring(L, message);
     lua_error(L);

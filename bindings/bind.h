@@ -1,8 +1,8 @@
 /* bind.h: what the bindings share. They make the private module "eddyline.native"; the Lua modules in
  * scripts/eddyline wrap it with option checks and documentation. */
 #pragma once
-#include "base/array.h"
 #include "base/job.h"
+#include "field/field.h"
 
 #include <lauxlib.h>
 #include <lua.h>
@@ -10,12 +10,15 @@
 
 #define ARRAY_TYPE "eddyline.Array"
 #define FIELD_TYPE "eddyline.Field"
+#define VOLUME_TYPE "eddyline.Volume"
+#define BUNDLE_TYPE "eddyline.Bundle" /* a job of this type returns its arrays */
 #define LINES_TYPE "eddyline.Lines"
 #define LAYER_TYPE "eddyline.Layer"
 #define PEN_TYPE "eddyline.Pen"
 #define IMAGE_TYPE "eddyline.Image"
 
 /* Each adds its functions to the table on top of the stack. */
+void bind_analysis(lua_State *L);
 void bind_array(lua_State *L);
 void bind_array_math(lua_State *L);
 void bind_canvas(lua_State *L);
@@ -41,6 +44,12 @@ void **bind_new(lua_State *L, const char *type);
 
 /* Raises for another type, or a closed object. */
 void *bind_check(lua_State *L, int index, const char *type);
+
+/* Also raises if it has other nodes than the field. */
+const ed_volume *bind_check_volume(lua_State *L, int index, const ed_field *field);
+
+/* Pushes the arrays of the bundle on top of the stack, closes it, and returns how many they are. */
+int bind_unbundle(lua_State *L);
 
 /* Raises the message with no position; whoever reports it adds the place in the user's script. */
 _Noreturn void bind_raise(lua_State *L, const char *message);
@@ -71,6 +80,7 @@ const char **bind_texts(lua_State *L, int list, size_t *count);
 
 void bind_set_number(lua_State *L, const char *key, double value);
 void bind_set_integer(lua_State *L, const char *key, lua_Integer value);
+void bind_set_names(lua_State *L, const char *key, const char *const *names); /* which end with NULL */
 void bind_push_numbers(lua_State *L, const double *values, size_t count);
 
 /* A long computation. Inside a background coroutine it runs on its own thread while the coroutine yields;
@@ -96,6 +106,8 @@ void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const c
 
 /* bind_check, and the object lasts as long as the job even if the script closes it. */
 void *bind_job_hold(lua_State *L, bind_job *job, int index, const char *type);
+
+const ed_volume *bind_job_hold_volume(lua_State *L, bind_job *job, int index, const ed_field *field);
 
 bool bind_in_background(lua_State *L);
 

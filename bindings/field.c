@@ -168,6 +168,20 @@ static int check_quantity(lua_State *L, int index, const ed_field *field) {
     return bind_int(L, index, 0, field->scalar_count) - 1;
 }
 
+/* (field, a scalar's volume, x, y, z) */
+static int l_sample_volume(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    const ed_volume *volume = bind_check_volume(L, 2, field);
+    double p[3] = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5)}, value[3];
+    ed_error err;
+    if (field->mesh && !ed_mesh_prepare(field->mesh, &err)) bind_raise(L, err.message);
+    if (ed_field_sample(field, volume, p, &(ed_cell){0}, value))
+        lua_pushnumber(L, *value);
+    else
+        lua_pushnil(L);
+    return 1;
+}
+
 /* (field, scalar from 1 or 0 for the velocity, x, y, z, [time]) */
 static int l_sample(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
@@ -198,6 +212,7 @@ typedef struct volume_job {
     const ed_field *field;
     int scalar;
     double time;
+    const ed_volume *given; /* in place of those two */
     ed_array *(*use)(struct volume_job *self, const ed_volume *volume);
     const ed_array *points;
     const ed_lines *lines;
@@ -209,20 +224,30 @@ typedef struct volume_job {
 
 static void *volume_work(bind_job *base) {
     volume_job *job = (volume_job *)base;
-    ed_volume *volume = ed_field_volume(job->field, job->scalar, job->time, &base->err);
+    if (job->field->mesh && !ed_mesh_prepare(job->field->mesh, &base->err)) return NULL;
+    ed_volume *volume =
+        job->given ? ed_retain(job->given) : ed_field_volume(job->field, job->scalar, job->time, &base->err);
     ed_array *result = volume ? job->use(job, volume) : NULL;
     ed_release(volume);
     return result;
 }
 
-/* (field, scalar from 1 or 0 for the velocity, time, ...) */
+/* (field, a volume or a scalar from 1 or 0 for the velocity, time, ...) */
 static volume_job *new_volume_job(lua_State *L, ed_array *(*use)(volume_job *, const ed_volume *)) {
     volume_job *job = bind_job_new(L, sizeof *job, volume_work, ARRAY_TYPE);
     job->field = bind_job_hold(L, &job->base, 1, FIELD_TYPE);
-    job->scalar = check_quantity(L, 2, job->field);
+    if (lua_isuserdata(L, 2))
+        job->given = bind_job_hold_volume(L, &job->base, 2, job->field);
+    else
+        job->scalar = check_quantity(L, 2, job->field);
     job->time = luaL_checknumber(L, 3);
     job->use = use;
     return job;
+}
+
+static volume_job *new_velocity_job(lua_State *L, ed_array *(*use)(volume_job *, const ed_volume *)) {
+    bind_int(L, 2, 0, 0);
+    return new_volume_job(L, use);
 }
 
 static ed_array *sample_all(volume_job *job, const ed_volume *volume) {
@@ -248,8 +273,7 @@ static ed_array *scatter(volume_job *job, const ed_volume *velocity) {
 
 /* (..., count, seed, min_speed, { within }) */
 static int l_scatter(lua_State *L) {
-    volume_job *job = new_volume_job(L, scatter);
-    job->scalar = ED_VELOCITY;
+    volume_job *job = new_velocity_job(L, scatter);
     job->count = (size_t)bind_int(L, 4, 0, INT32_MAX);
     job->seed = (uint64_t)luaL_checkinteger(L, 5);
     job->min_speed = luaL_checknumber(L, 6);
@@ -265,8 +289,7 @@ static ed_array *mask_surface(volume_job *job, const ed_volume *velocity) {
 
 /* (..., { capped, within }) */
 static int l_mask_surface(lua_State *L) {
-    volume_job *job = new_volume_job(L, mask_surface);
-    job->scalar = ED_VELOCITY;
+    volume_job *job = new_velocity_job(L, mask_surface);
     job->capped = bind_flag_field(L, 4, "capped");
     job->bounded = bind_numbers_field(L, 4, "within", job->within, 6);
     return bind_job_run(L);
@@ -280,19 +303,24 @@ static ed_array *outline(volume_job *job, const ed_volume *velocity) {
 
 /* (..., { within }) */
 static int l_outline(lua_State *L) {
-    volume_job *job = new_volume_job(L, outline);
-    job->scalar = ED_VELOCITY;
+    volume_job *job = new_velocity_job(L, outline);
     job->bounded = bind_numbers_field(L, 4, "within", job->within, 6);
     return bind_job_run(L);
 }
 
 void bind_field(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"check_dims", l_check_dims}, {"field", l_field},
-        {"describe", l_describe},     {"nodes", l_nodes},
-        {"sample", l_sample},         {"sample_all", l_sample_all},
-        {"scatter", l_scatter},       {"mask_surface", l_mask_surface},
-        {"outline", l_outline},       {NULL, NULL},
+        {"check_dims", l_check_dims},
+        {"field", l_field},
+        {"describe", l_describe},
+        {"nodes", l_nodes},
+        {"sample", l_sample},
+        {"sample_all", l_sample_all},
+        {"scatter", l_scatter},
+        {"mask_surface", l_mask_surface},
+        {"outline", l_outline},
+        {"sample_volume", l_sample_volume},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});

@@ -1,5 +1,6 @@
 #include "bind.h"
 #include "geometry/simplify.h"
+#include "trace/measures.h"
 #include "trace/trace.h"
 #include "trace/vtp.h"
 
@@ -125,10 +126,49 @@ static int l_marks(lua_State *L) {
     BIND_RETURN(L, ARRAY_TYPE, ed_lines_marks(lines, spacing, &err));
 }
 
-/* (points, sizes) */
+static const void *optional(lua_State *L, int index, const char *type) {
+    return lua_isnoneornil(L, index) ? NULL : bind_check(L, index, type);
+}
+
+/* (points, sizes, [times], [speeds], [field]) */
 static int l_from_points(lua_State *L) {
-    const ed_array *points = bind_check(L, 1, ARRAY_TYPE), *sizes = bind_check(L, 2, ARRAY_TYPE);
-    BIND_RETURN(L, LINES_TYPE, ed_lines_from_points(points, sizes, &err));
+    ed_polylines given = {bind_check(L, 1, ARRAY_TYPE), bind_check(L, 2, ARRAY_TYPE),
+                          optional(L, 3, ARRAY_TYPE), optional(L, 4, ARRAY_TYPE), optional(L, 5, FIELD_TYPE)};
+    BIND_RETURN(L, LINES_TYPE, ed_lines_from_points(given, &err));
+}
+
+static int l_join(lua_State *L) {
+    const ed_lines *first = bind_check(L, 1, LINES_TYPE), *second = bind_check(L, 2, LINES_TYPE);
+    BIND_RETURN(L, LINES_TYPE, ed_lines_join(first, second, &err));
+}
+
+typedef struct measure_job {
+    bind_job base;
+    const ed_lines *lines, *others;
+    bool each_point;
+    ed_line_metric metric;
+    int samples;
+} measure_job;
+
+static void *measure_work(bind_job *base) {
+    const measure_job *job = (measure_job *)base;
+    if (job->others)
+        return ed_lines_distances(job->lines, job->others, job->metric, job->samples, &base->job, &base->err);
+    return (job->each_point ? ed_lines_bending : ed_lines_measures)(job->lines, &base->err);
+}
+
+/* (lines, whether for each point); or (lines, others, metric, samples) for their distances */
+static int l_measure(lua_State *L) {
+    lua_settop(L, 4);
+    measure_job *job = bind_job_new(L, sizeof *job, measure_work, ARRAY_TYPE);
+    job->lines = bind_job_hold(L, &job->base, 1, LINES_TYPE);
+    job->each_point = lua_toboolean(L, 2);
+    if (lua_isuserdata(L, 2)) {
+        job->others = bind_job_hold(L, &job->base, 2, LINES_TYPE);
+        job->metric = (ed_line_metric)luaL_checkoption(L, 3, NULL, (const char *[]){"mcp", "frechet", NULL});
+        job->samples = bind_int(L, 4, 2, ED_MOST_SAMPLES);
+    }
+    return bind_job_run(L);
 }
 
 static int l_subset(lua_State *L) {
@@ -147,6 +187,7 @@ static int l_crossings(lua_State *L) {
 typedef struct vtp_job {
     bind_job base;
     const ed_lines *lines;
+    const ed_array *points, *triangles;
     const char *path;
     size_t count;
     ed_named_array extra[];
@@ -154,16 +195,27 @@ typedef struct vtp_job {
 
 static void *vtp_work(bind_job *base) {
     vtp_job *job = (vtp_job *)base;
-    return ed_write_vtp(job->lines, job->extra, job->count, job->path, &base->err) ? job : NULL;
+    bool written = job->lines ? ed_write_vtp(job->lines, job->extra, job->count, job->path, &base->err)
+                              : ed_write_vtp_mesh(job->points, job->triangles, job->extra, job->count,
+                                                  job->path, &base->err);
+    return written ? job : NULL;
 }
 
-/* (lines, path, names, arrays) */
+/* (lines or points, path, names, arrays, [triangles]) */
 static int l_write_vtp(lua_State *L) {
     size_t count;
+    lua_settop(L, 5);
     luaL_checktype(L, 4, LUA_TTABLE);
     const char *path = bind_text(L, 2), **names = bind_texts(L, 3, &count);
     vtp_job *job = bind_job_new(L, sizeof *job + count * sizeof *job->extra, vtp_work, NULL);
-    job->lines = bind_job_hold(L, &job->base, 1, LINES_TYPE);
+    if (luaL_testudata(L, 1, LINES_TYPE))
+        job->lines = bind_job_hold(L, &job->base, 1, LINES_TYPE);
+    else
+        job->points = bind_job_hold(L, &job->base, 1, ARRAY_TYPE);
+    if (!lua_isnil(L, 5)) job->triangles = bind_job_hold(L, &job->base, 5, ARRAY_TYPE);
+    luaL_argcheck(L,
+                  (job->lines || job->points->width == 3) && (!job->triangles || job->triangles->width == 3),
+                  1, "rows of three are needed");
     job->path = path;
     for (; job->count < count; job->count++) {
         lua_rawgeti(L, 4, (lua_Integer)job->count + 1);
@@ -181,11 +233,14 @@ void bind_lines(lua_State *L) {
         {"marks", l_marks}, {"crossings", l_crossings},     {NULL, NULL},
     };
     bind_type(L, LINES_TYPE, "Lines", methods);
+    bind_set_names(L, "line_measures", ed_line_measure_names);
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"trace", l_trace},
                                {"tally", l_tally},
                                {"lines", l_from_points},
                                {"subset", l_subset},
+                               {"join_lines", l_join},
+                               {"measure_lines", l_measure},
                                {"write_vtp", l_write_vtp},
                                {NULL, NULL}},
                   0);

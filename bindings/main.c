@@ -26,10 +26,10 @@ static void push_script_folder(lua_State *L) {
 }
 
 static int open_native(lua_State *L) {
-    static void (*const parts[])(lua_State *) = {bind_array,  bind_array_math, bind_canvas,    bind_field,
-                                                 bind_files,  bind_image,      bind_interrupt, bind_terminal,
-                                                 bind_json,   bind_lines,      bind_open,      bind_render,
-                                                 bind_system, bind_task,       bind_window};
+    static void (*const parts[])(lua_State *) = {bind_analysis, bind_array,  bind_array_math, bind_canvas,
+                                                 bind_field,    bind_files,  bind_image,      bind_interrupt,
+                                                 bind_terminal, bind_json,   bind_lines,      bind_open,
+                                                 bind_render,   bind_system, bind_task,       bind_window};
     lua_newtable(L);
     for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
     push_script_folder(L);

@@ -83,7 +83,8 @@ typedef struct field_job {
     const ed_field *field, *grid;
     int number;
     double time;
-    const char *path;
+    const ed_volume *volume;
+    const char *path, *name;
     bool as_npy;
 } field_job;
 
@@ -125,21 +126,22 @@ static int l_resampling_error(lua_State *L) {
 
 static void *write_work(bind_job *base) {
     field_job *job = (field_job *)base;
-    return (job->as_npy ? ed_write_npy : ed_write_vti)(job->field, job->number, job->time, job->path,
-                                                       &base->err)
-               ? job
-               : NULL;
+    bool written = job->as_npy
+                       ? ed_write_npy(job->field, job->volume, job->path, &base->err)
+                       : ed_write_vti(job->field, job->volume, job->name, job->time, job->path, &base->err);
+    return written ? job : NULL;
 }
 
-/* (uniform field, scalar from 1 or 0 for the velocity, time, path, as .npy) */
+/* (uniform field, a volume of it, its name, time, path, as .npy) */
 static int l_write_volume(lua_State *L) {
-    lua_settop(L, 5);
+    lua_settop(L, 6);
     field_job *job = new_field_job(L, write_work, NULL);
     luaL_argcheck(L, !job->field->mesh, 1, "a grid is needed");
-    job->number = bind_int(L, 2, 0, job->field->scalar_count) - 1;
-    job->time = luaL_checknumber(L, 3);
-    job->path = bind_text(L, 4);
-    job->as_npy = lua_toboolean(L, 5);
+    job->volume = bind_job_hold_volume(L, &job->base, 2, job->field);
+    job->name = bind_text(L, 3);
+    job->time = luaL_checknumber(L, 4);
+    job->path = bind_text(L, 5);
+    job->as_npy = lua_toboolean(L, 6);
     return bind_job_run(L);
 }
 

@@ -36,7 +36,8 @@ static int l_layer(lua_State *L) {
         spec->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
     else
         spec->points = bind_job_hold(L, &job->base, 4, ARRAY_TYPE);
-    if (kind == ED_LAYER_CONES) spec->directions = bind_job_hold(L, &job->base, 5, ARRAY_TYPE);
+    if (kind == ED_LAYER_CONES || (kind == ED_LAYER_MESH && !lua_isnil(L, 5)))
+        spec->directions = bind_job_hold(L, &job->base, 5, ARRAY_TYPE);
     if (kind == ED_LAYER_PICTURE) spec->columns = (size_t)bind_int(L, 5, 1, INT32_MAX);
     return bind_job_run(L);
 }

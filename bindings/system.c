@@ -1,8 +1,9 @@
-/* system.c: the clock, threads and the process. */
+/* system.c: the clock, threads, the back end, and what the machine has. */
 #include "base/cpu.h"
 #include "base/pool.h"
 #include "base/text.h"
 #include "bind.h"
+#include "render/context.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -15,6 +16,46 @@ static int l_clock(lua_State *L) {
 static int l_threads(lua_State *L) {
     if (!lua_isnoneornil(L, 1)) ed_set_threads(bind_int(L, 1, 0, ED_MAX_THREADS));
     lua_pushinteger(L, ed_threads());
+    return 1;
+}
+
+/* ([choice]) gives the one in use */
+static int l_backend(lua_State *L) {
+    ed_error err;
+    if (!lua_isnoneornil(L, 1) &&
+        !ed_backend_choose(
+            (ed_backend_choice)luaL_checkoption(L, 1, NULL, (const char *[]){"auto", "cpu", "cuda", NULL}),
+            &err))
+        bind_raise(L, err.message);
+    lua_pushstring(L, ed_backend_active() ? "cuda" : "cpu");
+    return 1;
+}
+
+/* Gives whether there is one, and what it is or why not. */
+static int l_find_device(lua_State *L) {
+    ed_error err;
+    const ed_backend *device = ed_backend_find(&err);
+    lua_pushboolean(L, device != NULL);
+    lua_pushstring(L, device ? device->description : err.message);
+    return 2;
+}
+
+/* Likewise. */
+static int l_find_gl(lua_State *L) {
+    ed_error err;
+    char description[512];
+    bool found = ed_gl_describe(description, sizeof description, &err);
+    lua_pushboolean(L, found);
+    lua_pushstring(L, found ? description : err.message);
+    return 2;
+}
+
+static int l_processor(lua_State *L) {
+    lua_newtable(L);
+    lua_pushboolean(L, ed_cpu_has_avx2());
+    lua_setfield(L, -2, "avx2");
+    bind_set_integer(L, "threads", ed_threads());
+    bind_set_integer(L, "memory", (lua_Integer)ed_physical_memory());
     return 1;
 }
 
@@ -34,6 +75,10 @@ static int l_process_id(lua_State *L) {
 void bind_system(lua_State *L) {
     static const luaL_Reg functions[] = {{"clock", l_clock},
                                          {"threads", l_threads},
+                                         {"backend", l_backend},
+                                         {"find_device", l_find_device},
+                                         {"find_gl", l_find_gl},
+                                         {"processor", l_processor},
                                          {"as_utf8", l_as_utf8},
                                          {"process_id", l_process_id},
                                          {NULL, NULL}};

@@ -30,6 +30,11 @@ void *bind_job_hold(lua_State *L, bind_job *job, int index, const char *type) {
     return object;
 }
 
+const ed_volume *bind_job_hold_volume(lua_State *L, bind_job *job, int index, const ed_field *field) {
+    bind_check_volume(L, index, field);
+    return bind_job_hold(L, job, index, VOLUME_TYPE);
+}
+
 static void settle(bind_job *job) {
     if (job->running) pthread_join(job->thread, NULL);
     job->running = false;
@@ -69,15 +74,29 @@ static void *run_thread(void *argument) {
     return NULL;
 }
 
+/* Through native.post_notice. */
+static void tell_of_fallback(lua_State *L) {
+    const char *notice = ed_backend_take_notice();
+    if (!notice) return;
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_getfield(L, -1, "eddyline.native");
+    lua_getfield(L, -1, "post_notice");
+    lua_pushstring(L, notice);
+    lua_call(L, 1, 0);
+    lua_pop(L, 2);
+}
+
 static int finish(lua_State *L, int status, lua_KContext index) {
     (void)status;
     bind_job *job = lua_touserdata(L, (int)index);
     settle(job);
+    tell_of_fallback(L);
     if (!job->result) bind_raise(L, job->err.message);
     if (!job->result_type) return 0;
     void *result = *bind_new(L, job->result_type) = job->result;
     job->result = NULL;
-    return bind_result(L, result, &job->err);
+    bind_result(L, result, &job->err);
+    return strcmp(job->result_type, BUNDLE_TYPE) == 0 ? bind_unbundle(L) : 1;
 }
 
 bool bind_in_background(lua_State *L) {

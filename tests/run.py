@@ -34,6 +34,10 @@ def run_python_file(path):
 
 
 def command_for(path):
+    if path.stem == "host_test":
+        return [ROOT / "build/sanitize/tests/cuda/host_test"]
+    if path.stem == "gpu_test":
+        return [Path(EDDYLINE).parent / "tests/cuda/gpu_test"]
     if path.suffix == ".c":
         return [Path(EDDYLINE).parent / path.relative_to(ROOT).with_suffix("")]
     if path.suffix == ".lua":
@@ -48,7 +52,7 @@ def run_file(path):
         done = subprocess.run(command_for(path), env=env, capture_output=True, text=True, errors="replace", timeout=280)
     except subprocess.TimeoutExpired:
         return 0, 1, 0, f"FAIL {path.relative_to(TESTS)}: out of time"
-    lines = done.stdout.splitlines()
+    lines = re.sub(r"(?m)^not (ok \d+ # SKIP)", r"\1", done.stdout).splitlines()  # cmocka's way to skip
     skips = [line for line in lines if line.startswith("ok ") and "# SKIP" in line]
     passed = sum(line.startswith("ok ") for line in lines) - len(skips)
     failed = sum(line.startswith("not ok ") for line in lines)
@@ -61,7 +65,12 @@ def run_file(path):
 
 
 def main(picks):
-    files = sorted(path for path in TESTS.glob("*/*_test.*") if not picks or any(pick in str(path) for pick in picks))
+    linked_twice = [TESTS / "cuda/host_test", TESTS / "cuda/gpu_test"]  # both from cuda/parity.c
+    files = sorted(
+        path
+        for path in [*TESTS.glob("*/*_test.*"), *linked_twice]
+        if not picks or any(pick in str(path) for pick in picks)
+    )
     totals = [0, 0, 0]
     with ThreadPoolExecutor(min(os.cpu_count(), 2)) as pool:
         for *counts, text in pool.map(run_file, files):

@@ -9,7 +9,7 @@ packages() {
         libcjson-dev libstb-dev libcglm-dev libexpat1-dev zlib1g-dev liblz4-dev liblzma-dev libedit-dev \
         libnetcdf-dev libhdf5-dev libqhull-dev \
         libegl1 libegl-mesa0 libopengl0 libgl1 libgl1-mesa-dri fonts-inter fonts-dejavu-core ;;
-    test) echo libcmocka-dev python3 python3-numpy python3-scipy python3-pil python3-vtk9 python3-venv \
+    test) echo g++ libcmocka-dev python3 python3-numpy python3-scipy python3-pil python3-vtk9 python3-venv \
         xvfb xdotool x11-utils locales ffmpeg poppler-utils librsvg2-bin python3-jsonschema python3-xlib strace \
         python3-netcdf4 python3-h5py ;;
     fuzz) echo clang libclang-rt-dev ;;

@@ -132,3 +132,21 @@ bool ed_array_quantiles(const ed_array *array, double *fractions, size_t count, 
     free(values);
     return true;
 }
+
+static void clear_bundle(void *self) {
+    for (ed_array **array = ((ed_bundle *)self)->arrays, **end = array + 4; array < end; array++)
+        ed_release(*array);
+}
+
+ed_bundle *ed_bundle_of(ed_array *const *arrays, size_t count, ed_error *err) {
+    bool whole = true;
+    for (size_t i = 0; i < count; i++) whole &= arrays[i] != NULL;
+    ed_bundle *bundle = whole ? ed_object_new(sizeof *bundle, clear_bundle, err) : NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (bundle)
+            bundle->arrays[i] = arrays[i];
+        else
+            ed_release(arrays[i]);
+    }
+    return bundle;
+}

@@ -17,6 +17,15 @@ typedef struct ed_array {
 size_t ed_type_size(ed_type type);
 ed_array *ed_array_new(ed_type type, size_t rows, size_t width, ed_error *err); /* zeroed */
 
+/* Several results of one computation. Those that are not NULL come first. */
+typedef struct ed_bundle {
+    ed_object object;
+    ed_array *arrays[4];
+} ed_bundle;
+
+/* Takes over the references of the first `count`, and fails if one of them is NULL. */
+ed_bundle *ed_bundle_of(ed_array *const *arrays, size_t count, ed_error *err);
+
 static inline size_t ed_array_size(const ed_array *array) { return array->rows * array->width; }
 
 static inline double ed_array_get(const ed_array *array, size_t i) {

@@ -19,5 +19,7 @@ void ed_parallel_for(size_t count, size_t grain, ed_range_body *body, void *cont
 /* Compiles an ED_INLINE body twice, for the compiler to vectorize, and defines name_body() to pick one. */
 #define ED_RANGE_BODY_WITH_AVX2(name)                                                                        \
     static void name##_plain(void *context, size_t begin, size_t end) { name(context, begin, end); }         \
-    ED_AVX2 static void name##_avx2(void *context, size_t begin, size_t end) { name(context, begin, end); }  \
+    ED_AVX2 __attribute__((flatten)) static void name##_avx2(void *context, size_t begin, size_t end) {      \
+        name(context, begin, end);                                                                           \
+    }                                                                                                        \
     static ed_range_body *name##_body(void) { return ed_cpu_has_avx2() ? name##_avx2 : name##_plain; }

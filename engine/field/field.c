@@ -232,9 +232,26 @@ ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
 }
 
 void ed_field_rates(const ed_field *field, double rates[3]) {
-    const ed_units *units = &field->units;
+    ed_metric metric = ed_field_metric(field);
     for (int a = 0; a < 3; a++)
-        rates[a] = (units->rate[a] != 0 ? units->rate[a] : 1) * (units->seconds > 0 ? units->seconds : 1);
+        rates[a] = metric.rate[a] * (field->units.seconds > 0 ? field->units.seconds : 1);
+}
+
+ed_lattice ed_field_lattice(const ed_field *field) {
+    ed_lattice grid = {.wraps = field->wraps};
+    for (int index = 0; !field->mesh && index < 3; index++) {
+        int a = grid.axis[index] = field->grid.order[field->flat_axis < 0 || index == 0 ? index : 3 - index];
+        grid.size[index] = (int)field->dims[a];
+        grid.at[index] = field->axes[a];
+    }
+    return grid;
+}
+
+ed_metric ed_field_metric(const ed_field *field) {
+    const ed_units *units = &field->units;
+    ed_metric metric = {.sphere = units->geographic, .horizontal = units->levels && field->flat_axis < 0};
+    for (int a = 0; a < 3; a++) metric.rate[a] = units->rate[a] != 0 ? units->rate[a] : 1;
+    return metric;
 }
 
 bool ed_field_find_time(const ed_field *field, double time, int *step, double *weight) {

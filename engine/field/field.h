@@ -3,7 +3,7 @@
 #pragma once
 #include "base/array.h"
 #include "field/units.h"
-#include "kernels/grid.h"
+#include "kernels/backend.h"
 #include "mesh/cell.h"
 
 #include <pthread.h>
@@ -66,6 +66,8 @@ typedef struct ed_volume {
     float *values;      /* followed by padding, so that wide loads may overrun */
     size_t valid_nodes; /* of the field's given_nodes */
     double max_norm;
+    size_t nodes;
+    uint64_t serial; /* no other volume has it */
 } ed_volume;
 
 typedef struct ed_field {
@@ -115,6 +117,10 @@ bool ed_field_check_time(const ed_field *field, double time, ed_error *err);
 /* The velocity or a scalar at `time`, linear between steps. The caller releases it. */
 ed_volume *ed_field_volume(const ed_field *field, int scalar, double time, ed_error *err);
 
+/* A volume of zeros. Whoever fills it calls ed_volume_finish, which releases it unless `filled`. */
+ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err);
+ed_volume *ed_volume_finish(const ed_field *field, ed_volume *volume, bool filled);
+
 /* The velocity at the first step, only for its statistics: it leaves a mesh unprepared. */
 ed_volume *ed_field_first_volume(const ed_field *field, ed_error *err);
 
@@ -140,6 +146,12 @@ bool ed_field_admit(const ed_field *field, double p[3]);
 
 /* How far a unit of velocity moves each coordinate in a unit of time; longitude at the equator. */
 void ed_field_rates(const ed_field *field, double rates[3]);
+
+/* Of a grid. */
+ed_lattice ed_field_lattice(const ed_field *field);
+
+/* Lengths are those of the velocity's unit, so gradients are per second if that is. */
+ed_metric ed_field_metric(const ed_field *field);
 
 /* A source that serves arrays held in memory: for each step, the velocity and then each scalar. */
 ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar_count, ed_error *err);

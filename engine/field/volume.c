@@ -6,7 +6,6 @@
 #include <string.h>
 
 enum {
-    PADDING = 8,            /* floats: one AVX2 load */
     CACHE_BYTES = 32 << 20, /* beyond the entries that are always kept */
     ALWAYS_KEPT = 3,        /* two steps and their blend, or a velocity and two scalars */
     GRAIN = 1 << 16,
@@ -21,11 +20,14 @@ typedef struct ed_cached {
 
 static void clear_volume(void *self) { free(((ed_volume *)self)->values); }
 
-static ed_volume *new_volume(const ed_field *field, size_t width, ed_error *err) {
+ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
     ed_volume *volume = ed_object_new(sizeof *volume, clear_volume, err);
     if (!volume) return NULL;
+    static _Atomic uint64_t serials;
+    volume->serial = ++serials;
     volume->width = width;
-    volume->values = ed_alloc_bulk(field->nodes * width + PADDING, sizeof(float), true, err);
+    volume->nodes = field->nodes;
+    volume->values = ed_alloc_bulk(field->nodes * width + ED_PADDING, sizeof(float), true, err);
     if (volume->values) return volume;
     ed_release(volume);
     return NULL;
@@ -98,9 +100,17 @@ static bool finish_volume(const ed_field *field, ed_volume *volume) {
     return all.out_of_plane;
 }
 
+ed_volume *ed_volume_finish(const ed_field *field, ed_volume *volume, bool filled) {
+    if (filled)
+        finish_volume(field, volume);
+    else
+        ed_release(volume);
+    return filled ? volume : NULL;
+}
+
 static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_plane, ed_error *err) {
     bool component = scalar != ED_VELOCITY && scalar == field->out_of_plane;
-    ed_volume *volume = new_volume(field, scalar == ED_VELOCITY || component ? 3 : 1, err);
+    ed_volume *volume = ed_volume_new(field, scalar == ED_VELOCITY || component ? 3 : 1, err);
     if (!volume) return NULL;
     pthread_mutex_lock(&field->read_lock);
     bool read =
@@ -194,7 +204,7 @@ static ed_volume *volume_at(ed_field *field, int scalar, double time, ed_error *
     if (blend) return blend;
     ed_volume *before = step_volume(field, scalar, step, err);
     ed_volume *after = before ? step_volume(field, scalar, step + 1, err) : NULL;
-    blend = after ? new_volume(field, after->width, err) : NULL;
+    blend = after ? ed_volume_new(field, after->width, err) : NULL;
     if (blend) {
         for (size_t i = 0; i < field->nodes * blend->width; i++)
             blend->values[i] = ed_lerpf(before->values[i], after->values[i], (float)weight);

@@ -2,7 +2,7 @@
 
 #include "base/pool.h"
 
-ed_array *ed_lattice(const ed_array *corners, size_t columns, size_t rows, ed_error *err) {
+ed_array *ed_plane_points(const ed_array *corners, size_t columns, size_t rows, ed_error *err) {
     if (corners->rows != 3 || corners->width != 3)
         return ED_FAIL_NULL(err, "a lattice needs three corners, each x, y, z");
     ed_array *points = ed_array_new(ED_F64, columns * rows, 3, err);

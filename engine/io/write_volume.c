@@ -22,10 +22,9 @@ static void write_values(FILE *file, const ed_field *field, const ed_volume *vol
     }
 }
 
-bool ed_write_npy(const ed_field *field, int scalar, double time, const char *path, ed_error *err) {
+bool ed_write_npy(const ed_field *field, const ed_volume *volume, const char *path, ed_error *err) {
     ed_output out;
-    ed_volume *volume = ed_field_volume(field, scalar, time, err);
-    bool opened = volume && ed_output_open(&out, path, err);
+    bool opened = ed_output_open(&out, path, err);
     if (opened) {
         char header[118]; /* with the mark before it, a multiple of 64 bytes */
         int length = snprintf(header, sizeof header, "{'descr': '%cf4', 'fortran_order': False, 'shape': (",
@@ -41,13 +40,7 @@ bool ed_write_npy(const ed_field *field, int scalar, double time, const char *pa
         fprintf(out.file, "\x93NUMPY\1%c%c%c%-117s\n", 0, (int)sizeof header, 0, header);
         write_values(out.file, field, volume, volume->width == 3 ? field->flat_axis : -1);
     }
-    ed_release(volume);
     return opened && ed_output_commit(&out, err);
-}
-
-static const char *name_of(const ed_field *field, int scalar) {
-    if (scalar != ED_VELOCITY) return field->scalars[scalar];
-    return field->vector[1] ? "velocity" : field->vector[0];
 }
 
 static void declare(FILE *file, const char *type, const char *name, int components, uint64_t bytes,
@@ -59,7 +52,8 @@ static void declare(FILE *file, const char *type, const char *name, int componen
     *offset += sizeof bytes + bytes;
 }
 
-static void write_outline(FILE *file, const ed_field *field, int first, int end, double time, bool masked) {
+static void write_outline(FILE *file, const ed_field *field, const ed_volume *leading, const char *title,
+                          double time) {
     char extent[96];
     double spacing[3];
     for (int a = 0; a < 3; a++)
@@ -82,27 +76,27 @@ static void write_outline(FILE *file, const ed_field *field, int first, int end,
                 time);
     uselocale(usual);
     fprintf(file, "    <Piece Extent=\"%s\">\n      <PointData %s=\"", extent,
-            first == ED_VELOCITY ? "Vectors" : "Scalars");
-    ed_write_xml_text(file, name_of(field, first));
+            leading->width == 3 ? "Vectors" : "Scalars");
+    ed_write_xml_text(file, title);
     fputs("\">\n", file);
     uint64_t offset = 0;
-    for (int scalar = first; scalar < end; scalar++) {
+    declare(file, "Float32", title, (int)leading->width, 4 * leading->width * field->given_nodes, &offset);
+    for (int scalar = 0; leading->width == 3 && scalar < field->scalar_count; scalar++) {
         char name[300];
-        bool clashes = scalar > first && strcmp(name_of(field, scalar), name_of(field, first)) == 0;
-        snprintf(name, sizeof name, "%s%s", name_of(field, scalar), clashes ? " (scalar)" : "");
-        declare(file, "Float32", name, scalar == ED_VELOCITY ? 3 : 1,
-                (scalar == ED_VELOCITY ? 12 : 4) * field->given_nodes, &offset);
+        snprintf(name, sizeof name, "%s%s", field->scalars[scalar],
+                 strcmp(field->scalars[scalar], title) == 0 ? " (scalar)" : "");
+        declare(file, "Float32", name, 1, 4 * field->given_nodes, &offset);
     }
-    if (masked) declare(file, "UInt8", "vtkValidPointMask", 1, field->given_nodes, &offset);
+    if (leading->valid_nodes < field->given_nodes)
+        declare(file, "UInt8", "vtkValidPointMask", 1, field->given_nodes, &offset);
     fputs("      </PointData>\n    </Piece>\n  </ImageData>\n  <AppendedData encoding=\"raw\">\n_", file);
 }
 
-static bool write_arrays(FILE *file, const ed_field *field, int first, int end, double time,
-                         const ed_volume *leading, ed_error *err) {
+static bool write_arrays(FILE *file, const ed_field *field, const ed_volume *leading, double time,
+                         ed_error *err) {
     bool masked = leading->valid_nodes < field->given_nodes;
-    write_outline(file, field, first, end, time, masked);
-    for (int scalar = first; scalar < end; scalar++) {
-        ed_volume *volume = ed_field_volume(field, scalar, time, err);
+    for (int scalar = -1; scalar < (leading->width == 3 ? field->scalar_count : 0); scalar++) {
+        ed_volume *volume = scalar < 0 ? ed_retain(leading) : ed_field_volume(field, scalar, time, err);
         if (!volume) return false;
         fwrite(&(uint64_t){field->given_nodes * volume->width * sizeof(float)}, sizeof(uint64_t), 1, file);
         write_values(file, field, volume, -1);
@@ -116,14 +110,12 @@ static bool write_arrays(FILE *file, const ed_field *field, int first, int end, 
     return true;
 }
 
-bool ed_write_vti(const ed_field *field, int scalar, double time, const char *path, ed_error *err) {
+bool ed_write_vti(const ed_field *field, const ed_volume *volume, const char *name, double time,
+                  const char *path, ed_error *err) {
     ed_output out;
-    ed_volume *leading = ed_field_volume(field, scalar, time, err);
-    bool opened = leading && ed_output_open(&out, path, err);
-    bool written =
-        opened && write_arrays(out.file, field, scalar,
-                               scalar == ED_VELOCITY ? field->scalar_count : scalar + 1, time, leading, err);
-    ed_release(leading);
-    if (opened && !written) ed_output_discard(&out);
-    return written && ed_output_commit(&out, err);
+    if (!ed_output_open(&out, path, err)) return false;
+    write_outline(out.file, field, volume, name, time);
+    if (write_arrays(out.file, field, volume, time, err)) return ed_output_commit(&out, err);
+    ed_output_discard(&out);
+    return false;
 }

@@ -5,12 +5,14 @@
 #include <stddef.h>
 
 #ifdef __CUDACC__
-#define ED_KERNEL static inline __host__ __device__
+#define ED_KERNEL static inline __device__
 #define ED_SIMD
+#define ED_UNROLLED _Pragma("unroll")
 #else
 #define ED_KERNEL static inline
 /* Without it, GCC unrolls a short loop and then fails to vectorize it. */
 #define ED_SIMD _Pragma("omp simd")
+#define ED_UNROLLED _Pragma("GCC unroll 12")
 #endif
 
 /* These order their operands as the x86 instructions do, so NaN in `a` gives `b` on every path. */

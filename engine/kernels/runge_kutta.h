@@ -87,6 +87,12 @@ typedef struct ed_spot {
     float sense;       /* 1 with the flow, -1 against it */
 } ed_spot;
 
+/* A device has no meshes, and may hold only some layers of a grid; cuda/ defines these two for that. */
+#ifndef ED_PROBE_OF
+#define ED_PROBE_OF(flow) ((flow)->probe)
+#define ED_CELL_AT_HAND(flow, cell) true
+#endif
+
 ED_KERNEL float ed_flow_blend(const ed_flow *flow, const ed_spot *spot) {
     return flow->blend + flow->blend_rate * spot->state[ED_TIME];
 }
@@ -95,6 +101,10 @@ ED_KERNEL void ed_flow_sample_grid(const ed_flow *flow, ed_spot *spot, float v[3
     float fraction[3], later[3];
     for (int a = 0; a < 3; a++)
         fraction[a] = ed_grid_locate(&flow->grid.axis[a], spot->state[a], &spot->cell[a], &spot->per_cell[a]);
+    if (!ED_CELL_AT_HAND(flow, spot->cell)) {
+        v[0] = v[1] = v[2] = NAN;
+        return;
+    }
     ed_grid_interpolate(&flow->grid, flow->velocity, spot->cell, fraction, v);
     if (!flow->later) return;
     ed_grid_interpolate(&flow->grid, flow->later, spot->cell, fraction, later);
@@ -121,7 +131,7 @@ ED_KERNEL void ed_size_mesh_cell(ed_spot *spot, float to_cells[3][3], float leng
 /* Fills in the slope, speed and cell for spot->state. */
 ED_KERNEL ed_stop ed_flow_evaluate(const ed_flow *flow, ed_spot *spot) {
     float v[3], to_cells[3][3];
-    ed_mesh_probe *probe = flow->probe;
+    ed_mesh_probe *probe = ED_PROBE_OF(flow);
     ed_stop lost = probe ? probe(flow, spot, v, to_cells) : ED_STOP_NONE;
     if (lost) return lost;
     if (!probe) ed_flow_sample_grid(flow, spot, v);

@@ -1,6 +1,7 @@
 /* link.c: finding the cell across each face, and the blocks that cells make. Faces are filed under their
  * lowest node, where few meet. */
 #include "base/pool.h"
+#include "base/sets.h"
 #include "mesh/mesh.h"
 
 #include <stdlib.h>
@@ -102,22 +103,13 @@ bool ed_mesh_link(ed_mesh *mesh, ed_error *err) {
     return linked && (!atomic_load(&all.failed) || ED_FAIL(err, "out of memory"));
 }
 
-static uint32_t root_of(uint32_t *above, uint32_t node) {
-    while (above[node] != node) node = above[node] = above[above[node]];
-    return node;
-}
-
 bool ed_mesh_find_blocks(ed_mesh *mesh, ed_error *err) {
     uint32_t *above = ed_alloc(mesh->nodes, sizeof *above, err);
     if (!above) return false;
-    for (uint32_t node = 0; node < mesh->nodes; node++) above[node] = node;
-    for (size_t cell = 0; cell < mesh->cells; cell++) {
-        uint32_t joined = root_of(above, mesh->corners[mesh->first[cell]]);
-        for (uint32_t slot = mesh->first[cell] + 1; slot < mesh->first[cell + 1]; slot++) {
-            uint32_t other = root_of(above, mesh->corners[slot]), higher = ED_MAX(joined, other);
-            above[higher] = joined = ED_MIN(joined, other);
-        }
-    }
+    ed_sets_start(above, mesh->nodes);
+    for (size_t cell = 0; cell < mesh->cells; cell++)
+        for (uint32_t slot = mesh->first[cell] + 1; slot < mesh->first[cell + 1]; slot++)
+            ed_sets_join(above, mesh->corners[slot - 1], mesh->corners[slot]);
     for (size_t node = 0; node < mesh->nodes; node++) above[node] = above[above[node]];
     for (size_t cell = 0; cell < mesh->cells; cell++)
         if (above[mesh->corners[mesh->first[cell]]] != above[mesh->corners[0]]) mesh->block_of = above;

@@ -2,6 +2,7 @@
 
 #include <epoxy/egl.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -71,4 +72,11 @@ bool ed_gl_acquire(ed_error *err) {
 void ed_gl_release(void) {
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
     pthread_mutex_unlock(&lock);
+}
+
+bool ed_gl_describe(char *text, size_t size, ed_error *err) {
+    if (!ed_gl_acquire(err)) return false;
+    snprintf(text, size, "%s, OpenGL %s", glGetString(GL_RENDERER), glGetString(GL_VERSION));
+    ed_gl_release();
+    return true;
 }

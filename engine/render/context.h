@@ -3,6 +3,11 @@
 #pragma once
 #include "base/error.h"
 
+#include <stddef.h>
+
 /* Waits for the context, making it on first use, and binds it to this thread. */
 bool ed_gl_acquire(ed_error *err);
 void ed_gl_release(void);
+
+/* The renderer and its version. */
+bool ed_gl_describe(char *text, size_t size, ed_error *err);

@@ -51,7 +51,7 @@ static void set_unit(float out[3], double x, double y, double z) {
         glm_vec3_copy((vec3){(float)(x / length), (float)(y / length), (float)(z / length)}, out);
 }
 
-static bool shape_cones(ed_layer *layer, const ed_array *directions, ed_error *err) {
+static bool take_directions(ed_layer *layer, const ed_array *directions, ed_error *err) {
     if (directions->width != 3 || directions->rows != layer->count)
         return ED_FAIL(err, "directions need a row of three for each of the %zu points", layer->count);
     for (size_t i = 0; i < layer->count; i++)
@@ -100,8 +100,9 @@ static bool shape(ed_layer *layer, const ed_layer_spec *spec, ed_error *err) {
     }
     if (spec->kind == ED_LAYER_PICTURE) return shape_picture(layer, spec->points, err);
     if (!take_points(layer, spec->points, err)) return false;
-    if (spec->kind == ED_LAYER_CONES) return shape_cones(layer, spec->directions, err);
-    return spec->kind != ED_LAYER_MESH || shape_mesh(layer, err);
+    if (spec->kind == ED_LAYER_CONES) return take_directions(layer, spec->directions, err);
+    return spec->kind != ED_LAYER_MESH ||
+           (shape_mesh(layer, err) && (!spec->directions || take_directions(layer, spec->directions, err)));
 }
 
 ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err) {

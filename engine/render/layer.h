@@ -27,7 +27,7 @@ typedef struct ed_layer_spec {
     const ed_lines *lines; /* of tubes */
     const ed_array
         *points; /* centres; three for each triangle; or a picture's first corner and its two neighbours */
-    const ed_array *directions; /* of cones */
+    const ed_array *directions; /* of cones; or a mesh's normals, without which its triangles are flat */
     const ed_array *colors; /* rows of red, green, blue, alpha bytes: one, or one for each point or pixel */
     size_t columns;         /* of a picture's pixels, which run from its first corner towards its second */
 } ed_layer_spec;

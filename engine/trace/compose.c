@@ -3,7 +3,25 @@
 
 #include <string.h>
 
-ed_lines *ed_lines_from_points(const ed_array *points, const ed_array *sizes, ed_error *err) {
+static bool take_times(ed_lines *lines, ed_point *points, ed_polylines given, ed_error *err) {
+    for (int k = 0; k < 2; k++) {
+        const ed_array *values = k ? given.speeds : given.times;
+        if (!values) continue;
+        ed_summary ends = ed_array_summary(values);
+        if (ends.count != given.points->rows || ed_array_size(values) != ends.count)
+            return ED_FAIL(err, "%s must be one finite number for each of the %zu points",
+                           k ? "speeds" : "times", given.points->rows);
+        double origin = k ? 0 : ends.min, unit = fmax(fabs(ends.max - origin), fabs(ends.min - origin));
+        *(k ? &lines->speed_unit : &lines->time_unit) = unit = unit > 0 ? exp2(ceil(log2(unit))) : 1;
+        if (!k && ends.count) lines->start_time = origin;
+        for (size_t i = 0; i < ends.count; i++)
+            *(k ? &points[i].speed : &points[i].time) = (float)((ed_array_get(values, i) - origin) / unit);
+    }
+    return true;
+}
+
+ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err) {
+    const ed_array *points = given.points, *sizes = given.sizes;
     ed_summary total = ed_array_summary(sizes);
     for (size_t i = 0; i < ed_array_size(sizes); i++)
         if (!(ed_array_get(sizes, i) >= 0 && ed_array_get(sizes, i) == floor(ed_array_get(sizes, i))))
@@ -12,7 +30,10 @@ ed_lines *ed_lines_from_points(const ed_array *points, const ed_array *sizes, ed
         return ED_FAIL_NULL(err, "the lines' sizes must be whole numbers that add up to the %zu points",
                             points->rows);
     ed_space space;
-    ed_lines *lines = ed_space_around(points, &space, err) ? ed_lines_new(total.count, &space, err) : NULL;
+    if (!ed_space_around(points, &space, err)) return NULL;
+    if (given.field) space = given.field->space;
+    ed_lines *lines = ed_lines_new(total.count, &space, err);
+    if (lines) lines->wraps = given.field && given.field->wraps;
     ed_point *next = lines ? ed_lines_allot(lines, &(ed_point_store){0}, points->rows, err) : NULL;
     for (size_t i = 0, row = 0; next && i < lines->count; i++) {
         ed_line *line = &lines->line[i];
@@ -31,31 +52,47 @@ ed_lines *ed_lines_from_points(const ed_array *points, const ed_array *sizes, ed
         }
     }
     if (lines) lines->time_unit = space.unit;
-    return ed_lines_finish(lines, next != NULL);
+    return ed_lines_finish(lines, next && take_times(lines, next, given, err));
+}
+
+static ed_lines *new_like(const ed_lines *lines, size_t count, ed_error *err) {
+    ed_lines *made = ed_lines_new(count, &lines->space, err);
+    if (!made) return NULL;
+    made->wraps = lines->wraps;
+    made->start_time = lines->start_time;
+    made->time_unit = lines->time_unit;
+    made->speed_unit = lines->speed_unit;
+    return made;
+}
+
+static bool copy_line(ed_lines *to, size_t i, const ed_line *line, ed_point_store *store, ed_error *err) {
+    to->line[i] = *line;
+    if (!(to->line[i].points = ed_lines_allot(to, store, line->count, err))) return false;
+    if (line->count) memcpy(to->line[i].points, line->points, line->count * sizeof(ed_point));
+    return true;
 }
 
 ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_error *err) {
-    ed_lines *subset = ed_lines_new(ed_array_size(numbers), &lines->space, err);
+    ed_lines *subset = new_like(lines, ed_array_size(numbers), err);
     ed_point_store store = {0};
     bool filled = subset != NULL;
     for (size_t i = 0; filled && i < subset->count; i++) {
         double number = ed_array_get(numbers, i);
-        filled = (number >= 1 && number <= (double)lines->count) ||
-                 ED_FAIL(err, "there is no line %g among %zu lines", number, lines->count);
-        if (!filled) break;
-        const ed_line *line = &lines->line[(size_t)number - 1];
-        subset->line[i] = *line;
-        filled = (subset->line[i].points = ed_lines_allot(subset, &store, line->count, err)) != NULL;
-        if (filled && line->count)
-            memcpy(subset->line[i].points, line->points, line->count * sizeof(ed_point));
-    }
-    if (filled) {
-        subset->wraps = lines->wraps;
-        subset->start_time = lines->start_time;
-        subset->time_unit = lines->time_unit;
-        subset->speed_unit = lines->speed_unit;
+        filled = number >= 1 && number <= (double)lines->count
+                     ? copy_line(subset, i, &lines->line[(size_t)number - 1], &store, err)
+                     : ED_FAIL(err, "there is no line %g among %zu lines", number, lines->count);
     }
     return ed_lines_finish(subset, filled);
+}
+
+ed_lines *ed_lines_join(const ed_lines *first, const ed_lines *second, ed_error *err) {
+    ed_lines *both = new_like(first, first->count + second->count, err);
+    ed_point_store store = {0};
+    bool filled = both != NULL;
+    for (size_t i = 0; filled && i < both->count; i++)
+        filled = copy_line(both, i, i < first->count ? &first->line[i] : &second->line[i - first->count],
+                           &store, err);
+    return ed_lines_finish(both, filled);
 }
 
 /* Counts the crossings, and writes them to `out` if there is one. */

@@ -1,20 +1,10 @@
 /* lanes_avx2.c: kernels/runge_kutta.h for eight lanes a vector. It does the same operations in the same
  * order, and no fused multiply-add, so that the two agree exactly. */
-#include "base/cpu.h"
 #include "trace/lanes.h"
+#include "trace/sample_avx2.h"
 
 #if ED_HAVE_AVX2
-#include <immintrin.h>
-
-#define VECTOR ED_INLINE ED_AVX2
-#define UNROLLED _Pragma("GCC unroll 8")
-#define LESS(a, b) _mm256_cmp_ps(a, b, _CMP_LT_OQ)
-#define AT_MOST(a, b) _mm256_cmp_ps(a, b, _CMP_LE_OQ)
-
 enum { GROUPS = ED_LANES / 8 };
-
-typedef __m256 floats;
-typedef __m256i ints;
 
 /* One step in progress, for one vector of lanes. */
 typedef struct group {
@@ -24,12 +14,10 @@ typedef struct group {
     floats h, allowed, ordinary;
 } group;
 
-VECTOR floats all(float x) { return _mm256_set1_ps(x); }
 VECTOR floats row(const float lanes[ED_LANES], size_t g) { return _mm256_load_ps(lanes + 8 * g); }
 VECTOR ints int_row(const int lanes[ED_LANES], size_t g) {
     return _mm256_load_si256((const ints *)lanes + g);
 }
-VECTOR floats lerp(floats a, floats b, floats t) { return a + t * (b - a); }
 VECTOR floats dot(const floats a[3], const floats b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 VECTOR void require(group *step, floats condition) {
     step->ordinary = _mm256_and_ps(step->ordinary, condition);
@@ -41,98 +29,13 @@ VECTOR floats cells_squared(const ed_lanes *from, size_t g, const floats v[3]) {
     return dot(scaled, scaled);
 }
 
-VECTOR floats locate(const ed_grid_axis *axis, bool stretched, floats p, ints *cell, floats *per_cell) {
-    if (!stretched || !axis->nodes) {
-        floats x = p * all(axis->per_cell);
-        *cell = _mm256_cvttps_epi32(_mm256_min_ps(_mm256_max_ps(x, all(0)), all(axis->last_cell)));
-        if (stretched) *per_cell = all(axis->per_cell);
-        return x - _mm256_cvtepi32_ps(*cell);
-    }
-    for (ints last = _mm256_set1_epi32(axis->cells - 1), i = *cell;;) {
-        /* Each lane's two nodes are neighbours, so one 64-bit load fetches both; that beats two gathers. */
-        alignas(32) int index[8];
-        _mm256_store_si256((ints *)index, i);
-        __m128 pairs[4];
-        UNROLLED for (size_t k = 0; k < 4; k++) {
-            __m128 first = _mm_castsi128_ps(_mm_loadl_epi64((const __m128i *)(axis->nodes + index[2 * k])));
-            pairs[k] = _mm_loadh_pi(first, (const __m64 *)(axis->nodes + index[2 * k + 1]));
-        }
-        floats even = _mm256_set_m128(pairs[2], pairs[0]), odd = _mm256_set_m128(pairs[3], pairs[1]);
-        floats low = _mm256_shuffle_ps(even, odd, 0x88), high = _mm256_shuffle_ps(even, odd, 0xdd);
-        ints down = _mm256_and_si256(_mm256_castps_si256(LESS(p, low)),
-                                     _mm256_cmpgt_epi32(i, _mm256_setzero_si256()));
-        ints up = _mm256_and_si256(_mm256_castps_si256(AT_MOST(high, p)), _mm256_cmpgt_epi32(last, i));
-        ints move = _mm256_sub_epi32(down, up);
-        if (_mm256_testz_si256(move, move)) {
-            *cell = i;
-            *per_cell = all(1) / (high - low);
-            return (p - low) * *per_cell;
-        }
-        i = _mm256_add_epi32(i, move);
-    }
-}
-
-/* Where a vector of lanes is within the grid, laid out for loading one lane at a time. */
-typedef struct places {
-    alignas(32) float weight[4][8];
-    unsigned offset[8]; /* of the cell, in floats */
-    floats along;
-} places;
-
-VECTOR void find_places(const ed_grid *grid, bool stretched, group *step, places *at) {
-    floats fraction[3];
-    ints node = _mm256_setzero_si256();
-    UNROLLED for (int a = 0; a < 3; a++) {
-        fraction[a] = locate(&grid->axis[a], stretched, step->state[a], &step->cell[a], &step->per_cell[a]);
-        node = _mm256_add_epi32(
-            node,
-            _mm256_mullo_epi32(step->cell[a], _mm256_set1_epi32((int)(3U * (unsigned)grid->axis[a].stride))));
-    }
-    floats across = fraction[grid->order[1]], up = fraction[grid->order[2]];
-    _mm256_store_si256((ints *)at->offset, node);
-    _mm256_store_ps(at->weight[0], (all(1) - across) * (all(1) - up));
-    _mm256_store_ps(at->weight[1], across * (all(1) - up));
-    _mm256_store_ps(at->weight[2], (all(1) - across) * up);
-    _mm256_store_ps(at->weight[3], across * up);
-    at->along = fraction[grid->order[0]];
-}
-
-/* A load of eight floats holds both ends of a cell's edge, so four loads fetch a lane's whole cell. */
-VECTOR void interpolate(const ed_grid *grid, const float *values, const places *at, floats v[3]) {
-    const float *rows[4] = {values, values + 3 * (size_t)grid->axis[grid->order[1]].stride};
-    for (int i = 2; i < 4; i++) rows[i] = rows[i - 2] + 3 * (size_t)grid->axis[grid->order[2]].stride;
-    floats edge[8], pair[8];
-    UNROLLED for (int lane = 0; lane < 8; lane++) {
-        floats part[4];
-        UNROLLED for (int i = 0; i < 4; i++) part[i] =
-            all(at->weight[i][lane]) * _mm256_loadu_ps(rows[i] + at->offset[lane]);
-        edge[lane] = (part[0] + part[1]) + (part[2] + part[3]);
-    }
-    /* Transpose: column[c] holds component c of the edge in its low half, and c + 4 in its high half. */
-    floats column[2][4];
-    UNROLLED for (size_t half = 0; half < 2; half++) {
-        UNROLLED for (size_t k = 4 * half; k < 4 * half + 4; k += 2) {
-            pair[k] = _mm256_unpacklo_ps(edge[k], edge[k + 1]);
-            pair[k + 1] = _mm256_unpackhi_ps(edge[k], edge[k + 1]);
-        }
-        UNROLLED for (size_t k = 0; k < 2; k++) {
-            column[half][2 * k] = _mm256_shuffle_ps(pair[4 * half + k], pair[4 * half + k + 2], 0x44);
-            column[half][2 * k + 1] = _mm256_shuffle_ps(pair[4 * half + k], pair[4 * half + k + 2], 0xee);
-        }
-    }
-    floats ends[6];
-    UNROLLED for (int c = 0; c < 4; c++) ends[c] = _mm256_permute2f128_ps(column[0][c], column[1][c], 0x20);
-    UNROLLED for (int c = 0; c < 2; c++) ends[4 + c] =
-        _mm256_permute2f128_ps(column[0][c], column[1][c], 0x31);
-    UNROLLED for (int c = 0; c < 3; c++) v[c] = lerp(ends[c], ends[c + 3], at->along);
-}
-
 /* Fills slopes[stage] in every group. Each phase covers all groups, so that their latencies overlap. */
 VECTOR void evaluate(const ed_flow *flow, bool stretched, bool pathline, const ed_lanes *from, int stage,
                      group *restrict steps) {
     floats v[GROUPS][3];
     places at[GROUPS];
-    UNROLLED for (size_t g = 0; g < GROUPS; g++) find_places(&flow->grid, stretched, &steps[g], &at[g]);
+    UNROLLED for (size_t g = 0; g < GROUPS; g++)
+        find_places(&flow->grid, stretched, steps[g].state, steps[g].cell, steps[g].per_cell, &at[g]);
     __asm__("" : "+m"(at)); /* or the compiler picks lanes out of registers, which costs more than loads */
     UNROLLED for (size_t g = 0; g < GROUPS; g++) interpolate(&flow->grid, flow->velocity, &at[g], v[g]);
     for (size_t g = 0; pathline && g < GROUPS; g++) {

@@ -44,9 +44,16 @@ typedef struct ed_point_store {
 /* Room for `count` points, which lasts as long as the lines. */
 ed_point *ed_lines_allot(ed_lines *lines, ed_point_store *store, size_t count, ed_error *err);
 
-/* Polylines through `points`; `sizes` gives the points of each line. Their time is the distance along them.
- */
-ed_lines *ed_lines_from_points(const ed_array *points, const ed_array *sizes, ed_error *err);
+typedef struct ed_polylines {
+    const ed_array *points, *sizes; /* the latter has the number of points of each line */
+    const ed_array *times, *speeds; /* at each point; NULL = the distance along the line, and 1 */
+    const ed_field *field;          /* whose lengths and seam they take; may be NULL */
+} ed_polylines;
+
+ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err);
+
+/* The lines of one trace and then those of another, through the same field at the same time. */
+ed_lines *ed_lines_join(const ed_lines *first, const ed_lines *second, ed_error *err);
 
 /* A copy of the lines with these numbers, from 1. */
 ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_error *err);

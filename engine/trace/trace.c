@@ -22,6 +22,7 @@ typedef struct sweep {
     ed_lines *lines;
     uint32_t *order; /* in which to take the lines */
     ed_walk walk;
+    uint64_t serials[2]; /* of its volumes */
     bool simd;
     int end;            /* that lines start, or go on, with */
     bool first, last;   /* of the sweeps in this direction */
@@ -202,12 +203,69 @@ static void run_lanes(worker *self) {
 #define run_lanes run_scalar
 #endif
 
+enum { DEVICE_LANES = 16384, DEVICE_STEPS = 128 };
+
+/* Adds what a walker did on the device to its line. One that did nothing there takes a step here, so all get
+ * on. */
+static bool take_stride(worker *self, ed_draft *draft, ed_walker *walker, const ed_stride *stride,
+                        const ed_trail_point *trail) {
+    if (stride->points == 0 && !stride->stop) return step_alone(self, draft, walker);
+    for (int i = 0; i < stride->points; i++) {
+        memcpy(walker->at.state, trail[i].state, sizeof trail->state);
+        walker->at.speed = trail[i].speed;
+        if (!checked(self, ed_draft_add(draft, walker, stride->stop_has_point && i + 1 == stride->points,
+                                        &self->err)))
+            return false;
+    }
+    *walker = stride->walker;
+    return !stride->stop || meet_stop(self, draft, walker, stride->stop) || take_line(self, draft, walker);
+}
+
+/* The lines stay here, and the walkers go to and fro. If the device fails, the CPU finishes those in hand. */
+static void run_device(worker *self) {
+    sweep *all = self->all;
+    size_t lanes = ED_MIN(all->lines->count, DEVICE_LANES), busy = 0;
+    struct lane {
+        ed_draft draft;
+        ed_walker walker;
+    } *team = ed_alloc(lanes, sizeof *team, &self->err);
+    ed_stride *strides = team ? ed_alloc(lanes, sizeof *strides, &self->err) : NULL;
+    ed_trail_point *trails = strides ? ed_alloc(lanes, DEVICE_STEPS * sizeof *trails, &self->err) : NULL;
+    while (trails && busy < lanes && take_line(self, &team[busy].draft, &team[busy].walker)) busy++;
+    for (bool going = checked(self, trails != NULL); going && busy > 0;) {
+        for (size_t i = 0; i < busy; i++) strides[i] = (ed_stride){.walker = team[i].walker};
+        ed_outcome outcome =
+            ED_OFFLOAD(walk, &self->err, &all->walk, all->serials, strides, busy, trails, DEVICE_STEPS);
+        size_t points = 0;
+        for (size_t i = busy; checked(self, outcome != ED_FAILED) && i-- > 0;) {
+            if (outcome == ED_LEFT_TO_CPU) strides[i] = (ed_stride){0};
+            points += (size_t)ED_MAX(strides[i].points, 1);
+            if (take_stride(self, &team[i].draft, &team[i].walker, &strides[i], trails + i * DEVICE_STEPS))
+                continue;
+            struct lane idle = team[i];
+            team[i] = team[--busy];
+            team[busy] = idle;
+        }
+        going = keep_going(all, points);
+    }
+    for (size_t i = 0; team && i < lanes; i++) free(team[i].draft.points);
+    free(team);
+    free(strides);
+    free(trails);
+}
+
+static bool uses_device(const sweep *all) {
+    return !all->field->mesh && !all->opts->scalar && ed_backend_active();
+}
+
 static void run_worker(void *context, size_t index, size_t end) {
     (void)end;
     sweep *all = context;
     worker self = {.all = all, .walk = all->walk, .scratch.field = all->field, .store = all->stores[index]};
     self.walk.flow.scratch = &self.scratch;
-    if (all->simd)
+    if (uses_device(all))
+        run_device(&self);
+    else if (all->simd)
         run_lanes(&self);
     else
         run_scalar(&self);
@@ -217,7 +275,7 @@ static void run_worker(void *context, size_t index, size_t end) {
 static bool run_sweep(sweep *all) {
     atomic_store(&all->next, 0);
     size_t workers = ED_MIN((size_t)ed_threads(), (all->lines->count + ED_LANES - 1) / ED_LANES);
-    ed_parallel_for(workers, 1, run_worker, all);
+    ed_parallel_for(uses_device(all) ? 1 : workers, 1, run_worker, all);
     all->done += all->share;
     return keep_going(all, 0);
 }
@@ -238,6 +296,8 @@ static bool sweep_interval(sweep *all, int from, int to, double until) {
         ed_flow *flow = &all->walk.flow;
         flow->velocity = near->values;
         flow->later = far->values;
+        all->serials[0] = near->serial;
+        all->serials[1] = far->serial;
         flow->masked = ED_MIN(near->valid_nodes, far->valid_nodes) < all->field->given_nodes;
         flow->blend = (float)((all->opts->time - times[from]) / (times[to] - times[from]));
         flow->blend_rate = (float)(all->lines->time_unit / fabs(times[to] - times[from]));
@@ -311,6 +371,7 @@ ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts o
     for (size_t i = 0; all.lines && i < 3 * seeds->rows; i++)
         all.lines->line[i / 3].seed[i % 3] = ed_array_get(seeds, i);
     all.simd = !opts.scalar && ed_cpu_has_avx2() && !field->mesh && !opts.within && !all.walk.flow.warped;
+    all.serials[0] = all.lines ? velocity->serial : 0;
     all.order = all.lines ? order_by_place(all.lines, err) : NULL;
     bool traced = all.order && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
     free(all.order);

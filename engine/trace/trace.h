@@ -22,7 +22,7 @@ typedef struct ed_trace_opts {
                              flat; or NULL */
     bool pathlines;
     bool open_loops; /* go on around a closed loop */
-    bool scalar;     /* use no SIMD */
+    bool scalar;     /* use no SIMD, and no device */
     ed_job *job;
 } ed_trace_opts;
 

@@ -29,27 +29,43 @@ static void declare(writer *w, const char *type, const char *name, size_t compon
 
 static size_t row_bytes(const ed_array *array) { return array->width * ed_type_size(array->type); }
 
-static void write_header(writer *w) {
-    static const char *const types[] = {"Float64", "Float32", "Int32", "UInt8"};
+/* Up to the points' own arrays. */
+static void open_piece(writer *w, const char *cells, const char *scalars) {
     fprintf(w->file,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\" byte_order=\"%s\" "
             "header_type=\"UInt64\">\n"
-            "  <PolyData>\n    <Piece NumberOfPoints=\"%zu\" NumberOfLines=\"%zu\">\n      <Points>\n",
-            __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", w->points, w->drawn);
+            "  <PolyData>\n    <Piece NumberOfPoints=\"%zu\" NumberOf%s=\"%zu\">\n      <Points>\n",
+            __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian", w->points, cells,
+            w->drawn);
     declare(w, "Float64", "Points", 3, 24 * w->points);
-    fputs("      </Points>\n      <PointData Scalars=\"speed\">\n", w->file);
-    declare(w, "Float64", "time", 1, 8 * w->points);
-    declare(w, "Float32", "speed", 1, 4 * w->points);
+    fprintf(w->file, "      </Points>\n      <PointData%s>\n", scalars);
+}
+
+static void declare_extra(writer *w) {
+    static const char *const types[] = {"Float64", "Float32", "Int32", "UInt8"};
     for (const ed_named_array *extra = w->extra; extra < w->extra + w->extra_count; extra++)
         declare(w, types[extra->values->type], extra->name, extra->values->width,
                 row_bytes(extra->values) * w->points);
-    fputs("      </PointData>\n      <CellData>\n", w->file);
+    fputs("      </PointData>\n", w->file);
+}
+
+static void close_piece(writer *w, const char *cells, size_t corners) {
+    fprintf(w->file, "      <%s>\n", cells);
+    declare(w, "Int64", "offsets", 1, 8 * w->drawn);
+    declare(w, "Int64", "connectivity", 1, 8 * corners);
+    fprintf(w->file, "      </%s>\n    </Piece>\n  </PolyData>\n  <AppendedData encoding=\"raw\">\n_", cells);
+}
+
+static void write_header(writer *w) {
+    open_piece(w, "Lines", " Scalars=\"speed\"");
+    declare(w, "Float64", "time", 1, 8 * w->points);
+    declare(w, "Float32", "speed", 1, 4 * w->points);
+    declare_extra(w);
+    fputs("      <CellData>\n", w->file);
     declare(w, "Int64", "seed", 1, 8 * w->drawn);
     declare(w, "Int64", "stop_reason", 1, 8 * w->drawn);
-    fputs("      </CellData>\n      <Lines>\n", w->file);
-    declare(w, "Int64", "offsets", 1, 8 * w->drawn);
-    declare(w, "Int64", "connectivity", 1, 8 * w->points);
-    fputs("      </Lines>\n    </Piece>\n  </PolyData>\n  <AppendedData encoding=\"raw\">\n_", w->file);
+    fputs("      </CellData>\n", w->file);
+    close_piece(w, "Lines", w->points);
 }
 
 static void write_integer(const writer *w, uint64_t value) {
@@ -120,4 +136,33 @@ bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t ext
     if (write_data(&w, err)) return ed_output_commit(&out, err);
     ed_output_discard(&out);
     return false;
+}
+
+bool ed_write_vtp_mesh(const ed_array *points, const ed_array *triangles, const ed_named_array *extra,
+                       size_t extra_count, const char *path, ed_error *err) {
+    for (size_t i = 0; i < extra_count; i++)
+        if (extra[i].values->rows != points->rows)
+            return ED_FAIL(err, "array \"%s\" has %zu rows, but there are %zu points", extra[i].name,
+                           extra[i].values->rows, points->rows);
+    ed_output out;
+    if (!ed_output_open(&out, path, err)) return false;
+    size_t size = triangles ? 3 : 1;
+    writer w = {out.file, NULL, extra, extra_count, (triangles ? triangles : points)->rows, points->rows, 0};
+    open_piece(&w, triangles ? "Polys" : "Verts", "");
+    declare_extra(&w);
+    close_piece(&w, triangles ? "Polys" : "Verts", size * w.drawn);
+    write_integer(&w, 24 * w.points);
+    for (size_t i = 0; i < 3 * w.points; i++)
+        fwrite_unlocked(&(double){ed_array_get(points, i)}, sizeof(double), 1, w.file);
+    for (size_t i = 0; i < extra_count; i++) {
+        write_integer(&w, row_bytes(extra[i].values) * w.points);
+        fwrite(extra[i].values->data, row_bytes(extra[i].values), w.points, w.file);
+    }
+    write_integer(&w, 8 * w.drawn);
+    for (size_t i = 1; i <= w.drawn; i++) write_integer(&w, size * i);
+    write_integer(&w, 8 * size * w.drawn);
+    for (size_t i = 0; i < size * w.drawn; i++)
+        write_integer(&w, triangles ? (uint64_t)(ed_array_get(triangles, i) - 1) : i);
+    fputs("\n  </AppendedData>\n</VTKFile>\n", w.file);
+    return ed_output_commit(&out, err);
 }

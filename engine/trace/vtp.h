@@ -1,4 +1,4 @@
-/* vtp.h: lines as VTK XML polydata. */
+/* vtp.h: lines, points and triangles as VTK XML polydata. */
 #pragma once
 #include "trace/lines.h"
 
@@ -11,3 +11,7 @@ typedef struct ed_named_array {
  * (an ed_stop). Lines of fewer than two points are left out. */
 bool ed_write_vtp(const ed_lines *lines, const ed_named_array *extra, size_t extra_count, const char *path,
                   ed_error *err);
+
+/* With `triangles` (int32, from 1) a surface, and without them a vertex for each point. */
+bool ed_write_vtp_mesh(const ed_array *points, const ed_array *triangles, const ed_named_array *extra,
+                       size_t extra_count, const char *path, ed_error *err);

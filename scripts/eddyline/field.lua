@@ -126,16 +126,35 @@ local function position(field, point, name)
   return whole
 end
 
+---The arguments of `sample` as x, y, z and the time.
+---@param field eddyline.Field
+---@return number x, number y, number z, number? t
+function field_module.place(field, x, y, z, t)
+  if type(x) ~= "table" and z ~= nil then return x, y, z, t end
+  local point = position(field, type(x) == "table" and x or { x, y }, "sample: the position")
+  if type(x) == "table" then t = y end
+  return point[1], point[2], point[3], t
+end
+
 ---@param field eddyline.Field
 ---@param quantity integer A scalar's index, or 0 for the velocity.
 ---@param time? number Used unless the arguments give one.
-local function sample(field, quantity, time, x, y, z, t)
+function field_module.sample(field, quantity, time, x, y, z, t)
   if type(x) == "userdata" then return native.sample_all(field, quantity, y or time or info_of(field).times[1], x) end
-  if type(x) == "table" or z == nil then
-    if type(x) == "table" then t = y end
-    x, y, z = table.unpack(position(field, type(x) == "table" and x or { x, y }, "sample: the position"))
-  end
+  x, y, z, t = field_module.place(field, x, y, z, t)
   return native.sample(field, quantity, x, y, z, t or time)
+end
+
+---@param field eddyline.Field
+---@param points any An array, or a list of positions.
+---@param name string Of one of them.
+---@return eddyline.Array
+function field_module.points(field, points, name)
+  if value.type(points) == "eddyline.Array" then return points end
+  if type(points) ~= "table" then errors.raise("%ss must be a list of points, not %s", name, value.show(points)) end
+  local regular, rows = pcall(array, points, { width = 3 })
+  if regular then return rows end
+  return array(value.map(points, function(point, i) return position(field, point, name .. " " .. i) end), { width = 3 })
 end
 
 ---The velocity in the file's units, or nil where there is none. `t` defaults to the first step.
@@ -147,7 +166,7 @@ end
 ---@return number? u, number? v, number? w
 ---@overload fun(self: eddyline.Field, point: number[], t?: number): number?, number?, number?
 ---@overload fun(self: eddyline.Field, points: eddyline.Array|eddyline.Lines, t?: number): eddyline.Array
-function Field:sample(x, y, z, t) return sample(self, 0, nil, x, y, z, t) end
+function Field:sample(x, y, z, t) return field_module.sample(self, 0, nil, x, y, z, t) end
 
 ---How fast the coordinates change at some points. That is the velocity, unless the axes have other units than it,
 ---such as degrees.
@@ -159,35 +178,6 @@ function Field:drift(points, velocity)
   local rates = velocity * info.units.rates
   if not info.geographic then return rates end
   return array.columns(rates:column(1) / (points:column(2) * (math.pi / 180)):cos():max(1e-4), rates:column(2, 3))
-end
-
----@class eddyline.Scalar
----@field name string
----@field package field eddyline.Field
----@field package index integer
----@field package time number?
-local Scalar = {}
-Scalar.__index = Scalar
-field_module.Scalar = Scalar
-
----As Field:sample, with one value.
----@param x number|number[]|eddyline.Array|eddyline.Lines
----@param y? number
----@param z? number
----@param t? number
----@return number|eddyline.Array|nil
-function Scalar:sample(x, y, z, t) return sample(self.field, self.index, self.time, x, y, z, t) end
-
----One of the scalars that came with the field.
----@param name string
----@param opts? { time?: number }
----@return eddyline.Scalar
-function Field:scalar(name, opts)
-  local names = info_of(self).scalars
-  local index = value.find(names, name)
-  if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
-  opts = options.check({ { "time", type = "number" } }, opts, "scalar")
-  return setmetatable({ name = name, field = self, index = index, time = opts.time }, Scalar)
 end
 
 local MAX_LINES = 10000000
@@ -283,14 +273,7 @@ local function choose_seeds(field, opts)
   if opts.seeds == nil then
     return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts)
   end
-  if value.type(opts.seeds) == "eddyline.Array" then return opts.seeds end
-  if type(opts.seeds) ~= "table" then
-    errors.raise("trace: seeds must be a list of points, not %s", value.show(opts.seeds))
-  end
-  local regular, seeds = pcall(array, opts.seeds, { width = 3 })
-  if regular then return seeds end
-  return array(value.map(opts.seeds, function(seed, i) return position(field, seed, "trace: seed " .. i) end),
-    { width = 3 })
+  return field_module.points(field, opts.seeds, "trace: seed")
 end
 
 ---Streamlines or pathlines. Line i belongs to seed i, even when it is empty. When most are empty, a notice

@@ -1,5 +1,12 @@
 -- The public Lua API. docs/lua.md describes it; whatever is not reachable from here is private.
 local native = require "eddyline.native"
+local options = require "eddyline.options"
+local topology = require "eddyline.topology"
+
+require "eddyline.derive"
+require "eddyline.measures"
+
+native.post_notice = require("eddyline.notice").post
 
 ---@class eddyline
 local ed = {
@@ -11,6 +18,9 @@ local ed = {
   open_scene = require("eddyline.scene.load").open,
   load = require("eddyline.script").include,
   lines = require("eddyline.lines").new,
+  ---@type string[] The types of critical points.
+  point_types = topology.types,
+  save_points = topology.save,
   overlay = require("eddyline.parts").overlay,
   pane = require("eddyline.parts").pane,
   plot = require("eddyline.figure.plot").draw,
@@ -30,6 +40,16 @@ local ed = {
   ---@type fun(count?: integer): integer Sets the number of threads (0 = all processors), and returns it.
   threads = native.threads,
 }
+
+---Chooses where to compute, and returns where that is now. "auto" takes a CUDA device if there is one, and goes on
+---with the CPU if it fails; "cuda" raises an error instead.
+---@param choice? "auto"|"cpu"|"cuda"
+---@return "cpu"|"cuda"
+function ed.backend(choice)
+  return native.backend(choice ~= nil and options.check_one({ type = "choice", choices = { "auto", "cpu", "cuda" } },
+    choice,
+    "the back end") or nil)
+end
 
 ---Line integral convolution: noise smeared along the flow, with mean 0 and deviation about 1.
 ---@param vectors eddyline.Array A row of two for each pixel.

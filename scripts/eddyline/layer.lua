@@ -76,6 +76,19 @@ function layer.cones(points, directions, look) return make("cones", look, as_arr
 ---@return eddyline.Layer
 function layer.mesh(points, look) return make("mesh", look, as_array(points)) end
 
+---Shaded smoothly. Its colours are one, or a row for each of its points.
+---@param surface eddyline.Surface
+---@param look? eddyline.Look
+---@return eddyline.Layer
+function layer.surface(surface, look)
+  local corners <close>, own = surface.triangles:reshape(1), value.merge(look or {})
+  if value.type(own.color) == "eddyline.Array" and #own.color == #surface.points then
+    own.color = own.color:gather(corners)
+  end
+  local points <close>, normals = surface.points:gather(corners), surface:normals():gather(corners)
+  return make("mesh", own, points, normals)
+end
+
 ---An image on a parallelogram. `look.color` has its pixels, in the order of ed.array.lattice; alpha 0 leaves a hole.
 ---@param corners number[][] A corner, and its two neighbours.
 ---@param columns integer

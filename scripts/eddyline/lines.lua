@@ -130,6 +130,28 @@ function lines_module.new(points, sizes)
   return native.lines(points, type(sizes) == "userdata" and sizes or array(sizes or { #points }))
 end
 
+---@param numbers eddyline.Array
+---@return eddyline.Array firsts The row at which each run of equal numbers starts.
+---@return eddyline.Array sizes
+function lines_module.runs(numbers)
+  if #numbers == 0 then return numbers, numbers end
+  local firsts = array.stack(array { 1 }, numbers:rows(2):ne(numbers:rows(1, #numbers - 1))):find()
+  return firsts, array.stack(firsts:rows(2), array { #numbers + 1 }) - firsts
+end
+
+---Lines in a field's space, one for each run of equal numbers.
+---@param field eddyline.Field
+---@param numbers eddyline.Array
+---@param points eddyline.Array
+---@param times? eddyline.Array
+---@param speeds? eddyline.Array
+---@return eddyline.Lines
+---@return eddyline.Array firsts
+function lines_module.of_runs(field, numbers, points, times, speeds)
+  local firsts, sizes = lines_module.runs(numbers)
+  return native.lines(points, sizes, times, speeds, field), firsts
+end
+
 ---Works out, and remembers, why most of the lines are empty.
 ---@param lines eddyline.Lines
 ---@param info eddyline.FieldInfo

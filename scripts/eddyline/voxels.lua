@@ -53,11 +53,13 @@ function Field:voxels()
   return grids[self]
 end
 
+---The field itself if it is on a grid, stretched or not; of a mesh, its voxels.
+---@return eddyline.Field
+function Field:grid() return field_module.info(self).grid == "rectilinear" and self or self:voxels() end
+
 ---@param field eddyline.Field
----@param quantity integer A scalar's index, or 0 for the velocity.
 ---@param name any
----@param time number?
-local function save(field, quantity, name, time)
+function voxels.check_output(field, name)
   local kind = type(name) == "string" and path.extension(name)
   if kind ~= "vti" and kind ~= "npy" then
     errors.raise("save: volumes are written as .vti or .npy, not as %s", value.show(name))
@@ -67,24 +69,27 @@ local function save(field, quantity, name, time)
       errors.raise("%s is an input too, and would be overwritten", name)
     end
   end
-  native.write_volume(field:voxels(), quantity, time or field_module.info(field).times[1], name, kind == "npy")
 end
 
-local at_time = { { "time", type = "number" } }
+---@param grid eddyline.Field
+---@param volume eddyline.Volume
+---@param title string
+---@param name string
+---@param time number?
+function voxels.write(grid, volume, title, name, time)
+  native.write_volume(grid, volume, title, time or field_module.info(grid).times[1], name,
+    path.extension(name) == "npy")
+end
 
 ---Writes one time step of `voxels()`: a .vti with the velocity and every scalar, or a .npy with the velocity.
 ---@param name string
 ---@param opts? { time?: number }
-function Field:save(name, opts) save(self, 0, name, options.check(at_time, opts, "save").time) end
-
----@class eddyline.Scalar
-local Scalar = field_module.Scalar
-
----As Field:save, with this scalar alone.
----@param name string
----@param opts? { time?: number }
-function Scalar:save(name, opts)
-  save(self.field, self.index, name, options.check(at_time, opts, "save").time or self.time)
+function Field:save(name, opts)
+  local info = field_module.info(self)
+  local time = options.check({ { "time", type = "number" } }, opts, "save").time or info.times[1]
+  voxels.check_output(self, name)
+  local velocity <close> = native.volume(self:voxels(), 0, time)
+  voxels.write(self:voxels(), velocity, type(info.vector) == "string" and info.vector or "velocity", name, time)
 end
 
 return voxels

@@ -158,6 +158,36 @@ def loading(folder, _field, _display):
         compare(f"a million rows, {name}", folder / "a.csv", "numpy.loadtxt")
 
 
+def analysis(folder, field, _display):
+    debian, newest = ([python, HERE / "analysis_peers.py"] for python, _ in (DEBIAN, NEWEST))
+
+    def ours(job, *more):
+        return [EDDYLINE, "run", "--threads", 2, "--backend", "cpu", HERE / "analysis.lua", job, *more]
+
+    small, large = write_abc(folder / "small.vti", 48), write_abc(folder / "large.vti", 138)
+    for name, job, path, peer, tool, target in (
+        ("Entropy, 64³", "entropy", field, newest, "scikit-image", 15),
+        ("Critical points, 48³", "critical_points", small, debian, "vtkVectorFieldTopology", 50),
+        ("Isosurface, 64³", "isosurface", field, debian, "vtkFlyingEdges3D", 1),
+        ("Isosurface, 138³", "isosurface", large, debian, "vtkFlyingEdges3D", 1),
+    ):
+        seconds, theirs = medians_in_turns([ours(job, path), [*peer, job, path]], "seconds")
+        row(name, f"{seconds * 1e3:.1f} ms", f"{tool}: {theirs * 1e3:.1f} ms", theirs / seconds, target)
+    seconds = result(ours("ftle", "@double_gyre", folder / "ftle.npy"))["seconds"]
+    theirs = result([*newest, "ftle", folder / "ftle.npy"], NUMBA_NUM_THREADS=2)
+    row(
+        "FTLE, double gyre",
+        f"{seconds:.2f} s, error {theirs['our_error']:.1e}",
+        f"NumbaCS, {theirs['kind']}: {theirs['seconds']:.2f} s, error {theirs['error']:.1e}",
+        theirs["seconds"] / seconds,
+        1,
+    )
+    for job in "q", "entropy", "critical_points", "isosurface":
+        few, many = medians_in_turns([ours(job, field), ours(job, large)], "seconds")
+        name = f"Growth of {job.replace('_', ' ')}, 64³ to 138³"
+        row(name, f"{many * 1e3:.1f} ms", f"ten times 64³: {few * 1e4:.1f} ms", many / few / 10, 1.3, True)
+
+
 def picture(folder, field, display):
     theirs = [*DEBIAN, "yardstick", field, folder / "vtk.png"]
     ours = [EDDYLINE, "view", field, *SAME_JOB_FLAGS, "-o", folder / "ours.png"]
@@ -195,7 +225,7 @@ def memory(folder, field, _display):
 
 
 def main():
-    groups = [tracing, meshes, loading, picture, orbit, memory]
+    groups = [tracing, meshes, loading, analysis, picture, orbit, memory]
     print("| Measure | Eddyline | Beside | Ratio | Target |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name, virtual_display() as display:
         field = write_abc(Path(name) / "abc.vti")

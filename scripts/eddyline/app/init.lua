@@ -341,7 +341,7 @@ function module.show(scene)
   local self = setmetatable({
     queue = {}, images = {}, front_regions = {}, back_regions = {}, pointer = { -1, -1 }, touched = 0,
     now = native.clock(),
-    panel = { scroll = 0, folded = { Box = true, Tracing = true, Figure = true, Output = true } },
+    panel = { scroll = 0, folded = { Box = true, Features = true, Tracing = true, Figure = true, Output = true } },
   }, App)
   self.console = ConsoleView.new(self)
   function notice.listener(text, is_error)

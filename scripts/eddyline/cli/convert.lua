@@ -12,6 +12,8 @@ local own_flags = {
     help = "a .vti or .npy to write; with %04d in its name, one for each time step; may be repeated" },
   { "time", type = "number", help = "the instant to write; by default the first step" },
   { "scalar", type = "string", meta = "NAME", help = "write this scalar in place of the velocity" },
+  { "derive", type = "string", meta = "NAME|FORMULA", help = "or a derived one, such as q, entropy or ftle" },
+  { "duration", type = "number", help = "of the FTLE; below 0 is backward" },
 }
 
 ---@type eddyline.Verb
@@ -29,10 +31,12 @@ return {
         flags.misuse("%s is for every time step, so it takes no --time", name)
       end
     end
+    if given.scalar and given.derive then flags.misuse("give --scalar or --derive, not both") end
     show.check_outputs(given, operands)
     local field = fields.open(operands, given)
-    local info, quantity = field:info(), given.scalar and field:scalar(given.scalar) or field
-    if info.geographic or not value.equal(info.units.rates, { 1, 1, 1 }) then
+    local info, quantity = field:info(), given.scalar and field:scalar(given.scalar)
+      or given.derive and field:derive(given.derive, { duration = given.duration }) or field
+    if quantity == field and (info.geographic or not value.equal(info.units.rates, { 1, 1, 1 })) then
       notice.post(info.name .. ": its axes have other units than its velocity, which .vti and .npy cannot record, "
         .. "so lines in what is written take other paths" .. (info.geographic and " without --geographic" or ""))
     end

@@ -18,7 +18,7 @@ local value = require "eddyline.value"
 
 local cli = {}
 
-local tools = { "open", "info", "convert", "run", "repl" }
+local tools = { "open", "info", "convert", "run", "repl", "doctor" }
 
 local common_flags = {
   { "threads", type = "integer", min = 0, max = 256,
@@ -97,7 +97,7 @@ local function dispatch(words)
     io.write("Usage: eddyline ", verb.usage, "\n\n", verb.help:gsub("^%l", string.upper) .. ".\n")
     return io.write(flags.help("Flags:", flags.join(verb.flags, common_flags)))
   end
-  if given.backend == "cuda" then errors.raise("this build has no CUDA back end; use --backend cpu") end
+  if given.backend then ed.backend(given.backend) end
   ed.threads(given.threads)
   verb.run(given, operands, words[0])
 end

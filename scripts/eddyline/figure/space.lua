@@ -3,6 +3,7 @@
 local axes = require "eddyline.figure.axes"
 local box = require "eddyline.figure.box"
 local camera_module = require "eddyline.camera"
+local keys = require "eddyline.figure.keys"
 local legend_module = require "eddyline.figure.legend"
 local native = require "eddyline.native"
 local render = require "eddyline.render"
@@ -27,6 +28,7 @@ local vec = require "eddyline.vec"
 ---@field animated? boolean It has dashes, which move.
 ---@field samples? integer For each pixel.
 ---@field legend? eddyline.Legend
+---@field keys? eddyline.Key[] What its marks mean.
 ---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection) Draws over the layers.
 ---@field title? string
 ---@field caption? string
@@ -91,6 +93,7 @@ end
 function space.arrange(picture, rect, camera)
   local boxed = picture.box ~= false
   local left, bottom = boxed and label_margin(picture) or 20, not boxed and 20 or picture.flat and 64 or 44
+  bottom = bottom + keys.height(picture.keys, rect.width)
   local top = (picture.title or picture.caption and picture.flat) and (picture.title and 54 or 42) or 24
   local gap = picture.flat and 30 or 56
   local right = picture.legend and legend_module.WIDTH + gap or boxed and 48 or 20
@@ -237,6 +240,7 @@ function space.draw(canvas, arranged, theme, clock)
       and (not seen or seen.x + seen.width + 50 > arranged.legend_rect.x)
     legend_module.draw(canvas, picture.legend, arranged.legend_rect, theme, covered)
   end
+  if picture.keys then keys.draw(canvas, picture.keys, rect, theme) end
   draw_captions(canvas, arranged, theme)
 end
 

@@ -1,7 +1,8 @@
 -- The colours of `view`: one quantity and one range, for lines and slice alike.
 local color = require "eddyline.color"
 local ed = require "eddyline"
-local labels = require "eddyline.labels"
+local quantity = require "eddyline.workflows.view.quantity"
+local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.view.shape"
 local vec = require "eddyline.vec"
 
@@ -15,7 +16,7 @@ local AXES = {
 ---Whether the quantity exists away from the lines too.
 ---@param scene eddyline.Scene
 ---@return boolean
-function coloring.fills_space(scene) return scene.params.color_by ~= "time" and scene.params.color_by ~= "direction" end
+function coloring.fills_space(scene) return quantity.fills_space(scene.field, scene.params.color_by) end
 
 ---In a flat view the slice carries the colours, and the lines over it are plain.
 ---@param scene eddyline.Scene
@@ -32,7 +33,7 @@ end
 ---@return eddyline.Array
 function coloring.at_points(scene, points, velocity)
   local name, time = scene.params.color_by, scene.params.time
-  if name ~= "speed" and coloring.fills_space(scene) then return scene.field:scalar(name):sample(points, time) end
+  if name ~= "speed" and coloring.fills_space(scene) then return scene:get("scalar"):sample(points) end
   return (velocity or scene.field:sample(points, time)):norm()
 end
 
@@ -41,8 +42,17 @@ end
 ---@return eddyline.Array values For each point; the speed, when the colour is by direction.
 function coloring.along(scene, lines)
   local name = scene.params.color_by
-  if name == "speed" or not coloring.fills_space(scene) then return lines:values(name == "time" and name or "speed") end
-  return scene.field:scalar(name):sample(lines, scene.params.time)
+  if name == "speed" or name == "time" or name == "direction" then
+    return lines:values(name == "time" and name or "speed")
+  end
+  if coloring.fills_space(scene) then return scene:get("scalar"):sample(lines) end
+  if name == "curvature" or name == "torsion" then return (select(name == "curvature" and 1 or 2, lines:bending())) end
+  if lines:point_count() == 0 then return ed.array(0) end
+  local metric = name:match("(.*)_distance")
+  local each = metric and lines:distances { metric = metric,
+    to = scene:get("lines"):subset { selection.of(scene)[1] or 1 } }
+    or lines:measures()[name]
+  return each:gather(lines:values("line"))
 end
 
 ---What matters in a mesh is where its nodes crowd, however small that area.
@@ -71,18 +81,25 @@ function coloring.legend(scene)
     return { title = name, keys = keys }
   end
   local everywhere = coloring.on_slice(scene)
-    or (scene:get("lines"):point_count() == 0 and scene.params.slice ~= "none")
+    or (scene:get("lines"):point_count() == 0 and scene.params.slice ~= "none" and coloring.fills_space(scene))
+  local on_surface = scene.params.isosurface ~= "none" and not scene.field:info().flat_axis
+    and coloring.fills_space(scene)
+    and scene.params.isosurface ~= name and #scene:get("isosurface").points > 0
   local values <close> = everywhere
     and coloring.at_points(scene, scene.field:random_points { count = 50000, time = scene.params.time,
       within = shape.within(scene.field, scene.params) })
+    or on_surface and coloring.at_points(scene, scene:get("isosurface").points)
     or coloring.along(scene, scene:get("lines"))
   local range, summary = scene.params.range, values:summary()
   if range == "auto" then
     range = ed.colormap.robust_range(values)
     if everywhere and shape.is_mesh(scene.field) then range = widened_by_nodes(scene, range) end
+    if quantity.is_signed(scene.field, name) then
+      range = { -math.max(-range[1], range[2]), math.max(-range[1], range[2]) }
+    end
   end
   return summary.count > 0 and {
-    title = labels.quantity(scene.field, name), colormap = scene.params.colormap, range = range,
+    title = quantity.title(scene.field, scene.params, name), colormap = scene.params.colormap, range = range,
     below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),
   } or nil
 end

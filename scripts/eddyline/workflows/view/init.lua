@@ -1,8 +1,10 @@
 -- view, the explorer: field lines and a slice, coloured by speed, direction or a scalar, in a labelled box.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
+local features = require "eddyline.workflows.view.features"
 local handles = require "eddyline.workflows.view.handles"
 local labels = require "eddyline.labels"
+local quantity = require "eddyline.workflows.view.quantity"
 local seeding = require "eddyline.workflows.view.seeding"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.view.shape"
@@ -11,12 +13,19 @@ local value = require "eddyline.value"
 
 require "eddyline.workflows.view.panes"
 
-local stages = { legend = coloring.legend, plane = slice.plane, handles = handles.layers }
+local stages = value.merge(features.stages, { legend = coloring.legend, plane = slice.plane, handles = handles.layers })
+
+function stages.scalar(scene) return quantity.scalar(scene.field, scene.params, scene.params.color_by) end
 
 function stages.lines(scene)
   local p = scene.params
-  return scene.field:trace(seeding.trace_options(scene.field, p, p.count, p.seeding == "points" and scene.state.seeds
-    or nil))
+  local opts = seeding.trace_options(scene.field, p, p.count, p.seeding == "points" and scene.state.seeds or nil)
+  if not p.streaklines then return scene.field:trace(opts) end
+  local first = scene.field:info().steps > 1 and scene.field:info().times[1] or -math.huge
+  return (scene.field:streaklines { time = p.time, start = p.duration > 0 and math.max(p.time - p.duration, first)
+    or nil,
+    seeds = opts.seeds or scene.field:random_points { count = p.count, seed = p.seed, time = p.time,
+      within = opts.within } })
 end
 
 function stages.samples(scene) return slice.sample(scene, false) end
@@ -130,6 +139,7 @@ local function caption(scene)
     local times = math.abs(scene.params.stretch[axis] / info.stretch[axis])
     parts[#parts + 1] = times > 1 and info.stretch[axis] == 1 and ("%s stretched %g×"):format(name, times) or nil
   end
+  parts[#parts + 1] = features.caption(scene)
   parts[#parts + 1] = (info.steps > 1 or info.units.epoch) and labels.time(scene.field, scene.params.time) or nil
   return parts[1] and table.concat(parts, ",  ")
 end
@@ -139,9 +149,12 @@ end
 function stages.picture(scene)
   local p, info, flat = scene.params, scene.field:info(), shape.flat_axis(scene.field, scene.params)
   local lines = scene:get("lines")
-  local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line." or nil
+  local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line."
+    or p.streaklines and info.steps > 1 and p.time == info.times[1]
+      and "No dye has been released yet; go to a later time." or nil
   return {
-    layers = { "slice", "mask", "outline", "tubes", "handles" }, bounds = shape.box(scene.field, scene.params),
+    layers = { "slice", "mask", "outline", "tubes", "iso_layers", "features", "handles" },
+    keys = p.legend and scene:get("keys") or nil, bounds = shape.box(scene.field, scene.params),
     flat = flat,
     stretch = p.stretch, titles = labels.axes(scene.field), degrees = info.geographic,
     marks = handles.marks(scene),
@@ -154,15 +167,6 @@ function stages.picture(scene)
   }
 end
 
----Writes the selected lines, or all if none is.
----@type eddyline.Writer
-local function write_lines(scene, path)
-  local name, chosen = scene.params.color_by, selection.of(scene)
-  local lines = #chosen > 0 and scene:get("lines"):subset(chosen) or scene:get("lines")
-  lines:save(path, { arrays = { [name] = name ~= "speed" and coloring.fills_space(scene)
-    and coloring.along(scene, lines) or nil } })
-end
-
 ed.workflow.add {
   name = "view",
   help = "explore with streamlines, pathlines and slices",
@@ -170,13 +174,17 @@ ed.workflow.add {
   stages = stages,
   report = function(scene)
     local lines, legend = scene:get("lines"), scene:get("legend")
-    return {
-      lines = #lines, points = lines:point_count(), stop_reasons = lines:stop_counts(), explanation = lines:explain(),
+    return value.merge(features.report(scene), {
+      backend = ed.backend(), lines = #lines, points = lines:point_count(), stop_reasons = lines:stop_counts(),
+      explanation = lines:explain(),
       range = legend and value.copy(legend.range), selection = selection.of(scene),
-    }
+    })
   end,
-  hold = function(scene) return { range = scene:get("legend") and scene:get("legend").range } end,
-  exports = { vtp = write_lines, csv = write_lines },
+  hold = function(scene)
+    return { range = scene:get("legend") and scene:get("legend").range, iso_level = scene.params.isosurface ~= "none"
+      and scene:get("iso_level") or nil }
+  end,
+  exports = require "eddyline.workflows.view.writers",
 }
 
 for key, binding in pairs {

@@ -1,5 +1,6 @@
 -- The parameters of `view`. A default may depend on those before it.
 local ed = require "eddyline"
+local quantity = require "eddyline.workflows.view.quantity"
 local seeding = require "eddyline.workflows.view.seeding"
 local shape = require "eddyline.workflows.view.shape"
 local value = require "eddyline.value"
@@ -9,6 +10,11 @@ local function solid(field, p) return not flat(field, p) end
 local function seeded(kind) return function(_, p) return p.seeding == kind end end
 local function over_map(layered, other)
   return function(field, p) return shape.is_layered(field, p) and layered or other end
+end
+local function unsteady(field) return field:info().steps > 1 end
+local function has_surface(_, p) return p.isosurface ~= "none" end
+local function shows_ftle(field, p)
+  return quantity.uses_ftle(field, p, p.color_by) or quantity.uses_ftle(field, p, p.isosurface)
 end
 local function in_2d_or_3d(two, three) return function(field, p) return flat(field, p) and two or three end end
 
@@ -47,15 +53,35 @@ return {
     placed = true, follows = { "flat" }, meta = "X,Y,Z",
     help = "the scale of each axis in the picture; by default 1, but for degrees, levels and very thin boxes" },
 
-  { "pathlines", type = "boolean", default = false, group = "Seeds", when = function(field)
-    return field:info().steps > 1
-  end,
+  { "critical_points", type = "boolean", default = false, group = "Features", help = "mark them, coloured by type" },
+  { "separatrices", type = "boolean", default = false, help = "draw the lines that leave and enter saddles" },
+  { "min_scale", type = "number", min = 0, slider = { 0, 8 }, default = 0,
+    when = function(_, p) return p.critical_points or p.separatrices end,
+    help = "leave out critical points that smoothing over this many cells removes" },
+  { "tracks", type = "boolean", default = false, when = unsteady,
+    help = "draw the paths of critical points through time" },
+  { "cores", type = "boolean", default = false, help = "draw the cores of vortices" },
+  { "min_swirl", type = "number", min = 0, max = 1, default = 0.1, when = function(_, p) return p.cores end,
+    help = "leave out cores that turn slower than this share of the fastest" },
+  { "isosurface", type = "choice", choices = quantity.levels, default = "none",
+    help = "draw where this quantity is at iso_level: any of color_by's that fills space" },
+  { "iso_level", type = "number", auto = true, default = "auto", follows = { "isosurface" }, when = has_surface,
+    help = "auto encloses the twentieth of the box with the highest values, or of lambda2 the lowest" },
+  { "iso_opacity", type = "number", min = 0, max = 1, default = 1, when = has_surface, help = "from 0 to 1" },
+  { "expression", type = "string", default = "", meta = "FORMULA",
+    help = "a formula such as q / speed^2, which color_by and isosurface call expression" },
+
+  { "pathlines", type = "boolean", default = false, group = "Seeds", when = unsteady,
     help = "follow particles through the time steps, from `time`" },
+  { "streaklines", type = "boolean", default = false, when = unsteady,
+    help = "show dye released from the seeds, since the first step or for `duration`" },
   { "seeding", type = "choice", choices = { "flow", "random", "even", "rake", "sphere", "points" },
-    follows = { "pathlines", "flat" },
-    default = function(field, p) return flat(field, p) and not p.pathlines and "even" or "flow" end,
+    follows = { "pathlines", "streaklines", "flat" },
+    default = function(field, p)
+      return p.streaklines and "rake" or flat(field, p) and not p.pathlines and "even" or "flow"
+    end,
     help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; "
-      .. "by default even in 2D, and flow in 3D" },
+      .. "by default even in 2D, flow in 3D, and rake for streaklines" },
   { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = seeded "rake",
     meta = "X,Y,Z,X,Y,Z",
     help = "the ends of the rake; by default across the flow" },
@@ -81,22 +107,40 @@ return {
     help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },
 
   { "count", type = "integer", min = 0, max = 10000000, slider = { 1, 5000 }, log = true, group = "Seeds",
-    default = seeding.default_count, follows = { "seeding" }, when = function(_, p) return p.seeding ~= "points" end,
+    default = seeding.default_count, follows = { "seeding", "streaklines", "separatrices", "cores", "isosurface",
+      "critical_points" }, when = function(_, p) return p.seeding ~= "points" end,
     help = "the number of lines; by default as many as fill the box without hiding it" },
 
-  { "color_by", type = "choice", default = "speed", group = "Color",
-    help = "speed, direction, time, or one of the field's scalars",
-    choices = function(field) return { "speed", "direction", "time", table.unpack(field:info().scalars) } end },
-  { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme" },
-    default = function(_, p) return p.theme == "dark" and "ember" or "dusk" end,
-    help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out" },
-  { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH", follows = { "color_by" },
+  { "color_by", type = "choice", choices = quantity.colors, group = "Color", follows = { "expression" },
+    default = function(_, p) return p.expression ~= "" and p.isosurface ~= "expression" and "expression" or "speed" end,
+    help = "speed, direction, time, one of the field's scalars; vorticity, vorticity_x (y, z), divergence, q, lambda2, "
+      .. "helicity, strain_rate, entropy, ftle, expression; curvature, torsion, linear_entropy, angular_entropy; or "
+      .. "mcp_distance or frechet_distance from the selected line. "
+      .. "By default speed, or the expression if there is one" },
+  { "ftle_duration", type = "number", auto = true, nonzero = true, default = "auto", when = shows_ftle,
+    help = "below 0 is backward; auto is half of the series, or the time to cross a steady field" },
+  { "ftle_nodes", type = "integer", min = 0, max = 8192, slider = { 32, 1500 }, default = quantity.default_ftle_nodes,
+    when = shows_ftle,
+    help = "along the longest side of the FTLE's grid; 0 takes the field's own; by default at least 600 in 2D" },
+  { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme", "color_by" },
+    default = function(field, p)
+      return quantity.is_signed(field, p.color_by) and "balance" or p.theme == "dark" and "ember" or "dusk"
+    end,
+    help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out; "
+      .. "balance where the sign matters" },
+  { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH",
+    follows = { "color_by", "expression" },
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
 
-  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" }, default = in_2d_or_3d("lic", "none"),
-    follows = { "flat" },
+  { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" },
+    follows = { "flat", "color_by", "streaklines" },
+    default = function(field, p)
+      if not flat(field, p) or p.streaklines then return "none" end
+      return quantity.uses_ftle(field, p, p.color_by) and "color" or "lic"
+    end,
     group = "Slice",
-    help = "what a plane through the field shows; by default lic in 2D, and none in 3D" },
+    help = "what a plane through the field shows; by default lic in 2D (color for the FTLE), "
+      .. "and none in 3D or with streaklines" },
   { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = over_map("z", "y"), when = solid,
     help = "the axis that it is across, in 3D; by default y, or z on a map with levels" },
   { "slice_at", type = "number", min = 0, max = 1, default = 0.5, when = solid,
@@ -115,8 +159,11 @@ return {
   { "radius", type = "number", above = 0, max = 0.1, slider = { 0.0003, 0.015 }, log = true, group = "Lines",
     default = default_radius, follows = { "count", "slice", "flat" },
     help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
-  { "opacity", type = "number", min = 0, max = 1, default = 1, help = "of the lines, from 0 to 1" },
-  { "arrows", type = "boolean", default = flat, follows = { "flat" },
+  { "opacity", type = "number", min = 0, max = 1, follows = { "color_by" },
+    help = "of the lines, from 0 to 1; by default 1, or 0 over a flat FTLE",
+    default = function(field, p) return flat(field, p) and quantity.uses_ftle(field, p, p.color_by) and 0 or 1 end },
+  { "arrows", type = "boolean", default = function(field, p) return flat(field, p) and not p.streaklines end,
+    follows = { "flat", "streaklines" },
     help = "mark the direction of the flow; by default only in 2D" },
   { "dashes", type = "boolean", default = false, help = "dashes that move at the speed of the flow" },
   { "occlusion", type = "number", min = 0, max = 2, default = 0.9, when = solid,
@@ -136,4 +183,7 @@ return {
     help = "and in degrees above the horizon; by default 22, or 34 on such a map" },
   { "samples", type = "integer", min = 1, max = 64, default = in_2d_or_3d(13, 5), group = "Output",
     help = "anti-aliasing samples for each pixel; by default 13 in 2D and 5 in 3D" },
+  { "write", type = "choice", default = "lines",
+    choices = { "lines", "critical_points", "separatrices", "tracks", "cores", "isosurface", "color" },
+    help = "what a .vtp or .csv holds; with color, a .vti or .npy holds the colour's quantity" },
 }

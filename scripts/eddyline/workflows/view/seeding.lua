@@ -135,7 +135,10 @@ end
 ---@return integer
 function seeding.default_count(field, params)
   local flat = shape.flat_axis(field, params)
-  if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then return 40 end
+  if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then
+    return params.streaklines and (flat and 5 or 12) or 40
+  end
+  if not flat and (params.separatrices or params.isosurface ~= "none") then return 0 end
   -- A slender box takes less of the picture, and so holds fewer.
   local sides = shape.sides(field, params, params.stretch)
   if flat then sides[flat] = 0 end
@@ -153,7 +156,8 @@ function seeding.default_count(field, params)
   if params.seeding == "even" then return math.floor(240 * room) end
   local trial <close> = field:trace(value.merge(seeding.trace_options(field, params, 48), { explain = false }))
   local ink = 0
-  room = shape.is_close_up(field, params) and 0.3 * room or room -- so that the body shows
+  -- so that those show
+  if shape.is_close_up(field, params) or params.cores or params.critical_points then room = 0.3 * room end
   for i = 1, #trial do ink = ink + trial:length(i) / #trial / vec.length(shape.sides(field, params)) end
   return 10 * math.floor(value.clamp(15 / ink, 8, 24) * math.min(1.3 * room, 1) + 0.5)
 end

@@ -1,0 +1,188 @@
+-- Scalars: one number at each node of a field, from its file or derived; and the shapes in them.
+local array = require "eddyline.array"
+local errors = require "eddyline.errors"
+local field_module = require "eddyline.field"
+local native = require "eddyline.native"
+local options = require "eddyline.options"
+local surface = require "eddyline.surface"
+local value = require "eddyline.value"
+local voxels = require "eddyline.voxels"
+
+---@class eddyline.Volume The engine's values of one quantity at one time.
+
+---@class eddyline.Scalar
+---@field name string
+---@field field eddyline.Field At whose nodes it has its values; of a mesh, that may be its voxels.
+---@field time? number Of its values, unless a call gives another.
+---@field package index? integer Among the field's own.
+---@field package compute? fun(time: number): eddyline.Volume
+---@field package recent? { time: number, volume: eddyline.Volume }[]
+local Scalar = {}
+Scalar.__index = Scalar
+
+local scalar = {}
+
+---@param field eddyline.Field
+---@param name string
+---@param time number?
+---@param compute fun(time: number): eddyline.Volume
+---@return eddyline.Scalar
+function scalar.computed(field, name, time, compute)
+  return setmetatable({ name = name, field = field, time = time, compute = compute, recent = {} }, Scalar)
+end
+
+---@package
+---@param time? number
+---@return eddyline.Volume
+function Scalar:volume(time)
+  local info = field_module.info(self.field)
+  time = info.steps > 1 and (time or self.time) or info.times[1]
+  if self.index then return native.volume(self.field, self.index, time) end
+  for _, entry in ipairs(self.recent) do
+    if entry.time == time then return entry.volume end
+  end
+  local entry = { time = time, volume = self.compute(time) }
+  self.recent = { entry, self.recent[1] }
+  return entry.volume
+end
+
+---@return string
+function Scalar:__tostring() return "eddyline.Scalar: " .. self.name end
+
+---As Field:sample, with one value.
+---@param x number|number[]|eddyline.Array|eddyline.Lines
+---@param y? number
+---@param z? number
+---@param t? number
+---@return number|eddyline.Array|nil
+function Scalar:sample(x, y, z, t)
+  if self.index then return field_module.sample(self.field, self.index, self.time, x, y, z, t) end
+  if type(x) == "userdata" then return native.sample_all(self.field, self:volume(y), 0, x) end
+  x, y, z, t = field_module.place(self.field, x, y, z, t)
+  local info = field_module.info(self.field)
+  if t and info.steps > 1 and not (t >= info.times[1] and t <= info.times[info.steps]) then return nil end
+  return native.sample_volume(self.field, self:volume(t), x, y, z)
+end
+
+---A row for each of `scalar.field:nodes()`, with NaN at the invalid ones.
+---@param time? number
+---@return eddyline.Array
+function Scalar:values(time) return native.volume_to_array(self.field, self:volume(time)) end
+
+---@param self eddyline.Scalar
+---@param grid eddyline.Field
+---@param time number?
+---@return eddyline.Volume
+local function on_grid(self, grid, time)
+  if grid == self.field then return self:volume(time) end
+  local nodes <close> = grid:nodes()
+  local values <close> = self:sample(nodes, time)
+  return native.volume_from_array(grid, values)
+end
+
+local TIME = { "time", type = "number" }
+
+---As Field:save, with this scalar alone.
+---@param name string
+---@param opts? { time?: number }
+function Scalar:save(name, opts)
+  local time = options.check({ TIME }, opts, "save").time or self.time
+  voxels.check_output(self.field, name)
+  local grid = self.field:voxels()
+  voxels.write(grid, on_grid(self, grid, time), self.name, name, time)
+end
+
+---Where it has one value: a surface in 3D, and lines in 2D.
+---@param level number
+---@param opts? { time?: number }
+---@return eddyline.Surface|eddyline.Lines
+function Scalar:isosurface(level, opts)
+  local grid, time = self.field:grid(), options.check({ TIME }, opts, "isosurface").time
+  level = options.check_one({ type = "number" }, level, "isosurface: the level")
+  local points, cells = native.isosurface(grid, on_grid(self, grid, time), level)
+  return field_module.info(grid).flat_axis and native.lines(points, cells, nil, nil, grid) or surface.new(points, cells)
+end
+
+local selection = {
+  TIME, { "above", type = "number" }, { "below", type = "number" },
+}
+local region_options = {
+  { "min_nodes", type = "integer", min = 0, max = 1 << 30, default = 1 },
+  { "diagonal", type = "boolean", default = false },
+  table.unpack(selection),
+}
+
+---@param declarations eddyline.Declaration[]
+---@param opts table?
+---@param where string
+---@return table
+local function check_selection(declarations, opts, where)
+  opts = options.check(declarations, opts, where)
+  if not opts.above and not opts.below then errors.raise("%s: give above, below or both", where) end
+  return value.merge({ above = -math.huge, below = math.huge }, opts)
+end
+
+---@class eddyline.Region
+---@field nodes integer
+---@field size number Its volume or area, in the file's coordinates.
+---@field center number[]
+---@field bounds number[]
+---@field peak number[] Where the scalar is highest.
+---@field max number
+---@field min number
+
+---The connected regions of nodes whose values lie strictly between `above` and `below`, the largest first.
+---Nodes are connected along edges, and with `diagonal` across cells too.
+---@param opts { above?: number, below?: number, min_nodes?: integer, diagonal?: boolean, time?: number }
+---@return eddyline.Region[] regions
+---@return eddyline.Array numbers For each node of `scalar.field:grid()`, that of its region, or 0.
+function Scalar:regions(opts)
+  opts = check_selection(region_options, opts, "regions")
+  local grid = self.field:grid()
+  local numbers, rows = native.regions(grid, on_grid(self, grid, opts.time), opts)
+  return value.map(rows:table(), function(row)
+    return {
+      nodes = math.tointeger(row[1]), size = row[2], center = { table.unpack(row, 3, 5) },
+      bounds = { table.unpack(row, 6, 11) }, peak = { table.unpack(row, 12, 14) }, max = row[15], min = row[16],
+    }
+  end), numbers
+end
+
+---The distance transform: how far it is to the nearest node whose value lies strictly between `above` and `below`.
+---@param opts { above?: number, below?: number, time?: number }
+---@return eddyline.Scalar
+function Scalar:distance(opts)
+  opts = check_selection(selection, opts, "distance")
+  local grid = self.field:grid()
+  return scalar.computed(grid, "distance", opts.time or self.time, function(time)
+    return native.distance(grid, on_grid(self, grid, time), opts)
+  end)
+end
+
+---@class eddyline.Field
+local Field = native.Field
+
+---One of the scalars that came with the field; or one made of an array with a row for each of `nodes()`.
+---@param name string
+---@param opts? { time?: number, values?: eddyline.Array }
+---@return eddyline.Scalar
+function Field:scalar(name, opts)
+  local names = field_module.info(self).scalars
+  opts = options.check({ TIME, { "values", type = "eddyline.Array" } }, opts, "scalar")
+  if opts.values then
+    local volume = native.volume_from_array(self, opts.values)
+    return scalar.computed(self, tostring(name), opts.time, function() return volume end)
+  end
+  local index = value.find(names, name)
+  if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
+  return setmetatable({ name = name, field = self, index = index, time = opts.time }, Scalar)
+end
+
+---@param field eddyline.Field
+---@param constant number
+---@return eddyline.Array
+function scalar.filled(field, constant)
+  return array(field_module.info(field).nodes, { type = "float32" }) + constant
+end
+
+return scalar

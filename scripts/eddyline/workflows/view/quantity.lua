@@ -1,0 +1,121 @@
+-- The quantities that `view` can colour by, and take isosurfaces of.
+local derive = require "eddyline.derive"
+local errors = require "eddyline.errors"
+local labels = require "eddyline.labels"
+local shape = require "eddyline.workflows.view.shape"
+local transport = require "eddyline.transport"
+local value = require "eddyline.value"
+
+local quantity = {}
+
+local OF_LINES = {
+  "direction", "time", "curvature", "torsion", "linear_entropy", "angular_entropy", "mcp_distance", "frechet_distance",
+}
+local SIGNED = { "vorticity_x", "vorticity_y", "vorticity_z", "divergence", "q", "lambda2", "helicity", "torsion" }
+
+---@param field eddyline.Field
+---@param name string
+---@return boolean
+local function is_own(field, name)
+  return name ~= "speed" and name ~= "time" and name ~= "direction" and value.find(field:info().scalars, name) ~= nil
+end
+
+---@param field eddyline.Field
+---@param first string[]
+---@param last string[]
+---@return string[]
+local function listed(field, first, last)
+  for _, names in ipairs { field:info().scalars, derive.names, { "expression" }, last } do
+    for _, name in ipairs(names) do first[#first + 1] = not value.find(first, name) and name or nil end
+  end
+  return first
+end
+
+---@param field eddyline.Field
+---@return string[]
+function quantity.colors(field) return listed(field, { "speed", "direction", "time" }, OF_LINES) end
+
+---@param field eddyline.Field
+---@return string[]
+function quantity.levels(field) return listed(field, { "none", "speed" }, {}) end
+
+---Whether it exists away from the lines too.
+---@param field eddyline.Field
+---@param name string
+---@return boolean
+function quantity.fills_space(field, name) return is_own(field, name) or not value.find(OF_LINES, name) end
+
+---Whether its sign matters, so that 0 belongs in the middle of its colours.
+---@param field eddyline.Field
+---@param name string
+---@return boolean
+function quantity.is_signed(field, name) return not is_own(field, name) and value.find(SIGNED, name) ~= nil end
+
+---The FTLE's duration from the time shown: the one asked for, as far as the steps reach. At their end it turns round.
+---@param field eddyline.Field
+---@param params table
+---@return number
+local function ftle_duration(field, params)
+  local times = field:info().times
+  local wanted = params.ftle_duration == "auto" and transport.usual_duration(field, params.time) or params.ftle_duration
+  if #times == 1 then return wanted end
+  local function within(duration) return value.clamp(duration, times[1] - params.time, times[#times] - params.time) end
+  return math.abs(within(wanted)) > 1e-6 * math.abs(wanted) and within(wanted) or within(-wanted)
+end
+
+---@param field eddyline.Field
+---@param params table
+---@param name string
+---@return boolean
+function quantity.uses_ftle(field, params, name)
+  return not is_own(field, name) and (name == "expression" and params.expression or name):find("ftle") ~= nil
+end
+
+---@param field eddyline.Field
+---@param params table
+---@param name string
+---@return eddyline.Scalar
+function quantity.scalar(field, params, name)
+  local opts = { time = params.time }
+  if is_own(field, name) then return field:scalar(name, opts) end
+  if quantity.uses_ftle(field, params, name) then
+    opts.duration, opts.nodes = ftle_duration(field, params), params.ftle_nodes > 0 and params.ftle_nodes or nil
+  end
+  if name == "expression" and not params.expression:find("%S") then errors.raise("the expression is empty") end
+  return field:derive(name == "expression" and params.expression or name, opts)
+end
+
+---In 2D the ridges are worth a finer grid than the field's.
+---@param field eddyline.Field
+---@return integer
+function quantity.default_ftle_nodes(field)
+  local info = field:info()
+  return info.flat_axis and (shape.is_mesh(field) or math.max(table.unpack(info.dims)) < 600) and 600 or 0
+end
+
+local TITLES = {
+  q = "Q", lambda2 = "λ₂", entropy = "entropy (bits)", mcp_distance = "mean closest point distance",
+  frechet_distance = "Fréchet distance",
+}
+local UNITS = { q = "s⁻²", lambda2 = "s⁻²", vorticity = "s⁻¹", divergence = "s⁻¹", strain = "s⁻¹" }
+
+---@param field eddyline.Field
+---@param params table
+---@param name string
+---@return string
+function quantity.title(field, params, name)
+  if is_own(field, name) or name == "speed" or name == "time" then return labels.quantity(field, name) end
+  if name == "expression" then return params.expression end
+  local info = field:info()
+  if name == "ftle" then
+    local duration = ftle_duration(field, params)
+    return ("%s FTLE over %.4g%s"):format(duration > 0 and "forward" or "backward", math.abs(duration),
+      info.units.seconds and " " .. info.units.time:match("^%S*") or "")
+  end
+  local per_second = (info.units.velocity or ""):find("^[mck]?m/s$")
+    and (info.geographic or info.units.axes[1]:find("^[mck]?m$"))
+  local unit = per_second and UNITS[name:match("^%w*")]
+  return (TITLES[name] or name:gsub("_", " ")) .. (unit and (" (%s)"):format(unit) or "")
+end
+
+return quantity
