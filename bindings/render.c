@@ -25,6 +25,7 @@ static int l_layer(lua_State *L) {
         .radius = bind_number_field(L, 2, "radius"),
         .min_pixels = (float)bind_number_field(L, 2, "min_pixels"),
         .max_pixels = (float)bind_number_field(L, 2, "max_pixels"),
+        .lift = (float)bind_number_field(L, 2, "lift"),
         .transparency = 1 - (float)bind_number_field(L, 2, "opacity"),
         .unlit = !bind_flag_field(L, 2, "lit"),
         .one_sided = bind_flag_field(L, 2, "one_sided"),

@@ -60,7 +60,9 @@ static void flush(emitter *out) {
 static void append(emitter *out, const vertex *v, float radius) {
     ed_batch *batch = out->batch;
     size_t i = batch->count++;
-    memcpy(batch->points[i], (float[]){v->position[0], v->position[1], v->position[2], radius},
+    memcpy(batch->points[i],
+           (float[]){v->position[0], v->position[1],
+                     v->position[2] - ed_view_lift(out->view, &out->layer->look), radius},
            sizeof *batch->points);
     memcpy(batch->normals[i], v->normal, sizeof v->normal);
     for (int c = 0; c < 4; c++) batch->colors[i][c] = (unsigned char)(v->color[c] + 0.5f);

@@ -13,6 +13,7 @@ typedef enum ed_layer_kind {
 typedef struct ed_look {
     double radius;                /* of tubes, spheres and a cone's base, in world units */
     float min_pixels, max_pixels; /* limits on that radius on screen; 0 = none */
+    float lift;                   /* in a parallel view, it lies this many pixels nearer the eye */
     float transparency;           /* 0 to 1, on top of the colours' own */
     bool unlit;
     bool one_sided; /* a mesh shows only the side from which its triangles wind anticlockwise */

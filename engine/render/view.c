@@ -79,7 +79,10 @@ static void enclose(ed_view *view, const ed_layer *const *layers, size_t count) 
             for (int a = 0; a < 3; a++)
                 local[a] = corner >> a & 1 ? ed_space_local(space, a, space->max[a]) : 0;
             ed_transform_point(&to_view, local, p);
-            enclose_ball(view, p, 2 * ed_view_radius(view, &layers[i]->look, p[2]), low, high);
+            enclose_ball(view, p,
+                         2 * ed_view_radius(view, &layers[i]->look, p[2]) +
+                             ed_view_lift(view, &layers[i]->look),
+                         low, high);
         }
     }
     view->near = view->parallel ? low[2] - 0.01f : fmaxf(low[2] - 0.01f, 1e-3f);

@@ -65,6 +65,10 @@ static inline float ed_view_radius(const ed_view *view, const ed_look *look, flo
     return look->max_pixels > 0 ? ed_minf(radius, look->max_pixels * pixel) : radius;
 }
 
+static inline float ed_view_lift(const ed_view *view, const ed_look *look) {
+    return view->parallel ? look->lift * view->pixel / view->focal : 0;
+}
+
 ed_rect ed_rect_intersect(ed_rect a, ed_rect b);
 
 /* Where a point of view space falls, in pixels. */

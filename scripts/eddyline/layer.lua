@@ -14,6 +14,7 @@ local value = require "eddyline.value"
 ---@field radius? number In world units.
 ---@field min_pixels? number The least radius on screen (0.6).
 ---@field max_pixels? number The greatest.
+---@field lift? number In a flat view, draws it this many pixels nearer the eye, over what lies in the same plane.
 ---@field lit? boolean False gives flat colour.
 ---@field one_sided? boolean A mesh shows only the side from which its triangles wind anticlockwise.
 ---@field dash? number Tubes become moving dashes, one for each this much of the lines' time.
@@ -26,6 +27,7 @@ local look_options = {
   { "radius", type = "number", min = 0, default = 0 },
   { "min_pixels", type = "number", min = 0, max = 1000, default = 0.6 },
   { "max_pixels", type = "number", above = 0 },
+  { "lift", type = "number", min = 0, max = 1000, default = 0 },
   { "lit", type = "boolean", default = true },
   { "one_sided", type = "boolean", default = false },
   { "dash", type = "number", above = 0 },

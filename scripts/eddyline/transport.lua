@@ -111,6 +111,24 @@ local function release(field, opts, numbers, shares)
     native.advect(field, opts.seeds:gather(numbers), opts, shares * opts.duration + opts.start))
 end
 
+---Cuts each gap in two, four or eight, by how many times too wide it is. The halves come first.
+---@param newer eddyline.Array
+---@param older eddyline.Array
+---@param excess eddyline.Array
+---@return eddyline.Array numbers
+---@return eddyline.Array shares
+local function fill_gaps(newer, older, excess)
+  local numbers, shares = {}, {}
+  for i, eighths in ipairs { 4, 2, 6, 1, 3, 5, 7 } do
+    local wide = excess:gt(i == 1 and 1 or i <= 3 and 1.8 or 3.6):find()
+    numbers[i] = newer:column(1):gather(wide)
+    shares[i] = (newer:column(2) + (older:column(2) - newer:column(2)) * (eighths / 8)):gather(wide)
+  end
+  return array.stack(table.unpack(numbers)), array.stack(table.unpack(shares))
+end
+
+local ROUNDS = 6
+
 ---Streaklines: the dye from some seeds, newest first. More particles are released where it stretches. A line's
 ---time is that of the release, and it breaks where the dye is lost or too thin to follow.
 ---@param opts eddyline.StreakOptions
@@ -128,16 +146,17 @@ function Field:streaklines(opts)
   local spacing, each = opts.spacing or longest_side(self) / 300, math.min(opts.max_points, 129)
   local index = array.range(0, #opts.seeds * each - 1, #opts.seeds * each)
   local rows, joined = release(self, opts, (index / each):floor() + 1, 1 - index % each / (each - 1)), array(0)
-  for round = 1, #rows > 0 and 12 or 0 do
+  for round = 1, #rows > 0 and ROUNDS or 0 do
     local newer, older = rows:rows(1, #rows - 1), rows:rows(2)
     local gaps = ((older:column(3, 5) - newer:column(3, 5)) * info.stretch):norm()
     local same = newer:column(1):eq(older:column(1))
-    local frayed = newer:column(3):isfinite():ne(older:column(3):isfinite()) * (round <= 5 and 1 or 0)
-    local wide = (same * gaps:gt(spacing):max(frayed)):find()
+    local frayed = newer:column(3):isfinite():ne(older:column(3):isfinite()) * (round <= 2 and 1 or 0)
+    local numbers, shares = fill_gaps(newer, older, same * frayed:where(8, gaps / spacing))
     joined = same * gaps:lt(5 * spacing)
-    if #wide == 0 or round == 12 or #rows + #wide > #opts.seeds * opts.max_points then break end
-    rows = array.stack(rows, release(self, opts, newer:column(1):gather(wide),
-      (newer:column(2) + older:column(2)):gather(wide) / 2))
+    local room = #opts.seeds * opts.max_points - #rows
+    if #numbers == 0 or round == ROUNDS or room <= 0 then break end
+    room = math.min(room, #numbers)
+    rows = array.stack(rows, release(self, opts, numbers:rows(1, room), shares:rows(1, room)))
     rows = rows:gather((rows:column(1) * 2 - rows:column(2)):order())
   end
   local kept = rows:column(3):isfinite():find()

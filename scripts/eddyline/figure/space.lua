@@ -201,7 +201,7 @@ local function draw_captions(canvas, arranged, theme)
   local right = rect.x + rect.width - 24
   if picture.flat and picture.box ~= false and (arranged.viewport.width > 240 or not picture.title) then
     left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 18
-  elseif not picture.title then
+  elseif not picture.title and utf8.len(picture.caption or "") <= 22 then -- a longer one would reach the box
     right, y = arranged.legend_rect.x + 70, math.max(arranged.legend_rect.y - 34, y)
     right = math.min(right, rect.x + rect.width - 16)
   end

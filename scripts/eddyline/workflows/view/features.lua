@@ -102,9 +102,10 @@ end
 ---@param colors eddyline.Array|string
 local function add_marks(scene, layers, make, shapes, pixels, colors)
   if shape.flat_axis(scene.field, scene.params) then
-    layers[#layers + 1] = make(shapes, sized(scene, pixels + (pixels > 3 and 1.4 or 0.8), { color = RIM }))
+    layers[#layers + 1] = make(shapes,
+      sized(scene, pixels + (pixels > 3 and 1.4 or 0.8), { color = RIM, lift = pixels * 2 }))
   end
-  layers[#layers + 1] = make(shapes, sized(scene, pixels, { color = colors }))
+  layers[#layers + 1] = make(shapes, sized(scene, pixels, { color = colors, lift = pixels * 3 + 1 }))
 end
 
 ---@param scene eddyline.Scene

@@ -79,6 +79,7 @@ function quantity.scalar(field, params, name)
   local opts = { time = params.time }
   if is_own(field, name) then return field:scalar(name, opts) end
   if quantity.uses_ftle(field, params, name) then
+    opts.step = 2
     opts.duration, opts.nodes = ftle_duration(field, params), params.ftle_nodes > 0 and params.ftle_nodes or nil
   end
   if name == "expression" and not params.expression:find("%S") then errors.raise("the expression is empty") end
