@@ -89,5 +89,5 @@ void limit_memory(size_t bytes);
 
 // A pointer that takes the indices of a whole array, for a buffer that starts at its item `first`.
 template <class T> T *as_whole(T *buffer, size_t first) {
-    return (T *)((uintptr_t)buffer - first * sizeof(T));
+    return (T *)((uintptr_t)buffer - first * sizeof(T)); // NOLINT(performance-no-int-to-ptr): it lies outside
 }

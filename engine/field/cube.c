@@ -80,13 +80,13 @@ static bool is_still(const ed_cube *cube, int k) {
 
 /* Beside a still wall, a component mostly has one sign at all the corners that move. The zeros are then the
  * still corners, and the edges and faces between them. */
-static bool take_still_corners(const ed_cube *cube, ed_cube_zeros *found) {
+static bool take_still_corners(const ed_cube *cube, const double noise[3], ed_cube_zeros *found) {
     bool settled = false;
     for (int c = 0; c < 3 && !settled; c += cube->flat ? 2 : 1) {
         bool rises = true, falls = true;
         for (int k = 0; k < 8; k++) {
-            rises &= cube->corner[k][c] > 0 || is_still(cube, k);
-            falls &= cube->corner[k][c] < 0 || is_still(cube, k);
+            rises &= cube->corner[k][c] > noise[c] || is_still(cube, k);
+            falls &= cube->corner[k][c] < -noise[c] || is_still(cube, k);
         }
         settled = rises || falls;
     }
@@ -131,7 +131,7 @@ static bool contracts(const ed_cube *box, const double noise[3]) {
 
 /* The iteration is kept in the box, so it has a fixed point; that is a zero unless a wall holds it. */
 static void take_only_zero(const ed_cube *box, const double low[3], double size, ed_cube_zeros *found) {
-    double at[3] = {0.5, 0.5, 0.5}, v[3], moved = 1;
+    double at[3] = {0.5, 0.5, 0.5}, v[3] = {0, 0, 0}, moved = 1;
     for (int round = 0; round < 60 && moved > 1e-15; round++) {
         ed_cube_sample(box, at, v, NULL);
         moved = 0;
@@ -190,8 +190,8 @@ void ed_cube_find_zeros(const ed_cube *cube, ed_cube_zeros *found) {
     double noise[3] = {0, 0, 0}, parts[ED_MOST_BOXES][3];
     found->count = found->spread_count = 0;
     found->size = 0;
-    if (take_still_corners(cube, found)) return;
     for (int k = 0; k < 24; k++) noise[k % 3] = fmax(noise[k % 3], NOISE * fabs(cube->corner[k / 3][k % 3]));
+    if (take_still_corners(cube, noise, found)) return;
     memset(found->spread[0], 0, sizeof *found->spread);
     found->size = 1;
     found->spread_count = !settle_box(cube, noise, found->spread[0], 1, found);

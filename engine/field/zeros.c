@@ -28,7 +28,7 @@ static void take_signs(void *context, size_t begin, size_t end) {
     float tiny = all->tiny;
     for (size_t node = begin; node < end; node++) {
         const float *v = all->velocity + 3 * node;
-        int signs = (v[0] == 0) & (v[1] == 0) & (v[2] == 0) ? STILL : isnan(*v) ? INVALID : 0;
+        int signs = ((v[0] == 0) & (v[1] == 0) & (v[2] == 0)) ? STILL : isnan(*v) ? INVALID : 0;
         for (int c = 0; c < 3; c++) signs |= ((v[c] > tiny) | (v[c] < -tiny) << 1) << 2 * c;
         all->signs[node] = (unsigned char)signs;
     }

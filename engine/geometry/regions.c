@@ -42,6 +42,7 @@ static void add_node(const ed_selection *nodes, const ed_lattice *grid, size_t n
         region->bounds[2 * a + 1] = is_first ? p[a] : fmax(region->bounds[2 * a + 1], p[a]);
     }
     if (is_first || value > region->highest) memcpy(region->peak, p, sizeof p);
+    if (is_first || value < region->lowest) memcpy(region->trough, p, sizeof p);
     region->highest = is_first ? value : fmax(region->highest, value);
     region->lowest = is_first ? value : fmin(region->lowest, value);
 }

@@ -16,8 +16,8 @@ static inline bool ed_selects(const ed_selection *nodes, size_t node) {
 typedef struct ed_region {
     double nodes, size; /* the latter is its volume or area, with each node's share of its cells */
     double center[3], bounds[6];
-    double peak[3], highest, lowest; /* where the scalar is highest; and its ends */
-    double label;                    /* as it was found */
+    double peak[3], trough[3], highest, lowest; /* where the scalar has its ends, and those */
+    double label;                               /* as it was found */
 } ed_region;
 
 /* Two arrays: for each of ed_field_nodes, its region's number, or 0; and the regions, those of the most nodes

@@ -104,7 +104,7 @@ static bool write_arrays(FILE *file, const ed_field *field, const ed_volume *lea
     }
     if (masked) fwrite(&(uint64_t){field->given_nodes}, sizeof(uint64_t), 1, file);
     for (size_t node = 0; masked && node < field->nodes; node++)
-        if (node % field->dims[0] < given_dims(field, 0))
+        if (node % ED_MAX(field->dims[0], 1) < given_dims(field, 0))
             putc_unlocked(!isnan(leading->values[node * leading->width]), file);
     fputs("\n  </AppendedData>\n</VTKFile>\n", file);
     return true;

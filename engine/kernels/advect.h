@@ -13,6 +13,7 @@ typedef struct ed_particle {
 typedef struct ed_leg {
     ed_flow flow;
     float sense, step, until;
+    float longitude; /* radians for each unit of x, on the globe; otherwise 0 */
 } ed_leg;
 
 ED_KERNEL bool ed_particle_inside(const ed_flow *flow, const float p[3]) {
@@ -36,6 +37,15 @@ ED_KERNEL void ed_leg_rates(const ed_leg *leg, ed_spot *spot, float v[3]) {
     if (flow->warped) ed_flow_warp(flow, spot, v);
 }
 
+/* Near a pole the coordinates bend, so a step there covers only part of the way to it. At the pole it is 0.
+ */
+ED_KERNEL float ed_polar_step(const ed_leg *leg, const ed_spot *spot, const float v[3], float h) {
+    const float *latitude = leg->flow.latitude, parallel = cosf(latitude[0] + latitude[1] * spot->state[1]);
+    return parallel < 1e-3f
+               ? 0
+               : ed_minf(0.2f / (fabsf(v[0]) * leg->longitude + fabsf(v[1]) * latitude[1] / parallel), h);
+}
+
 /* The step that leaves a grid's box is finished, by extrapolating, and the next one loses the particle.
  * Longitudes go on past the seam. */
 ED_KERNEL void ed_particle_step(const ed_leg *leg, ed_particle *particle) {
@@ -49,6 +59,9 @@ ED_KERNEL void ed_particle_step(const ed_leg *leg, ed_particle *particle) {
         spot.state[ED_TIME] = particle->time + ahead;
         ed_leg_rates(leg, &spot, v);
         for (int a = 0; a < 3; a++) sum[a] += weight * v[a];
+        if (stage > 0 || leg->longitude == 0) continue;
+        h = ed_polar_step(leg, &spot, v, h);
+        inside = particle->time + h > particle->time;
     }
     inside &= !isnan(sum[0]);
     for (int a = 0; a < 3; a++) {

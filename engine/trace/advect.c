@@ -17,6 +17,8 @@ bool ed_swarm_begin(ed_swarm *swarm, const ed_field *field, size_t count, ed_adv
     ed_release(velocity);
     if (!units) return false;
     swarm->leg = (ed_leg){walk.flow, .sense = opts.duration < 0 ? -1.f : 1.f};
+    if (field->units.geographic)
+        swarm->leg.longitude = (float)(field->space.unit / field->space.stretch[0] * ED_RADIANS);
     swarm->time_unit = units->time_unit;
     ed_release(units);
     return ed_field_check_time(field, opts.start + opts.duration, err) &&

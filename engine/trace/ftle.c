@@ -19,66 +19,84 @@ typedef struct stretching {
     bool final;
 } stretching;
 
-/* The offsets of the neighbours along an index that are not lost; returns how many they are. */
+typedef struct neighbor {
+    size_t node;
+    double at; /* along the index, going on past the seam */
+} neighbor;
+
+/* Those along an index that are not lost; returns how many they are. */
 static int living_sides(const stretching *all, size_t node, const int place[3], int index, bool now,
-                        int sides[2]) {
+                        neighbor sides[2]) {
     int count = 0;
     for (int side = -1; side <= 1; side += 2) {
-        if (place[index] + side < 0 || place[index] + side >= all->grid.size[index]) continue;
-        size_t other = node + (size_t)side * ed_lattice_stride(&all->grid, index);
-        if (!isnan(now ? all->swarm.particles[other].position[0] : all->earlier[other][0]))
-            sides[count++] = side;
+        int i = ed_lattice_reach(&all->grid, index, place[index] + side);
+        size_t other = node + (size_t)(i - place[index]) * ed_lattice_stride(&all->grid, index);
+        if (i >= 0 && !isnan(now ? all->swarm.particles[other].position[0] : all->earlier[other][0]))
+            sides[count++] =
+                (neighbor){other, all->grid.at[index][i] + (i == place[index] + side ? 0 : 360 * side)};
     }
     return count;
 }
 
-/* How long a unit of a coordinate is, at a local y. */
-static double length_of(const stretching *all, int a, double y) {
-    const float *latitude = all->swarm.leg.flow.latitude;
-    return (a == 0 ? fmax(cos(latitude[0] + latitude[1] * y), 1e-4) : 1) / all->metric.rate[a];
+/* A local position in true lengths: on the globe, a point of the sphere and a height. */
+static void embed(const stretching *all, const float local[3], double out[4]) {
+    const ed_space *space = &all->swarm.field->space;
+    const ed_leg *leg = &all->swarm.leg;
+    for (int a = 0; a < 3; a++) out[a + 1] = local[a] * space->unit / space->stretch[a] / all->metric.rate[a];
+    out[0] = 0;
+    if (all->metric.horizontal) out[3] = 0;
+    if (!all->metric.sphere) return;
+    double east = (double)leg->longitude * local[0],
+           north = leg->flow.latitude[0] + (double)leg->flow.latitude[1] * local[1];
+    double radius = 1 / (all->metric.rate[1] * ED_RADIANS);
+    out[0] = radius * cos(north) * cos(east);
+    out[1] = radius * cos(north) * sin(east);
+    out[2] = radius * sin(north);
+}
+
+/* What has become of a unit of length along an index. False if the node has no neighbour left there. */
+static bool stretch_along(const stretching *all, size_t node, const int place[3], int index, double out[4]) {
+    neighbor sides[2];
+    int count = living_sides(all, node, place, index, false, sides), a = all->grid.axis[index];
+    double start[3], away[2] = {1, 1}, weights[2], ends[2][4], other[4], before[4] = {0, 0, 0, 0}, length = 0;
+    float local[3];
+    ed_field_node(all->seeds, node, start);
+    for (int i = 0; i < 3; i++) local[i] = ed_space_local(&all->swarm.field->space, i, start[i]);
+    embed(all, local, ends[0]);
+    embed(all, all->earlier[node], ends[1]);
+    for (int k = 0; k < count; k++) away[k] = sides[k].at - start[a];
+    weights[0] = 1 / away[0];
+    if (count == 2) ed_parabola_weights(away[0], away[1], weights);
+    for (int k = 0; k < count; k++) {
+        local[a] = ed_space_local(&all->swarm.field->space, a, sides[k].at);
+        embed(all, local, other);
+        for (int c = 0; c < 4; c++) before[c] += weights[k] * (other[c] - ends[0][c]);
+        embed(all, all->earlier[sides[k].node], other);
+        for (int c = 0; c < 4; c++) out[c] += weights[k] * (other[c] - ends[1][c]);
+    }
+    for (int c = 0; c < 4; c++) length += before[c] * before[c];
+    for (int c = 0; c < 4; c++) out[c] /= sqrt(length);
+    return count > 0;
 }
 
 static float exponent_at(const stretching *all, size_t node, const int place[3]) {
-    const ed_space *space = &all->swarm.field->space;
-    const float *here = all->earlier[node];
-    double map[3][3] = {{0}}, strain[3][3], start[3];
-    ed_field_node(all->seeds, node, start);
-    for (int index = 0; index < 3; index++) {
-        int a = all->grid.axis[index], sides[2], count = living_sides(all, node, place, index, false, sides);
-        if (all->grid.size[index] == 1 || (a == 2 && all->metric.horizontal)) continue;
-        double away[2], weights[2] = {0, 0};
-        for (int k = 0; k < count; k++)
-            away[k] = (double)ed_space_local(space, a, all->grid.at[index][place[index] + sides[k]]) -
-                      ed_space_local(space, a, start[a]);
-        if (count == 0) return NAN;
-        if (count == 2) ed_parabola_weights(away[0], away[1], weights);
-        double before = length_of(all, a, ed_space_local(space, 1, start[1])) / space->stretch[a];
-        for (int k = 0; k < count; k++)
-            for (int c = 0; c < (all->metric.horizontal ? 2 : 3); c++)
-                map[c][a] +=
-                    (count == 2 ? weights[k] : 1 / away[0]) *
-                    ((double)all->earlier[node + (size_t)sides[k] * ed_lattice_stride(&all->grid, index)][c] -
-                     here[c]) /
-                    before;
-    }
-    for (int c = 0; c < 3; c++) {
-        double after = length_of(all, c, here[1]) / space->stretch[c];
-        for (int a = 0; a < 3; a++) map[c][a] *= after;
-    }
-    for (int k = 0; k < 9; k++)
-        strain[k / 3][k % 3] =
-            map[0][k / 3] * map[0][k % 3] + map[1][k / 3] * map[1][k % 3] + map[2][k / 3] * map[2][k % 3];
+    double map[3][4] = {{0}}, strain[3][3] = {{0}};
+    if (all->elapsed == 0 || isnan(all->earlier[node][0])) return NAN;
+    for (int index = 0; index < 3; index++)
+        if (all->grid.size[index] > 1 && !(index == 2 && all->metric.horizontal) &&
+            !stretch_along(all, node, place, index, map[index]))
+            return NAN;
+    for (int k = 0; k < 36; k++) strain[k / 12][k / 4 % 3] += map[k / 12][k % 4] * map[k / 4 % 3][k % 4];
     /* Particles that have run together are as near as floats can tell. */
-    return all->elapsed > 0 && !isnan(*here)
-               ? (float)(log(fmax(ed_symmetric_eigenvalue(strain, 0), 1e-12)) / (2 * all->elapsed))
-               : NAN;
+    return (float)(log(fmax(ed_symmetric_eigenvalue(strain, 0), 1e-12)) / (2 * all->elapsed));
 }
 
 static void settle_nodes(void *context, size_t begin, size_t end) {
     const stretching *all = context;
     for (size_t node = begin; node < end; node++) {
         if (!isinf(all->out[node])) continue;
-        int place[3], sides[2];
+        int place[3];
+        neighbor sides[2];
         ed_lattice_place(&all->grid, node, place);
         bool goes_on = !all->final && !isnan(all->swarm.particles[node].position[0]);
         for (int index = 0; goes_on && index < 3; index++)

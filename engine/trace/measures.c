@@ -21,8 +21,8 @@ void ed_line_knots(const ed_lines *lines, const ed_line *line, ed_knot *knots) {
     for (size_t i = 0; i < line->count; i++) {
         const ed_point *point = &line->points[i];
         if (i && ed_lines_jump(lines, point - 1, point))
-            turns += copysign(ed_space_local(&lines->space, 0, lines->space.max[0]),
-                              point[-1].position[0] - point->position[0]);
+            turns += copysignf(ed_space_local(&lines->space, 0, lines->space.max[0]),
+                               point[-1].position[0] - point->position[0]);
         knots[i] = (ed_knot){{point->position[0] + turns, point->position[1], point->position[2]},
                              .time = point->time};
         between(&knots[i - (i > 0)], &knots[i], d);

@@ -20,7 +20,7 @@ local COLUMNS = { x = 1, y = 2, z = 3, u = 1, v = 2, w = 3 }
 ---@field time? number The instant; by default the first step, or that of each `sample`.
 ---@field radius? integer Of the entropy's window, in nodes (4).
 ---@field start? number Of the FTLE, in place of `time`.
----@field duration? number Of the FTLE; below 0 is backward. By default half of the series, or one crossing of the box.
+---@field duration? number Of the FTLE; below 0 is backward. By default one crossing of the box, or half of the series.
 ---@field nodes? integer Of the FTLE's own grid, along its longest side; by default it has the field's.
 ---@field step? number Of the FTLE: the most cells that the fastest particle crosses in a step (1).
 local declarations = {

@@ -128,6 +128,7 @@ end
 ---@field center number[]
 ---@field bounds number[]
 ---@field peak number[] Where the scalar is highest.
+---@field trough number[] And lowest.
 ---@field max number
 ---@field min number
 
@@ -143,7 +144,8 @@ function Scalar:regions(opts)
   return value.map(rows:table(), function(row)
     return {
       nodes = math.tointeger(row[1]), size = row[2], center = { table.unpack(row, 3, 5) },
-      bounds = { table.unpack(row, 6, 11) }, peak = { table.unpack(row, 12, 14) }, max = row[15], min = row[16],
+      bounds = { table.unpack(row, 6, 11) }, peak = { table.unpack(row, 12, 14) },
+      trough = { table.unpack(row, 15, 17) }, max = row[18], min = row[19],
     }
   end), numbers
 end

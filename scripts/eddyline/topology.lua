@@ -116,6 +116,9 @@ function Field:separatrices(opts)
   opts = options.check(separatrix_options, opts, "separatrices")
   local seeds, origins, flat = { forward = {}, backward = {} }, { forward = {}, backward = {} }, self:info().flat_axis
   for number, point in ipairs(opts.points or self:critical_points { time = opts.time }) do
+    if type(point) ~= "table" or type(point.type) ~= "string" or not point.cell then
+      errors.raise("separatrices: point %d must be one from critical_points, not %s", number, value.show(point))
+    end
     if point.type:find("saddle") and point.axis then
       local along, across = seeds_around(point, flat, opts.fan)
       local repels = point.type:find("^repelling")

@@ -23,18 +23,19 @@ local function longest_side(field)
   end)))
 end
 
----Half of a series, towards the side of `start` that has more; in a steady field, the time to cross its box at the
----mean speed.
+---The time to cross the box at the mean speed, or a tenth of a map that goes round the globe. Of a series, at most
+---half, towards the side of `start` that has more.
 ---@param field eddyline.Field
 ---@param start number
 ---@return number
 function transport.usual_duration(field, start)
   local info = field_module.info(field)
   local first, last = info.times[1], info.times[info.steps]
-  if info.steps > 1 then return (last - first) / (last - start >= start - first and 2 or -2) end
-  local points = field:random_points { count = 4000 }
-  local pace = (field:drift(points, field:sample(points)) * info.stretch):norm():summary().mean
-  return pace > 0 and tonumber(("%.1g"):format(longest_side(field) / pace)) or 1
+  local points = field:random_points { count = 4000, time = start }
+  local pace = (field:drift(points, field:sample(points, start)) * info.stretch):norm():summary().mean
+  local crossing = pace > 0 and tonumber(("%.1g"):format(longest_side(field) / pace / (info.wraps and 10 or 1)))
+  if info.steps == 1 then return crossing or 1 end
+  return math.min(crossing or math.huge, (last - first) / 2) * (last - start >= start - first and 1 or -1)
 end
 
 ---@param field eddyline.Field

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image
 from support import Case
 
-COLORS = "vorticity vorticity_z divergence q lambda2 helicity strain_rate entropy ftle".split()
-OF_LINES = "curvature torsion linear_entropy angular_entropy mcp_distance frechet_distance".split()
+COLORS = ["vorticity", "vorticity_z", "divergence", "q", "lambda2", "helicity", "strain_rate", "entropy", "ftle"]
+OF_LINES = ["curvature", "torsion", "linear_entropy", "angular_entropy", "mcp_distance", "frechet_distance"]
 
 
 class Features(Case):
@@ -54,6 +54,14 @@ class Features(Case):
         written = grids.read_polydata(self.folder / "a.vtp")
         self.assertEqual(written.GetNumberOfPolys(), report["isosurface"]["triangles"])
         np.testing.assert_allclose(grids.point_values(written, "speed"), 2, atol=0.05)
+
+    def test_an_empty_result_is_explained(self):
+        for words, phrase in (
+            (("@abc:8", "--isosurface", "speed", "--iso-level", 9), "speed runs from"),
+            (("@abc:8", "--tracks"), "steady"),
+            (("@double_gyre:9", "--streaklines"), "--time"),
+        ):
+            self.assertIn(phrase, self.eddyline(*words, "--report", "-").stderr)
 
     def test_a_scene_brings_them_back_and_finding_nothing_is_no_error(self):
         layers = (

@@ -4,8 +4,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define __device__
-#define __global__
+#define __device__ // NOLINT(bugprone-reserved-identifier): CUDA's own
+#define __global__ // NOLINT(bugprone-reserved-identifier)
 #define CUDART_VERSION 13000
 
 enum cudaError_t { cudaSuccess, cudaErrorMemoryAllocation, cudaErrorLaunchFailure, cudaErrorNoDevice };

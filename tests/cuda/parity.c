@@ -96,7 +96,10 @@ static ed_array *run_on(ed_backend_choice backend, job *work, const ed_field *fi
 /* Nothing is fused, and nothing here calls a function that a device rounds otherwise, so they agree exactly.
  */
 static void assert_same(const ed_array *wanted, ed_array *got) {
-    if (!got) fail_msg("%s", err.message);
+    if (!got) {
+        fail_msg("%s", err.message);
+        return;
+    }
     assert_int_equal(wanted->rows, got->rows);
     assert_true(ed_array_summary(wanted).count > 20);
     for (size_t i = 0; i < ed_array_size(wanted); i++) {

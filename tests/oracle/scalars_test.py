@@ -31,7 +31,9 @@ def from_gradient(v, g):
     } | {f"vorticity_{name}": curl[..., a] for a, name in enumerate("xyz")}
 
 
-EVERY = "local all = {} for _, name in ipairs(given.names) do all[name] = field:derive(name):values():table() end return all"
+EVERY = """local all = {}
+    for _, name in ipairs(given.names) do all[name] = field:derive(name):values():table() end
+    return all"""
 NAMES = list(from_gradient(np.zeros(3), np.zeros((3, 3))))
 
 
@@ -99,9 +101,7 @@ class Derived(Analysing):
         }.items():
             self.assert_values(self.values(wavy, axes, formula), wanted)
         self.assertAlmostEqual(
-            self.lua(
-                "return ed.open'@benard:9':derive(function(s) return s.temperature * 0 + s.x end):sample(0.25, 0.1, 0.1)"
-            ),
+            self.lua("return ed.open'@benard:9':derive(function(s) return s.q * 0 + s.x end):sample(0.25, 0.1, 0.1)"),
             0.25,
         )
         for formula, phrase in {
@@ -189,7 +189,8 @@ class Transport(Analysing):
                 self.assert_values(self.values(lambda x, y, z: (x, -y, 0), axes, "ftle", duration=duration), 1, 1e-3)
 
     def test_backward_is_not_forward(self):
-        body = "return { field:derive('ftle', { start = 0, duration = -1 }):sample(0.5, 0), field:derive('ftle', { duration = 1 }):sample(0.5, 0) }"
+        body = """return { field:derive("ftle", { start = 0, duration = -1 }):sample(0.5, 0),
+            field:derive("ftle", { duration = 1 }):sample(0.5, 0) }"""
         found = self.analyse(lambda x, y, z: (-x * x, 0, 0), (np.linspace(0, 2, 201), EVEN, [0]), body)
         self.assert_values(found, [np.log(4), 0], 1e-3)
 
@@ -232,7 +233,7 @@ class Transport(Analysing):
             )
             self.assert_values(found, np.log(stretch).ravel() / 4, 1e-3)
         self.assert_refused(
-            ["convert", "@double_gyre:9", "--derive", "ftle", "--duration", "-1", "-o", "a.npy"],
+            ["convert", "@double_gyre:9", "--derive", "ftle", "--ftle-duration", "-1", "-o", "a.npy"],
             "from 0 to -1",
             "0 to 20",
         )
@@ -242,13 +243,26 @@ class Transport(Analysing):
         wind = 30 * np.cos(np.radians(lat))[:, None] + 0 * lon
         variables = {"u": ("lat lon", wind), "v": ("lat lon", 0 * wind), "lon": ("lon", lon), "lat": ("lat", lat)}
         script = """local field = ed.open(given)
-            return { field:derive("ftle", { duration = 1e6 }):values():table(), field:advect({ { 350, 0 } }, { duration = 1e6 }):table() }"""
+            return { field:derive("ftle", { duration = 1e6 }):values():table(),
+              field:advect({ { 350, 0 } }, { duration = 1e6 }):table() }"""
         exponents, ends = self.lua(script, str(netcdf(self.folder / "a.nc", variables)))
         self.assert_values(np.multiply(exponents, 1e6), 0, 1e-3)
         self.assert_values(ends, [[np.degrees(30e6 / RADIUS) - 10, 0, 0]], 1e-2)
 
+    def test_nor_does_one_across_the_poles(self):
+        lon, lat = np.arange(0, 360, 2.5), np.arange(-90, 91, 2.5)
+        east, north = np.radians(np.meshgrid(lon, lat))
+        variables = {"u": ("lat lon", -30 * np.sin(north) * np.cos(east)), "v": ("lat lon", 30 * np.sin(east))}
+        path = netcdf(self.folder / "a.nc", variables | {"lon": ("lon", lon), "lat": ("lat", lat)})
+        found = self.lua("return ed.open(given):derive('ftle', { duration = 5e5 }):values():table()", str(path))
+        found = np.reshape(np.array(found, float), east.shape)
+        self.assertTrue(np.isnan(found[[0, -1]]).all())
+        self.assertLess(np.isnan(found[1:-1]).sum(), 10)  # those that run straight into one
+        self.assertLess(np.nanmax(abs(found)) * 5e5, 0.05)
+
     def test_streaklines_of_a_swinging_stream(self):
-        body = """local lines, seeds = field:streaklines { seeds = { { 0, 0, 0 }, { 0, 9, 0 }, { 0.5, 0.2, 0 } }, time = 0.8, spacing = 0.002 }
+        body = """local lines, seeds = field:streaklines { seeds = { { 0, 0, 0 }, { 0, 9, 0 }, { 0.5, 0.2, 0 } },
+              time = 0.8, spacing = 0.002 }
             return { seeds:table(), lines:points(1), lines:times(1), lines:points(2) }"""
         for axes in (UNEVEN, EVEN, [0]), (EVEN[::5],) * 3:
             seeds, points, released, cut = self.analyse(lambda x, y, z, t: (1, t, 0), axes, body, [0, 0.3, 1])
@@ -314,7 +328,8 @@ class Shapes(Analysing):
         self.assertEqual(len(np.unique(triangles)), len(points))
 
     def test_in_a_plane_it_is_lines(self):
-        body = "local lines = field:derive 'speed':isosurface(given.level) return { #lines, lines:points(1), lines:length(1) }"
+        body = """local lines = field:derive "speed":isosurface(given.level)
+            return { #lines, lines:points(1), lines:length(1) }"""
         for axes in (EVEN, UNEVEN, [0]), ([0], EVEN, EVEN):
             count, points, length = self.analyse(lambda x, y, z: (x, y, z), axes, body, level=0.77)
             self.assertEqual((count, points[0]), (1, points[-1]))
@@ -355,6 +370,7 @@ class Shapes(Analysing):
             self.folder / "a.nc",
             {"u": ("lat lon", wind), "v": ("lat lon", wind), "lon": ("lon", lon), "lat": ("lat", lat)},
         )
-        script = "local u = ed.open(given):derive 'u' return { (u:regions { above = 0.9 }), u:distance { above = 0.99 }:sample(20, 0) }"
+        script = """local u = ed.open(given):derive "u"
+            return { (u:regions { above = 0.9 }), u:distance { above = 0.99 }:sample(20, 0) }"""
         (region,), distance = self.lua(script, str(path))
         self.assert_values([region["nodes"], region["center"][0] % 360, distance], [15, 350, 30])

@@ -102,6 +102,11 @@ class Points(Analysing):
             for center in [0, 0, 0], [0.03, 0.11, 0]:
                 self.assertEqual(self.points(linear(np.cross(axis, np.eye(3)), center), [COARSE] * 3), [])
 
+    def test_rounding_does_not_push_the_double_gyres_saddles_off_its_walls(self):
+        for time in 0, 3:
+            found = self.lua("return ed.open'@double_gyre':critical_points { time = given, tolerance = 0.01 }", time)
+            self.assertEqual([point["type"] for point in found], ["saddle"] * 3 + ["center"] * 2 + ["saddle"] * 3)
+
     def test_masks_hide_only_what_is_in_their_cells(self):
         for masked, count in (0.25, 0), (0.5, 1), (-0.25, 1):
             self.assertEqual(
@@ -180,7 +185,8 @@ class Points(Analysing):
 
 
 LINES = """local lines, more = field[given.method](field)
-    local all = {} for i = 1, #lines do all[i] = ed.array.columns(lines:values("position", i), lines:values("time", i)):table() end
+    local all = {}
+    for i = 1, #lines do all[i] = ed.array.columns(lines:values("position", i), lines:values("time", i)):table() end
     return { all, more:table() }"""
 
 
@@ -277,7 +283,8 @@ class Measures(Analysing):
             np.testing.assert_allclose([whole[name] for name in wanted], list(wanted.values()), rtol=0.015)
 
     def test_entropies_are_of_equal_times_and_a_straight_line_has_no_shape(self):
-        body = """local lines = field:trace { seeds = { { 0.01, 0.007, 0 }, { 9, 9, 9 } }, direction = "forward", step = 0.05 }
+        body = """local lines = field:trace { seeds = { { 0.01, 0.007, 0 }, { 9, 9, 9 } },
+              direction = "forward", step = 0.05 }
             local measures = lines:measures()
             for name, each in pairs(measures) do measures[name] = each:table() end
             return { lines:point_count(1), measures }"""
@@ -304,7 +311,8 @@ class Measures(Analysing):
 
         lines = [np.random.default_rng(size).normal(size=(size, 3)).cumsum(0) for size in (2, 5, 9, 30, 31)]
         script = """local rows, columns = ed.lines { given[1], given[2], {} }, ed.lines(given)
-            return { rows:distances { to = columns, samples = 20 }:table(), rows:distances { to = columns, samples = 20, metric = "frechet" }:table() }"""
+            return { rows:distances { to = columns, samples = 20 }:table(),
+              rows:distances { to = columns, samples = 20, metric = "frechet" }:table() }"""
         closest, leashes = self.lua(script, [line.tolist() for line in lines])
         gaps = [[spatial.distance.cdist(resampled(a), resampled(b)) for b in lines] for a in lines[:2]]
         self.assert_values(

@@ -13,7 +13,7 @@ local own_flags = {
   { "time", type = "number", help = "the instant to write; by default the first step" },
   { "scalar", type = "string", meta = "NAME", help = "write this scalar in place of the velocity" },
   { "derive", type = "string", meta = "NAME|FORMULA", help = "or a derived one, such as q, entropy or ftle" },
-  { "duration", type = "number", help = "of the FTLE; below 0 is backward" },
+  { "ftle_duration", type = "number", help = "below 0 is backward" },
 }
 
 ---@type eddyline.Verb
@@ -35,7 +35,7 @@ return {
     show.check_outputs(given, operands)
     local field = fields.open(operands, given)
     local info, quantity = field:info(), given.scalar and field:scalar(given.scalar)
-      or given.derive and field:derive(given.derive, { duration = given.duration }) or field
+      or given.derive and field:derive(given.derive, { duration = given.ftle_duration }) or field
     if quantity == field and (info.geographic or not value.equal(info.units.rates, { 1, 1, 1 })) then
       notice.post(info.name .. ": its axes have other units than its velocity, which .vti and .npy cannot record, "
         .. "so lines in what is written take other paths" .. (info.geographic and " without --geographic" or ""))

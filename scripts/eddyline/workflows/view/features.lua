@@ -2,6 +2,7 @@
 local color = require "eddyline.color"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
+local lines_module = require "eddyline.lines"
 local quantity = require "eddyline.workflows.view.quantity"
 local shape = require "eddyline.workflows.view.shape"
 local value = require "eddyline.value"
@@ -41,9 +42,10 @@ end
 
 function stages.separatrices(scene)
   local p = scene.params
+  local length = p.length == 0 and scene.field:info().wraps and 0.2 or p.length -- or they wind round into bands
   local lines, origins = scene.field:separatrices { points = scene:get("critical_points"), time = p.time, step = p.step,
     max_steps = p.max_steps, within = shape.within(scene.field, p),
-    max_length = p.length > 0 and p.length * ed.vec.length(shape.sides(scene.field, p)) or nil }
+    max_length = length > 0 and length * ed.vec.length(shape.sides(scene.field, p)) or nil }
   return { lines = lines, leaves = ed.array(value.map(origins, function(origin)
     return origin.direction == "forward" and 1 or 0
   end), { width = 1 }):gather(lines:values("line")) }
@@ -55,8 +57,20 @@ function stages.cores(scene)
 end
 
 function stages.tracks(scene)
+  if scene.field:info().steps == 1 then ed.notice("there are no tracks, since the field is steady") end
   local lines, types = scene.field:feature_tracks()
   return { lines = lines, types = types }
+end
+
+---Those that are alive at the time shown; all together are a tangle.
+function stages.living_tracks(scene)
+  local lines, types = scene:get("tracks").lines, scene:get("tracks").types
+  local numbers, times = lines:values("line"), lines:values("time")
+  local firsts, sizes = lines_module.runs(numbers)
+  local slack = #times > 0 and 1e-6 * (times:summary().max - times:summary().min) or 0
+  local alive = times:gather(firsts):le(scene.params.time + slack)
+    * times:gather(firsts + sizes - 1):ge(scene.params.time - slack)
+  return { lines = lines:subset(alive:find()), types = types:gather(alive:gather(numbers):find()) }
 end
 
 function stages.iso_scalar(scene)
@@ -73,7 +87,16 @@ function stages.iso_level(scene)
   return level == level and tonumber(("%.3g"):format(level)) or 0
 end
 
-function stages.isosurface(scene) return scene:get("iso_scalar"):isosurface(scene:get("iso_level")) end
+function stages.isosurface(scene)
+  local scalar, level = scene:get("iso_scalar"), scene:get("iso_level")
+  local found = scalar:isosurface(level)
+  local values = #(scene.field:info().flat_axis and found or found.points) == 0 and scalar:values():summary()
+  if values then
+    ed.notice(("there is no isosurface at %g: %s %s"):format(level, scalar.name,
+      values.count == 0 and "is invalid everywhere" or ("runs from %g to %g"):format(values.min, values.max)))
+  end
+  return found
+end
 
 ---@param scene eddyline.Scene
 ---@param pixels number In a flat view; in 3D, about as wide at the camera's home.
@@ -85,6 +108,18 @@ local function sized(scene, pixels, look)
     or { radius = pixels * 0.0021 * shape.longest_side(scene.field, p, p.stretch), min_pixels = pixels / 2 },
     { clip = shape.clip(scene), pickable = false }, look)
 end
+
+---In 2D they are among the critical points.
+---@param scene eddyline.Scene
+---@return boolean
+local function shows_cores(scene)
+  return scene.params.cores and not (scene.params.critical_points and scene.field:info().flat_axis)
+end
+
+---Beside critical points, any hue is one of theirs.
+---@param scene eddyline.Scene
+---@return string
+local function core_color(scene) return scene.params.critical_points and "#6b7080" or CORE end
 
 ---@param types eddyline.Array
 ---@return eddyline.Array
@@ -134,12 +169,13 @@ function stages.features(scene)
     add_marks(scene, layers, ed.layer.tubes, found.lines, flat and 1.4 or 1.1, colors)
   end
   if p.tracks then
-    add_marks(scene, layers, ed.layer.tubes, scene:get("tracks").lines, 2, colors_of(scene:get("tracks").types))
+    add_marks(scene, layers, ed.layer.tubes, scene:get("living_tracks").lines, 2,
+      colors_of(scene:get("living_tracks").types))
   end
-  if p.cores then
+  if shows_cores(scene) then
     local lines = scene:get("cores").lines
     add_marks(scene, layers, flat and ed.layer.spheres or ed.layer.tubes, flat and lines:values("position") or lines,
-      flat and 5 or 3.2, CORE)
+      flat and 5 or 3.2, core_color(scene))
   end
   if p.critical_points then
     local points = scene:get("critical_points")
@@ -159,12 +195,15 @@ function stages.keys(scene)
   local p, present, keys = scene.params, {}, {}
   for _, point in ipairs(p.critical_points and scene:get("critical_points") or {}) do present[point.type] = true end
   for number, name in ipairs(ed.point_types) do
-    local tracked = p.tracks and #scene:get("tracks").types:eq(number):find() > 0
-    keys[#keys + 1] = (present[name] or tracked) and { label = name:gsub("_", " "), color = COLORS[name] } or nil
+    local tracked = p.tracks and scene.field:info().steps > 1
+      and #scene:get("living_tracks").types:eq(number):find() > 0
+    keys[#keys + 1] = (present[name] or tracked) and { label = name:gsub("_", " "), color = COLORS[name],
+      line = not present[name] } or nil
   end
   keys[#keys + 1] = p.separatrices and { label = "leaving a saddle", color = LEAVING, line = true } or nil
   keys[#keys + 1] = p.separatrices and { label = "entering one", color = ENTERING, line = true } or nil
-  keys[#keys + 1] = p.cores and { label = "vortex core", color = CORE, line = not scene.field:info().flat_axis } or nil
+  keys[#keys + 1] = shows_cores(scene) and { label = "vortex core", color = core_color(scene),
+    line = not scene.field:info().flat_axis } or nil
   return keys[1] and keys
 end
 

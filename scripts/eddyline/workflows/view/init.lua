@@ -13,6 +13,8 @@ local value = require "eddyline.value"
 
 require "eddyline.workflows.view.panes"
 
+local NO_DYE = "No dye has been released by the first step; choose a later time, as with --time."
+
 local stages = value.merge(features.stages, { legend = coloring.legend, plane = slice.plane, handles = handles.layers })
 
 function stages.scalar(scene) return quantity.scalar(scene.field, scene.params, scene.params.color_by) end
@@ -22,6 +24,7 @@ function stages.lines(scene)
   local opts = seeding.trace_options(scene.field, p, p.count, p.seeding == "points" and scene.state.seeds or nil)
   if not p.streaklines then return scene.field:trace(opts) end
   local first = scene.field:info().steps > 1 and scene.field:info().times[1] or -math.huge
+  if p.time == first then ed.notice(NO_DYE) end
   return (scene.field:streaklines { time = p.time, start = p.duration > 0 and math.max(p.time - p.duration, first)
     or nil,
     seeds = opts.seeds or scene.field:random_points { count = p.count, seed = p.seed, time = p.time,
@@ -151,7 +154,7 @@ function stages.picture(scene)
   local lines = scene:get("lines")
   local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line."
     or p.streaklines and info.steps > 1 and p.time == info.times[1]
-      and "No dye has been released yet; go to a later time." or nil
+      and NO_DYE or nil
   return {
     layers = { "slice", "mask", "outline", "tubes", "iso_layers", "features", "handles" },
     keys = p.legend and scene:get("keys") or nil, bounds = shape.box(scene.field, scene.params),

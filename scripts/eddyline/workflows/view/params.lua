@@ -59,7 +59,7 @@ return {
     when = function(_, p) return p.critical_points or p.separatrices end,
     help = "leave out critical points that smoothing over this many cells removes" },
   { "tracks", type = "boolean", default = false, when = unsteady,
-    help = "draw the paths of critical points through time" },
+    help = "draw the paths through time of the critical points that exist now" },
   { "cores", type = "boolean", default = false, help = "draw the cores of vortices" },
   { "min_swirl", type = "number", min = 0, max = 1, default = 0.1, when = function(_, p) return p.cores end,
     help = "leave out cores that turn slower than this share of the fastest" },
@@ -69,7 +69,7 @@ return {
     help = "auto encloses the twentieth of the box with the highest values, or of lambda2 the lowest" },
   { "iso_opacity", type = "number", min = 0, max = 1, default = 1, when = has_surface, help = "from 0 to 1" },
   { "expression", type = "string", default = "", meta = "FORMULA",
-    help = "a formula such as q / speed^2, which color_by and isosurface call expression" },
+    help = "a formula such as q / speed^2, which color_by and isosurface call expression; empty is the speed" },
 
   { "pathlines", type = "boolean", default = false, group = "Seeds", when = unsteady,
     help = "follow particles through the time steps, from `time`" },
@@ -118,10 +118,11 @@ return {
       .. "mcp_distance or frechet_distance from the selected line. "
       .. "By default speed, or the expression if there is one" },
   { "ftle_duration", type = "number", auto = true, nonzero = true, default = "auto", when = shows_ftle,
-    help = "below 0 is backward; auto is half of the series, or the time to cross a steady field" },
+    help = "below 0 is backward; auto is the time to cross the box, and at most half of a series" },
   { "ftle_nodes", type = "integer", min = 0, max = 8192, slider = { 32, 1500 }, default = quantity.default_ftle_nodes,
     when = shows_ftle,
-    help = "along the longest side of the FTLE's grid; 0 takes the field's own; by default at least 600 in 2D" },
+    help = "along the longest side of the FTLE's grid; 0 takes the field's own; "
+      .. "by default at least 600 in 2D, or 300 on a map" },
   { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme", "color_by" },
     default = function(field, p)
       return quantity.is_signed(field, p.color_by) and "balance" or p.theme == "dark" and "ember" or "dusk"

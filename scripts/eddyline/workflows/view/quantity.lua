@@ -1,6 +1,5 @@
 -- The quantities that `view` can colour by, and take isosurfaces of.
 local derive = require "eddyline.derive"
-local errors = require "eddyline.errors"
 local labels = require "eddyline.labels"
 local shape = require "eddyline.workflows.view.shape"
 local transport = require "eddyline.transport"
@@ -63,6 +62,10 @@ local function ftle_duration(field, params)
   return math.abs(within(wanted)) > 1e-6 * math.abs(wanted) and within(wanted) or within(-wanted)
 end
 
+---@param params table
+---@return string
+local function formula(params) return params.expression:find("%S") and params.expression or "speed" end
+
 ---@param field eddyline.Field
 ---@param params table
 ---@param name string
@@ -82,8 +85,7 @@ function quantity.scalar(field, params, name)
     opts.step = 2
     opts.duration, opts.nodes = ftle_duration(field, params), params.ftle_nodes > 0 and params.ftle_nodes or nil
   end
-  if name == "expression" and not params.expression:find("%S") then errors.raise("the expression is empty") end
-  return field:derive(name == "expression" and params.expression or name, opts)
+  return field:derive(name == "expression" and formula(params) or name, opts)
 end
 
 ---In 2D the ridges are worth a finer grid than the field's.
@@ -91,7 +93,8 @@ end
 ---@return integer
 function quantity.default_ftle_nodes(field)
   local info = field:info()
-  return info.flat_axis and (shape.is_mesh(field) or math.max(table.unpack(info.dims)) < 600) and 600 or 0
+  local wanted = info.geographic and 300 or 600
+  return info.flat_axis and (shape.is_mesh(field) or math.max(table.unpack(info.dims)) < wanted) and wanted or 0
 end
 
 local TITLES = {
@@ -106,7 +109,7 @@ local UNITS = { q = "s⁻²", lambda2 = "s⁻²", vorticity = "s⁻¹", divergen
 ---@return string
 function quantity.title(field, params, name)
   if is_own(field, name) or name == "speed" or name == "time" then return labels.quantity(field, name) end
-  if name == "expression" then return params.expression end
+  if name == "expression" then return formula(params) end
   local info = field:info()
   if name == "ftle" then
     local duration = ftle_duration(field, params)
