@@ -1,10 +1,9 @@
-"""make test: runs every test file, two at a time, and ends with "N passed, N failed".
+"""make test: runs every test file, three at a time, and ends with "N passed, N failed".
 
 Arguments pick the files whose path has one of them. Each file prints a TAP line for each test.
 """
 
 import importlib.util
-import os
 import re
 import subprocess
 import sys
@@ -72,11 +71,14 @@ def main(picks):
         if not picks or any(pick in str(path) for pick in picks)
     )
     totals = [0, 0, 0]
-    with ThreadPoolExecutor(min(os.cpu_count(), 2)) as pool:
+    files.sort(key=lambda path: path.parent.name != "ui")  # they are long, and mostly wait
+    with ThreadPoolExecutor(3) as pool:
         for *counts, text in pool.map(run_file, files):
             print(text, flush=True)
             totals = [total + count for total, count in zip(totals, counts, strict=True)]
-    print(f"{totals[0]} passed, {totals[1]} failed" + (f", {totals[2]} skipped" if totals[2] else ""))
+    if totals[2]:
+        print(f"{totals[2]} skipped")
+    print(f"{totals[0]} passed, {totals[1]} failed")
     return 1 if totals[1] or not files else 0
 
 
