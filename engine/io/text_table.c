@@ -201,10 +201,10 @@ static bool check_after_names(const layout *found, size_t names, ed_error *err) 
     return true;
 }
 
-static bool take_units(const layout *found, size_t names, ed_table *table) {
+static void take_units(const layout *found, size_t names, ed_table *table) {
     ed_text line = strip_marks(found->lines[names + 1]);
     ed_row_shape shape = ed_shape_of_row(line, found->separator, NULL);
-    if (names + 1 == found->first_row || shape.fields != table->columns || shape.labels < 2) return true;
+    if (names + 1 == found->first_row || shape.fields != table->columns || shape.labels < 2) return;
     for (size_t i = 0; i < table->columns; i++) {
         ed_text field = ed_take_field(&line, found->separator);
         size_t bracket = field.end - field.start > 2 && strchr("[(", *field.start);
@@ -214,7 +214,6 @@ static bool take_units(const layout *found, size_t names, ed_table *table) {
                  field.start + bracket);
         ed_set_label(table->column[i].units, ED_LABEL_SIZE, text);
     }
-    return true;
 }
 
 static bool name_columns(ed_dataset *data, const layout *found, ed_table *table, ed_error *err) {
@@ -233,8 +232,10 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
                                "the names in line %zu are not one for each of its %zu columns; name them "
                                "with --columns, as x,y,u,v",
                                i + 1, used);
-            if (wanted == POSITIONS || (wanted == OTHER_NAMES && !table->davis && looks_like_names(table)))
-                return check_after_names(found, i, err) && take_units(found, i, table);
+            if (wanted == POSITIONS || (wanted == OTHER_NAMES && !table->davis && looks_like_names(table))) {
+                take_units(found, i, table);
+                return check_after_names(found, i, err);
+            }
         }
     bool named = name_by_count(data, table, used, err);
     for (size_t i = used; i < table->columns; i++) table->column[i].name[0] = '\0';

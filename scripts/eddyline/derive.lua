@@ -77,7 +77,9 @@ end
 ---@param field eddyline.Field
 ---@param values eddyline.Array
 ---@return eddyline.Array
-local function at_every_node(field, values) return #values == 1 and scalar.filled(field, 0) + values or values end
+local function at_every_node(field, values)
+  return #values == 1 and array(field_module.info(field).nodes) + values or values
+end
 
 ---@param field eddyline.Field
 ---@return table<string, eddyline.Operation>

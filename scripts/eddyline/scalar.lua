@@ -1,5 +1,4 @@
 -- Scalars: one number at each node of a field, from its file or derived; and the shapes in them.
-local array = require "eddyline.array"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
@@ -178,13 +177,6 @@ function Field:scalar(name, opts)
   local index = value.find(names, name)
   if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
   return setmetatable({ name = name, field = self, index = index, time = opts.time }, Scalar)
-end
-
----@param field eddyline.Field
----@param constant number
----@return eddyline.Array
-function scalar.filled(field, constant)
-  return array(field_module.info(field).nodes, { type = "float32" }) + constant
 end
 
 return scalar

@@ -247,6 +247,17 @@ class Features(Analysing):
             self.assert_values(track[[0, -1], 3], [0, 1.75], 1e-3)
             self.assertEqual(len(set(types)), 1)
 
+    def test_tracks_separatrices_and_streaklines_end_at_a_mask(self):
+        body = """local function reach(lines) return lines:values("position"):column(1):summary().max end
+            local dye = field:streaklines { seeds = { { 0.3, 0.3, 0 } }, time = 0.6, spacing = 0.002 }
+            return { reach((field:feature_tracks())), reach((field:separatrices())), reach(dye) }"""
+
+        def flow(x, y, z, t):
+            return np.where(x > 0.5, np.nan, x - 0.3 * t), -y, -z
+
+        for axes in (UNEVEN, COARSE, [0]), (UNEVEN, COARSE, COARSE):
+            self.assert_values(self.analyse(flow, axes, body, [0, 2]), UNEVEN[UNEVEN <= 0.5].max(), 5e-3)
+
     def test_a_pair_is_born_and_dies_between_steps(self):
         tracks, _ = self.lines(
             "feature_tracks", lambda x, y, z, t: (x * y - 0.4 + abs(t - 1), x - y, 0), PLANE, [0, 1, 2]
