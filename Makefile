@@ -1,12 +1,14 @@
 # make        installs missing packages and builds build/eddyline
-# make run    ...and opens the tornado, or writes its picture when there is no display
+# make run    ...and opens the gallery, or writes a picture when there is no display
 # make test   every test;  make lint, make sanitize: the other checks of .ci/run;  make bench: speed and memory
-# make fuzz   each parser under libFuzzer, for FUZZ_SECONDS
+# make fuzz   each parser under libFuzzer, for FUZZ_SECONDS;  make stress: random commands and events under the sanitizers
 # make test-cuda-host   the CUDA code on the host, under ASan (part of make test);  make test-gpu: the same on a device
+# make install, make uninstall   under PREFIX and DESTDIR;  make deb: a package;  make test-package: both, in chroots
 
 BUILD ?= build
 CFLAGS ?= -O3 -g
 FUZZ_SECONDS ?= 30
+STRESS_ROUNDS ?= 5
 NVCC ?= nvcc
 # CUDA=0 builds without the back end. Newer devices than these compile the last one's PTX when they first run it.
 CUDA ?= $(if $(shell command -v $(NVCC)),1,0)
@@ -17,13 +19,13 @@ PYTHON ?= /usr/bin/python3
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE = $(MAKE) --no-print-directory $(JOBS)
 
-.PHONY: all run test test-cuda-host test-gpu stand-in cuda-objects always bench docs lint format sanitize fuzz clean program unit-tests fuzzer tidy
+.PHONY: all run test test-cuda-host test-gpu stand-in cuda-objects always bench docs gallery lint format sanitize stress fuzz clean program unit-tests fuzzer tidy
 all:
 	@tools/setup.sh build
 	@+$(SUBMAKE) program
 
 run: all
-	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then $(BUILD)/eddyline @tornado; else \
+	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then $(BUILD)/eddyline; else \
 	  $(BUILD)/eddyline view @tornado -o $(BUILD)/tornado.png && echo "No display, so the picture is in $(BUILD)/tornado.png"; fi
 
 test:
@@ -43,12 +45,24 @@ bench: all build/peers/ready
 
 docs: all
 	XDG_CONFIG_HOME=/nonexistent $(BUILD)/eddyline run tools/reference.lua >docs/reference.md
+	XDG_CONFIG_HOME=/nonexistent $(BUILD)/eddyline run tools/api.lua >docs/api.md
+	XDG_CONFIG_HOME=/nonexistent $(BUILD)/eddyline run tools/surface.lua tests/surface.txt
+
+gallery: all
+	@XDG_CONFIG_HOME=/nonexistent $(BUILD)/eddyline run tools/gallery.lua $(BUILD)/gallery
 
 sanitize:
 	@tools/setup.sh build test
 	@+$(SUBMAKE) $(SANITIZED) program unit-tests
-	@EDDYLINE=build/sanitize/eddyline LSAN_OPTIONS=suppressions=$(CURDIR)/tests/leaks.supp:print_suppressions=0 \
-	  $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/)
+	@EDDYLINE=build/sanitize/eddyline $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/)
+
+stress: all
+	@tools/setup.sh test
+	@+$(SUBMAKE) $(SANITIZED) program
+	@+$(SUBMAKE) BUILD=build/threads CUDA=0 CFLAGS="-O1 -g -fsanitize=thread" program unit-tests
+	@EDDYLINE=$(BUILD)/eddyline $(PYTHON) tests/run.py stress/data
+	@EDDYLINE=build/sanitize/eddyline EDDYLINE_TEST_ROUNDS=$(STRESS_ROUNDS) $(PYTHON) tests/run.py lua/random stress/events
+	@EDDYLINE=build/threads/eddyline $(PYTHON) tests/run.py unit/ lua/random stress/events
 
 fuzz:
 	@tools/setup.sh build test fuzz
@@ -93,10 +107,11 @@ build/peers/ready: Makefile
 LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
 ifneq ($(filter program unit-tests stand-in fuzzer tidy %_test,$(MAKECMDGOALS)),)
 INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb netcdf hdf5))
-# These two are loaded when a file needs them: with all that they pull in, linking them would slow every start.
-soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
+# These are loaded when they are needed; see engine/base/library.h.
+soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --silence-errors --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
 INCLUDES += -DED_NETCDF_LIBRARY='"$(call soname,netcdf)"' -DED_HDF5_LIBRARY='"$(call soname,hdf5)"'
-LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lm
+INCLUDES += -DED_CHOLMOD_LIBRARY='"$(call soname,cholmod)"'
+LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lmeshoptimizer -lm
 endif
 # Without contraction into fused multiply-adds, results are the same on every processor.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd $(INCLUDES)
@@ -177,3 +192,5 @@ $(BUILD)/engine/render/raster.o: $(wildcard engine/render/shaders/*)
 
 -include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(ON_DEVICE:.o=.d) $(ON_HOST:.o=.d) \
   $(BUILD)/tests/fuzz/open.d $(BUILD)/tests/cuda/parity.d
+
+include packaging/install.mk

@@ -34,26 +34,19 @@ static analysis *begin(lua_State *L, void *(*work)(bind_job *), const char *resu
     return job;
 }
 
-/* Defines name_work, which returns `result` of `job`, with `err` at hand. */
-#define WORK(name, result)                                                                                   \
-    static void *name##_work(bind_job *base) {                                                               \
-        const analysis *job = (analysis *)base;                                                              \
-        ed_error *err = &base->err;                                                                          \
-        return result;                                                                                       \
-    }
-
-WORK(volume, ed_field_volume(job->field, job->choice, job->level, err))
-WORK(derive, ed_derive(job->field, job->volume, (ed_derived)job->choice, err))
-WORK(entropy, ed_entropy(job->field, job->volume, job->choice, err))
-WORK(isosurface,
-     (job->field->flat_axis < 0 ? ed_isosurface : ed_contours)(job->field, job->volume, job->level, err))
-WORK(regions, ed_regions(job->selection, job->diagonal, (size_t)job->choice, err))
-WORK(distance, ed_distance_to(job->selection, err))
-WORK(critical_points, ed_critical_points(job->field, job->volume, job->topology, err))
-WORK(tracks, ed_feature_tracks(job->field, job->choice, job->last, job->topology, err))
-WORK(cores, ed_vortex_cores(job->field, job->volume, &base->job, err))
-WORK(ftle, ed_ftle(job->field, job->seeds, job->advection, err))
-WORK(advect, ed_advect(job->field, job->points, job->more, job->advection, err))
+BIND_WORK(analysis, volume, ed_field_volume(job->field, job->choice, job->level, err))
+BIND_WORK(analysis, derive, ed_derive(job->field, job->volume, (ed_derived)job->choice, err))
+BIND_WORK(analysis, entropy, ed_entropy(job->field, job->volume, job->choice, job->level, err))
+BIND_WORK(analysis, squares, ed_layer_squares(job->field, job->volume, err))
+BIND_WORK(analysis, isosurface,
+          (job->field->flat_axis < 0 ? ed_isosurface : ed_contours)(job->field, job->volume, job->level, err))
+BIND_WORK(analysis, regions, ed_regions(job->selection, job->diagonal, (size_t)job->choice, err))
+BIND_WORK(analysis, distance, ed_distance_to(job->selection, err))
+BIND_WORK(analysis, critical_points, ed_critical_points(job->field, job->volume, job->topology, err))
+BIND_WORK(analysis, tracks, ed_feature_tracks(job->field, job->choice, job->last, job->topology, err))
+BIND_WORK(analysis, cores, ed_vortex_cores(job->field, job->volume, &base->job, err))
+BIND_WORK(analysis, ftle, ed_ftle(job->field, job->seeds, job->advection, err))
+BIND_WORK(analysis, advect, ed_advect(job->field, job->points, job->more, job->advection, err))
 
 /* (field, scalar from 1 or 0 for the velocity, time) */
 static int l_volume(lua_State *L) {
@@ -69,10 +62,12 @@ static int l_volume_to_array(lua_State *L) {
     BIND_RETURN(L, ARRAY_TYPE, ed_volume_to_array(field, volume, &err));
 }
 
+/* (field, values, whether they are vectors) */
 static int l_volume_from_array(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     const ed_array *values = bind_check(L, 2, ARRAY_TYPE);
-    BIND_RETURN(L, VOLUME_TYPE, ed_volume_from_array(field, values, &err));
+    size_t width = lua_toboolean(L, 3) ? 3 : 1;
+    BIND_RETURN(L, VOLUME_TYPE, ed_volume_from_array(field, values, width, &err));
 }
 
 /* (field, velocity, name) */
@@ -81,9 +76,17 @@ static int l_derive(lua_State *L) {
     return bind_job_run(L);
 }
 
-/* (field, velocity, radius) */
+/* (field, velocity) */
+static int l_layer_squares(lua_State *L) {
+    begin(L, squares_work, ARRAY_TYPE, 3, true);
+    return bind_job_run(L);
+}
+
+/* (field, velocity, radius, the speed's mean square) */
 static int l_entropy(lua_State *L) {
-    begin(L, entropy_work, VOLUME_TYPE, 3, true)->choice = bind_int(L, 3, 1, ED_MOST_RADIUS);
+    analysis *job = begin(L, entropy_work, VOLUME_TYPE, 3, true);
+    job->choice = bind_int(L, 3, 1, ED_MOST_RADIUS);
+    job->level = luaL_checknumber(L, 4);
     return bind_job_run(L);
 }
 
@@ -112,10 +115,15 @@ static int l_distance(lua_State *L) {
     return bind_job_run(L);
 }
 
+/* Without a volume, it reads slabs of so many `layers`. */
 static int l_critical_points(lua_State *L) {
-    analysis *job = begin(L, critical_points_work, ARRAY_TYPE, 3, true);
-    job->topology = (ed_topology_opts){bind_number_field(L, 3, "tolerance"), bind_flag_field(L, 3, "scale"),
-                                       &job->base.job};
+    analysis *job = begin(L, critical_points_work, ARRAY_TYPE, lua_isnil(L, 2) ? 0 : 3, true);
+    job->topology = (ed_topology_opts){.tolerance = bind_number_field(L, 3, "tolerance"),
+                                       .scales = bind_flag_field(L, 3, "scale"),
+                                       .time = bind_number_field(L, 3, "time"),
+                                       .top_speed = bind_number_field(L, 3, "top_speed"),
+                                       .layers = ED_MAX(bind_int_field(L, 3, "layers"), 1),
+                                       .job = &job->base.job};
     return bind_job_run(L);
 }
 
@@ -124,7 +132,7 @@ static int l_tracks(lua_State *L) {
     analysis *job = begin(L, tracks_work, ARRAY_TYPE, 0, true);
     job->choice = bind_int(L, 2, 1, job->field->steps) - 1;
     job->last = bind_int(L, 3, job->choice + 1, job->field->steps) - 1;
-    job->topology = (ed_topology_opts){bind_finite(L, 4), false, &job->base.job};
+    job->topology = (ed_topology_opts){.tolerance = bind_finite(L, 4), .job = &job->base.job};
     return bind_job_run(L);
 }
 
@@ -173,6 +181,7 @@ void bind_analysis(lua_State *L) {
         {"volume_from_array", l_volume_from_array},
         {"derive", l_derive},
         {"entropy", l_entropy},
+        {"layer_squares", l_layer_squares},
         {"isosurface", l_isosurface},
         {"regions", l_regions},
         {"distance", l_distance},

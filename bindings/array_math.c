@@ -38,6 +38,15 @@ static int l_gather(lua_State *L) {
     BIND_RETURN(L, ARRAY_TYPE, ed_array_gather(array, rows, &err));
 }
 
+/* (array, rows, values) */
+static int l_add_at(lua_State *L) {
+    ed_error err;
+    if (!ed_array_add_at(bind_check(L, 1, ARRAY_TYPE), operand(L, 2), operand(L, 3), &err))
+        bind_raise(L, err.message);
+    lua_settop(L, 1);
+    return 1;
+}
+
 /* (side by side, array...) */
 static int l_join(lua_State *L) {
     bool side_by_side = lua_toboolean(L, 1);
@@ -83,9 +92,9 @@ static int l_inside(lua_State *L) {
 
 void bind_array_math(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"binary", l_binary},   {"unary", l_unary},   {"where", l_where}, {"gather", l_gather},
-        {"join", l_join},       {"block", l_block},   {"range", l_range}, {"random", l_random},
-        {"lattice", l_lattice}, {"inside", l_inside}, {NULL, NULL},
+        {"binary", l_binary},   {"unary", l_unary},   {"where", l_where},   {"gather", l_gather},
+        {"join", l_join},       {"block", l_block},   {"range", l_range},   {"random", l_random},
+        {"lattice", l_lattice}, {"inside", l_inside}, {"add_at", l_add_at}, {NULL, NULL},
     };
     static const struct {
         const char *name;

@@ -1,5 +1,7 @@
 #include "bind.h"
 
+#include "base/budget.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,12 +71,24 @@ void bind_raise(lua_State *L, const char *message) {
     abort(); /* lua_error does not return, but is not declared so */
 }
 
+enum { GARBAGE_KILOBYTES = 32 << 10 };
+
 int bind_result(lua_State *L, const void *object, const ed_error *err) {
     if (!object) bind_raise(L, err->message);
     /* Lua sees a handle of a few bytes, so it is told how much the engine has taken since the last look. */
     size_t kilobytes = ed_take_allocated() >> 10;
-    if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING) == 1)
-        lua_gc(L, LUA_GCSTEP, (int)ED_MIN(kilobytes / 16 + 1, 1 << 20));
+    static size_t uncollected; /* under a budget, garbage must not take the room of what is needed */
+    if (kilobytes == 0 || lua_gc(L, LUA_GCISRUNNING) != 1) return 1;
+    if (ed_budget() && (uncollected += kilobytes << 10) > ed_budget() / 8) {
+        uncollected = 0;
+        lua_gc(L, LUA_GCCOLLECT);
+    } else {
+        /* A cycle begins when the heap seems to have doubled. The engine's bytes cost nothing to traverse, so
+         * they count for less; but for more as the heap grows, or the garbage would grow with a window's
+         * history. */
+        size_t discount = ED_CLAMP(GARBAGE_KILOBYTES / ((size_t)lua_gc(L, LUA_GCCOUNT) + 1), 2U, 16U);
+        lua_gc(L, LUA_GCSTEP, (int)ED_MIN(kilobytes / discount + 1, 1 << 20));
+    }
     return 1;
 }
 
@@ -117,6 +131,12 @@ bool bind_flag_field(lua_State *L, int table, const char *key) {
     bool value = lua_toboolean(L, -1);
     lua_pop(L, 1);
     return value;
+}
+
+const char *bind_text_field(lua_State *L, int table, const char *key) {
+    const char *text = lua_getfield(L, table, key) == LUA_TSTRING ? bind_text(L, -1) : "";
+    lua_pop(L, 1);
+    return text;
 }
 
 int bind_choice_field(lua_State *L, int table, const char *key, const char *const *choices) {

@@ -24,15 +24,20 @@ void bind_array_math(lua_State *L);
 void bind_canvas(lua_State *L);
 void bind_field(lua_State *L);
 void bind_files(lua_State *L);
+void bind_geometry(lua_State *L);
 void bind_image(lua_State *L);
 void bind_interrupt(lua_State *L);
 void bind_json(lua_State *L);
 void bind_lines(lua_State *L);
 void bind_open(lua_State *L);
+void bind_ranks(lua_State *L);
 void bind_render(lua_State *L);
+void bind_screen(lua_State *L);
+void bind_solve(lua_State *L);
 void bind_system(lua_State *L);
 void bind_task(lua_State *L);
 void bind_terminal(lua_State *L);
+void bind_volume_files(lua_State *L);
 void bind_window(lua_State *L);
 
 /* Registers a type whose userdata holds one reference to an engine object. Its metatable, which also holds
@@ -72,6 +77,7 @@ double bind_finite(lua_State *L, int index);
 double bind_number_field(lua_State *L, int table, const char *key);
 int bind_int_field(lua_State *L, int table, const char *key);
 bool bind_flag_field(lua_State *L, int table, const char *key);
+const char *bind_text_field(lua_State *L, int table, const char *key); /* lives as long as the table; or "" */
 int bind_choice_field(lua_State *L, int table, const char *key, const char *const *choices);
 bool bind_numbers_field(lua_State *L, int table, const char *key, double *out, int count);
 
@@ -108,6 +114,14 @@ void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const c
 void *bind_job_hold(lua_State *L, bind_job *job, int index, const char *type);
 
 const ed_volume *bind_job_hold_volume(lua_State *L, bind_job *job, int index, const ed_field *field);
+
+/* Defines name_work, which returns `result` of `job`, a struct of that type, with `err` at hand. */
+#define BIND_WORK(type, name, result)                                                                        \
+    static void *name##_work(bind_job *base) {                                                               \
+        const type *job = (const type *)base;                                                                \
+        ed_error *err = &base->err;                                                                          \
+        return result;                                                                                       \
+    }
 
 bool bind_in_background(lua_State *L);
 

@@ -131,21 +131,35 @@ static void describe_units(lua_State *L, const ed_field *field) {
     lua_setfield(L, -2, "units");
 }
 
-/* Gives its description, and the files that its files name. */
+static int l_in_parts(lua_State *L) {
+    lua_pushboolean(L, ((const ed_field *)bind_check(L, 1, FIELD_TYPE))->source->in_parts);
+    return 1;
+}
+
+/* (field, velocity) */
+static int l_top_speed(lua_State *L) {
+    lua_pushnumber(L, bind_check_volume(L, 2, bind_check(L, 1, FIELD_TYPE))->max_norm);
+    return 1;
+}
+
+/* Gives its description, and the files that its files name. The speed and the
+ * share of valid nodes are missing until it is loaded. */
 static int l_describe(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     ed_error err;
-    ed_volume *first = ed_field_first_volume(field, &err);
-    if (!first) bind_raise(L, err.message);
-    double valid = (double)first->valid_nodes / (double)field->given_nodes, max_speed = first->max_norm;
+    bool loaded = field->loaded;
+    ed_volume *first = loaded ? ed_field_first_volume(field, &err) : NULL;
+    if (loaded && !first) bind_raise(L, err.message);
+    double valid = first ? (double)first->valid_nodes / (double)field->given_nodes : 0,
+           max_speed = first ? first->max_norm : 0;
     ed_release(first);
     lua_newtable(L);
     describe_nodes(L, field);
     describe_units(L, field);
     set_numbers(L, "times", field->times, (size_t)field->steps);
     bind_set_integer(L, "steps", field->steps);
-    bind_set_number(L, "valid_fraction", valid);
-    bind_set_number(L, "max_speed", max_speed);
+    if (loaded) bind_set_number(L, "valid_fraction", valid);
+    if (loaded) bind_set_number(L, "max_speed", max_speed);
     set_texts(L, "vector", field->vector, 3);
     set_texts(L, "scalars", field->scalars, field->scalar_count);
     set_texts(L, "notices", field->notices, field->notice_count);
@@ -313,6 +327,8 @@ void bind_field(lua_State *L) {
         {"check_dims", l_check_dims},
         {"field", l_field},
         {"describe", l_describe},
+        {"in_parts", l_in_parts},
+        {"top_speed", l_top_speed},
         {"nodes", l_nodes},
         {"sample", l_sample},
         {"sample_all", l_sample_all},

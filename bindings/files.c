@@ -7,7 +7,9 @@
 
 #include <dirent.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 
 #define STREAM_TYPE "eddyline.Stream"
 
@@ -118,8 +120,22 @@ static int l_real_path(lua_State *L) {
     return 1;
 }
 
+/* (path, others may read it) */
 static int l_make_folder(lua_State *L) {
-    lua_pushboolean(L, mkdir(bind_text(L, 1), 0700) == 0);
+    lua_pushboolean(L, mkdir(bind_text(L, 1), lua_toboolean(L, 2) ? 0777 : 0700) == 0);
+    return 1;
+}
+
+#define STAMP "user.eddyline"
+
+/* (path, [text]) sets a note beside a file's content, where the file system keeps such; and gives it */
+static int l_stamp(lua_State *L) {
+    const char *path = bind_text(L, 1), *text = lua_isnoneornil(L, 2) ? NULL : bind_text(L, 2);
+    if (text) setxattr(path, STAMP, text, strlen(text), 0);
+    char stored[256];
+    ssize_t size = getxattr(path, STAMP, stored, sizeof stored);
+    if (size < 0) return 0;
+    lua_pushlstring(L, stored, (size_t)size);
     return 1;
 }
 
@@ -144,6 +160,7 @@ void bind_files(lua_State *L) {
         {"list", l_list},
         {"real_path", l_real_path},
         {"make_folder", l_make_folder},
+        {"stamp", l_stamp},
         {"watch", l_watch},
         {"changed", l_changed},
         {NULL, NULL},

@@ -9,6 +9,18 @@ static int l_image(lua_State *L) {
     BIND_RETURN(L, IMAGE_TYPE, ed_image_new(width, height, &err));
 }
 
+/* (colors, width) */
+static int l_image_of(lua_State *L) {
+    const ed_array *colors = bind_check(L, 1, ARRAY_TYPE);
+    size_t width = (size_t)bind_int(L, 2, 1, ED_MAX_IMAGE_SIDE);
+    BIND_RETURN(L, IMAGE_TYPE, ed_image_of(colors, width, &err));
+}
+
+static int l_read_image(lua_State *L) {
+    const char *path = bind_text(L, 1);
+    BIND_RETURN(L, IMAGE_TYPE, ed_image_read_png(path, &err));
+}
+
 static int l_size(lua_State *L) {
     const ed_image *image = bind_check(L, 1, IMAGE_TYPE);
     lua_pushinteger(L, image->width);
@@ -73,7 +85,13 @@ static int l_add(lua_State *L) {
 }
 
 void bind_image(lua_State *L) {
-    luaL_setfuncs(L, (luaL_Reg[]){{"image", l_image}, {"video", l_video}, {NULL, NULL}}, 0);
+    luaL_setfuncs(L,
+                  (luaL_Reg[]){{"image", l_image},
+                               {"image_of", l_image_of},
+                               {"read_image", l_read_image},
+                               {"video", l_video},
+                               {NULL, NULL}},
+                  0);
     bind_type(L, IMAGE_TYPE, "Image",
               (luaL_Reg[]){{"size", l_size}, {"pixel", l_pixel}, {"save", l_save}, {NULL, NULL}});
     bind_type(L, VIDEO_TYPE, "Video", (luaL_Reg[]){{"add", l_add}, {"finish", l_add}, {NULL, NULL}});

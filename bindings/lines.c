@@ -1,7 +1,7 @@
 #include "bind.h"
 #include "geometry/simplify.h"
 #include "trace/measures.h"
-#include "trace/trace.h"
+#include "trace/sheet.h"
 #include "trace/vtp.h"
 
 typedef struct trace_job {
@@ -11,23 +11,26 @@ typedef struct trace_job {
     ed_even_opts even;
     double within[6];
     ed_trace_opts opts;
+    ed_sheet_opts sheet; /* with timelines, the seeds are its curve */
 } trace_job;
 
 static void *trace_work(bind_job *base) {
     trace_job *job = (trace_job *)base;
+    if (job->sheet.timelines) return ed_sheet(job->field, job->seeds, &job->sheet, &base->err);
     return job->seeds ? ed_trace(job->field, job->seeds, job->opts, &base->err)
                       : ed_trace_evenly(job->field, job->even, job->opts, &base->err);
 }
 
-/* (field, options, seeds or nil) */
+/* (field, options, seeds or nil) gives lines; or, with `timelines` among the options, a sheet's arrays */
 static int l_trace(lua_State *L) {
     static const char *const methods[] = {"rk4", "euler", "rk2", "rk45", NULL};
     static const char *const directions[] = {"both", "forward", "backward", NULL};
     luaL_checktype(L, 2, LUA_TTABLE);
     lua_settop(L, 3);
-    trace_job *job = bind_job_new(L, sizeof *job, trace_work, LINES_TYPE);
+    int timelines = bind_int_field(L, 2, "timelines");
+    trace_job *job = bind_job_new(L, sizeof *job, trace_work, timelines ? BUNDLE_TYPE : LINES_TYPE);
     job->field = bind_job_hold(L, &job->base, 1, FIELD_TYPE);
-    if (!lua_isnil(L, 3)) job->seeds = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
+    if (timelines || !lua_isnil(L, 3)) job->seeds = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
     luaL_argcheck(L, !job->seeds || job->seeds->width == 3, 3, "seeds need three columns");
     job->opts = (ed_trace_opts){
         .method = (ed_method)bind_choice_field(L, 2, "method", methods),
@@ -47,6 +50,9 @@ static int l_trace(lua_State *L) {
     job->even =
         (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0),
                        (uint64_t)bind_int_field(L, 2, "seed")};
+    job->sheet = (ed_sheet_opts){job->opts, timelines, job->even.spacing,
+                                 (size_t)ED_MAX(bind_int_field(L, 2, "max_vertices"), 0),
+                                 (size_t)ED_MAX(bind_int_field(L, 2, "max_timelines"), 0)};
     return bind_job_run(L);
 }
 
@@ -145,7 +151,8 @@ static int l_join(lua_State *L) {
 typedef struct measure_job {
     bind_job base;
     const ed_lines *lines, *others;
-    bool each_point;
+    const ed_array *values;
+    bool each_point, bending;
     ed_line_metric metric;
     int samples;
 } measure_job;
@@ -154,16 +161,22 @@ static void *measure_work(bind_job *base) {
     const measure_job *job = (measure_job *)base;
     if (job->others)
         return ed_lines_distances(job->lines, job->others, job->metric, job->samples, &base->job, &base->err);
-    return (job->each_point ? ed_lines_bending : ed_lines_measures)(job->lines, &base->err);
+    if (job->values) return ed_lines_reduce(job->lines, job->values, &base->err);
+    return job->each_point ? ed_lines_bending(job->lines, &base->err)
+                           : ed_lines_measures(job->lines, job->bending, &base->err);
 }
 
-/* (lines, whether for each point); or (lines, others, metric, samples) for their distances */
+/* (lines, whether for each point, whether with bending); (lines, values) to reduce those; or (lines, others,
+ * metric, samples) for their distances */
 static int l_measure(lua_State *L) {
     lua_settop(L, 4);
     measure_job *job = bind_job_new(L, sizeof *job, measure_work, ARRAY_TYPE);
     job->lines = bind_job_hold(L, &job->base, 1, LINES_TYPE);
     job->each_point = lua_toboolean(L, 2);
-    if (lua_isuserdata(L, 2)) {
+    job->bending = lua_toboolean(L, 3);
+    if (luaL_testudata(L, 2, ARRAY_TYPE)) {
+        job->values = bind_job_hold(L, &job->base, 2, ARRAY_TYPE);
+    } else if (lua_isuserdata(L, 2)) {
         job->others = bind_job_hold(L, &job->base, 2, LINES_TYPE);
         job->metric = (ed_line_metric)luaL_checkoption(L, 3, NULL, (const char *[]){"mcp", "frechet", NULL});
         job->samples = bind_int(L, 4, 2, ED_MOST_SAMPLES);

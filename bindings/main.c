@@ -9,27 +9,36 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The scripts are in the nearest folder above the program that has them, so builds run from anywhere. */
+/* Leaves the path on the stack only if our scripts are there. */
+static bool push_if_scripts(lua_State *L, const char *folder, const char *below) {
+    const char *scripts = lua_pushfstring(L, "%s/%s", folder, below);
+    bool found = access(lua_pushfstring(L, "%s/eddyline/init.lua", scripts), R_OK) == 0;
+    lua_pop(L, found ? 1 : 2);
+    return found;
+}
+
+/* A build has its scripts in the nearest folder above it, and PREFIX/bin/eddyline in PREFIX/share. No path is
+ * compiled in, so either tree can be moved. */
 static void push_script_folder(lua_State *L) {
     char folder[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0) folder[0] = '\0';
-    for (char *slash; (slash = strrchr(folder, '/'));) {
+    if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0)
+        bind_raise(L, "the scripts cannot be found, since /proc/self/exe cannot be read; is /proc mounted?");
+    int levels_up = 0;
+    for (char *slash; (slash = strrchr(folder, '/')); levels_up++) {
         *slash = '\0';
-        bool found = access(lua_pushfstring(L, "%s/scripts/eddyline/init.lua", folder), R_OK) == 0;
-        lua_pop(L, 1);
-        if (!found) continue;
-        lua_pushfstring(L, "%s/scripts", folder);
-        return;
+        if (push_if_scripts(L, folder, "scripts")) return;
+        if (levels_up == 1 && push_if_scripts(L, folder, "share/eddyline/scripts")) return;
     }
-    bind_raise(L,
-               "the scripts/ folder is missing; the program must stay inside the tree that it was built in");
+    bind_raise(L, "the scripts/ folder is missing; the program must stay inside the tree that it was built "
+                  "in, or in a bin/ that has share/eddyline/ beside it, as `make install` leaves it");
 }
 
 static int open_native(lua_State *L) {
-    static void (*const parts[])(lua_State *) = {bind_analysis, bind_array,  bind_array_math, bind_canvas,
-                                                 bind_field,    bind_files,  bind_image,      bind_interrupt,
-                                                 bind_terminal, bind_json,   bind_lines,      bind_open,
-                                                 bind_render,   bind_system, bind_task,       bind_window};
+    static void (*const parts[])(lua_State *) = {
+        bind_analysis, bind_array,  bind_array_math,  bind_canvas,   bind_field,  bind_files,
+        bind_geometry, bind_image,  bind_interrupt,   bind_terminal, bind_json,   bind_lines,
+        bind_open,     bind_render, bind_screen,      bind_solve,    bind_system, bind_task,
+        bind_window,   bind_ranks,  bind_volume_files};
     lua_newtable(L);
     for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
     push_script_folder(L);

@@ -1,11 +1,11 @@
-/* open.c: fields from files and from other fields, and back into files. */
+/* open.c: fields from files and from other fields. */
 #include "io/open.h"
 
 #include "bind.h"
 #include "field/builtin.h"
+#include "field/part.h"
 #include "field/resample.h"
 #include "io/measures.h"
-#include "io/write_volume.h"
 
 #include <string.h>
 
@@ -21,7 +21,7 @@ typedef struct open_job {
 static void *open_work(bind_job *base) {
     open_job *job = (open_job *)base;
     job->opts.job = &base->job;
-    return job->flow ? ed_builtin_field(job->flow, job->count, &base->err)
+    return job->flow ? ed_builtin_field(job->flow, job->count, true, &base->err)
                      : ed_open(job->paths, job->count, &job->opts, &base->err);
 }
 
@@ -32,14 +32,7 @@ static void copy_text(lua_State *L, const char *text, const char *name, char *ou
     memcpy(out, text, strlen(text) + 1);
 }
 
-/* The text stays alive in the table. */
-static const char *text_field(lua_State *L, int table, const char *key) {
-    const char *text = lua_getfield(L, table, key) == LUA_TSTRING ? bind_text(L, -1) : "";
-    lua_pop(L, 1);
-    return text;
-}
-
-/* (paths, vector names, options with `columns` as one text) */
+/* (paths, vector names, options with `columns` as one text). Like a built-in, the field is deferred. */
 static int l_open(lua_State *L) {
     size_t count, names;
     double dims[3] = {0, 0, 0};
@@ -47,12 +40,14 @@ static int l_open(lua_State *L) {
     const char **paths = bind_texts(L, 1, &count), **vector = bind_texts(L, 2, &names);
     open_job *job = bind_job_new(L, sizeof *job, open_work, FIELD_TYPE);
     ed_hints *hints = &job->opts.hints;
+    job->opts.deferred = true;
+    hints->in_parts = bind_flag_field(L, 3, "in_parts");
     job->paths = paths;
     job->count = count;
     for (size_t i = 0; i < ED_MIN(names, 3); i++)
         copy_text(L, vector[i], "vector", hints->vector[i], ED_NAME_SIZE);
-    copy_text(L, text_field(L, 3, "columns"), "columns", hints->columns, sizeof hints->columns);
-    copy_text(L, text_field(L, 3, "dtype"), "dtype", hints->dtype, sizeof hints->dtype);
+    copy_text(L, bind_text_field(L, 3, "columns"), "columns", hints->columns, sizeof hints->columns);
+    copy_text(L, bind_text_field(L, 3, "dtype"), "dtype", hints->dtype, sizeof hints->dtype);
     bind_numbers_field(L, 3, "dims", dims, 3);
     for (int a = 0; a < 3; a++) hints->dims[a] = (size_t)dims[a];
     hints->planar = bind_flag_field(L, 3, "planar");
@@ -65,7 +60,7 @@ static int l_open(lua_State *L) {
     lua_pop(L, 1);
     job->opts.y_down = bind_flag_field(L, 3, "y_down");
     job->opts.geographic = bind_flag_field(L, 3, "geographic");
-    if (*text_field(L, 3, "time_unit")) job->opts.time_unit = text_field(L, 3, "time_unit");
+    if (*bind_text_field(L, 3, "time_unit")) job->opts.time_unit = bind_text_field(L, 3, "time_unit");
     return bind_job_run(L);
 }
 
@@ -82,10 +77,8 @@ typedef struct field_job {
     bind_job base;
     const ed_field *field, *grid;
     int number;
-    double time;
-    const ed_volume *volume;
-    const char *path, *name;
-    bool as_npy;
+    double bounds[6];
+    bool bounded, deferred;
 } field_job;
 
 static field_job *new_field_job(lua_State *L, void *(*work)(bind_job *), const char *result_type) {
@@ -96,13 +89,18 @@ static field_job *new_field_job(lua_State *L, void *(*work)(bind_job *), const c
 
 static void *resample_work(bind_job *base) {
     const field_job *job = (field_job *)base;
-    return ed_field_resample(job->field, (size_t)job->number, &base->err);
+    return ed_field_resample(job->field, (size_t)job->number, job->bounded ? job->bounds : NULL,
+                             job->deferred, &base->err);
 }
 
-/* (field, nodes or 0) */
+/* (field, nodes or 0, [{ bounds, deferred }]) */
 static int l_resample(lua_State *L) {
     int nodes = bind_int(L, 2, 0, INT32_MAX);
-    new_field_job(L, resample_work, FIELD_TYPE)->number = nodes;
+    lua_settop(L, 3);
+    field_job *job = new_field_job(L, resample_work, FIELD_TYPE);
+    job->number = nodes;
+    job->deferred = lua_istable(L, 3) && bind_flag_field(L, 3, "deferred");
+    job->bounded = lua_istable(L, 3) && bind_numbers_field(L, 3, "bounds", job->bounds, 6);
     return bind_job_run(L);
 }
 
@@ -124,25 +122,45 @@ static int l_resampling_error(lua_State *L) {
     return bind_job_run(L);
 }
 
-static void *write_work(bind_job *base) {
-    field_job *job = (field_job *)base;
-    bool written = job->as_npy
-                       ? ed_write_npy(job->field, job->volume, job->path, &base->err)
-                       : ed_write_vti(job->field, job->volume, job->name, job->time, job->path, &base->err);
-    return written ? job : NULL;
+BIND_WORK(field_job, load, ed_field_load((ed_field *)job->field, job->number, err) ? base : NULL)
+
+/* (deferred field, nobody has seen its scalars yet) */
+static int l_load(lua_State *L) {
+    lua_settop(L, 2);
+    new_field_job(L, load_work, NULL)->number = lua_toboolean(L, 2);
+    return bind_job_run(L);
 }
 
-/* (uniform field, a volume of it, its name, time, path, as .npy) */
-static int l_write_volume(lua_State *L) {
-    lua_settop(L, 6);
-    field_job *job = new_field_job(L, write_work, NULL);
-    luaL_argcheck(L, !job->field->mesh, 1, "a grid is needed");
-    job->volume = bind_job_hold_volume(L, &job->base, 2, job->field);
-    job->name = bind_text(L, 3);
-    job->time = luaL_checknumber(L, 4);
-    job->path = bind_text(L, 5);
-    job->as_npy = lua_toboolean(L, 6);
-    return bind_job_run(L);
+static const ed_field *check_grid(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    luaL_argcheck(L, !field->mesh, 1, "a grid is needed");
+    return field;
+}
+
+/* (grid, axis) gives its coordinates, without a seam */
+static int l_axis(lua_State *L) {
+    const ed_field *field = check_grid(L);
+    int a = bind_int(L, 2, 1, 3) - 1;
+    bind_push_numbers(L, field->axes[a], field->dims[a] - (a == 0 && field->seam));
+    return 1;
+}
+
+/* (grid, and for each axis the first node from 0, the count and the stride) */
+static int l_part(lua_State *L) {
+    const ed_field *field = check_grid(L);
+    ed_window part;
+    for (int i = 0; i < 9; i++)
+        (i % 3 == 0   ? part.first
+         : i % 3 == 1 ? part.count
+                      : part.stride)[i / 3] = (size_t)bind_int(L, i + 2, 0, ED_MAX_AXIS_NODES);
+    BIND_RETURN(L, FIELD_TYPE, ed_field_part(field, part, &err));
+}
+
+/* (grid, first layer from 0, count) */
+static int l_slab(lua_State *L) {
+    const ed_field *field = check_grid(L);
+    size_t first = (size_t)bind_int(L, 2, 0, INT32_MAX), count = (size_t)bind_int(L, 3, 2, INT32_MAX);
+    BIND_RETURN(L, FIELD_TYPE, ed_field_slab(field, first, count, &err));
 }
 
 /* (text) gives seconds after 1970, or nothing */
@@ -161,7 +179,10 @@ void bind_open(lua_State *L) {
         {"parse_date", l_parse_date},
         {"resample", l_resample},
         {"resampling_error", l_resampling_error},
-        {"write_volume", l_write_volume},
+        {"load", l_load},
+        {"axis", l_axis},
+        {"part", l_part},
+        {"slab", l_slab},
         {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);

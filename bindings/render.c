@@ -28,10 +28,14 @@ static int l_layer(lua_State *L) {
         .lift = (float)bind_number_field(L, 2, "lift"),
         .transparency = 1 - (float)bind_number_field(L, 2, "opacity"),
         .unlit = !bind_flag_field(L, 2, "lit"),
+        .soft = bind_flag_field(L, 2, "soft"),
         .one_sided = bind_flag_field(L, 2, "one_sided"),
         .dash = bind_number_field(L, 2, "dash"),
     };
     bind_numbers_field(L, 2, "clip", spec->look.clip, 4);
+    double back[4] = {0, 0, 0, 0};
+    bind_numbers_field(L, 2, "back", back, 4);
+    for (int c = 0; c < 4; c++) spec->look.back[c] = (float)ED_CLAMP(back[c], 0, 1) * (c < 3 ? 255.f : 1.f);
     spec->colors = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
     if (kind == ED_LAYER_TUBES)
         spec->lines = bind_job_hold(L, &job->base, 4, LINES_TYPE);
@@ -41,6 +45,14 @@ static int l_layer(lua_State *L) {
         spec->directions = bind_job_hold(L, &job->base, 5, ARRAY_TYPE);
     if (kind == ED_LAYER_PICTURE) spec->columns = (size_t)bind_int(L, 5, 1, INT32_MAX);
     return bind_job_run(L);
+}
+
+/* (layer, factor, red, green, blue, share) */
+static int l_restyle(lua_State *L) {
+    const ed_layer *layer = bind_check(L, 1, LAYER_TYPE);
+    double factor = bind_finite(L, 2), tint[4];
+    for (int c = 0; c < 4; c++) tint[c] = bind_finite(L, 3 + c);
+    BIND_RETURN(L, LAYER_TYPE, ed_layer_restyled(layer, factor, tint, &err));
 }
 
 typedef struct shot_job {
@@ -164,7 +176,8 @@ void bind_render(lua_State *L) {
         {"layer", l_layer},     {"render", l_render},
         {"pick", l_pick},       {"draw_vectors", l_draw_vectors},
         {"warm_up", l_warm_up}, {"map_colors", l_map_colors},
-        {"lic", l_lic},         {NULL, NULL},
+        {"lic", l_lic},         {"restyle", l_restyle},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, LAYER_TYPE, "Layer", (luaL_Reg[]){{NULL, NULL}});

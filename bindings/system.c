@@ -1,4 +1,5 @@
-/* system.c: the clock, threads, the back end, and what the machine has. */
+/* system.c: the clock, threads, the memory budget, the back end, and what the machine has. */
+#include "base/budget.h"
 #include "base/cpu.h"
 #include "base/pool.h"
 #include "base/text.h"
@@ -16,6 +17,20 @@ static int l_clock(lua_State *L) {
 static int l_threads(lua_State *L) {
     if (!lua_isnoneornil(L, 1)) ed_set_threads(bind_int(L, 1, 0, ED_MAX_THREADS));
     lua_pushinteger(L, ed_threads());
+    return 1;
+}
+
+/* Mesa's software OpenGL reads this when it starts. Call it before any thread exists. */
+static int l_limit_gl_threads(lua_State *L) {
+    int count = bind_int(L, 1, 1, ED_MAX_THREADS);
+    setenv("LP_NUM_THREADS", lua_pushfstring(L, "%d", count > 1 ? count : 0), false);
+    return 0;
+}
+
+/* ([bytes]) gives the budget, or 0 */
+static int l_memory(lua_State *L) {
+    if (!lua_isnoneornil(L, 1)) ed_set_budget((size_t)luaL_checkinteger(L, 1));
+    lua_pushinteger(L, (lua_Integer)ed_budget());
     return 1;
 }
 
@@ -75,6 +90,8 @@ static int l_process_id(lua_State *L) {
 void bind_system(lua_State *L) {
     static const luaL_Reg functions[] = {{"clock", l_clock},
                                          {"threads", l_threads},
+                                         {"limit_gl_threads", l_limit_gl_threads},
+                                         {"memory", l_memory},
                                          {"backend", l_backend},
                                          {"find_device", l_find_device},
                                          {"find_gl", l_find_gl},

@@ -80,6 +80,8 @@ static int l_wait(lua_State *L) {
     bind_set_number(L, "wheel", event.wheel);
     bind_set_integer(L, "button", event.button);
     bind_set_integer(L, "clicks", event.clicks);
+    lua_pushstring(L, event.letter ? (char[]){event.letter, 0} : NULL);
+    lua_setfield(L, -2, "letter");
     set_flag(L, "ctrl", event.ctrl);
     set_flag(L, "alt", event.alt);
     set_flag(L, "shift", event.shift);

@@ -10,6 +10,8 @@ bool derive_on_device(const ed_derivation *job, uint64_t serial, ed_error *err);
 bool entropy_on_device(const ed_windowing *job, uint64_t serial, ed_error *err);
 bool march_on_device(const ed_marching *job, uint64_t serial, ed_error *err);
 bool measure_pairs_on_device(const ed_pairing *job, ed_error *err);
+bool cover_on_device(const ed_covering *job, ed_error *err);
+bool score_views_on_device(const ed_viewing *job, ed_error *err);
 
 inline size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 

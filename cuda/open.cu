@@ -21,8 +21,9 @@ bool runs_kernels(ed_error *err) {
 } // namespace
 
 const ed_backend *ed_cuda_open(ed_error *err) {
-    static ed_backend table = {walk_on_device,  advect_on_device,        derive_on_device, entropy_on_device,
-                               march_on_device, measure_pairs_on_device, limit_memory,     ""};
+    static ed_backend table = {
+        walk_on_device,          advect_on_device, derive_on_device,      entropy_on_device, march_on_device,
+        measure_pairs_on_device, cover_on_device,  score_views_on_device, limit_memory,      ""};
     int driver = 0, count = 0;
     cudaDeviceProp properties = {};
     cudaError_t status = cudaDriverGetVersion(&driver);

@@ -1,17 +1,19 @@
 """make test: runs every test file, three at a time, and ends with "N passed, N failed".
 
-Arguments pick the files whose path has one of them. Each file prints a TAP line for each test.
+Arguments pick the files whose path has one of them; stress/ runs only if it is picked.
+Each file prints a TAP line for each test.
 """
 
 import importlib.util
 import re
 import subprocess
 import sys
+import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from support import EDDYLINE, ROOT, environment
+from support import EDDYLINE, ROOT, ROUNDS, environment
 
 TESTS = ROOT / "tests"
 
@@ -41,14 +43,18 @@ def command_for(path):
         return [Path(EDDYLINE).parent / path.relative_to(ROOT).with_suffix("")]
     if path.suffix == ".lua":
         return [EDDYLINE, "run", TESTS / "lua/harness.lua", path]
-    return [sys.executable, __file__, "--file", path]
+    return [sys.executable, "-X", "utf8", __file__, "--file", path]  # VTK resets the locale
 
 
 def run_file(path):
     """The file's numbers of passed, failed and skipped tests, and what to print about it."""
     env = environment(CMOCKA_MESSAGE_OUTPUT="TAP")
+    limit = None if path.parent.name == "stress" or ROUNDS > 1 else 280
+    start = time.monotonic()
     try:
-        done = subprocess.run(command_for(path), env=env, capture_output=True, text=True, errors="replace", timeout=280)
+        done = subprocess.run(
+            command_for(path), env=env, capture_output=True, text=True, errors="replace", timeout=limit
+        )
     except subprocess.TimeoutExpired:
         return 0, 1, 0, f"FAIL {path.relative_to(TESTS)}: out of time"
     lines = re.sub(r"(?m)^not (ok \d+ # SKIP)", r"\1", done.stdout).splitlines()  # cmocka's way to skip
@@ -59,7 +65,7 @@ def run_file(path):
     if not failed and (done.returncode or not passed + len(skips) or int(planned[1]) != passed + len(skips)):
         failed = 1  # it crashed, leaked, or ran nothing
     details = [line for line in lines if not line.startswith("ok ")] + [done.stderr] if failed else []
-    heading = f"{'FAIL' if failed else 'ok  '} {path.relative_to(TESTS)} ({passed})"
+    heading = f"{'FAIL' if failed else 'ok  '} {path.relative_to(TESTS)} ({passed} in {time.monotonic() - start:.0f} s)"
     return passed, failed, len(skips), "\n".join([heading, *skips, *details])
 
 
@@ -68,7 +74,7 @@ def main(picks):
     files = sorted(
         path
         for path in [*TESTS.glob("*/*_test.*"), *linked_twice]
-        if not picks or any(pick in str(path) for pick in picks)
+        if (any(pick in str(path) for pick in picks) if picks else path.parent.name != "stress")
     )
     totals = [0, 0, 0]
     files.sort(key=lambda path: path.parent.name != "ui")  # they are long, and mostly wait

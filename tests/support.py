@@ -11,12 +11,18 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 EDDYLINE = str(ROOT / os.environ.get("EDDYLINE", "build/eddyline"))
 DATA = Path(os.environ["EDDYLINE_TEST_DATA"]).resolve() if os.environ.get("EDDYLINE_TEST_DATA") else None
+ROUNDS = int(os.environ.get("EDDYLINE_TEST_ROUNDS", 1))  # of the random tests
 
 
 def environment(**changes):
     """The caller's environment with no display, and none of the user's own settings."""
     kept = {key: value for key, value in os.environ.items() if key not in ("DISPLAY", "WAYLAND_DISPLAY")}
-    return {**kept, "XDG_CONFIG_HOME": "/nonexistent", **{key: str(value) for key, value in changes.items()}}
+    own = {
+        "XDG_CONFIG_HOME": "/nonexistent",
+        "LSAN_OPTIONS": f"suppressions={ROOT}/tests/leaks.supp:print_suppressions=0",
+        "TSAN_OPTIONS": f"suppressions={ROOT}/tests/races.supp:halt_on_error=1",
+    }
+    return {**kept, **own, **{key: str(value) for key, value in changes.items()}}
 
 
 @contextlib.contextmanager

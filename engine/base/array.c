@@ -48,17 +48,46 @@ ed_array *ed_array_reshape(const ed_array *array, size_t width, ed_error *err) {
     return result;
 }
 
+bool ed_array_check_rows(const ed_array *array, const ed_array *rows, ed_error *err) {
+    uint32_t highest =
+        rows->type == ED_I32 ? 0 : UINT32_MAX; /* counted from 0, so that 0 and below wrap around */
+    for (size_t i = 0, count = highest ? 0 : ed_array_size(rows); i < count; i++)
+        highest = ED_MAX(highest, ((const uint32_t *)rows->data)[i] - 1);
+    if (highest < ED_MIN(array->rows, INT32_MAX)) return true;
+    for (size_t i = 0; i < ed_array_size(rows); i++) {
+        double row = ed_array_get(rows, i);
+        if (!(row >= 1 && row <= (double)array->rows && row == (double)(int64_t)row))
+            return ED_FAIL(err, "there is no row %g in an array of %zu rows", row, array->rows);
+    }
+    return true;
+}
+
+__attribute__((always_inline)) static inline void copy_rows(const ed_array *array, const ed_array *rows,
+                                                            ed_array *result, size_t bytes) {
+    const ed_array listed = *rows;
+    const char *from = array->data;
+    char *to = result->data;
+    for (size_t i = 0, count = result->rows; i < count; i++) {
+        size_t row = listed.type == ED_I32 ? (size_t)((const int32_t *)listed.data)[i]
+                                           : (size_t)ed_array_get(&listed, i);
+        memcpy(to + i * bytes, from + (row - 1) * bytes, bytes);
+    }
+}
+
 ed_array *ed_array_gather(const ed_array *array, const ed_array *rows, ed_error *err) {
     size_t count = ed_array_size(rows), bytes = array->width * ed_type_size(array->type);
-    for (size_t i = 0; i < count; i++) {
-        double row = ed_array_get(rows, i);
-        if (!(row >= 1 && row <= (double)array->rows && row == floor(row)))
-            return ED_FAIL_NULL(err, "there is no row %g in an array of %zu rows", row, array->rows);
-    }
+    if (!ed_array_check_rows(array, rows, err)) return NULL;
     ed_array *result = ed_array_new(array->type, count, array->width, err);
-    for (size_t i = 0; result && i < count; i++)
-        memcpy((char *)result->data + i * bytes,
-               (char *)array->data + ((size_t)ed_array_get(rows, i) - 1) * bytes, bytes);
+    if (!result) return NULL;
+    /* With a constant size, a copy is a move. */
+    if (bytes == 1)
+        copy_rows(array, rows, result, 1);
+    else if (bytes == 4)
+        copy_rows(array, rows, result, 4);
+    else if (bytes == 8)
+        copy_rows(array, rows, result, 8);
+    else
+        copy_rows(array, rows, result, bytes);
     return result;
 }
 

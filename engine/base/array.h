@@ -45,7 +45,10 @@ ed_array *ed_array_convert(const ed_array *array, ed_type type, ed_error *err);
 /* The same elements in rows of another width. */
 ed_array *ed_array_reshape(const ed_array *array, size_t width, ed_error *err);
 
-/* The rows that `rows` lists, counted from 1 as scripts do. */
+/* Fails unless the array has every row that `rows` lists, counted from 1 as scripts do. */
+bool ed_array_check_rows(const ed_array *array, const ed_array *rows, ed_error *err);
+
+/* Those rows. */
 ed_array *ed_array_gather(const ed_array *array, const ed_array *rows, ed_error *err);
 
 /* The Euclidean length of each row. */

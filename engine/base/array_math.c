@@ -18,24 +18,33 @@
 
 #define NAME(name, formula) #name,
 #define CONSTANT(name, formula) OP_##name,
-#define CASE(name, formula)                                                                                  \
-    case OP_##name: return formula;
+#define LOOP(name, formula)                                                                                  \
+    case OP_##name:                                                                                          \
+        for (size_t i = 0; i < count; i++) {                                                                 \
+            double x = xs[i], y = ys[i];                                                                     \
+            xs[i] = formula;                                                                                 \
+            (void)y;                                                                                         \
+        }                                                                                                    \
+        break;
 
 const char *const ed_binary_names[] = {BINARY(NAME) NULL}, *const ed_unary_names[] = {UNARY(NAME) NULL};
 enum { BINARY(CONSTANT) };
 enum { UNARY(CONSTANT) };
 
-static double binary(int operation, double x, double y) {
+enum { CHUNK = 512 }; /* elements at a time, so that the choice of operation and type is outside the loops */
+
+static void binary(int operation, double *restrict xs, const double *restrict ys, size_t count) {
     switch (operation) {
-        BINARY(CASE)
-    default: return NAN;
+        BINARY(LOOP)
+    default: break;
     }
 }
 
-static double unary(int operation, double x) {
+static void unary(int operation, double *xs, size_t count) {
+    const double *ys = xs;
     switch (operation) {
-        UNARY(CASE)
-    default: return NAN;
+        UNARY(LOOP)
+    default: break;
     }
 }
 
@@ -59,20 +68,60 @@ static ed_array *common_shape(const ed_array *const *operands, size_t count, ed_
     return ed_array_new(type, rows, width, err);
 }
 
-ed_array *ed_array_binary(int operation, const ed_array *a, const ed_array *b, bool single, ed_error *err) {
-    ed_array *result = common_shape((const ed_array *[]){a, b}, 2, single ? ED_F32 : ED_F64, err);
-    for (size_t row = 0; result && row < result->rows; row++)
-        for (size_t c = 0; c < result->width; c++)
-            ed_array_set(result, row * result->width + c,
-                         binary(operation, repeated(a, row, c), repeated(b, row, c)));
+/* Elements of `array`, stretched to the shape of `like`. */
+static void load(const ed_array *array, const ed_array *like, size_t first, size_t count, double *out) {
+    if (array->rows == like->rows && array->width == like->width) {
+        for (size_t i = 0; i < count; i++) out[i] = ed_array_get(array, first + i);
+    } else if (ed_array_size(array) == 1) {
+        double only = ed_array_get(array, 0);
+        for (size_t i = 0; i < count; i++) out[i] = only;
+    } else {
+        for (size_t i = 0, row = first / like->width, column = first % like->width; i < count; i++) {
+            out[i] = repeated(array, row, column);
+            if (++column == like->width) column = 0, row++;
+        }
+    }
+}
+
+static ed_array *apply(int operation, const ed_array *a, const ed_array *b, ed_array *result) {
+    for (size_t first = 0; result && first < ed_array_size(result); first += CHUNK) {
+        size_t count = ED_MIN(CHUNK, ed_array_size(result) - first);
+        double xs[CHUNK], ys[CHUNK];
+        load(a, result, first, count, xs);
+        if (b) {
+            load(b, result, first, count, ys);
+            binary(operation, xs, ys, count);
+        } else {
+            unary(operation, xs, count);
+        }
+        if (result->type == ED_F64) memcpy((double *)result->data + first, xs, count * sizeof *xs);
+        for (size_t i = 0; result->type == ED_F32 && i < count; i++)
+            ((float *)result->data)[first + i] = (float)xs[i];
+    }
     return result;
 }
 
+ed_array *ed_array_binary(int operation, const ed_array *a, const ed_array *b, bool single, ed_error *err) {
+    return apply(operation, a, b, common_shape((const ed_array *[]){a, b}, 2, single ? ED_F32 : ED_F64, err));
+}
+
 ed_array *ed_array_unary(int operation, const ed_array *a, ed_error *err) {
-    ed_array *result = ed_array_new(a->type == ED_F32 ? ED_F32 : ED_F64, a->rows, a->width, err);
-    for (size_t i = 0; result && i < ed_array_size(a); i++)
-        ed_array_set(result, i, unary(operation, ed_array_get(a, i)));
-    return result;
+    return apply(operation, a, NULL,
+                 ed_array_new(a->type == ED_F32 ? ED_F32 : ED_F64, a->rows, a->width, err));
+}
+
+bool ed_array_add_at(ed_array *array, const ed_array *rows, const ed_array *values, ed_error *err) {
+    size_t count = ed_array_size(rows);
+    if ((values->rows != 1 && values->rows != count) || (values->width != 1 && values->width != array->width))
+        return ED_FAIL(err, "%zu x %zu values do not match %zu rows of %zu", values->rows, values->width,
+                       count, array->width);
+    if (!ed_array_check_rows(array, rows, err)) return false;
+    for (size_t i = 0; i < count; i++) {
+        size_t first = ((size_t)ED_CLAMP(ed_array_get(rows, i), 1, (double)array->rows) - 1) * array->width;
+        for (size_t c = 0; c < array->width; c++) /* `rows` may be the array itself, hence the clamp */
+            ed_array_set(array, first + c, ed_array_get(array, first + c) + repeated(values, i, c));
+    }
+    return true;
 }
 
 static bool is_true(double value) { return value < 0 || value > 0; }
@@ -118,6 +167,12 @@ ed_array *ed_array_order(const ed_array *array, ed_error *err) {
 /* Copies `rows` by `columns` elements between two arrays, from and to the given first elements. */
 static void copy_block(const ed_array *from, size_t source, ed_array *to, size_t target, size_t rows,
                        size_t columns) {
+    if (from->type == to->type && columns == from->width && columns == to->width) {
+        size_t size = ed_type_size(to->type);
+        memcpy((char *)to->data + target * size, (const char *)from->data + source * size,
+               rows * columns * size);
+        return;
+    }
     for (size_t row = 0; row < rows; row++)
         for (size_t c = 0; c < columns; c++)
             ed_array_set(to, target + row * to->width + c,

@@ -11,6 +11,10 @@ extern const char *const ed_binary_names[], *const ed_unary_names[];
 ed_array *ed_array_binary(int operation, const ed_array *a, const ed_array *b, bool single, ed_error *err);
 ed_array *ed_array_unary(int operation, const ed_array *a, ed_error *err);
 
+/* Adds a row of `values`, or its only one, to each of the listed rows, in place; twice if it is listed twice.
+ */
+bool ed_array_add_at(ed_array *array, const ed_array *rows, const ed_array *values, ed_error *err);
+
 /* `yes` where `condition` is neither 0 nor NaN, and `no` elsewhere; of the type of `yes`. */
 ed_array *ed_array_where(const ed_array *condition, const ed_array *yes, const ed_array *no, ed_error *err);
 

@@ -1,10 +1,11 @@
 #include "base/object.h"
 
+#include "base/budget.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err) {
     ed_object *object = ed_alloc(1, size, err);
@@ -27,17 +28,12 @@ void ed_release(const void *object) {
     free(counted);
 }
 
-size_t ed_physical_memory(void) { return (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE); }
-
 static atomic_size_t allocated;
 
 size_t ed_take_allocated(void) { return atomic_exchange(&allocated, 0); }
 
 static bool fits(size_t count, size_t size, ed_error *err) {
-    double bytes = (double)count * (double)size;
-    if (bytes < 1e8 || bytes <= (double)ed_physical_memory()) return true;
-    return ED_FAIL(err, "this needs %.3g GB of memory, and the machine has %.3g GB", bytes / 1e9,
-                   (double)ed_physical_memory() / 1e9);
+    return ed_budget_admit((double)count * (double)size, err);
 }
 
 void *ed_alloc(size_t count, size_t size, ed_error *err) {
@@ -49,14 +45,15 @@ void *ed_alloc(size_t count, size_t size, ed_error *err) {
 
 void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err) {
     enum { HUGE_PAGE = 2 << 20, ALWAYS_FRESH = 32 << 20 };
-    if (!fits(count, size, err)) return NULL;
-    size_t bytes = count * size;
+    size_t bytes = (double)count * (double)size > ALWAYS_FRESH ? SIZE_MAX : count * size;
     char *block;
     /* The largest blocks come zeroed from the system, and lose little at their ragged ends. */
-    if (bytes < HUGE_PAGE / 2 || bytes > ALWAYS_FRESH) {
-        block = ed_alloc(count, size, err);
+    if (bytes < HUGE_PAGE / 2 || bytes > ALWAYS_FRESH || ed_budget()) {
+        if (!(block = ed_alloc(count, size, err))) return NULL;
+        bytes = count * size;
         zeroed = false;
     } else {
+        if (!fits(count, size, err)) return NULL;
         bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
         atomic_fetch_add(&allocated, bytes);
         if (!(block = aligned_alloc(HUGE_PAGE, bytes)))

@@ -19,7 +19,7 @@ void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err);
 void *ed_retain(const void *object);
 void ed_release(const void *object);
 
-/* Zeroed memory for free(). More than the machine has is refused, not left to the OOM killer. */
+/* Zeroed memory for free(). What does not fit is refused; see budget.h. */
 void *ed_alloc(size_t count, size_t size, ed_error *err);
 
 /* As ed_alloc, in huge pages where the system gives them: far fewer page faults, and misses in the TLB. */
@@ -29,8 +29,6 @@ void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err);
 bool ed_reserve(void *items, size_t *capacity, size_t needed, size_t size, ed_error *err);
 
 char *ed_copy_text(const char *text, ed_error *err);
-
-size_t ed_physical_memory(void);
 
 /* The bytes that ed_alloc has handed out since the last call; it paces a garbage collector. */
 size_t ed_take_allocated(void);

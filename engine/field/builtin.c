@@ -15,15 +15,18 @@ typedef struct sampling {
     const builtin_source *from;
     int step, scalar;
     float *out;
+    ed_window part;
 } sampling;
 
 static void sample_rows(void *context, size_t begin, size_t end) {
     const sampling *job = context;
     const builtin_source *from = job->from;
+    const ed_window *part = &job->part;
     for (size_t row = begin; row < end; row++)
-        for (size_t i = 0, node = row * from->dims[0]; i < from->dims[0]; i++, node++) {
-            double p[3] = {from->axes[0][i], from->axes[1][row % from->dims[1]],
-                           from->axes[2][row / from->dims[1]]};
+        for (size_t i = 0, node = row * part->count[0]; i < part->count[0]; i++, node++) {
+            double p[3] = {from->axes[0][ed_window_at(part, 0, i)],
+                           from->axes[1][ed_window_at(part, 1, row % part->count[1])],
+                           from->axes[2][ed_window_at(part, 2, row / part->count[1])]};
             if (job->scalar != ED_VELOCITY) {
                 job->out[node] = (float)from->flow->scalar(p);
                 continue;
@@ -34,10 +37,13 @@ static void sample_rows(void *context, size_t begin, size_t end) {
         }
 }
 
-static bool read_builtin(ed_source *self, int step, int scalar, float *out, ed_error *err) {
+static bool read_builtin(ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                         ed_error *err) {
     (void)err;
     const builtin_source *from = (builtin_source *)self;
-    ed_parallel_for(from->dims[1] * from->dims[2], 32, sample_rows, &(sampling){from, step, scalar, out});
+    sampling job = {from, step, scalar, NULL, part ? *part : ed_whole_window(from->dims)};
+    job.out = out;
+    ed_parallel_for(job.part.count[1] * job.part.count[2], 32, sample_rows, &job);
     return true;
 }
 
@@ -54,17 +60,18 @@ static double *spread(double first, double last, size_t count, ed_error *err) {
     return values;
 }
 
-ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, ed_error *err) {
-    ed_field_spec spec = {.steps = flow->steps, .vector = {"velocity"}, .planar = true};
+ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, bool deferred, ed_error *err) {
+    ed_field_spec spec = {.steps = flow->steps, .vector = {"velocity"}, .planar = true, .deferred = deferred};
     size_t longest = ED_MAX(flow->dims[0], ED_MAX(flow->dims[1], flow->dims[2]));
     double ratio = nodes ? (double)(nodes - 1) / (double)(longest - 1) : 1;
     for (int a = 0; a < 3; a++)
         spec.dims[a] =
             flow->dims[a] == 1 ? 1 : 1 + (size_t)fmax(round((double)(flow->dims[a] - 1) * ratio), 1);
-    if (!ed_check_dims(spec.dims, err)) return NULL;
+    if (!ed_check_stored_dims(spec.dims, deferred, err)) return NULL;
     builtin_source *from = ed_object_new(sizeof *from, clear_builtin, err);
     if (!from) return NULL;
     from->source.read = read_builtin;
+    from->source.in_parts = true;
     from->flow = flow;
     spec.source = &from->source;
     spec.scalar_count = flow->scalar != NULL;

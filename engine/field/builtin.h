@@ -16,5 +16,5 @@ typedef struct ed_builtin {
 extern const ed_builtin ed_builtins[];
 extern const size_t ed_builtin_count;
 
-/* `nodes` is the number along the longest axis; 0 = the flow's own. */
-ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, ed_error *err);
+/* `nodes` is the number along the longest axis; 0 = the flow's own. `deferred` is as in a field's spec. */
+ed_field *ed_builtin_field(const ed_builtin *flow, size_t nodes, bool deferred, ed_error *err);

@@ -1,5 +1,6 @@
 /* critical.c: what kind of critical point a zero is. */
 #include "field/eigen.h"
+#include "field/part.h"
 #include "field/topology.h"
 
 #include <stdlib.h>
@@ -89,17 +90,39 @@ ed_critical_point ed_classify(const ed_field *field, const ed_zero *zero, double
     return point;
 }
 
+static bool find_in_slabs(const ed_field *field, ed_topology_opts opts, ed_zeros *zeros, ed_error *err) {
+    ed_lattice grid = ed_field_lattice(field);
+    int last = grid.size[2] - 1;
+    bool found = true;
+    for (int from = 0; found && from < last; from += opts.layers) {
+        ed_layers held = {.first = ED_MAX(from - 1, 0), .from = from, .to = ED_MIN(from + opts.layers, last)};
+        held.count = ED_MIN(held.to + 1, last) + 1 - held.first;
+        ed_field *slab = ed_job_continue(opts.job, (double)from / last, err)
+                             ? ed_field_slab(field, (size_t)held.first, (size_t)held.count, err)
+                             : NULL;
+        ed_volume *velocity = slab ? ed_field_volume(slab, ED_VELOCITY, opts.time, err) : NULL;
+        held.velocity = velocity ? velocity->values : NULL;
+        found = velocity && ed_add_zeros(&grid, held, opts.top_speed, zeros, err);
+        ed_release(velocity);
+        ed_release(slab);
+    }
+    ed_merge_zeros(zeros);
+    return found;
+}
+
 ed_array *ed_critical_points(const ed_field *field, const ed_volume *velocity, ed_topology_opts opts,
                              ed_error *err) {
     ed_lattice grid = ed_field_lattice(field);
     ed_zeros zeros = {0};
-    ed_array *rows = ed_find_zeros(&grid, velocity->values, velocity->max_norm, &zeros, err)
+    ed_array *rows = (velocity ? ed_find_zeros(&grid, velocity->values, velocity->max_norm, &zeros, err)
+                               : find_in_slabs(field, opts, &zeros, err))
                          ? ed_array_new(ED_F64, zeros.count, sizeof(ed_critical_point) / sizeof(double), err)
                          : NULL;
     ed_critical_point *points = rows ? rows->data : NULL;
     for (size_t i = 0; points && i < zeros.count; i++)
         points[i] = ed_classify(field, &zeros.zero[i], opts.tolerance);
-    if (points && opts.scales && !ed_find_scales(field, velocity, &zeros, points, opts.job, err)) {
+    if (points && velocity && opts.scales &&
+        !ed_find_scales(field, velocity, &zeros, points, opts.job, err)) {
         ed_release(rows);
         rows = NULL;
     }

@@ -81,26 +81,34 @@ ED_INLINE void slide_layers(void *context, size_t begin, size_t end) {
 }
 ED_RANGE_BODY_WITH_AVX2(slide_layers)
 
-static double mean_square(const ed_field *field, const ed_volume *velocity) {
-    double sum = 0, count = 0;
-    for (const float *v = velocity->values; v < velocity->values + 3 * field->nodes; v += 3) {
-        if (isnan(*v)) continue;
-        sum += (double)v[0] * v[0] + (double)v[1] * v[1] + (double)v[2] * v[2];
-        count++;
+ed_array *ed_layer_squares(const ed_field *field, const ed_volume *velocity, ed_error *err) {
+    ed_lattice grid = ed_field_lattice(field);
+    ed_array *rows = ed_array_new(ED_F64, (size_t)grid.size[2], 3, err);
+    const float *v = velocity->values;
+    for (size_t layer = 0; rows && layer < rows->rows; layer++) {
+        double sum = 0, count = 0, in_seam = 0;
+        size_t nodes = ed_lattice_stride(&grid, 2);
+        for (size_t i = 0; field->seam && i < nodes; i += field->dims[0]) in_seam += !isnan(v[3 * i]);
+        for (const float *end = v + 3 * nodes; v < end; v += 3) {
+            if (isnan(*v)) continue;
+            sum += (double)v[0] * v[0] + (double)v[1] * v[1] + (double)v[2] * v[2];
+            count++;
+        }
+        memcpy((double *)rows->data + 3 * layer, (double[]){sum, count, count - in_seam}, 3 * sizeof sum);
     }
-    return sum / fmax(count, 1);
+    return rows;
 }
 
-ed_volume *ed_entropy(const ed_field *field, const ed_volume *velocity, int radius, ed_error *err) {
+ed_volume *ed_entropy(const ed_field *field, const ed_volume *velocity, int radius, double mean_square,
+                      ed_error *err) {
     enum { WIDEST = 2 * ED_MOST_RADIUS + 1 };
     unsigned terms[WIDEST * WIDEST * WIDEST + 1] = {0};
     for (int n = 1, side = 2 * radius + 1; n <= side * side * side; n++)
         terms[n] = (unsigned)llround(n * log2(n) * ED_ENTROPY_ONE);
     ed_volume *entropy = ed_volume_new(field, 1, err);
     if (!entropy) return NULL;
-    ed_windowing job = {
-        ed_field_lattice(field), radius, mean_square(field, velocity), terms, velocity->values, NULL,
-        entropy->values};
+    ed_windowing job = {ed_field_lattice(field), radius, mean_square,    terms,
+                        velocity->values,        NULL,   entropy->values};
     ed_outcome outcome = ED_OFFLOAD(entropy, err, &job, velocity->serial);
     if (outcome == ED_LEFT_TO_CPU && (job.bins = ed_alloc(field->nodes, 1, err))) {
         ed_parallel_for(field->nodes, 16384, bin_nodes, &job);
@@ -109,4 +117,28 @@ ed_volume *ed_entropy(const ed_field *field, const ed_volume *velocity, int radi
     }
     free(job.bins);
     return ed_volume_finish(field, entropy, outcome == ED_DONE);
+}
+
+ed_array *ed_entropy_by_group(const ed_array *vectors, const ed_array *groups, size_t count, double rms,
+                              int flat_axis, ed_error *err) {
+    if (vectors->width != 3 || ed_array_size(groups) != vectors->rows)
+        return ED_FAIL_NULL(err, "each vector needs three numbers and a group");
+    if (!ed_array_check_rows(&(ed_array){.rows = count}, groups, err)) return NULL;
+    uint32_t(*counts)[ED_BINS] = ed_alloc(count, sizeof *counts, err);
+    ed_array *out = counts ? ed_array_new(ED_F64, count, 1, err) : NULL;
+    for (size_t i = 0; out && i < vectors->rows; i++) {
+        double v[3]; /* a flat field's own axis comes second */
+        for (size_t a = 0; a < 3; a++)
+            v[a] = ed_array_get(vectors, 3 * i + (flat_axis < 0 ? a : ((size_t)flat_axis + 2 + a) % 3));
+        counts[(size_t)ed_array_get(groups, i) - 1][ed_vector_bin(v, rms * rms, flat_axis >= 0)]++;
+    }
+    for (size_t group = 0; out && group < count; group++) {
+        double total = 0, sum = 0;
+        for (int bin = 0; bin < USED; bin++)
+            if (counts[group][bin])
+                total += counts[group][bin], sum += counts[group][bin] * log2(counts[group][bin]);
+        ed_array_set(out, group, total > 0 ? fmax(log2(total) - sum / total, 0) : NAN);
+    }
+    free(counts);
+    return out;
 }

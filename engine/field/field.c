@@ -1,12 +1,15 @@
 /* field.c: checking and laying out a field's grid, times and names. */
 #include "field/field.h"
 
+#include "field/cache.h"
+
 #include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-ed_space ed_space_of(const double min[3], const double max[3], const double *stretch) {
+/* `stretch` may be NULL. */
+static ed_space space_of(const double min[3], const double max[3], const double *stretch) {
     ed_space space;
     double longest = 0;
     for (int a = 0; a < 3; a++) {
@@ -28,20 +31,25 @@ bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err) {
         min[i % 3] = i < 3 ? value : fmin(min[i % 3], value);
         max[i % 3] = i < 3 ? value : fmax(max[i % 3], value);
     }
-    *space = ed_space_of(min, max, NULL);
+    *space = space_of(min, max, NULL);
     return true;
 }
 
-bool ed_check_dims(const size_t dims[3], ed_error *err) {
+bool ed_check_dims(const size_t dims[3], ed_error *err) { return ed_check_stored_dims(dims, false, err); }
+
+bool ed_check_stored_dims(const size_t dims[3], bool in_parts, ed_error *err) {
+    double layer = (double)dims[0] * (double)(dims[2] > 1 ? dims[1] : 1);
+    size_t most = in_parts && layer <= (double)ED_MAX_NODES ? ED_MAX_STORED_NODES : ED_MAX_NODES;
     char shape[80];
     snprintf(shape, sizeof shape, "%zu x %zu x %zu", dims[0], dims[1], dims[2]);
     if (!dims[0] || !dims[1] || !dims[2] || (dims[0] > 1) + (dims[1] > 1) + (dims[2] > 1) < 2)
         return ED_FAIL(err, "a grid of %s nodes has no cells; a field needs 2 or more nodes along two axes",
                        shape);
-    if ((double)dims[0] * (double)dims[1] * (double)dims[2] > (double)ED_MAX_NODES ||
+    if ((double)dims[0] * (double)dims[1] * (double)dims[2] > (double)most ||
         ED_MAX(dims[0], ED_MAX(dims[1], dims[2])) > ED_MAX_AXIS_NODES)
-        return ED_FAIL(err, "a grid of %s nodes is past the limit of %zu nodes, and %d along an axis", shape,
-                       ED_MAX_NODES, ED_MAX_AXIS_NODES);
+        return ED_FAIL(err, "a grid of %s nodes is past the limit of %zu nodes, and %d along an axis%s",
+                       shape, most, ED_MAX_AXIS_NODES,
+                       in_parts ? "" : "; --stride, --crop and --memory read more, in parts");
     return true;
 }
 
@@ -98,7 +106,7 @@ static void set_space(ed_field *field, const double min[3], const double max[3])
     double longest = fmax((max[0] - min[0]) * stretch[0], max[1] - min[1]);
     if (field->units.levels && max[2] > min[2])
         stretch[2] = (field->flat_axis < 0 ? 0.25 : 0.4) * longest / (max[2] - min[2]);
-    field->space = ed_space_of(min, max, stretch);
+    field->space = space_of(min, max, stretch);
 }
 
 /* Longitudes go round when the gap that they leave is about a cell wide, or nothing. */
@@ -176,7 +184,7 @@ static bool copy_names(ed_field *field, const ed_field_spec *spec, ed_error *err
 
 static void clear_field(void *self) {
     ed_field *field = self;
-    ed_field_clear_cache(field);
+    ed_cache_forget(field);
     ed_release(field->source);
     ed_release(field->mesh);
     for (int a = 0; a < 3; a++) {
@@ -193,7 +201,6 @@ static void clear_field(void *self) {
     free(field->times);
     free(field->named_files);
     pthread_mutex_destroy(&field->read_lock);
-    pthread_mutex_destroy(&field->cache_lock);
 }
 
 void ed_field_add_notice(ed_field *field, const char *text) {
@@ -212,20 +219,39 @@ static bool keep_out_of_plane(ed_field *field, ed_error *err) {
     return add_scalar(field, "out_of_plane", field->units.velocity, err);
 }
 
+bool ed_field_load(ed_field *field, bool first_use, ed_error *err) {
+    bool found = false;
+    if (!ed_field_load_first(field, field->planar || !first_use, &found, err)) return false;
+    field->loaded = true;
+    return !(found && first_use && field->out_of_plane < 0) || keep_out_of_plane(field, err);
+}
+
+ed_field_spec ed_field_spec_like(const ed_field *field, ed_source *source) {
+    return (ed_field_spec){
+        .steps = field->steps,
+        .times = field->times,
+        .vector = {field->vector[0], field->vector[1], field->vector[2]},
+        .scalar_count = field->scalar_count,
+        .scalars = (const char *const *)field->scalars,
+        .scalar_units = (const char *const *)field->scalar_units,
+        .units = field->units,
+        .source = source,
+    };
+}
+
 ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
-    if (!spec->mesh && !ed_check_dims(spec->dims, err)) return NULL;
+    if (!spec->mesh && !ed_check_stored_dims(spec->dims, spec->deferred, err)) return NULL;
     ed_field *field = ed_object_new(sizeof *field, clear_field, err);
     if (!field) return NULL;
     pthread_mutex_init(&field->read_lock, NULL);
-    pthread_mutex_init(&field->cache_lock, NULL);
     field->source = ed_retain(spec->source);
     field->out_of_plane = -1;
     field->units = spec->units;
-    bool out_of_plane = false;
+    field->planar = spec->planar;
     if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) &&
         copy_times(field, spec, err) && copy_names(field, spec, err) &&
-        ed_field_load_first(field, spec->planar, &out_of_plane, err) &&
-        (!out_of_plane || keep_out_of_plane(field, err)))
+        (!spec->out_of_plane || keep_out_of_plane(field, err)) &&
+        (spec->deferred || ed_field_load(field, true, err)))
         return field;
     ed_release(field);
     return NULL;

@@ -3,14 +3,16 @@
 #pragma once
 #include "base/array.h"
 #include "field/units.h"
+#include "field/window.h"
 #include "kernels/backend.h"
 #include "mesh/cell.h"
 
 #include <pthread.h>
 
-#define ED_MAX_NODES ((size_t)1400000000) /* the tracer indexes components with 32 bits */
-enum { ED_MAX_AXIS_NODES = 1 << 22 };     /* beyond this, floats cannot tell a cell's sides apart */
-enum { ED_VELOCITY = -1 };                /* in place of a scalar's index */
+#define ED_MAX_NODES ((size_t)1400000000)           /* the tracer indexes components with 32 bits */
+#define ED_MAX_STORED_NODES ((size_t)1000000000000) /* of a grid that is only read in parts */
+enum { ED_MAX_AXIS_NODES = 1 << 22 };               /* beyond this, floats cannot tell a cell's sides apart */
+enum { ED_VELOCITY = -1 };                          /* in place of a scalar's index */
 
 /* A box, and the float coordinates that hot loops use in it: local = (world - min) * stretch / unit. */
 typedef struct ed_space {
@@ -18,9 +20,6 @@ typedef struct ed_space {
     double stretch[3]; /* brings axes in unlike units to one scale, in which lengths are taken; otherwise 1 */
     double unit;       /* the power of two that brings the longest side into (1/2, 1] */
 } ed_space;
-
-/* `stretch` may be NULL. */
-ed_space ed_space_of(const double min[3], const double max[3], const double *stretch);
 
 /* The box of some points, which must be finite rows of x, y, z. */
 bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err);
@@ -37,11 +36,13 @@ static inline double ed_space_world(const ed_space *space, int axis, float local
 
 /* Supplies a field's values. Its first member is an ed_object. `read` fills `out` with three floats a node
  * (for ED_VELOCITY) or one, x fastest, along the axes as the spec gave them, or in the order of the
- * mesh's nodes. `out` comes zeroed.
+ * mesh's nodes. `out` comes zeroed. Only a source that is `in_parts` is given a `part`; NULL is all.
  * Calls never overlap. */
 typedef struct ed_source {
     ed_object object;
-    bool (*read)(struct ed_source *self, int step, int scalar, float *out, ed_error *err);
+    bool (*read)(struct ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                 ed_error *err);
+    bool in_parts;
 } ed_source;
 
 typedef struct ed_field_spec {
@@ -55,7 +56,9 @@ typedef struct ed_field_spec {
     const char *const *scalars;
     const char *const *scalar_units; /* may be NULL, and so may each */
     ed_units units;
-    bool planar; /* promises that a 2D field has no out-of-plane component, which saves looking */
+    bool planar;       /* promises that a 2D field has no out-of-plane component, which saves looking */
+    bool out_of_plane; /* says that it has one */
+    bool deferred;     /* reads nothing yet; see ed_field_load */
     ed_source *source;
 } ed_field_spec;
 
@@ -92,18 +95,28 @@ typedef struct ed_field {
     char *notices[12]; /* what the user should know about how the data was taken */
 
     /* The rest is private. */
-    bool descending[3];
+    bool descending[3], planar;
+    atomic_bool loaded;
     int out_of_plane; /* the index of the scalar that holds it, or -1 */
     ed_source *source;
-    pthread_mutex_t read_lock, cache_lock;
-    struct ed_cached *cache; /* most recently used first */
+    pthread_mutex_t read_lock;
 } ed_field;
 
 /* Fails unless `dims` makes a 2D or 3D grid within the limits. Call it before allocating by them. */
 bool ed_check_dims(const size_t dims[3], ed_error *err);
 
-/* Copies the spec, retains its source and reads the first step. */
+/* Likewise, with ED_MAX_STORED_NODES for a limit if `in_parts`. */
+bool ed_check_stored_dims(const size_t dims[3], bool in_parts, ed_error *err);
+
+/* Copies the spec, retains its source and, unless it is deferred, reads the first step. */
 ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err);
+
+/* Reads the first step of a deferred field. With `first_use`, nobody has seen its scalars yet, so that a 2D
+ * field's out-of-plane component can become one. */
+bool ed_field_load(ed_field *field, bool first_use, ed_error *err);
+
+/* The times, names and units of a field, for another that is made from it. */
+ed_field_spec ed_field_spec_like(const ed_field *field, ed_source *source);
 
 void ed_field_add_notice(ed_field *field, const char *text);
 
@@ -158,4 +171,3 @@ ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar
 
 /* For field.c: reads the first step, and finds out whether a 2D field has an out-of-plane component. */
 bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_error *err);
-void ed_field_clear_cache(ed_field *field);

@@ -13,16 +13,16 @@ ed_array *ed_volume_to_array(const ed_field *field, const ed_volume *volume, ed_
     return values;
 }
 
-ed_volume *ed_volume_from_array(const ed_field *field, const ed_array *values, ed_error *err) {
-    if (values->rows != field->given_nodes || values->width != 1)
+ed_volume *ed_volume_from_array(const ed_field *field, const ed_array *values, size_t width, ed_error *err) {
+    if (values->rows != field->given_nodes || values->width != width)
         return ED_FAIL_NULL(err, "a scalar needs one number for each of the %zu nodes, not %zu rows of %zu",
                             field->given_nodes, values->rows, values->width);
-    ed_volume *volume = ed_volume_new(field, 1, err);
+    ed_volume *volume = ed_volume_new(field, width, err);
     if (!volume) return NULL;
     float *out = volume->values;
-    for (size_t first = 0, row = row_of(field); first < values->rows; first += row) {
+    for (size_t first = 0, row = width * row_of(field); first < ed_array_size(values); first += row) {
         for (size_t i = 0; i < row; i++) *out++ = (float)ed_array_get(values, first + i);
-        if (field->seam) *out++ = (float)ed_array_get(values, first);
+        for (size_t c = 0; field->seam && c < width; c++) *out++ = (float)ed_array_get(values, first + c);
     }
     return ed_volume_finish(field, volume, true);
 }

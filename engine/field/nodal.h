@@ -4,5 +4,5 @@
 
 ed_array *ed_volume_to_array(const ed_field *field, const ed_volume *volume, ed_error *err);
 
-/* Of one column. Values that are not finite make their nodes invalid. */
-ed_volume *ed_volume_from_array(const ed_field *field, const ed_array *values, ed_error *err);
+/* `values` must have `width` columns. Values that are not finite make their nodes invalid. */
+ed_volume *ed_volume_from_array(const ed_field *field, const ed_array *values, size_t width, ed_error *err);

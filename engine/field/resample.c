@@ -10,6 +10,7 @@ enum { MOST_BY_DEFAULT = 1 << 23 }; /* nodes */
 typedef struct resampler {
     ed_source source;
     ed_field *field;
+    ed_space box;
     size_t dims[3];
     double *axes[3];
 } resampler;
@@ -36,7 +37,9 @@ static void fill_rows(void *context, size_t begin, size_t end) {
         }
 }
 
-static bool read_resampled(ed_source *self, int step, int scalar, float *out, ed_error *err) {
+static bool read_resampled(ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                           ed_error *err) {
+    (void)part;
     const resampler *from = (resampler *)self;
     ed_volume *volume = ed_field_volume(from->field, scalar, from->field->times[step], err);
     if (volume) ed_parallel_for(from->dims[1] * from->dims[2], 8, fill_rows, &(filling){from, volume, out});
@@ -50,40 +53,55 @@ static void clear_resampler(void *self) {
     for (int a = 0; a < 3; a++) free(from->axes[a]);
 }
 
-static double side_of(const ed_field *field, int a) {
-    return (field->space.max[a] - field->space.min[a]) * field->space.stretch[a];
+static double side_of(const ed_space *box, int a) { return (box->max[a] - box->min[a]) * box->stretch[a]; }
+
+static double nodes_in(const ed_field *field, const ed_space *box) {
+    double count = 0;
+    for (size_t node = 0; field->mesh && node < field->given_nodes; node++) {
+        double p[3];
+        bool inside = true;
+        ed_field_node(field, node, p);
+        for (int a = 0; a < 3; a++)
+            inside &= a == field->flat_axis || (p[a] >= box->min[a] && p[a] <= box->max[a]);
+        count += inside;
+    }
+    return count;
 }
 
 /* A stretched axis gets cells as fine as its finest, up to four times as many. A mesh gets three cells for
  * the width of its mean one, taking its cells to fill the box. */
-static void suit_cells(const ed_field *field, double cells[3]) {
+static void suit_cells(const ed_field *field, const ed_space *box, double cells[3]) {
+    bool whole = true;
+    for (int a = 0; a < 3; a++)
+        whole &= box->min[a] == field->space.min[a] && box->max[a] == field->space.max[a];
+    double nodes = whole ? (double)field->given_nodes : fmax(nodes_in(field, box), 1000);
     double dimension = field->flat_axis < 0 ? 3 : 2, volume = 1, total = 1;
-    for (int a = 0; a < 3; a++) volume *= a == field->flat_axis ? 1 : side_of(field, a) / field->space.unit;
+    for (int a = 0; a < 3; a++) volume *= a == field->flat_axis ? 1 : side_of(box, a) / field->space.unit;
     for (int a = 0; a < 3; a++) {
         double finest = INFINITY, given = (double)field->dims[a] - 1;
         for (size_t i = 1; i < field->dims[a]; i++)
             finest = fmin(finest, field->axes[a][i] - field->axes[a][i - 1]);
-        cells[a] = field->mesh ? 3 * side_of(field, a) / field->space.unit /
-                                     pow(volume / (double)field->given_nodes, 1 / dimension)
-                               : fmin(side_of(field, a) / field->space.stretch[a] / finest, 4 * given);
+        cells[a] = field->mesh ? 3 * side_of(box, a) / field->space.unit / pow(volume / nodes, 1 / dimension)
+                               : fmin(side_of(box, a) / field->space.stretch[a] / finest, 4 * given);
         total *= fmax(cells[a], 1);
     }
     double shrink = pow(fmin(fmax(MOST_BY_DEFAULT, (double)field->given_nodes) / total, 1), 1 / dimension);
     for (int a = 0; a < 3; a++) cells[a] = fmin(cells[a] * shrink, ED_MAX_AXIS_NODES - 1);
 }
 
-static bool lay_out(resampler *from, size_t nodes, ed_error *err) {
+static bool lay_out(resampler *from, size_t nodes, bool deferred, ed_error *err) {
     const ed_field *field = from->field;
-    double cells[3], longest = fmax(fmax(side_of(field, 0), side_of(field, 1)), side_of(field, 2));
-    suit_cells(field, cells);
+    const ed_space *box = &from->box;
+    double cells[3], longest = fmax(fmax(side_of(box, 0), side_of(box, 1)), side_of(box, 2));
+    suit_cells(field, box, cells);
     for (int a = 0; a < 3; a++) {
-        if (nodes) cells[a] = (double)(nodes - 1) * side_of(field, a) / longest;
+        if (nodes) cells[a] = (double)(nodes - 1) * side_of(box, a) / longest;
         from->dims[a] = a == field->flat_axis ? 1 : (size_t)fmax(round(cells[a]), 1) + 1;
     }
-    if (!ed_check_dims(from->dims, err)) return false;
+    if (!ed_check_stored_dims(from->dims, deferred, err)) return false;
     for (int a = 0; a < 3; a++) {
         size_t last = from->dims[a] - 1;
-        double min = field->space.min[a], max = field->space.max[a];
+        double min = box->min[a], max = box->max[a];
         if (!(from->axes[a] = ed_alloc(last + 1, sizeof(double), err))) return false;
         for (size_t i = 0; i <= last; i++)
             from->axes[a][i] = i == last ? max : min + (max - min) * (double)i / (double)last;
@@ -91,24 +109,22 @@ static bool lay_out(resampler *from, size_t nodes, ed_error *err) {
     return true;
 }
 
-ed_field *ed_field_resample(const ed_field *field, size_t nodes, ed_error *err) {
+ed_field *ed_field_resample(const ed_field *field, size_t nodes, const double *bounds, bool deferred,
+                            ed_error *err) {
     resampler *from = ed_object_new(sizeof *from, clear_resampler, err);
     if (!from) return NULL;
     from->source.read = read_resampled;
     from->field = ed_retain(field);
-    ed_field_spec spec = {
-        .steps = field->steps,
-        .times = field->times,
-        .vector = {field->vector[0], field->vector[1], field->vector[2]},
-        .scalar_count = field->scalar_count,
-        .scalars = (const char *const *)field->scalars,
-        .scalar_units = (const char *const *)field->scalar_units,
-        .units = field->units,
-        .planar = true,
-        .source = &from->source,
-    };
+    from->box = field->space;
+    for (int a = 0; bounds && a < 3; a++) {
+        from->box.min[a] = a == field->flat_axis ? from->box.min[a] : bounds[2 * a];
+        from->box.max[a] = a == field->flat_axis ? from->box.max[a] : bounds[2 * a + 1];
+    }
+    ed_field_spec spec = ed_field_spec_like(field, &from->source);
+    spec.planar = true;
+    spec.deferred = deferred;
     ed_field *grid = NULL;
-    if (lay_out(from, nodes, err)) {
+    if (lay_out(from, nodes, deferred, err)) {
         memcpy(spec.dims, from->dims, sizeof spec.dims);
         memcpy(spec.axes, from->axes, sizeof spec.axes);
         grid = ed_field_new(&spec, err);

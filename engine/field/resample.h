@@ -2,10 +2,12 @@
 #pragma once
 #include "field/field.h"
 
-/* A grid over the field's box, masked where the field has no value. Its steps and scalars are sampled when
- * they are wanted. Its cells are about cubes, `nodes` along the longest side; 0 suits the field's own cells.
+/* A grid over the field's box or, if they are not NULL, `bounds`; masked where the field has no value. Its
+ * steps and scalars are sampled when they are wanted. Its cells are about cubes, `nodes` along the longest
+ * side; 0 suits the field's own cells.
  */
-ed_field *ed_field_resample(const ed_field *field, size_t nodes, ed_error *err);
+ed_field *ed_field_resample(const ed_field *field, size_t nodes, const double *bounds, bool deferred,
+                            ed_error *err);
 
 typedef struct ed_resampling_error {
     double rms, most; /* of the velocity at the first step, as shares of its top speed */

@@ -37,12 +37,15 @@ typedef struct ed_topology_opts {
     double tolerance; /* a pair of eigenvalues is imaginary if their real part is under this share of the
                          other */
     bool scales;
+    double time, top_speed; /* these three are for slabs */
+    int layers;
     ed_job *job;
 } ed_topology_opts;
 
 ed_critical_point ed_classify(const ed_field *field, const ed_zero *zero, double tolerance);
 
-/* A row for each, as ed_critical_point. */
+/* A row for each, as ed_critical_point. Without a velocity the field is read in slabs, and there are no
+ * scales. */
 ed_array *ed_critical_points(const ed_field *field, const ed_volume *velocity, ed_topology_opts opts,
                              ed_error *err);
 

@@ -1,26 +1,18 @@
-/* volume.c: reading a field's time steps on demand, and keeping the recent ones. */
+/* volume.c: reading a field's time steps on demand. */
 #include "base/pool.h"
-#include "field/field.h"
+#include "field/cache.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    CACHE_BYTES = 32 << 20, /* beyond the entries that are always kept */
-    ALWAYS_KEPT = 3,        /* two steps and their blend, or a velocity and two scalars */
-    GRAIN = 1 << 16,
-};
-
-typedef struct ed_cached {
-    struct ed_cached *next;
-    int scalar;
-    double time;
-    ed_volume *volume;
-} ed_cached;
+enum { GRAIN = 1 << 16 };
 
 static void clear_volume(void *self) { free(((ed_volume *)self)->values); }
 
 ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
+    if (!field->mesh &&
+        !ed_check_dims((size_t[]){field->dims[0] - field->seam, field->dims[1], field->dims[2]}, err))
+        return NULL;
     ed_volume *volume = ed_object_new(sizeof *volume, clear_volume, err);
     if (!volume) return NULL;
     static _Atomic uint64_t serials;
@@ -114,7 +106,7 @@ static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_
     if (!volume) return NULL;
     pthread_mutex_lock(&field->read_lock);
     bool read =
-        field->source->read(field->source, step, component ? ED_VELOCITY : scalar, volume->values, err);
+        field->source->read(field->source, step, component ? ED_VELOCITY : scalar, NULL, volume->values, err);
     pthread_mutex_unlock(&field->read_lock);
     if (!read) {
         ed_release(volume);
@@ -132,59 +124,17 @@ static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_
     return volume;
 }
 
-static ed_volume *recall(ed_field *field, int scalar, double time) {
-    ed_volume *found = NULL;
-    pthread_mutex_lock(&field->cache_lock);
-    for (ed_cached **link = &field->cache; *link; link = &(*link)->next) {
-        ed_cached *entry = *link;
-        if (entry->scalar != scalar || entry->time != time) continue;
-        *link = entry->next;
-        entry->next = field->cache;
-        field->cache = entry;
-        found = ed_retain(entry->volume);
-        break;
-    }
-    pthread_mutex_unlock(&field->cache_lock);
-    return found;
-}
-
-static void drop_from(ed_cached **link) {
-    while (*link) {
-        ed_cached *entry = *link;
-        *link = entry->next;
-        ed_release(entry->volume);
-        free(entry);
-    }
-}
-
-void ed_field_clear_cache(ed_field *field) { drop_from(&field->cache); }
-
-static ed_volume *remember(ed_field *field, int scalar, double time, ed_volume *volume) {
-    ed_cached *entry = volume ? malloc(sizeof *entry) : NULL;
-    if (!entry) return volume;
-    pthread_mutex_lock(&field->cache_lock);
-    *entry = (ed_cached){field->cache, scalar, time, ed_retain(volume)};
-    field->cache = entry;
-    ed_cached **link = &field->cache;
-    for (size_t kept = 0, bytes = 0; *link; link = &(*link)->next) {
-        if (++kept > ALWAYS_KEPT) bytes += field->nodes * (*link)->volume->width * sizeof(float) + 4096;
-        if (bytes > CACHE_BYTES) break;
-    }
-    drop_from(link);
-    pthread_mutex_unlock(&field->cache_lock);
-    return volume;
-}
-
 static ed_volume *step_volume(ed_field *field, int scalar, int step, ed_error *err) {
     bool out_of_plane = false;
-    ed_volume *volume = recall(field, scalar, field->times[step]);
+    ed_volume *volume = ed_cache_recall(field, scalar, field->times[step]);
     if (volume) return volume;
-    return remember(field, scalar, field->times[step], read_step(field, scalar, step, &out_of_plane, err));
+    return ed_cache_remember(field, scalar, field->times[step],
+                             read_step(field, scalar, step, &out_of_plane, err));
 }
 
 bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_error *err) {
-    ed_volume *first =
-        remember(field, ED_VELOCITY, field->times[0], read_step(field, ED_VELOCITY, 0, out_of_plane, err));
+    ed_volume *first = ed_cache_remember(field, ED_VELOCITY, field->times[0],
+                                         read_step(field, ED_VELOCITY, 0, out_of_plane, err));
     ed_release(first);
     if (!first) return false;
     if (field->flat_axis < 0 || planar || *out_of_plane || field->steps == 1) return true;
@@ -200,7 +150,7 @@ static ed_volume *volume_at(ed_field *field, int scalar, double time, ed_error *
     if (!ed_field_check_time(field, time, err)) return NULL;
     ed_field_find_time(field, time, &step, &weight);
     if (weight == 0 || weight == 1) return step_volume(field, scalar, step + (weight == 1), err);
-    ed_volume *blend = recall(field, scalar, time);
+    ed_volume *blend = ed_cache_recall(field, scalar, time);
     if (blend) return blend;
     ed_volume *before = step_volume(field, scalar, step, err);
     ed_volume *after = before ? step_volume(field, scalar, step + 1, err) : NULL;
@@ -212,7 +162,7 @@ static ed_volume *volume_at(ed_field *field, int scalar, double time, ed_error *
     }
     ed_release(before);
     ed_release(after);
-    return remember(field, scalar, time, blend);
+    return ed_cache_remember(field, scalar, time, blend);
 }
 
 ed_volume *ed_field_first_volume(const ed_field *field, ed_error *err) {
@@ -230,8 +180,9 @@ typedef struct memory_source {
     ed_array *arrays[];
 } memory_source;
 
-static bool read_memory(ed_source *self, int step, int scalar, float *out, ed_error *err) {
-    (void)err;
+static bool read_memory(ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                        ed_error *err) {
+    (void)part, (void)err;
     const memory_source *memory = (memory_source *)self;
     const ed_array *array = memory->arrays[(size_t)step * memory->per_step + (size_t)(scalar + 1)];
     for (size_t i = 0; i < ed_array_size(array); i++) out[i] = (float)ed_array_get(array, i);

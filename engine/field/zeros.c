@@ -14,7 +14,7 @@ enum { STILL = 64, INVALID = 128, MOST_ZEROS = 5000000 };
 
 typedef struct search {
     const ed_lattice *grid;
-    const float *velocity;
+    ed_layers held;
     float tiny;
     unsigned char *signs; /* two bits for each component, and the two above */
     ed_zeros *zeros;
@@ -27,11 +27,16 @@ static void take_signs(void *context, size_t begin, size_t end) {
     const search *all = context;
     float tiny = all->tiny;
     for (size_t node = begin; node < end; node++) {
-        const float *v = all->velocity + 3 * node;
+        const float *v = all->held.velocity + 3 * node;
         int signs = ((v[0] == 0) & (v[1] == 0) & (v[2] == 0)) ? STILL : isnan(*v) ? INVALID : 0;
         for (int c = 0; c < 3; c++) signs |= ((v[c] > tiny) | (v[c] < -tiny) << 1) << 2 * c;
         all->signs[node] = (unsigned char)signs;
     }
+}
+
+static bool load_cube(const search *all, const int cell[3], ed_cube *cube) {
+    return ed_cube_load(cube, all->grid, all->held.velocity,
+                        (int[]){cell[0], cell[1], cell[2] - all->held.first});
 }
 
 static bool spread_reaches(const ed_cube *cube, const double through[3], double margin) {
@@ -58,7 +63,7 @@ static bool is_isolated(const search *all, ed_zero *zero) {
         int seen = 0;
         while (memcmp(around[seen], around[count], sizeof *around) != 0) seen++;
         ed_cube cube;
-        if (seen < count || !ed_cube_load(&cube, grid, all->velocity, around[count++])) continue;
+        if (seen < count || !load_cube(all, around[count++], &cube)) continue;
         for (int i = 0; i < 3; i++) through[i] -= nudged[i] - zero->place[i];
         if (spread_reaches(&cube, through, margin)) return false;
         ed_cube_sample(&cube, through, v, slope);
@@ -84,7 +89,7 @@ static void keep(search *all, const ed_zero *zero) {
 static void search_cell(search *all, const int cell[3]) {
     ed_cube cube;
     ed_cube_zeros found;
-    if (!ed_cube_load(&cube, all->grid, all->velocity, cell)) return;
+    if (!load_cube(all, cell, &cube)) return;
     ed_cube_find_zeros(&cube, &found);
     for (int k = 0; k < found.count; k++) {
         ed_zero zero = {.doubtful = found.doubtful[k]};
@@ -99,9 +104,10 @@ static void search_layers(void *context, size_t begin, size_t end) {
     const ed_lattice *grid = all->grid;
     size_t up = ed_lattice_stride(grid, 2),
            across = ed_lattice_is_flat(grid) ? 0 : ed_lattice_stride(grid, 1);
-    for (int z = (int)begin; z < (int)end && !atomic_load(&all->failed); z++)
+    for (int z = all->held.from + (int)begin; z < all->held.from + (int)end && !atomic_load(&all->failed);
+         z++)
         for (int y = 0; y < ED_MAX(grid->size[1] - 1, 1); y++) {
-            const unsigned char *s = all->signs + ed_lattice_node(grid, (int[]){0, y, z});
+            const unsigned char *s = all->signs + ed_lattice_node(grid, (int[]){0, y, z - all->held.first});
             for (int x = 0; x < grid->size[0] - 1; x++, s++)
                 if (!(s[0] & s[1] & s[across] & s[across + 1] & s[up] & s[up + 1] & s[up + across] &
                       s[up + across + 1]))
@@ -131,8 +137,9 @@ static double distance(const double a[3], const double b[3]) {
     return sqrt(ed_dot(d, d));
 }
 
-static void merge_repeats(ed_zeros *zeros) {
+void ed_merge_zeros(ed_zeros *zeros) {
     size_t kept = 0;
+    if (zeros->count == 0) return;
     qsort(zeros->zero, zeros->count, sizeof *zeros->zero, by_slant);
     for (const ed_zero *zero = zeros->zero; zero < zeros->zero + zeros->count; zero++) {
         ed_zero *twin = NULL;
@@ -146,23 +153,25 @@ static void merge_repeats(ed_zeros *zeros) {
     qsort(zeros->zero, kept, sizeof *zeros->zero, by_place);
 }
 
+bool ed_add_zeros(const ed_lattice *grid, ed_layers held, double top_speed, ed_zeros *zeros, ed_error *err) {
+    size_t layer = ed_lattice_stride(grid, 2), nodes = layer * (size_t)held.count;
+    search all = {
+        grid, held, (float)(1e-12 * top_speed), ed_alloc(nodes, 1, err), zeros, PTHREAD_MUTEX_INITIALIZER,
+        err,  false};
+    if (!all.signs) return false;
+    ed_parallel_for(nodes, 32768, take_signs, &all);
+    ed_parallel_for((size_t)(held.to - held.from), 1 + 4096 / layer, search_layers, &all);
+    free(all.signs);
+    return !atomic_load(&all.failed);
+}
+
 bool ed_find_zeros(const ed_lattice *grid, const float *velocity, double top_speed, ed_zeros *zeros,
                    ed_error *err) {
-    search all = {grid,
-                  velocity,
-                  (float)(1e-12 * top_speed),
-                  ed_alloc(ed_lattice_nodes(grid), 1, err),
-                  zeros,
-                  PTHREAD_MUTEX_INITIALIZER,
-                  err,
-                  false};
     zeros->count = 0;
-    if (!all.signs) return false;
-    ed_parallel_for(ed_lattice_nodes(grid), 32768, take_signs, &all);
-    ed_parallel_for((size_t)grid->size[2] - 1, 1 + 4096 / ed_lattice_stride(grid, 2), search_layers, &all);
-    free(all.signs);
-    if (zeros->count > 0) merge_repeats(zeros);
-    return !atomic_load(&all.failed);
+    bool found = ed_add_zeros(grid, (ed_layers){velocity, 0, grid->size[2], 0, grid->size[2] - 1}, top_speed,
+                              zeros, err);
+    ed_merge_zeros(zeros);
+    return found;
 }
 
 double ed_zero_sense(const ed_zero *zero) {

@@ -2,7 +2,6 @@
 
 #include "io/measures.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -113,13 +112,3 @@ static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
 
 void ed_library_lock(void) { pthread_mutex_lock(&library_lock); }
 void ed_library_unlock(void) { pthread_mutex_unlock(&library_lock); }
-
-bool ed_library_load(const char *soname, const char *const *symbols, void *table, ed_error *err) {
-    void *library = dlopen(soname, RTLD_LAZY | RTLD_NODELETE), *found = library;
-    for (size_t i = 0; found && symbols[i]; i++) {
-        found = dlsym(library, symbols[i]);
-        memcpy((char *)table + i * sizeof found, &found, sizeof found);
-    }
-    return found ||
-           ED_FAIL(err, "reading it needs the library %s, which cannot be loaded: %s", soname, dlerror());
-}

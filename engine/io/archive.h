@@ -13,7 +13,7 @@ typedef struct ed_item {
     int rank;
     size_t shape[ED_MAX_RANK];             /* slowest first */
     char dims[ED_MAX_RANK][ED_LABEL_SIZE]; /* empty where axes have no names */
-    bool unlimited[ED_MAX_RANK];
+    bool unlimited[ED_MAX_RANK], chunked;
     ed_number_type type; /* of the kind 's' for characters */
     int64_t handles[2];  /* the reader's */
 
@@ -28,6 +28,7 @@ typedef struct ed_archive {
     ed_object object;
     ed_item *items;
     size_t count, capacity;
+    bool in_parts;    /* a box costs about its own size to read */
     bool from_matlab; /* which stores an array's axes last to first, so y comes fastest */
     /* Reads a box of an item as it is stored, last axis fastest, into floats or doubles. */
     bool (*read)(struct ed_archive *self, const ed_item *item, const size_t *first, const size_t *count,
@@ -53,9 +54,7 @@ ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *f
 
 bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err);
 
-/* For readers that use libraries which are loaded on first use, since linking them would slow every start.
- * Calls into them, which are not safe on two threads, go between ed_library_lock and ed_library_unlock. */
-bool ed_library_load(const char *soname, const char *const *symbols, void *table, ed_error *err);
+/* Calls into the libraries of netCDF and HDF5, which are not safe on two threads, go between these. */
 void ed_library_lock(void);
 void ed_library_unlock(void);
 

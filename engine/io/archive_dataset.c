@@ -20,6 +20,7 @@ static ed_variable *add_variable(ed_dataset *data, const ed_item *item, size_t c
     if (!variable) return NULL;
     variable->folder = item->folder;
     variable->index = index;
+    variable->chunked = item->chunked;
     memcpy(variable->units, item->units, sizeof item->units);
     memcpy(variable->meaning, item->meaning, sizeof item->meaning);
     return variable;
@@ -75,11 +76,17 @@ static bool choose_parts(ed_dataset *data, ed_layout *layout, bool *has_componen
     return ED_FAIL(err, "it holds no array that could be a velocity");
 }
 
-static bool fetch_item(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
+static bool fetch_part(ed_dataset *data, const ed_variable *variable, int step, const ed_window *part,
+                       float *out, ed_error *err) {
     const ed_layout *layout = data->payload;
-    ed_array values = {.type = ED_F32, .rows = ed_dataset_nodes(data), .width = variable->components};
+    ed_array values = {.type = ED_F32, .rows = ed_window_nodes(part), .width = variable->components};
     values.data = out;
-    return ed_layout_read(layout, &layout->variables[variable->index], step, &values, 0, err);
+    return ed_layout_read_part(layout, &layout->variables[variable->index], step, part, &values, 0, err);
+}
+
+static bool fetch_item(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
+    ed_window all = ed_whole_window(((ed_layout *)data->payload)->size);
+    return fetch_part(data, variable, step, &all, out, err);
 }
 
 /* Whether an item has a value of its own at each node and step, and is no coordinate. */
@@ -167,6 +174,7 @@ bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
     if (!layout) return false;
     layout->archive = ed_retain(archive);
     data->fetch = fetch_item;
+    data->fetch_part = archive->in_parts ? fetch_part : NULL;
     bool has_components;
     if (!choose_parts(data, layout, &has_components, err) ||
         !ed_layout_arrange(layout, data, has_components, err))

@@ -65,7 +65,7 @@ bool ed_dataset_set_dims(ed_dataset *data, const size_t dims[3], ed_error *err) 
     for (int a = 0; a < 2 && data->hints->depth > 0 && (dims[0] > 1) + (dims[1] > 1) + (dims[2] > 1) < 2; a++)
         checked[a] += dims[a] == 1;
     memcpy(data->dims, dims, sizeof data->dims);
-    return ed_check_dims(checked, err);
+    return ed_check_stored_dims(checked, data->hints->in_parts, err);
 }
 
 bool ed_dataset_set_unstructured(ed_dataset *data, double nodes, ed_error *err) {

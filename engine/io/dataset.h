@@ -2,6 +2,7 @@
  * A reader fills it in; open.c picks the velocity and makes the field. */
 #pragma once
 #include "field/units.h"
+#include "field/window.h"
 #include "io/values.h"
 #include "mesh/cell_list.h"
 
@@ -29,7 +30,8 @@ typedef struct ed_hints {
     char dtype[16]; /* the rest describe raw values */
     bool planar;
     uint64_t offset;
-    size_t entry; /* along an axis that is neither space nor time, from 1 */
+    size_t entry;  /* along an axis that is neither space nor time, from 1 */
+    bool in_parts; /* the field will only be read in parts, so it may be larger */
 
     /* The rest is set while opening. */
     char grid[PATH_MAX]; /* the PLOT3D grid that the files are solutions on */
@@ -52,6 +54,7 @@ typedef struct ed_variable {
     char units[ED_LABEL_SIZE], meaning[2 * ED_LABEL_SIZE]; /* the latter is CF's standard name */
     size_t components;
     bool on_cells;
+    bool chunked; /* so that several layers are best fetched together */
     ed_role role;
     ed_run run;                  /* all of its values; with no count, the dataset fetches them */
     int nesting[ED_MAX_NESTING]; /* the run's indices, fastest first */
@@ -100,6 +103,9 @@ typedef struct ed_dataset {
 
     /* As ed_dataset_read_plain, for variables without a run. */
     bool (*fetch)(struct ed_dataset *self, const ed_variable *variable, int step, float *out, ed_error *err);
+    /* Likewise for a window along the grid's indices. May be NULL. */
+    bool (*fetch_part)(struct ed_dataset *self, const ed_variable *variable, int step, const ed_window *part,
+                       float *out, ed_error *err);
     /* Turns the velocity at every node from the file's frame into x, y, z. May be NULL. */
     void (*turn)(const struct ed_dataset *self, float *velocity);
     void *payload; /* the reader's own; an ed_object */
@@ -154,6 +160,11 @@ bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int st
                            ed_error *err);
 
 /* Reads a step of a variable onto the nodes, x fastest: component c goes to out[node * width + slots[c]].
- * A node takes the mean of cell values around it. */
-bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, size_t width,
-                     const size_t *slots, float *out, ed_error *err);
+ * A node takes the mean of cell values around it. `part` is along x, y and z; NULL is all. */
+bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, const ed_window *part,
+                     size_t width, const size_t *slots, float *out, ed_error *err);
+
+/* Whether reading a part takes no more memory than the part. */
+static inline bool ed_dataset_has_parts(const ed_dataset *data, const ed_variable *variable) {
+    return !variable->on_cells && !data->unstructured && (variable->run.count || data->fetch_part);
+}

@@ -154,12 +154,14 @@ static bool drop_ghost_cells(ed_dataset *data, ed_error *err) {
 }
 
 static bool settle(ed_dataset *data, ed_error *err) {
+    bool in_parts = data->hints && data->hints->in_parts;
     data->hints = NULL;
     for (size_t i = 0; i < data->frames.count; i++)
         if (data->frames.frame[i].data && !settle(data->frames.frame[i].data, err)) return false;
     if (data->frames.count) return true;
     if (data->unstructured) return ed_place_points(data, err) && drop_ghost_cells(data, err);
-    return ed_check_dims(data->dims, err) && (data->axes[0] || ed_place_straighten(data, err));
+    return ed_check_stored_dims(data->dims, in_parts, err) &&
+           (data->axes[0] || ed_place_straighten(data, err));
 }
 
 ed_dataset *ed_dataset_open(const char *paths, const ed_hints *hints, ed_error *err) {

@@ -1,5 +1,6 @@
 /* hdf5.c: HDF5, through its library. A file whose arrays have dimension scales is NetCDF 4, or as good as
  * that. Links to other files are not followed. */
+#include "base/library.h"
 #include "io/archive.h"
 #include "io/formats.h"
 
@@ -13,7 +14,8 @@
     X(H5Dget_space) X(H5Dget_type) X(H5Dread) X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims) \
     X(H5Sget_simple_extent_npoints) X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose) X(H5Tget_class) \
     X(H5Tget_size) X(H5Tget_sign) X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) X(H5Aopen) X(H5Aget_type) \
-    X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5free_memory) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
+    X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5Dget_offset) \
+    X(H5free_memory) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
 /* clang-format on */
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define QUOTE(name) #name,
@@ -32,7 +34,8 @@ typedef struct hdf5 {
 
 static bool load(ed_error *err) {
     if (!loaded)
-        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &h5, err) &&
+        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &h5, "reading it",
+                                 err) &&
                  h5.H5open() >= 0;
     if (loaded) h5.H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return loaded;
@@ -113,6 +116,7 @@ static bool list_set(hdf5 *file, hid_t set, const char *name) {
                                       h5.H5Tget_size(type)};
         for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++)
             read_attribute(set, item, *attribute);
+        item->chunked = h5.H5Dget_offset(set) == HADDR_UNDEF;
         file->has_scales |= h5.H5Aexists(set, "DIMENSION_LIST") > 0;
     }
     h5.H5Sclose(space);
@@ -151,6 +155,7 @@ static bool read_hdf5(ed_dataset *data, ed_error *err) {
     if (!file) return false;
     file->in = ed_retain(data->in);
     file->archive.read = read_box;
+    file->archive.in_parts = true;
     ed_stream_seek(data->in, 0);
     file->archive.from_matlab = ed_stream_look(data->in, 6) >= 6 && memcmp(data->in->next, "MATLAB", 6) == 0;
     ed_library_lock();

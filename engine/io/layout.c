@@ -215,8 +215,7 @@ typedef struct tap {
 
 /* By the two axes' coordinates if they have any; else halfway, with the nearest face at an edge that has only
  * one. */
-static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, int index, size_t stride,
-                      ed_error *err) {
+static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, int index, ed_error *err) {
     size_t nodes = layout->size[index], own = axis < 0 ? 1 : item->shape[axis];
     const ed_item *from = axis < 0 ? NULL : ed_coordinate_of(layout->archive, item, item->dims[axis]);
     const ed_item *to = ed_coordinate_of(layout->archive, item, layout->dim[index]);
@@ -235,7 +234,7 @@ static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, in
                                       (ed_array_get(given, low + 1) - ed_array_get(given, low));
         }
         double weight = own > 1 ? ED_CLAMP(place - (double)low, 0, 1) : 0;
-        taps[i] = (tap){{(low + (weight == 1)) * stride, (low + 1) * stride}, weight < 1 ? weight : 0};
+        taps[i] = (tap){{low + (weight == 1), low + 1}, weight < 1 ? weight : 0};
     }
     ed_release(given);
     ed_release(wanted);
@@ -256,11 +255,11 @@ static double blend(const ed_array *values, size_t first, const tap *along[3]) {
     return sum;
 }
 
-static void spread(const ed_layout *layout, const ed_array *values, size_t first, tap *const taps[3],
+static void spread(const ed_window *part, const ed_array *values, size_t first, tap *const taps[3],
                    ed_array *out, size_t at) {
-    for (size_t row = 0; row < layout->size[1] * layout->size[2]; row++) {
-        const tap *along[3] = {taps[0], &taps[1][row % layout->size[1]], &taps[2][row / layout->size[1]]};
-        for (; along[0] < taps[0] + layout->size[0]; along[0]++, at += out->width) {
+    for (size_t row = 0; row < part->count[1] * part->count[2]; row++) {
+        const tap *along[3] = {taps[0], &taps[1][row % part->count[1]], &taps[2][row / part->count[1]]};
+        for (; along[0] < taps[0] + part->count[0]; along[0]++, at += out->width) {
             bool on_node = along[0]->weight == 0 && along[1]->weight == 0 && along[2]->weight == 0;
             double value =
                 on_node ? ed_array_get(values, first + along[0]->at[0] + along[1]->at[0] + along[2]->at[0])
@@ -273,29 +272,56 @@ static void spread(const ed_layout *layout, const ed_array *values, size_t first
     }
 }
 
-bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column,
-                    ed_error *err) {
+/* Keeps the taps of the window's nodes, counted from the first value that they need. Returns how many values
+ * they span. */
+static size_t narrow_taps(tap *taps, const ed_window *part, int index, size_t *first) {
+    size_t last = 0;
+    *first = SIZE_MAX;
+    for (tap *one = taps; one < taps + part->count[index]; one++) {
+        *one = taps[ed_window_at(part, index, (size_t)(one - taps))];
+        if (one->weight == 0) one->at[1] = one->at[0];
+        *first = ED_MIN(*first, one->at[0]);
+        last = ED_MAX(last, one->at[1]);
+    }
+    for (size_t i = 0; i < 2 * part->count[index]; i++) taps[i / 2].at[i % 2] -= *first;
+    return last + 1 - *first;
+}
+
+bool ed_layout_read_part(const ed_layout *layout, const ed_placed *placed, int step, const ed_window *part,
+                         ed_array *out, size_t column, ed_error *err) {
     const ed_item *item = placed->item;
     size_t first[ED_MAX_RANK], count[ED_MAX_RANK], strides[ED_INDEX_NONE + 1] = {0}, components = 1;
     int axes[ED_INDEX_NONE + 1] = {-1, -1, -1, -1, -1, -1};
-    for (size_t i = (size_t)item->rank, stride = 1; i-- > 0; stride *= count[i]) {
+    for (int i = 0; i < item->rank; i++) {
         int index = placed->index[i];
         first[i] = index == ED_INDEX_STEP                                     ? (size_t)step
                    : index == ED_INDEX_NONE && layout->entry < item->shape[i] ? layout->entry
                                                                               : 0;
         count[i] = index < ED_INDEX_STEP ? item->shape[i] : 1;
-        strides[index] = stride;
-        axes[index] = (int)i;
+        axes[index] = i;
         if (index == ED_INDEX_COMPONENT) components = count[i];
     }
     tap *taps[3] = {NULL, NULL, NULL};
-    ed_array *values = ed_item_read(layout->archive, item, first, count, err);
-    bool read = values != NULL;
+    bool read = true;
+    for (int index = 0; read && index < 3; index++) {
+        read = (taps[index] = make_taps(layout, item, axes[index], index, err)) != NULL;
+        if (read && axes[index] >= 0)
+            count[axes[index]] = narrow_taps(taps[index], part, index, &first[axes[index]]);
+    }
+    for (size_t i = (size_t)item->rank, stride = 1; i-- > 0; stride *= count[i])
+        strides[placed->index[i]] = stride;
     for (int index = 0; read && index < 3; index++)
-        read = (taps[index] = make_taps(layout, item, axes[index], index, strides[index], err)) != NULL;
-    for (size_t c = 0; read && c < components; c++)
-        spread(layout, values, c * strides[ED_INDEX_COMPONENT], taps, out, column + c);
+        for (size_t i = 0; i < 2 * part->count[index]; i++) taps[index][i / 2].at[i % 2] *= strides[index];
+    ed_array *values = read ? ed_item_read(layout->archive, item, first, count, err) : NULL;
+    for (size_t c = 0; values && c < components; c++)
+        spread(part, values, c * strides[ED_INDEX_COMPONENT], taps, out, column + c);
     for (int index = 0; index < 3; index++) free(taps[index]);
     ed_release(values);
-    return read;
+    return values != NULL;
+}
+
+bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column,
+                    ed_error *err) {
+    ed_window all = ed_whole_window(layout->size);
+    return ed_layout_read_part(layout, placed, step, &all, out, column, err);
 }

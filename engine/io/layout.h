@@ -47,6 +47,8 @@ static inline bool ed_placed_has(const ed_placed *placed, int index) {
  * gets. */
 bool ed_layout_read(const ed_layout *layout, const ed_placed *placed, int step, ed_array *out, size_t column,
                     ed_error *err);
+bool ed_layout_read_part(const ed_layout *layout, const ed_placed *placed, int step, const ed_window *part,
+                         ed_array *out, size_t column, ed_error *err);
 
 /* In coordinates.c: gives the dataset its positions, times and units, and the layout its angles. */
 bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err);

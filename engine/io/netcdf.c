@@ -1,5 +1,7 @@
 /* netcdf.c: NetCDF 3 and 4, through netCDF-C. The library is given the open file's descriptor in place of its
  * name, so that it can take nothing for a URL. */
+#include "base/budget.h"
+#include "base/library.h"
 #include "io/archive.h"
 #include "io/formats.h"
 #include "io/measures.h"
@@ -13,7 +15,8 @@
 #define FUNCTIONS(X) \
     X(nc_open) X(nc_close) X(nc_strerror) X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) \
     X(nc_inq_att) X(nc_get_att_text) X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) \
-    X(nc_inq_grps) X(nc_inq_grpname) X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text)
+    X(nc_inq_grps) X(nc_inq_grpname) X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text) \
+    X(nc_inq_var_chunking) X(nc_set_chunk_cache)
 /* clang-format on */
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define NAME(name) #name,
@@ -95,7 +98,7 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
                  {{'i', 8}, (double)NC_FILL_INT64},
                  {{'u', 8}, (double)NC_FILL_UINT64}};
     char name[NC_MAX_NAME + 1], path[2 * sizeof name];
-    int rank, dims[NC_MAX_VAR_DIMS], unlimited = -1;
+    int rank, dims[NC_MAX_VAR_DIMS], unlimited = -1, storage;
     nc_type type;
     if (!check(nc.nc_inq_var(group, id, name, &type, &rank, dims, NULL), err)) return false;
     if (type < NC_BYTE || type > NC_UINT64 || rank > ED_MAX_RANK) return true;
@@ -105,6 +108,7 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
     item->handles[0] = group;
     item->handles[1] = id;
     item->rank = rank;
+    item->chunked = nc.nc_inq_var_chunking(group, id, &storage, NULL) == NC_NOERR && storage == NC_CHUNKED;
     item->type = types[type].type;
     if (types[type].fill != 0) item->missing[0] = types[type].fill;
     nc.nc_inq_unlimdim(group, &unlimited);
@@ -141,10 +145,12 @@ static bool list_group(netcdf *file, int group, const char *folder, int depth, e
 static bool open_file(netcdf *file, ed_error *err) {
     static bool loaded;
     char path[40];
-    if (!(loaded =
-              loaded || ed_library_load(ED_NETCDF_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &nc, err)))
+    if (!(loaded = loaded || ed_library_load(ED_NETCDF_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &nc,
+                                             "reading it", err)))
         return false;
     ed_hdf5_silence();
+    if (ed_budget())
+        nc.nc_set_chunk_cache(ED_MIN(ed_budget() / 64, 16U << 20), 1009, 1); /* for each variable */
     if (!ed_stream_alias(file->in, path, sizeof path, err)) return false;
     return (file->open = check(nc.nc_open(path, NC_NOWRITE, &file->id), err)) &&
            list_group(file, file->id, "", 0, err);
@@ -163,6 +169,7 @@ static bool read_netcdf(ed_dataset *data, ed_error *err) {
     if (!file) return false;
     file->in = ed_retain(data->in);
     file->archive.read = read_box;
+    file->archive.in_parts = true;
     ed_library_lock();
     bool read = open_file(file, err);
     ed_library_unlock();

@@ -28,6 +28,15 @@ static void clear_source(void *self) {
     free(from->scalars);
 }
 
+/* What is being read. */
+typedef struct reading {
+    file_source *from;
+    ed_group group;
+    int step;
+    const ed_window *part;
+    size_t nodes;
+} reading;
+
 static bool is_ghost_flags(const ed_variable *variable) {
     return strcmp(variable->name, "vtkGhostType") == 0;
 }
@@ -36,13 +45,15 @@ static bool is_mask(const ed_variable *variable) {
     return variable->components == 1 && (variable->role == ED_ROLE_VALID || is_ghost_flags(variable));
 }
 
-static bool apply_mask(ed_dataset *data, const ed_variable *mask, int step, float *velocity, ed_error *err) {
+static bool apply_mask(const reading *job, ed_dataset *data, const ed_variable *mask, float *velocity,
+                       ed_error *err) {
     enum { HIDDEN_POINT = 2, HIDDEN_CELL = 32 };
     bool ghosts = is_ghost_flags(mask);
     if (ghosts && mask->on_cells && data->unstructured) return true; /* those cells are gone already */
-    float *flags = ed_alloc(ed_dataset_nodes(data), sizeof *flags, err);
-    bool read = flags && ed_dataset_read(data, mask, step, 1, (size_t[]){0}, flags, err);
-    for (size_t i = 0; read && i < ed_dataset_nodes(data); i++) {
+    float *flags = ed_alloc(job->nodes, sizeof *flags, err);
+    bool read = flags && ed_dataset_read(data, mask, ed_series_step_in(&job->from->series, job->step, data),
+                                         job->part, 1, (size_t[]){0}, flags, err);
+    for (size_t i = 0; read && i < job->nodes; i++) {
         /* Flags on cells arrive as the mean of the eight around each node. */
         bool hidden =
             mask->on_cells ? 8 * flags[i] >= HIDDEN_CELL : (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT;
@@ -53,28 +64,30 @@ static bool apply_mask(ed_dataset *data, const ed_variable *mask, int step, floa
 }
 
 /* Speeds are converted to the unit `wanted`. */
-static bool read_named(file_source *from, ed_group group, const char *name, size_t components,
-                       const char *wanted, int step, size_t width, const size_t *slots, float *out,
-                       ed_error *err) {
+static bool read_named(const reading *job, ed_group group, const char *name, size_t components,
+                       const char *wanted, size_t width, const size_t *slots, float *out, ed_error *err) {
+    const file_source *from = job->from;
     ed_found found = ed_find_variable(group, name, components, components);
     if (!found.variable)
         return ED_FAIL(err, "%s: array \"%s\" of the first time step is missing here", group.files[0]->path,
                        name);
-    if (!ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, step, found.data),
-                         width, slots, out, err))
+    if (!ed_dataset_read(found.data, found.variable, ed_series_step_in(&from->series, job->step, found.data),
+                         job->part, width, slots, out, err))
         return false;
     const ed_dataset *base = from->series.first[0];
     double factor = ed_speed_in(found.variable->units) / ed_speed_in(wanted);
     int halves[2];
     for (size_t c = 0; c < components; c++) {
         if (ed_find_stagger(base, found.data, halves)) ed_undo_stagger(base, halves, out + slots[c], width);
-        for (size_t i = 0; factor > 0 && isfinite(factor) && factor != 1 && i < ed_dataset_nodes(base); i++)
+        for (size_t i = 0; factor > 0 && isfinite(factor) && factor != 1 && i < job->nodes; i++)
             out[i * width + slots[c]] *= (float)factor;
     }
     return true;
 }
 
-static bool read_velocity(file_source *from, ed_group group, int step, float *out, ed_error *err) {
+static bool read_velocity(const reading *job, float *out, ed_error *err) {
+    const file_source *from = job->from;
+    ed_group group = job->group;
     for (size_t i = 0; i < from->velocity.count; i++) {
         const ed_variable *part = from->velocity.parts[i].variable;
         /* Bare arrays may all have one name. */
@@ -83,33 +96,52 @@ static bool read_velocity(file_source *from, ed_group group, int step, float *ou
             if (from->series.first[file] == from->velocity.parts[i].data)
                 within = (ed_group){group.files + file, 1};
         const char *unit = (i == 1 && from->slots[i] < 2 ? from->velocity.parts->variable : part)->units;
-        if (!read_named(from, within, part->name, part->components, unit, step, 3, from->slots + i, out, err))
+        if (!read_named(job, within, part->name, part->components, unit, 3, from->slots + i, out, err))
             return false;
     }
     for (ed_dataset *const *file = group.files; file < group.files + group.count; file++)
         for (size_t i = 0; i < (*file)->variable_count; i++)
-            if (is_mask(&(*file)->variables[i]) &&
-                !apply_mask(*file, &(*file)->variables[i], ed_series_step_in(&from->series, step, *file), out,
-                            err))
+            if (is_mask(&(*file)->variables[i]) && !apply_mask(job, *file, &(*file)->variables[i], out, err))
                 return false;
     for (size_t file = 0; file < group.count; file++)
         if (from->series.first[file] == from->velocity.parts->data && group.files[file]->turn)
             group.files[file]->turn(group.files[file], out);
-    for (size_t i = 0; from->y_down && i < ed_dataset_nodes(group.files[0]); i++) out[3 * i + 1] *= -1;
+    for (size_t i = 0; from->y_down && i < job->nodes; i++) out[3 * i + 1] *= -1;
     return true;
 }
 
-static bool read_files(ed_source *self, int step, int scalar, float *out, ed_error *err) {
-    file_source *from = (file_source *)self;
-    ed_group group;
-    if (!ed_series_step(&from->series, step, &group, err)) return false;
-    bool read = scalar == ED_VELOCITY
-                    ? read_velocity(from, group, step, out, err)
-                    : read_named(from, group, from->scalars[scalar], 1, from->scalar_units[scalar], step, 1,
-                                 (size_t[]){0}, out, err);
-    if (read && from->columns)
-        ed_roll_values(from->roll, out, ed_dataset_nodes(group.files[0]) / from->columns, from->columns,
+static bool read_rows(file_source *from, int step, int scalar, const ed_window *part, float *out,
+                      ed_error *err) {
+    reading job = {.from = from, .step = step, .part = part};
+    if (!ed_series_step(&from->series, step, &job.group, err)) return false;
+    job.nodes = part ? ed_window_nodes(part) : ed_dataset_nodes(job.group.files[0]);
+    bool read = scalar == ED_VELOCITY ? read_velocity(&job, out, err)
+                                      : read_named(&job, job.group, from->scalars[scalar], 1,
+                                                   from->scalar_units[scalar], 1, (size_t[]){0}, out, err);
+    if (read && from->roll.period)
+        ed_roll_values(from->roll, out, job.nodes / from->columns, from->columns,
                        scalar == ED_VELOCITY ? 3 : 1);
+    return read;
+}
+
+/* Longitudes that are rolled are read in whole rows. */
+static bool read_files(ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                       ed_error *err) {
+    file_source *from = (file_source *)self;
+    if (!part || !from->roll.period || part->count[0] == from->columns)
+        return read_rows(from, step, scalar, part, out, err);
+    ed_window rows = *part;
+    rows.first[0] = 0;
+    rows.stride[0] = 1;
+    rows.count[0] = from->columns;
+    ed_window within = ed_whole_window(part->count);
+    within.first[0] = part->first[0];
+    within.stride[0] = part->stride[0];
+    size_t width = scalar == ED_VELOCITY ? 3 : 1;
+    float *values = ed_alloc(ed_window_nodes(&rows), width * sizeof *values, err);
+    bool read = values && read_rows(from, step, scalar, &rows, values, err);
+    if (read) ed_window_pick(&within, rows.count, width, values, out);
+    free(values);
     return read;
 }
 
@@ -279,6 +311,16 @@ static void pass_on_notices(const file_source *from, ed_field *field) {
                             "its cells of higher order are taken as linear ones, between their corners");
 }
 
+static bool has_parts(const file_source *from) {
+    const ed_series *series = &from->series;
+    bool can = !series->first[0]->points;
+    for (size_t i = 0; i < series->strand_count; i++)
+        can &= !series->first[i]->turn && !ed_find_stagger(series->first[0], series->first[i], (int[2]){0});
+    for (size_t i = 0; i < from->velocity.count; i++)
+        can &= ed_dataset_has_parts(from->velocity.parts[i].data, from->velocity.parts[i].variable);
+    return can;
+}
+
 static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_error *err) {
     const ed_frames *frames = from->series.strands;
     ed_group group = {from->series.first, from->series.strand_count};
@@ -298,6 +340,8 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
         spec.scalars = from->scalars;
         spec.scalar_units = from->scalar_units;
         assign_slots(from, &spec);
+        spec.deferred = opts->deferred;
+        from->source.in_parts = has_parts(from);
         spec.planar = from->velocity.count * from->velocity.parts[0].variable->components == 2 &&
                       !from->velocity.named_axes && !spec.units.geographic;
         bool nameless = data->unnamed && from->velocity.count > 1 && !opts->hints.vector[0][0];

@@ -47,7 +47,7 @@ static bool read_raw(ed_dataset *data, ed_error *err) {
     const ed_hints *hints = data->hints;
     size_t dims[3];
     if (!hints->dims[0]) return ED_FAIL(err, "bare values need --dims");
-    if (!ed_check_dims(hints->dims, err)) return false;
+    if (!ed_check_stored_dims(hints->dims, hints->in_parts, err)) return false;
     if (!hints->offset && !hints->dtype[0] && fits_vec(data->in, false, dims)) return read_vec(data, err);
     ed_run run = {.offset = hints->offset, .type = {'f', 4}};
     if (hints->dtype[0] && !ed_parse_dtype(hints->dtype, &run))

@@ -311,6 +311,19 @@ bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err
     return true;
 }
 
+bool ed_values_skip(ed_values *values, uint64_t count, ed_error *err) {
+    const ed_run *run = &values->run;
+    if (run->encoding == ED_TEXT) return ed_stream_skip_words(values->in, count) == count || truncated(err);
+    uint64_t bytes = count * run->type.size;
+    if (run->encoding == ED_RAW && !run->compressor) {
+        ed_stream_seek(values->in, ed_stream_tell(values->in) + bytes);
+        return true;
+    }
+    for (unsigned char unwanted[3 * 4096]; bytes > 0; bytes -= ED_MIN(bytes, sizeof unwanted))
+        if (!read_bytes(values, unwanted, ED_MIN(bytes, sizeof unwanted), err)) return false;
+    return true;
+}
+
 bool ed_parse_dtype(const char *text, ed_run *run) {
     static const char *const names[] = {"float", "uint", "int", "f", "u", "i", "b"};
     run->big_endian = *text == '>';

@@ -33,6 +33,9 @@ void ed_values_close(ed_values *values);
 bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err);
 bool ed_values_doubles(ed_values *values, double *out, size_t count, ed_error *err);
 
+/* Moves past them, which is quick if they are stored raw. */
+bool ed_values_skip(ed_values *values, uint64_t count, ed_error *err);
+
 /* The whole run, for free(). */
 double *ed_run_doubles(ed_stream *in, const ed_run *run, ed_error *err);
 

@@ -5,7 +5,9 @@
 #include "kernels/curves.h"
 #include "kernels/derive.h"
 #include "kernels/entropy.h"
+#include "kernels/footprint.h"
 #include "kernels/marching.h"
+#include "kernels/views.h"
 #include "kernels/walk.h"
 
 #ifdef __cplusplus
@@ -41,6 +43,8 @@ typedef struct ed_backend {
     /* Fills in the shares; or, once there is room for `points`, those and the triangles. */
     bool (*march)(const ed_marching *job, uint64_t serial, ed_error *err);
     bool (*measure_pairs)(const ed_pairing *job, ed_error *err);
+    bool (*cover)(const ed_covering *job, ed_error *err);
+    bool (*score_views)(const ed_viewing *job, ed_error *err);
     /* Frees the device's memory, and from then on uses at most so many bytes of it. */
     void (*limit_memory)(size_t bytes);
     char description[400];

@@ -19,9 +19,9 @@ typedef enum ed_derived {
 
 /* How coordinates relate to the lengths that the velocity is in. */
 typedef struct ed_metric {
-    double rate[3];  /* of each coordinate, for a unit of length */
-    bool sphere;     /* x and y are longitude and latitude */
-    bool horizontal; /* z counts levels, and only what happens within one counts */
+    double rate[3]; /* of each coordinate, for a unit of length */
+    int sphere;     /* x and y are longitude and latitude */
+    int horizontal; /* z counts levels, and only what happens within one counts */
 } ed_metric;
 
 /* The slope of the parabola through the origin, (a, rise_a) and (b, rise_b). */

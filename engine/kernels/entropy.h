@@ -38,15 +38,17 @@ ED_KERNEL int ed_patch(const double v[3], double speed) {
 }
 
 /* Speeds part at a third, two thirds and four thirds of their root mean square. */
+ED_KERNEL int ed_vector_bin(const double v[3], double mean_square, bool flat) {
+    double squared = v[0] * v[0] + v[1] * v[1] + v[2] * v[2], third = mean_square / 9;
+    if (!(squared > 0)) return isnan(squared) ? ED_NO_BIN : ED_STILL_BIN;
+    return 4 * (flat ? ed_sector(v[0], v[2], 8) : ed_patch(v, sqrt(squared))) + (squared > third) +
+           (squared > 4 * third) + (squared > 16 * third);
+}
+
 ED_KERNEL void ed_bin_node(const ed_windowing *job, size_t node) {
     const float *stored = job->velocity + 3 * node;
     double v[3] = {stored[job->grid.axis[0]], stored[job->grid.axis[1]], stored[job->grid.axis[2]]};
-    double squared = v[0] * v[0] + v[1] * v[1] + v[2] * v[2], third = job->mean_square / 9;
-    int bin = isnan(squared) ? ED_NO_BIN : ED_STILL_BIN;
-    if (squared > 0)
-        bin = 4 * (ed_lattice_is_flat(&job->grid) ? ed_sector(v[0], v[2], 8) : ed_patch(v, sqrt(squared))) +
-              (squared > third) + (squared > 4 * third) + (squared > 16 * third);
-    job->bins[node] = (unsigned char)bin;
+    job->bins[node] = (unsigned char)ed_vector_bin(v, job->mean_square, ed_lattice_is_flat(&job->grid));
 }
 
 /* In bits, of `count` vectors whose bins' terms add up to `sum`. */

@@ -7,17 +7,13 @@ typedef struct ed_lattice {
     int size[3];         /* nodes along each index, fastest first */
     int axis[3];         /* which of x, y and z each runs along */
     const double *at[3]; /* their rising coordinates */
-    bool wraps;          /* the last node along the first index is the first again, 360 degrees on */
+    int wraps;           /* the last node along the first index is the first again, 360 degrees on */
 } ed_lattice;
 
 ED_KERNEL bool ed_lattice_is_flat(const ed_lattice *grid) { return grid->size[1] == 1; }
 
 ED_KERNEL size_t ed_lattice_stride(const ed_lattice *grid, int index) {
     return (size_t)(index > 0 ? grid->size[0] : 1) * (size_t)(index > 1 ? grid->size[1] : 1);
-}
-
-ED_KERNEL size_t ed_lattice_nodes(const ed_lattice *grid) {
-    return ed_lattice_stride(grid, 2) * (size_t)grid->size[2];
 }
 
 ED_KERNEL size_t ed_lattice_node(const ed_lattice *grid, const int place[3]) {

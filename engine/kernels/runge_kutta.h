@@ -68,10 +68,10 @@ typedef struct ed_flow {
     float scale;             /* multiplies stored velocities */
     float min_speed;         /* a streamline stalls at or below this */
     bool masked;             /* some node is invalid */
+    bool wraps;              /* the two walls across x are one */
     bool warped;             /* the velocity's components move the coordinates at different rates: */
     float gain[3];
     float latitude[2];    /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */
-    bool wraps;           /* the two walls across x are one */
     ed_mesh_probe *probe; /* with it, `grid` has only its extents */
     void *scratch;        /* the probe's; one for each thread */
 } ed_flow;

@@ -181,8 +181,9 @@ ED_KERNEL ed_stop ed_cross_seam(const ed_walk *walk, ed_walker *walker) {
     return ++walker->steps >= walk->max_steps ? ED_STOP_STEPS : ED_STOP_NONE;
 }
 
-/* Takes one step, if one can be taken: walker->steps tells. Returns why the line ends here, if it does. */
-ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
+/* Takes one step, if one can be taken: walker->steps tells. Returns why the line ends here, if it does.
+ * `tried` is where the full step leads, if that is known and gave no trouble; otherwise NULL. */
+ED_KERNEL ed_stop ed_walker_finish_step(const ed_walk *walk, ed_walker *walker, const ed_spot *tried) {
     const ed_spot *from = &walker->at;
     if (ed_at_seam(&walk->flow, from)) return ed_cross_seam(walk, walker);
     bool pathline = walk->flow.later != NULL;
@@ -196,8 +197,12 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     for (int halvings = 0;; halvings++) {
         /* A particle that reverses has no slope to compare with; it may move one smallest step freely. */
         float slack = pathline ? walk->min_step / h : 0, taken = h;
-        ed_stop trouble = ed_runge_kutta(&walk->flow, &walk->method, from, h,
-                                         walk->max_turn * slope + slack * slack, &to, &error);
+        ed_stop trouble = ED_STOP_NONE;
+        if (tried && halvings == 0)
+            to = *tried;
+        else
+            trouble = ed_runge_kutta(&walk->flow, &walk->method, from, h,
+                                     walk->max_turn * slope + slack * slack, &to, &error);
         bool smallest = step <= walk->min_step;
         if (!trouble && (smallest || error <= walk->tolerance)) {
             stop = ed_cut_at_limits(walk, from, &taken, &to);
@@ -228,4 +233,8 @@ ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
     walker->at = to;
     walker->steps++;
     return !stop && walker->steps >= walk->max_steps ? ED_STOP_STEPS : stop;
+}
+
+ED_KERNEL ed_stop ed_walker_step(const ed_walk *walk, ed_walker *walker) {
+    return ed_walker_finish_step(walk, walker, NULL);
 }

@@ -113,7 +113,14 @@ static void set_pointer(int x, int y) {
 static ed_event_kind translate(SDL_Event *from, ed_event *event) {
     /* Tracked event by event: SDL's own state runs ahead of the queue. */
     static Uint16 modifiers;
-    if (from->type == SDL_KEYDOWN || from->type == SDL_KEYUP) modifiers = from->key.keysym.mod;
+    static char letter;
+    if (from->type == SDL_KEYDOWN || from->type == SDL_KEYUP) {
+        SDL_Keycode key = from->key.keysym.sym;
+        modifiers = from->key.keysym.mod;
+        if (from->type == SDL_KEYDOWN && key >= 'a' && key <= 'z') letter = (char)key;
+        if (from->type == SDL_KEYUP && key == letter) letter = 0;
+    }
+    event->letter = letter;
     event->ctrl = modifiers & KMOD_CTRL;
     event->alt = modifiers & KMOD_LALT;
     event->shift = modifiers & KMOD_SHIFT;

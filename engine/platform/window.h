@@ -23,6 +23,7 @@ typedef struct ed_event {
     double wheel;
     int button, clicks; /* 1 left, 2 middle, 3 right */
     bool ctrl, alt, shift;
+    char letter;     /* whose key is down, or 0 */
     char text[4096]; /* a key's name in lower case, typed text, or a dropped path */
 } ed_event;
 

@@ -35,6 +35,8 @@ static vertex vertex_at(const emitter *out, const float local[3], size_t point) 
             : (const unsigned char *)colors->data + (colors->rows > 1 ? 4 * point : 0);
     vertex v = {
         .color = {color[0], color[1], color[2], (float)color[3] * (1 - out->layer->look.transparency)}};
+    const float *tint = out->layer->look.tint;
+    for (int c = 0; tint[3] > 0 && c < 3; c++) v.color[c] = ed_lerpf(v.color[c], tint[c], tint[3]);
     ed_transform_point(&out->to_view, local, v.position);
     return v;
 }
@@ -241,6 +243,9 @@ static void emit_triangles(emitter *out) {
         }
         bool away =
             (out->view->parallel ? corners->normal[2] : ed_dot3(corners->normal, corners->position)) > 0;
+        const float *back = layer->look.back;
+        for (int i = 0; away && back[3] > 0 && i < 9; i++)
+            corners[i / 3].color[i % 3] = ed_lerpf(corners[i / 3].color[i % 3], back[i % 3], back[3]);
         if (!(away && layer->look.one_sided)) add_triangle(out, &corners[0], &corners[1], &corners[2]);
     }
 }

@@ -5,12 +5,14 @@
 #include "render/image.h"
 
 #include <cairo.h>
+#include <glib.h>
 
 typedef struct ed_canvas {
     ed_object object;
     cairo_t *cairo;
     ed_output *output; /* of a vector file that is not finished yet */
     char *path;
+    GString *svg; /* its text so far */
 } ed_canvas;
 
 typedef struct ed_font {

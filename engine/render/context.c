@@ -1,5 +1,7 @@
 #include "render/context.h"
 
+#include "base/budget.h"
+
 #include <epoxy/egl.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -40,6 +42,7 @@ static bool try_devices(void) {
 }
 
 static void make_context(void) {
+    ed_budget_relax();
     if (!epoxy_has_egl()) {
         failure = "libEGL is not installed";
         return;

@@ -50,3 +50,16 @@ ed_array *ed_map_colors(const ed_array *values, const ed_array *table, double lo
     }
     return colors;
 }
+
+ed_image *ed_image_of(const ed_array *colors, size_t width, ed_error *err) {
+    if (colors->type != ED_U8 || colors->width != 4 || colors->rows % width)
+        return ED_FAIL_NULL(err, "an image needs whole rows of %zu colours, each four uint8", width);
+    ed_image *image = ed_image_new((int)width, (int)ED_MIN(colors->rows / width, INT32_MAX), err);
+    for (size_t i = 0; image && i < colors->rows; i++) {
+        const unsigned char *rgba = (const unsigned char *)colors->data + 4 * i;
+        image->pixels[i] = (uint32_t)rgba[3] << 24;
+        for (unsigned c = 0; c < 3; c++)
+            image->pixels[i] |= ((uint32_t)rgba[c] * rgba[3] + 127) / 255 << (16 - 8 * c);
+    }
+    return image;
+}

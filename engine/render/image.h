@@ -12,6 +12,9 @@ typedef struct ed_image {
 
 ed_image *ed_image_new(int width, int height, ed_error *err); /* transparent */
 
+/* From rows of red, green, blue and alpha bytes, one for each pixel, top row first. */
+ed_image *ed_image_of(const ed_array *colors, size_t width, ed_error *err);
+
 /* Red, green, blue and alpha, not premultiplied. */
 static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
     uint32_t alpha = pixel >> 24;
@@ -26,6 +29,8 @@ static inline void ed_image_rgba(uint32_t pixel, unsigned char rgba[4]) {
 
 /* `note`, if not NULL, is UTF-8 that the file carries as an iTXt chunk with the keyword "eddyline". */
 bool ed_image_write_png(const ed_image *image, const char *path, const char *note, ed_error *err);
+
+ed_image *ed_image_read_png(const char *path, ed_error *err);
 
 /* Looks each value up in `table` (rows of four bytes), which spans `low` to `high`. NaN gives grey.
  * `shade`, if not NULL, has a factor on the brightness of each colour; where that is NaN, alpha is 0. */

@@ -4,11 +4,16 @@
 
 #include <cglm/vec3.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_PICTURE_SIDE = 8192 };
 
 static void clear_layer(void *self) {
     ed_layer *layer = self;
+    if (layer->original) {
+        ed_release(layer->original);
+        return;
+    }
     ed_release(layer->colors);
     ed_release(layer->lines);
     free(layer->detail);
@@ -27,8 +32,7 @@ static bool take_colors(ed_layer *layer, const ed_array *colors, ed_error *err) 
         return ED_FAIL(err, "%zu colours do not make a picture of %zu columns, with at most %d pixels a side",
                        colors->rows, layer->columns, MAX_PICTURE_SIDE);
     layer->colors = ed_retain(colors);
-    layer->translucent = layer->look.transparency > 0;
-    /* A picture's pixels are there or not; only its look makes it translucent. */
+    layer->translucent = layer->look.transparency > 0 || layer->look.soft;
     for (size_t i = 0; !picture && i < colors->rows; i++)
         layer->translucent |= ((const unsigned char *)colors->data)[4 * i + 3] < 255;
     return true;
@@ -117,4 +121,19 @@ ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err) {
                     ed_lines_detail(layer->lines, spec->colors->rows > 1 ? spec->colors : NULL, err)) != NULL;
     if (!made) ed_release(layer);
     return made ? layer : NULL;
+}
+
+ed_layer *ed_layer_restyled(const ed_layer *layer, double factor, const double tint[4], ed_error *err) {
+    ed_layer *scaled = ed_object_new(sizeof *scaled, clear_layer, err);
+    if (!scaled) return NULL;
+    size_t start = offsetof(ed_layer, kind);
+    memcpy((char *)scaled + start, (const char *)layer + start, sizeof *layer - start);
+    scaled->original = ed_retain(layer->original ? layer->original : layer);
+    for (int c = 0; c < 4; c++) scaled->look.tint[c] = (float)ED_CLAMP(tint[c], 0, c < 3 ? 255 : 1);
+    scaled->look.radius *= factor;
+    scaled->look.min_pixels =
+        (float)ED_CLAMP(layer->look.min_pixels * factor, fminf(layer->look.min_pixels, 0.45f),
+                        1000); /* thinner would break up */
+    scaled->look.max_pixels *= (float)factor;
+    return scaled;
 }

@@ -15,7 +15,11 @@ typedef struct ed_look {
     float min_pixels, max_pixels; /* limits on that radius on screen; 0 = none */
     float lift;                   /* in a parallel view, it lies this many pixels nearer the eye */
     float transparency;           /* 0 to 1, on top of the colours' own */
+    float tint[4]; /* red, green and blue from 0 to 255, and how far the colours move towards that, from 0 to
+                      1 */
+    float back[4]; /* likewise, for the other side of a mesh than the one that one_sided shows */
     bool unlit;
+    bool soft;      /* a picture's alpha is an opacity, and does not just say whether a pixel is there */
     bool one_sided; /* a mesh shows only the side from which its triangles wind anticlockwise */
     double dash;    /* tubes show as dashes that repeat after this much of the lines' time; 0 = whole */
     double clip[4]; /* where clip . (x, y, z) > clip[3] nothing is drawn; zeros clip nothing */
@@ -46,9 +50,14 @@ typedef struct ed_layer {
     float (*points)[3];    /* local to `space` */
     float (*vectors)[3]; /* unit directions of cones, normals of a mesh, or places in a picture from 0 to 1 */
     size_t columns;
+    const struct ed_layer *original; /* if there is one, it owns all of the above */
 } ed_layer;
 
 ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err);
+
+/* The same layer with its radii, in the world and on screen, multiplied, and with another tint. It costs no
+ * time. */
+ed_layer *ed_layer_restyled(const ed_layer *layer, double factor, const double tint[4], ed_error *err);
 
 /* Tubes and spheres are drawn as capsules, and the rest as triangles. */
 static inline bool ed_layer_is_round(const ed_layer *layer) { return layer->kind <= ED_LAYER_SPHERES; }

@@ -1,7 +1,9 @@
-/* png.c: stb_image_write, with zlib in place of its own deflate, which is slower and packs worse. */
+/* png.c: writing by stb_image_write, with zlib in place of its own deflate, which is slower and packs worse;
+ * and reading by cairo. */
 #include "base/output.h"
-#include "render/image.h"
+#include "render/canvas.h"
 
+#include <cairo.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -67,4 +69,23 @@ bool ed_image_write_png(const ed_image *image, const char *path, const char *not
         png ? write_chunks(png, (size_t)size, note, path, err) : ED_FAIL(err, "out of memory for %s", path);
     free(png);
     return written;
+}
+
+ed_image *ed_image_read_png(const char *path, ed_error *err) {
+    cairo_surface_t *stored = cairo_image_surface_create_from_png(path);
+    cairo_status_t status = cairo_surface_status(stored);
+    ed_image *image =
+        status == CAIRO_STATUS_SUCCESS
+            ? ed_image_new(cairo_image_surface_get_width(stored), cairo_image_surface_get_height(stored), err)
+            : ED_FAIL_NULL(err, "%s: %s", path, cairo_status_to_string(status));
+    if (image) {
+        cairo_surface_t *pixels = ed_image_surface(image);
+        cairo_t *cairo = cairo_create(pixels);
+        cairo_set_source_surface(cairo, stored, 0, 0);
+        cairo_paint(cairo);
+        cairo_destroy(cairo);
+        cairo_surface_destroy(pixels);
+    }
+    cairo_surface_destroy(stored);
+    return image;
 }

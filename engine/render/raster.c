@@ -194,6 +194,7 @@ static bool draw_layers(const ed_pass *pass, ed_rect area, stage which, ed_error
                     (view->center[1] - pass->jitter[1] - (float)area.y) * per_y - 1);
         glUniform2f(glGetUniformLocation(program, "depth_range"), view->near, 1 / (view->far - view->near));
         glUniform1f(glGetUniformLocation(program, "perspective"), view->parallel ? 0 : 1);
+        glUniform1f(glGetUniformLocation(program, "soft"), layer->look.soft ? 1 : 0);
         glUniform1f(glGetUniformLocation(program, "lit"), layer->look.unlit ? 0 : 1);
         glUniform1f(glGetUniformLocation(program, "summing"), which == SUMMING ? 1 : 0);
         ed_layer_batches(layer, view, pass->tolerance, gl.batch, draw_batch, &batches);

@@ -1,4 +1,4 @@
-/* lanes.h: many walkers side by side. One line is a chain of dependent loads; stepping sixteen at once
+/* lanes.h: many walkers side by side. One line is a chain of dependent loads; stepping two dozen at once
  * fills the vector units and hides the wait for memory. */
 #pragma once
 #include "kernels/walk.h"
@@ -6,7 +6,7 @@
 
 #include <stdalign.h>
 
-enum { ED_LANES = 16 };
+enum { ED_LANES = 24 };
 
 /* ed_walker, with each word widened to a row of lanes. */
 typedef struct ed_lanes {
@@ -26,6 +26,8 @@ _Static_assert(sizeof(ed_lanes) == ED_LANES * sizeof(ed_walker), "ed_lanes must 
 typedef struct ed_lane_points {
     alignas(32) int count[ED_LANES];
     ed_point *points[ED_LANES];
+    unsigned sound; /* a bit for each lane whose step gave no trouble, though it may pass a limit */
+    ed_lanes tried; /* the spots that those of them reached which did not move */
 } ed_lane_points;
 
 /* Takes the step that ed_walker_step would, to the bit, in each lane where that step is an ordinary one:

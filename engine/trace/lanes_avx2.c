@@ -97,30 +97,34 @@ VECTOR void place_sample(const ed_tableau *method, bool pathline, int s, const e
     }
 }
 
-/* Rules out the steps in which ed_walker_step has more to do. */
-VECTOR void check_ends(const ed_walk *walk, int stages, const ed_lanes *from, size_t g, group *step) {
+/* Rules out the steps that ed_runge_kutta might not trust. */
+VECTOR void check_way(const ed_walk *walk, int stages, const ed_lanes *from, size_t g, group *step) {
     UNROLLED for (int s = stages > 1 ? stages - 1 : 1; s <= stages; s++) {
         floats turn[3];
         UNROLLED for (int a = 0; a < 3; a++) turn[a] = step->slopes[s][a] - step->slopes[0][a];
         require(step, AT_MOST(cells_squared(from, g, turn), step->allowed));
     }
-    floats before[3], after[3], normal[3];
+    if (!walk->flow.masked) return;
     ints crossings = _mm256_setzero_si256();
+    UNROLLED for (int a = 0; a < 3; a++) crossings = _mm256_add_epi32(
+        crossings, _mm256_abs_epi32(_mm256_sub_epi32(step->cell[a], int_row(from->cell[a], g))));
+    require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(2), crossings)));
+}
+
+/* Rules out the steps after which ed_walker_step has more to do. */
+VECTOR void check_ends(const ed_walk *walk, const ed_lanes *from, size_t g, group *step) {
+    floats before[3], after[3], normal[3];
     UNROLLED for (int a = 0; a < 3; a++) {
         require(step, AT_MOST(all(0), step->state[a]));
         require(step, AT_MOST(step->state[a], all(walk->flow.grid.axis[a].extent)));
         before[a] = row(from->state[a], g) - row(from->seed[a], g);
         after[a] = step->state[a] - row(from->seed[a], g);
         normal[a] = row(from->seed_slope[a], g);
-        crossings = _mm256_add_epi32(
-            crossings, _mm256_abs_epi32(_mm256_sub_epi32(step->cell[a], int_row(from->cell[a], g))));
     }
     require(step, LESS(step->state[ED_TIME], all(walk->max_time)));
     require(step, LESS(step->state[ED_LENGTH], all(walk->max_length)));
     require(step, _mm256_castsi256_ps(
                       _mm256_cmpgt_epi32(_mm256_set1_epi32(walk->max_steps - 1), int_row(from->steps, g))));
-    if (walk->flow.masked)
-        require(step, _mm256_castsi256_ps(_mm256_cmpgt_epi32(_mm256_set1_epi32(2), crossings)));
     if (!walk->close_loops) return;
     floats passes_seed =
         _mm256_and_ps(LESS(dot(before, normal), all(0)), AT_MOST(all(0), dot(after, normal)));
@@ -193,15 +197,21 @@ VECTOR unsigned step_lanes(const ed_walk *walk, ed_method which, bool pathline, 
         evaluate_all(&walk->flow, lanes, s + 1, steps);
     }
     unsigned moved = 0;
+    out->sound = 0;
     for (size_t g = 0; g < GROUPS; g++) {
         group *step = &steps[g];
-        check_ends(walk, method->stages, lanes, g, step);
+        check_way(walk, method->stages, lanes, g, step);
+        if (!method->adaptive) out->sound |= (unsigned)_mm256_movemask_ps(step->ordinary) << (8 * g);
+        check_ends(walk, lanes, g, step);
         if (method->adaptive) adapt_step(walk, method, lanes, g, step);
         unsigned bits = (unsigned)_mm256_movemask_ps(step->ordinary);
-        if (bits == 0xff)
-            commit_step(lanes, g, step, method->stages, stretched, NULL);
-        else
+        commit_step(bits == 0xff ? lanes : &out->tried, g, step, method->stages, stretched, NULL);
+        if (bits != 0xff) {
             commit_step(lanes, g, step, method->stages, stretched, &step->ordinary);
+            commit(out->tried.sense, g, row(lanes->sense, g), NULL);
+            for (int a = 0; !stretched && a < 3; a++)
+                commit(out->tried.per_cell[a], g, row(lanes->per_cell[a], g), NULL);
+        }
         _mm256_store_si256((ints *)lanes->steps + g,
                            _mm256_sub_epi32(int_row(lanes->steps, g), _mm256_castps_si256(step->ordinary)));
         write_points(lanes, g, step->ordinary, out);

@@ -62,7 +62,7 @@ ed_lines *ed_lines_finish(ed_lines *lines, bool filled) {
     return lines;
 }
 
-void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, double world[3]) {
+static void world_position(const ed_lines *lines, const ed_line *line, size_t point, double world[3]) {
     const float *local = line->points[point].position, *seed = line->points[line->seed_point].position;
     /* Coordinates that the line shares with its seed come back as they were given, not rounded to floats. */
     for (int a = 0; a < 3; a++)
@@ -89,7 +89,7 @@ static void point_values(const ed_lines *lines, const ed_line *line, size_t i, e
     const ed_point *point = &line->points[i];
     double d[3], length;
     switch (what) {
-    case ED_LINE_POSITION: ed_line_position(lines, line, i, row); break;
+    case ED_LINE_POSITION: world_position(lines, line, i, row); break;
     case ED_LINE_TIME: row[0] = lines->start_time + point->time * lines->time_unit; break;
     case ED_LINE_SPEED: row[0] = point->speed * lines->speed_unit; break;
     case ED_LINE_NUMBER: row[0] = (double)(line - lines->line + 1); break;
@@ -137,7 +137,7 @@ static void sample_lines(void *context, size_t begin, size_t end) {
     for (const ed_line *line = job->lines->line + begin; line < job->lines->line + end; line++)
         for (size_t i = 0; i < line->count; i++) {
             double p[3], value[3];
-            ed_line_position(job->lines, line, i, p);
+            world_position(job->lines, line, i, p);
             bool valid = ed_field_sample(job->field, job->volume, p, &near, value);
             for (size_t c = 0; c < width; c++)
                 job->out[(line->first + i) * width + c] = valid ? (float)value[c] : NAN;

@@ -73,7 +73,6 @@ static inline ed_stop ed_line_stop(const ed_line *line) {
     return line->stop[line->stop[ED_FORWARD_END] ? ED_FORWARD_END : ED_BACKWARD_END];
 }
 
-void ed_line_position(const ed_lines *lines, const ed_line *line, size_t point, double world[3]);
 double ed_line_length(const ed_lines *lines, const ed_line *line);
 
 typedef enum ed_line_quantity {

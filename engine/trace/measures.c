@@ -140,6 +140,7 @@ static double entropy_of(const ed_knot *knots, size_t count, bool angular) {
 typedef struct measuring {
     const ed_lines *lines;
     ed_array *out;
+    bool bending;
     atomic_bool failed;
 } measuring;
 
@@ -165,7 +166,7 @@ static void measure_lines(void *context, size_t begin, size_t end) {
     for (size_t i = begin; knots && i < end; i++) {
         const ed_line *line = &all->lines->line[i];
         ed_line_knots(all->lines, line, knots);
-        bend_knots(knots, line->count);
+        if (all->bending) bend_knots(knots, line->count);
         if (all->out->width == MEASURES && line->count > 0)
             summarize(all->lines, knots, line->count, (double *)all->out->data + MEASURES * i);
         for (size_t k = 0; all->out->width == 2 && k < line->count; k++) {
@@ -176,8 +177,8 @@ static void measure_lines(void *context, size_t begin, size_t end) {
     free(knots);
 }
 
-static ed_array *measure(const ed_lines *lines, ed_array *out, ed_error *err) {
-    measuring all = {lines, out, false};
+static ed_array *measure(const ed_lines *lines, ed_array *out, bool bending, ed_error *err) {
+    measuring all = {lines, out, bending, false};
     if (out) ed_parallel_for(lines->count, 16, measure_lines, &all);
     if (!atomic_load(&all.failed)) return out;
     ed_release(out);
@@ -185,9 +186,35 @@ static ed_array *measure(const ed_lines *lines, ed_array *out, ed_error *err) {
 }
 
 ed_array *ed_lines_bending(const ed_lines *lines, ed_error *err) {
-    return measure(lines, ed_array_new(ED_F32, lines->point_count, 2, err), err);
+    return measure(lines, ed_array_new(ED_F32, lines->point_count, 2, err), true, err);
 }
 
-ed_array *ed_lines_measures(const ed_lines *lines, ed_error *err) {
-    return measure(lines, ed_array_new(ED_F64, lines->count, MEASURES, err), err);
+ed_array *ed_lines_measures(const ed_lines *lines, bool bending, ed_error *err) {
+    return measure(lines, ed_array_new(ED_F64, lines->count, MEASURES, err), bending, err);
+}
+
+ed_array *ed_lines_reduce(const ed_lines *lines, const ed_array *values, ed_error *err) {
+    if (values->rows != lines->point_count || values->width != 1)
+        return ED_FAIL_NULL(err, "one number is needed for each of the %zu points, not %zu x %zu",
+                            lines->point_count, values->rows, values->width);
+    ed_array *rows = ed_array_new(ED_F64, lines->count, 3, err);
+    for (size_t i = 0; rows && i < lines->count; i++) {
+        const ed_line *line = &lines->line[i];
+        double *row = (double *)rows->data + 3 * i, sum = 0, length = 0, before = 0;
+        row[1] = row[2] = NAN;
+        for (size_t k = 0; k < line->count; k++) {
+            double value = ed_array_get(values, line->first + k);
+            double after = ed_line_length(
+                lines, &(ed_line){.points = line->points + k, .count = ED_MIN(line->count - k, 2)});
+            if (!isnan(value)) {
+                sum += (before + after) * value;
+                length += before + after;
+                row[1] = row[1] < value ? row[1] : value;
+                row[2] = row[2] > value ? row[2] : value;
+            }
+            before = after;
+        }
+        row[0] = length > 0 ? sum / length : row[1];
+    }
+    return rows;
 }

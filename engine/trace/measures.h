@@ -8,8 +8,13 @@ ed_array *ed_lines_bending(const ed_lines *lines, ed_error *err);
 
 extern const char *const ed_line_measure_names[]; /* then NULL */
 
-/* For each line, a row with those. Curvature and the size of the torsion are means over its length. */
-ed_array *ed_lines_measures(const ed_lines *lines, ed_error *err);
+/* For each line, a row with those. Curvature and the size of the torsion are means over its length; they
+ * take most of the time, and are 0 unless `bending`. */
+ed_array *ed_lines_measures(const ed_lines *lines, bool bending, ed_error *err);
+
+/* Of `values`, one for each point: each line's mean over its length, its least and its greatest. NaN is left
+ * out, and stands for a line that has nothing else. */
+ed_array *ed_lines_reduce(const ed_lines *lines, const ed_array *values, ed_error *err);
 
 /* In distances.c: a row for each of `rows`, and a column for each of `columns`; NaN where one is empty. Lines
  * are compared at `samples` points, evenly spaced along each. */

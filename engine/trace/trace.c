@@ -1,5 +1,6 @@
 /* trace.c: shares seeds among threads and lanes. Streamlines take one sweep over the seeds. Pathlines take
  * one for each pair of time steps, backward and then forward, so that only those two need be in memory. */
+#include "base/budget.h"
 #include "base/cpu.h"
 #include "base/pool.h"
 #include "trace/lanes.h"
@@ -112,9 +113,9 @@ static bool take_line(worker *self, ed_draft *draft, ed_walker *walker) {
 }
 
 /* One step by the scalar kernel, moving on to the next line if this one ends. False when out of work. */
-static bool step_alone(worker *self, ed_draft *draft, ed_walker *walker) {
+static bool step_alone(worker *self, ed_draft *draft, ed_walker *walker, const ed_spot *tried) {
     int steps = walker->steps;
-    ed_stop stop = ed_walker_step(&self->walk, walker);
+    ed_stop stop = ed_walker_finish_step(&self->walk, walker, tried);
     if (walker->steps > steps &&
         !checked(self, ed_draft_add(draft, walker, stop != ED_STOP_NONE, &self->err)))
         return false;
@@ -126,15 +127,16 @@ static void run_scalar(worker *self) {
     ed_walker walker = {0};
     bool busy = take_line(self, &draft, &walker);
     for (size_t steps = 1; busy; steps++)
-        busy = step_alone(self, &draft, &walker) &&
+        busy = step_alone(self, &draft, &walker, NULL) &&
                (steps % STEPS_PER_CHECK || keep_going(self->all, STEPS_PER_CHECK));
     free(draft.points);
 }
 
 #if ED_HAVE_AVX2
-static void load_lane(const ed_lanes *lanes, size_t lane, ed_walker *walker) {
-    for (size_t at = 0; at < sizeof *walker; at += 4)
-        memcpy((char *)walker + at, (const char *)lanes + at * ED_LANES + 4 * lane, 4);
+/* Into a walker, or the spot that one begins with. */
+static void load_lane(const ed_lanes *lanes, size_t lane, void *into, size_t size) {
+    for (size_t at = 0; at < size; at += 4)
+        memcpy((char *)into + at, (const char *)lanes + at * ED_LANES + 4 * lane, 4);
 }
 
 static void store_lane(ed_lanes *lanes, size_t lane, const ed_walker *walker) {
@@ -185,9 +187,13 @@ static void run_lanes(worker *self) {
                 ed_lanes_step_avx2(&self->all->walk, self->all->opts->method, &team.lanes, &team.out);
             for (unsigned left = team.busy & ~moved; left; left &= left - 1) {
                 size_t lane = (size_t)__builtin_ctz(left);
-                load_lane(&team.lanes, lane, &walker);
+                ed_spot tried;
+                load_lane(&team.lanes, lane, &walker, sizeof walker);
+                load_lane(&team.out.tried, lane, &tried, sizeof tried);
                 team.drafts[lane].count = (size_t)team.out.count[lane];
-                seat(self, &team, lane, step_alone(self, &team.drafts[lane], &walker) ? &walker : NULL);
+                bool busy =
+                    step_alone(self, &team.drafts[lane], &walker, team.out.sound >> lane & 1 ? &tried : NULL);
+                seat(self, &team, lane, busy ? &walker : NULL);
             }
         }
         going = keep_going(self->all, rounds * (size_t)__builtin_popcount(team.busy));
@@ -209,7 +215,7 @@ enum { DEVICE_LANES = 16384, DEVICE_STEPS = 128 };
  * on. */
 static bool take_stride(worker *self, ed_draft *draft, ed_walker *walker, const ed_stride *stride,
                         const ed_trail_point *trail) {
-    if (stride->points == 0 && !stride->stop) return step_alone(self, draft, walker);
+    if (stride->points == 0 && !stride->stop) return step_alone(self, draft, walker, NULL);
     for (int i = 0; i < stride->points; i++) {
         memcpy(walker->at.state, trail[i].state, sizeof trail->state);
         walker->at.speed = trail[i].speed;
@@ -373,8 +379,10 @@ ed_lines *ed_trace(const ed_field *field, const ed_array *seeds, ed_trace_opts o
     all.simd = !opts.scalar && ed_cpu_has_avx2() && !field->mesh && !opts.within && !all.walk.flow.warped;
     all.serials[0] = all.lines ? velocity->serial : 0;
     all.order = all.lines ? order_by_place(all.lines, err) : NULL;
-    bool traced = all.order && (opts.pathlines && field->steps > 1 ? trace_pathlines(&all) : run_sweep(&all));
+    bool through_time = opts.pathlines && field->steps > 1;
+    if (through_time) ed_release(velocity); /* so that only two steps are held */
+    bool traced = all.order && (through_time ? trace_pathlines(&all) : run_sweep(&all));
     free(all.order);
-    ed_release(velocity);
+    if (!through_time) ed_release(velocity);
     return ed_lines_finish(all.lines, traced);
 }

@@ -34,6 +34,7 @@ local kernels = native.math
 ---@field atan fun(self: eddyline.Array, x: eddyline.Operand): eddyline.Array As math.atan(y, x).
 ---@field lt fun(self: eddyline.Array, other: eddyline.Operand): eddyline.Array 1 or 0; also `le gt ge eq ne`.
 ---@field abs fun(self: eddyline.Array): eddyline.Array Also `sqrt exp log sin cos floor isfinite`.
+---@field close fun(self: eddyline.Array) Frees it now, as `<close>` does.
 local Array = native.Array
 
 local declarations = {
@@ -41,9 +42,8 @@ local declarations = {
   { "width", type = "integer", min = 1, max = 1 << 20 },
 }
 
----An array from a list of numbers or of rows; or, given a count, that many rows of zeros.
 ---@param rows number[]|number[][]|integer
----@param opts? { type?: "float64"|"float32"|"int32"|"uint8", width?: integer }
+---@param opts? table
 ---@return eddyline.Array
 local function new(rows, opts)
   opts = options.check(declarations, opts, "array")
@@ -91,6 +91,14 @@ function Array:where(yes, no) return kernels.where(self, operand(yes), operand(n
 ---@return eddyline.Array
 function Array:gather(rows) return kernels.gather(self, type(rows) == "table" and new(rows) or rows) end
 
+---Adds `values` to the rows with these numbers, in place; twice to one that is listed twice.
+---@param rows eddyline.Array|integer[]
+---@param values eddyline.Operand One row for all, or one for each number.
+---@return eddyline.Array self
+function Array:add_at(rows, values)
+  return kernels.add_at(self, type(rows) == "table" and new(rows) or rows, operand(values))
+end
+
 ---Rows `first` to `last`, or to the end.
 ---@param first integer
 ---@param last? integer
@@ -114,7 +122,13 @@ end
 
 ---@class eddyline.array
 ---@overload fun(rows: number[]|number[][]|integer, opts?: { type?: string, width?: integer }): eddyline.Array
-local array = setmetatable({}, { __call = function(_, rows, opts) return new(rows, opts) end })
+local array = setmetatable({}, {
+  ---An array from a list of numbers or of rows; or, given a count, that many rows of zeros.
+  ---@param rows number[]|number[][]|integer
+  ---@param opts? { type?: "float64"|"float32"|"int32"|"uint8", width?: integer }
+  ---@return eddyline.Array
+  __call = function(_, rows, opts) return new(rows, opts) end,
+})
 
 ---Arrays side by side.
 ---@param ... eddyline.Array
@@ -141,6 +155,20 @@ end
 ---@param rows integer
 ---@return eddyline.Array
 function array.lattice(corners, columns, rows) return kernels.lattice(new(corners), columns, rows) end
+
+---The centres of the voxels of a box, x fastest.
+---@param low number[] Its lowest corner.
+---@param sides number[]
+---@param dims integer[]
+---@return eddyline.Array
+function array.voxels(low, sides, dims)
+  local layers = {}
+  for layer = 1, dims[3] do
+    local x, y, z = low[1], low[2], low[3] + sides[3] * (layer - 0.5) / dims[3]
+    layers[layer] = array.lattice({ { x, y, z }, { x + sides[1], y, z }, { x, y + sides[2], z } }, dims[1], dims[2])
+  end
+  return array.stack(table.unpack(layers))
+end
 
 ---Random numbers from 0 up to 1, the same for the same seed.
 ---@param rows integer

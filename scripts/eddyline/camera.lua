@@ -37,7 +37,10 @@ local AS_THEY_ARE = { 1, 1, 1 }
 ---@param from eddyline.Vec
 ---@param to eddyline.Vec
 ---@return eddyline.Vec way As it is seen.
-local function way(camera, from, to) return vec.times(vec.sub(to, from), camera.stretch or AS_THEY_ARE) end
+local function way(camera, from, to)
+  local stretch = camera.stretch or AS_THEY_ARE
+  return { (to[1] - from[1]) * stretch[1], (to[2] - from[2]) * stretch[2], (to[3] - from[3]) * stretch[3] }
+end
 
 ---@param camera eddyline.Camera
 ---@param from eddyline.Vec
@@ -81,6 +84,8 @@ end
 ---@field up eddyline.Vec
 ---@field ahead eddyline.Vec
 ---@field distance number
+---@field pane? eddyline.Rect In a figure.
+---@field rect? eddyline.Rect The part of that in which layers show.
 local Projection = {}
 Projection.__index = Projection
 
@@ -113,7 +118,8 @@ function Projection:project(point)
     local scales = self.focal / (depths and depths:gt(0):where(depths, 0 / 0) or self.distance)
     return array.columns(along(self.right), -along(self.up)) * scales + self.center
   end
-  local offset, depth = way(self.camera, self.camera.position, point), self:depth(point)
+  local offset = way(self.camera, self.camera.position, point)
+  local depth = self.camera.parallel and self.distance or vec.dot(offset, self.ahead)
   if depth <= 1e-4 * self.distance then return nil end
   local scale = self.focal / depth
   return self.center[1] + scale * vec.dot(offset, self.right), self.center[2] - scale * vec.dot(offset, self.up)
@@ -132,7 +138,23 @@ function Projection:unproject(x, y, level)
   return go(camera, go(camera, middle, self.right, (x - self.center[1]) * scale), self.up, (self.center[2] - y) * scale)
 end
 
+---The lines of sight through some places of the picture. A step of one direction is a unit of depth.
+---@param places eddyline.Array|number[][] Rows of x and y.
+---@return eddyline.Array origins Level with the eye. Either result is one row if it is the same for all.
+---@return eddyline.Array directions
+function Projection:rays(places)
+  if value.type(places) ~= "eddyline.Array" then places = array(places, { width = 2 }) end
+  local camera, stretch = self.camera, self.camera.stretch or AS_THEY_ARE
+  local scale = (camera.parallel and self.distance or 1) / self.focal
+  local offsets = (places:column(1) - self.center[1]) * vec.over(vec.scale(self.right, scale), stretch)
+    + (places:column(2) - self.center[2]) * vec.over(vec.scale(self.up, -scale), stretch)
+  local ahead = vec.over(self.ahead, stretch)
+  if camera.parallel then return offsets + camera.position, array { ahead } end
+  return array { camera.position }, offsets + ahead
+end
+
 ---The rectangle around a box's corners; nil if one is behind the eye.
+---@package
 ---@param bounds number[]
 ---@return eddyline.Rect?
 function Projection:extent(bounds)
@@ -187,8 +209,8 @@ function camera_module.blend(from, to, t)
   local a, b = way(from, from.target, from.position), way(from, to.target, to.position)
   local direction, target = vec.lerp(vec.unit(a), vec.unit(b), t), vec.lerp(from.target, to.target, t)
   if vec.length(vec.cross(direction, to.up)) < 1e-3 then return to end
-  return value.merge(to, { target = target,
-    position = go(from, target, vec.unit(direction), vec.length(a) ^ (1 - t) * vec.length(b) ^ t) })
+  return value.merge(to,
+    { target = target, position = go(from, target, vec.unit(direction), vec.length(a) ^ (1 - t) * vec.length(b) ^ t) })
 end
 
 ---The camera that shows a box as large as fits, centred.
@@ -199,12 +221,13 @@ end
 ---@param room { width: number, height: number } What the box may fill...
 ---@param height number ...of a picture this high.
 ---@param stretch? eddyline.Vec
+---@param fov_degrees? number (26)
 ---@return eddyline.Camera
-function camera_module.frame(bounds, toward, up, parallel, room, height, stretch)
+function camera_module.frame(bounds, toward, up, parallel, room, height, stretch, fov_degrees)
   local center, diagonal = vec.center(bounds), vec.length(vec.times(vec.sides(bounds), stretch or AS_THEY_ARE))
   local camera = {
     position = go({ stretch = stretch }, center, vec.unit(toward), 3 * diagonal), stretch = stretch, target = center,
-    up = up, fov_degrees = 26,
+    up = up, fov_degrees = fov_degrees or 26,
     parallel = parallel or nil,
   }
   for _ = 1, parallel and 1 or 8 do

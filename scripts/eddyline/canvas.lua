@@ -95,6 +95,7 @@ local function trace_rect(pen, rect, radius)
   pen:close_path()
 end
 
+---Fills or strokes a rectangle.
 ---@param rect eddyline.Rect
 ---@param style eddyline.Style
 function Canvas:rect(rect, style)
@@ -102,6 +103,7 @@ function Canvas:rect(rect, style)
   finish(self.pen, style)
 end
 
+---Fills or strokes a polyline; NaN breaks it.
 ---@param points number[][] Each is {x, y}. A point that is not finite breaks the line.
 ---@param style eddyline.Style
 function Canvas:line(points, style)
@@ -116,6 +118,7 @@ function Canvas:line(points, style)
   finish(pen, style)
 end
 
+---Fills or strokes a circle.
 ---@param x number
 ---@param y number
 ---@param radius number
@@ -169,6 +172,7 @@ function Canvas:text(text, x, y, style)
   notice.post("some characters are in no installed font, and show as boxes; the Noto fonts have most")
 end
 
+---Draws an image, stretched to a rectangle.
 ---@param image eddyline.Image
 ---@param rect eddyline.Rect
 ---@param opacity? number

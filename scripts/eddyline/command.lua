@@ -10,6 +10,8 @@ local value = require "eddyline.value"
 ---@field when? fun(scene: eddyline.Scene): boolean Whether it is on offer.
 ---@field run? fun(scene: eddyline.Scene, args: table) Changes `scene.state` or parameters. It is recorded with its
 ---arguments, so it must depend on nothing else.
+---@field settle? fun(scene: eddyline.Scene, args: table): table? Called before `run`, but not when a saved scene is
+---opened: to refuse what makes no sense now, or to give more arguments, such as the place that a number stands for.
 ---@field input? fun(scene: eddyline.Scene, input: eddyline.Input): table?, string? Turns a gesture into arguments
 ---that hold without the screen; nil does nothing. A second result names another command to run with them. During a
 ---drag it sees the scene as it was before, and each call replaces the last.
@@ -28,7 +30,7 @@ local declarations = {
   { "menu", type = "boolean" },
   { "hidden", type = "boolean" },
 }
-for _, name in ipairs { "when", "run", "input", "sketch", "act" } do
+for _, name in ipairs { "when", "run", "settle", "input", "sketch", "act" } do
   declarations[#declarations + 1] = { name, type = "function" }
 end
 
@@ -47,14 +49,16 @@ end
 ---@return string?
 function command.owner(name) return defined:owner(name) end
 
+---Of all that are defined.
 ---@return string[]
 function command.names() return defined:names() end
 
+---Its definition; an unknown name is an error.
 ---@param name string
 ---@return eddyline.Command
 function command.get(name)
-  return defined:get(name) or errors.raise("there is no command %s; %s", value.show(name),
-    errors.hint(name, command.names()))
+  return defined:get(name)
+    or errors.raise("there is no command %s; %s", value.show(name), errors.hint(name, command.names()))
 end
 
 return command

@@ -82,7 +82,8 @@ local function camera_gesture(name, help, move)
     help = help,
     input = function(scene, input)
       local camera = input.view and move(input, scene)
-      return camera and value.merge(camera, { pane = input.pane ~= "main" and input.pane or nil }), "camera:set"
+      local pane = input.arranged.picture.follows and "main" or input.pane
+      return camera and value.merge(camera, { pane = pane ~= "main" and pane or nil }), "camera:set"
     end,
   })
 end

@@ -6,6 +6,7 @@ local field_module = require "eddyline.field"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local scalar = require "eddyline.scalar"
+local slabs = require "eddyline.slabs"
 local transport = require "eddyline.transport"
 local value = require "eddyline.value"
 
@@ -38,14 +39,16 @@ local function named(field, name, opts)
   local carrier = name == "entropy" and field:grid() or field
   return scalar.computed(carrier, name, opts.time, function(time)
     local velocity <close> = native.volume(carrier, 0, time)
-    return name == "entropy" and native.entropy(carrier, velocity, opts.radius)
+    return name == "entropy" and native.entropy(carrier, velocity, opts.radius,
+      opts.mean_square or slabs.mean_square(native.layer_squares(carrier, velocity):table()))
       or native.derive(carrier, velocity, name)
   end)
 end
 
+---The names that a formula can use.
 ---@param field eddyline.Field
 ---@return string[]
-local function variables(field)
+function derive.variables(field)
   local names = { "x", "y", "z", "t", "u", "v", "w", "pi", table.unpack(derive.names) }
   local own = field_module.info(field).scalars
   return table.move(own, 1, #own, #names + 1, names)
@@ -68,7 +71,7 @@ local function scope(field, time, opts)
     elseif name == "t" or name == "pi" then
       known[name] = array { name == "t" and time or math.pi }
     else
-      errors.raise("there is no quantity %s; %s", value.show(name), errors.hint(name, variables(field)))
+      errors.raise("there is no quantity %s; %s", value.show(name), errors.hint(name, derive.variables(field)))
     end
     return known[name]
   end })
@@ -101,7 +104,7 @@ end
 ---@return fun(known: table<string, eddyline.Array>): eddyline.Array
 local function compile(field, text, opts)
   local term = expression.parse(text)
-  local words, known_names = expression.words(term), variables(field)
+  local words, known_names = expression.words(term), derive.variables(field)
   local carrier = (words.entropy or words.ftle or words.distance or words.region) and field:grid() or field
   local operations, one = shape_operations(carrier), { 1, function(a) return a end }
   opts.nodes = nil
@@ -115,25 +118,17 @@ local function compile(field, text, opts)
   end
 end
 
----@class eddyline.Field
-local Field = native.Field
-
----A scalar by its name, such as "q"; by a formula, such as "q / speed^2"; or by a function that is given a table
----of those names' arrays, and returns one. It is computed when it is first used, for each time that it is.
----@param what string|fun(known: table<string, eddyline.Array>): eddyline.Array
----@param opts? eddyline.DeriveOptions
+---@param field eddyline.Field
+---@param what string|function
+---@param opts table
 ---@return eddyline.Scalar
-function Field:derive(what, opts)
-  local own, carrier, formula = field_module.info(self).scalars, self, what
-  opts = options.check(declarations, opts, "derive")
-  if opts.start and opts.time then errors.raise("derive: give time or start, not both") end
-  opts.time = opts.start or opts.time
-  if value.find(derive.names, what) then return named(self, what, opts) end
-  if value.find(own, what) then return self:scalar(what, { time = opts.time }) end
+local function make(field, what, opts)
+  local carrier, formula = field, what
+  if value.find(derive.names, what) then return named(field, what, opts) end
   if type(what) == "string" then
-    carrier, formula = compile(self, what, opts)
+    carrier, formula = compile(field, what, opts)
   elseif type(what) == "function" then
-    carrier, opts.nodes = self:grid(), nil
+    carrier, opts.nodes = field:grid(), nil
   else
     errors.raise("derive: give a name, a formula or a function, not %s", value.show(what))
   end
@@ -144,6 +139,41 @@ function Field:derive(what, opts)
     end
     return native.volume_from_array(carrier, at_every_node(carrier, values))
   end)
+end
+
+---@param text string A name or a formula.
+---@param opts table
+---@return eddyline.LocalRule? rule Nil if a node's value depends on faraway ones.
+local function local_rule(text, opts)
+  local words = expression.words(expression.parse(text))
+  return not (words.ftle or words.distance or words.region) and {
+    halo = math.max(words.entropy and opts.radius or 0, 2), windowed = words.entropy,
+    per_node = words[text] and value.find(derive.names, text) and 5 or 64 + 12 * #value.keys(words),
+    volume = function(slab, time, mean_square)
+      return make(slab, text, value.merge(opts, { mean_square = mean_square })):volume(time)
+    end,
+  } or nil
+end
+
+---@class eddyline.Field
+local Field = native.Field
+
+---A scalar by its name, such as "q"; by a formula, such as "q / speed^2"; or by a function that is given a table
+---of those names' arrays, and returns one. It is computed when it is first used, for each time that it is.
+---@param what string|fun(known: table<string, eddyline.Array>): eddyline.Array
+---@param opts? eddyline.DeriveOptions
+---@return eddyline.Scalar
+function Field:derive(what, opts)
+  local own = field_module.info(self).scalars
+  opts = options.check(declarations, opts, "derive")
+  if opts.start and opts.time then errors.raise("derive: give time or start, not both") end
+  opts.time = opts.start or opts.time
+  if value.find(own, what) and not value.find(derive.names, what) then
+    return self:scalar(what, { time = opts.time })
+  end
+  local made = make(self, what, opts)
+  made.rule = type(what) == "string" and local_rule(what, opts) or nil
+  return made
 end
 
 return derive

@@ -53,6 +53,23 @@ function errors.located(message)
   return message
 end
 
+---If Lua itself stumbled in a function of ours, that is most likely over an argument of the wrong type.
+---@param message string
+---@param thread thread
+---@param level integer Of the function that the user called, as this one's caller sees it.
+---@return string
+local function explained(message, thread, level)
+  if not (message:find("%.lua:%d+: attempt to ") or message:find("%.lua:%d+: bad argument ")) then return message end
+  level = level + (thread == coroutine.running() and 1 or 0)
+  local frame, arguments = debug.getinfo(thread, level, "Sfu"), {}
+  if not frame or frame.source:sub(1, #own_source) ~= own_source then return message end
+  for i = 1, frame.nparams do
+    local name, given = debug.getlocal(thread, level, i)
+    arguments[name] = given
+  end
+  return require("eddyline.annotations").blame(frame.func, arguments) or message
+end
+
 ---A message handler for xpcall: the message, with the file and line of the innermost user code.
 ---@param problem any
 ---@param thread? thread Where it was raised, if not in the running one.
@@ -70,6 +87,7 @@ function errors.locate(problem, thread)
         return file .. message:sub(#frame.short_src + 1)
       end
       if message:sub(1, #file + 1) == file .. ":" then return message end
+      message = explained(message, thread or coroutine.running(), level - 1)
       return ("%s:%d: %s"):format(file, frame.currentline, message)
     end
   end

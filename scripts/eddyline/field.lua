@@ -3,6 +3,7 @@ local array = require "eddyline.array"
 local errors = require "eddyline.errors"
 local json = require "eddyline.json"
 local lines_module = require "eddyline.lines"
+local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local options = require "eddyline.options"
@@ -11,6 +12,7 @@ local value = require "eddyline.value"
 local WITHIN = { "within", type = "numbers", length = 6 }
 
 ---@class eddyline.Field
+---@field close fun(self: eddyline.Field) Frees it now, as `<close>` does.
 local Field = native.Field
 
 ---@class eddyline.FieldInfo
@@ -50,15 +52,16 @@ local Field = native.Field
 
 local field_module = {}
 
----@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table?, inputs: string[] }>
+---@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table?, inputs: string[], loaded: boolean }>
 local known = setmetatable({}, { __mode = "k" })
 
 ---Takes in a field fresh from the engine.
 ---@param field eddyline.Field
 ---@param name string
 ---@param source? table What opens it again: `files`, and the reader's options.
+---@param quiet? boolean Posts none of its notices.
 ---@return eddyline.Field
-function field_module.adopt(field, name, source)
+function field_module.adopt(field, name, source, quiet)
   local info, inputs = native.describe(field)
   if source then table.move(source.files, 1, #source.files, #inputs + 1, inputs) end
   info.name = name
@@ -71,15 +74,15 @@ function field_module.adopt(field, name, source)
   units.names, units.scalars = nil, json.object {}
   for i, unit in ipairs(listed) do units.scalars[info.scalars[i]] = unit ~= "" and unit or nil end
   if #info.vector == 1 then info.vector = info.vector[1] end
-  if info.max_speed > 1e30 then
+  if (info.max_speed or 0) > 1e30 then
     table.insert(info.notices, ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed))
   end
-  known[field] = { info = info, source = source, inputs = inputs }
-  for _, text in ipairs(info.notices) do notice.post(name .. ": " .. text) end
+  known[field] = { info = info, source = source, inputs = inputs, loaded = info.max_speed ~= nil }
+  for _, text in ipairs(quiet and {} or info.notices) do notice.post(name .. ": " .. text) end
   return field
 end
 
----The field's own record, which the caller must not change.
+---The field's own record, which the caller must not change. It may lack the top speed and the valid share.
 ---@param field eddyline.Field
 ---@return eddyline.FieldInfo
 function field_module.info(field)
@@ -99,14 +102,38 @@ function field_module.source(field) return known[field].source end
 ---@return string[]
 function field_module.inputs(field) return known[field].inputs end
 
+---Whether the first step has been read whole. That of a large field waits until it is needed.
+---@param field eddyline.Field
+---@return boolean
+function field_module.is_loaded(field) return info_of(field) and known[field].loaded end
+
+---Reads the first step, or says at once why it cannot.
+---@param field eddyline.Field
+function field_module.load(field)
+  if field_module.is_loaded(field) then return end
+  local info = info_of(field)
+  memory.check_step(info)
+  native.load(field)
+  local found = native.describe(field)
+  info.max_speed, info.valid_fraction, known[field].loaded = found.max_speed, found.valid_fraction, true
+end
+
+---What `eddyline info --json` prints.
 ---@return eddyline.FieldInfo
-function Field:info() return value.copy(info_of(self)) end
+function Field:info()
+  local info = info_of(self)
+  if not info.max_speed then
+    local found = require("eddyline.slabs").survey(self, info.times[1])
+    info.max_speed, info.valid_fraction = found.max_speed, found.valid_fraction
+  end
+  return value.copy(info)
+end
 
 ---@return string
 function Field:__tostring()
   local info = info_of(self)
-  return ("eddyline.Field: %s, %s"):format(info.name, info.dims and table.concat(info.dims, " x ")
-    or info.nodes .. " nodes")
+  return ("eddyline.Field: %s, %s")
+    :format(info.name, info.dims and table.concat(info.dims, " x ") or info.nodes .. " nodes")
 end
 
 ---A position as three numbers. In 2D, two numbers are the coordinates within the plane.
@@ -285,6 +312,7 @@ function Field:trace(opts)
   opts = options.check(trace_options, opts, "trace")
   if opts.start and opts.time then errors.raise("trace: give time for streamlines or start for pathlines, not both") end
   opts.pathlines = opts.start ~= nil
+  field_module.load(self)
   opts.time = opts.start or opts.time or info.times[1]
   local lines = native.trace(self, opts, choose_seeds(self, opts))
   local explanation = lines_module.diagnose(lines, info, opts)

@@ -1,4 +1,5 @@
 -- help(x): the documentation of a function, object, command or parameter, from the annotations in its source.
+local annotations = require "eddyline.annotations"
 local command = require "eddyline.command"
 local native = require "eddyline.native"
 local value = require "eddyline.value"
@@ -11,47 +12,38 @@ ed             the API: ed.open, ed.scene, ed.command.add, ed.keymap.add, ed.ove
 help(x)        about a function, an object, or a "command" or "parameter" by name
 Tab completes, Up recalls, and Escape or Ctrl-C stops what is running.]]
 
----@param name string
----@return string[]
-local function lines_of(name)
-  local lines, ok, text = {}, pcall(native.files.read, name, 1 << 24)
-  for line in (ok and text or ""):gmatch("([^\n]*)\n?") do lines[#lines + 1] = line end
-  return lines
+---@param indent string
+---@param tag eddyline.Tag
+---@return string
+local function row_of(indent, tag)
+  local row = ("%s%s %s %s"):format(tag.name or "", tag.optional and "?" or "", tag.type, tag.text)
+  return indent .. row:match("^ *(.-) *$")
 end
 
 ---@param work function
 ---@return string?
 local function about_lua_function(work)
-  local info = debug.getinfo(work, "S")
-  local lines = info.source:find("^@") and lines_of(info.source:sub(2)) or {}
-  local rows, at = {}, info.linedefined - 1
-  while (lines[at] or ""):find("^%s*%-%-%-") do
-    table.insert(rows, 1, "  " .. lines[at]:match("%-%-%-(.*)"):gsub("^@param ", "  "):gsub("^@", "  "))
-    at = at - 1
+  local note, name = annotations.of(work)
+  if not note then return nil end
+  local names = value.map(note.params, function(param) return param.name end)
+  local rows =
+    { ("%s(%s)"):format(name or "", table.concat(names, ", ")), note.text ~= "" and "  " .. note.text or nil }
+  for _, param in ipairs(note.params) do
+    rows[#rows + 1] = row_of("    ", param)
+    local class = not native[param.type:match("%w*$")] and annotations.types()[param.type] -- a table of options
+    for _, field in ipairs(class and class.fields or {}) do rows[#rows + 1] = row_of("      ", field) end
   end
-  for class in table.concat(rows, "\n"):gmatch("%l+%?? (eddyline%.%w+)") do -- spell out a table of options
-    local first = value.find(lines, "---@class " .. class)
-    for i = (first or #lines) + 1, #lines do
-      if not lines[i]:find("^%-%-%-@field") then break end
-      rows[#rows + 1] = "      " .. lines[i]:sub(11)
-    end
-  end
-  local signature = (lines[info.linedefined] or ""):match("function ?([%w_.:]*%b())")
-  return signature and table.concat({ signature, table.unpack(rows) }, "\n")
+  for _, result in ipairs(note.returns) do rows[#rows + 1] = row_of("    returns ", result) end
+  return table.concat(rows, "\n")
 end
-
-local holders = { Array = "array", Lines = "lines", Image = "render" }
 
 ---The engine's own methods are documented as fields of their class.
 ---@param work function
 ---@return string?
 local function about_method(work)
-  for class, module in pairs(holders) do
-    for name, method in pairs(native[class]) do
-      for _, line in ipairs(method == work and lines_of(("%s/eddyline/%s.lua"):format(native.script_folder, module))
-        or {}) do
-        if line:find("^%-%-%-@field " .. name .. " ") then return class .. ":" .. line:sub(11) end
-      end
+  for _, class in ipairs { "Array", "Lines", "Image" } do
+    for _, field in ipairs(annotations.types()["eddyline." .. class].fields) do
+      if native[class][field.name] == work then return row_of(class .. ":", field) end
     end
   end
 end
@@ -62,8 +54,8 @@ end
 function help.members(x)
   local names, meta = {}, getmetatable(x)
   local index = type(meta) == "table" and rawget(meta, "__index")
-  for _, holder in ipairs { type(x) == "table" and x or {}, type(index) == "table" and index or type(meta) == "table"
-    and meta or {} } do
+  for _, holder in ipairs { type(x) == "table" and x or {},
+    type(index) == "table" and index or type(meta) == "table" and meta or {} } do
     for name in pairs(holder) do
       if type(name) == "string" and name:find("^%a[%w_]*$") then names[name] = true end
     end
@@ -92,11 +84,11 @@ function help.about(x, scene)
   if x == nil then return OVERVIEW end
   if type(x) == "string" then return about_name(x, scene) end
   if type(x) == "function" then
-    return about_method(x) or about_lua_function(x) or "a built-in function; see the Lua manual or docs/lua.md"
+    return about_method(x) or about_lua_function(x) or "a built-in function; see the Lua manual or docs/api.md"
   end
   local members = help.members(x)
-  return (getmetatable(x) and tostring(x) or "a " .. type(x)) .. (#members > 0 and "\n  " .. table.concat(members, "  ")
-    or "")
+  return (getmetatable(x) and tostring(x) or "a " .. type(x))
+    .. (#members > 0 and "\n  " .. table.concat(members, "  ") or "")
 end
 
 return help

@@ -1,14 +1,29 @@
--- The public Lua API. docs/lua.md describes it; whatever is not reachable from here is private.
+-- The public Lua API. docs/api.md lists it; whatever is not reachable from here, or is annotated @package, is private.
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local topology = require "eddyline.topology"
 
 require "eddyline.derive"
-require "eddyline.measures"
+require "eddyline.footprints"
+require "eddyline.stream_surface"
 
 native.post_notice = require("eddyline.notice").post
 
+---@param module table
+---@param names string
+---@return table public Those of its members.
+local function only(module, names)
+  local public = {}
+  for name in names:gmatch("%S+") do public[name] = module[name] end
+  return public
+end
+
 ---@class eddyline
+---@field version string The release.
+---@field point_types string[] The types of critical points.
+---@field themes table<string, eddyline.Theme> `light` and `dark`.
+---@field clock fun(): number Wall seconds from an arbitrary start.
+---@field threads fun(count?: integer): integer Sets the number of threads (0 = all processors), and returns it.
 local ed = {
   version = require "eddyline.version",
   open = require("eddyline.open").open,
@@ -18,11 +33,15 @@ local ed = {
   open_scene = require("eddyline.scene.load").open,
   load = require("eddyline.script").include,
   lines = require("eddyline.lines").new,
-  ---@type string[] The types of critical points.
   point_types = topology.types,
   save_points = topology.save,
+  measure = only(require "eddyline.measures", "add"),
+  geometry = require "eddyline.geometry",
+  solve = require "eddyline.solve",
   overlay = require("eddyline.parts").overlay,
   pane = require("eddyline.parts").pane,
+  kind = only(require("eddyline.parts").kind, "add"),
+  attribute = only(require("eddyline.parts").attribute, "add"),
   plot = require("eddyline.figure.plot").draw,
   vec = require "eddyline.vec",
   themes = require "eddyline.theme",
@@ -34,10 +53,9 @@ local ed = {
   render = require "eddyline.render",
   colormap = require "eddyline.colormap",
   json = require "eddyline.json",
+  memory = require("eddyline.memory").limit,
   notice = require("eddyline.notice").post,
-  ---@type fun(): number Wall seconds from an arbitrary start.
   clock = native.clock,
-  ---@type fun(count?: integer): integer Sets the number of threads (0 = all processors), and returns it.
   threads = native.threads,
 }
 
@@ -46,9 +64,8 @@ local ed = {
 ---@param choice? "auto"|"cpu"|"cuda"
 ---@return "cpu"|"cuda"
 function ed.backend(choice)
-  return native.backend(choice ~= nil and options.check_one({ type = "choice", choices = { "auto", "cpu", "cuda" } },
-    choice,
-    "the back end") or nil)
+  return native.backend(choice ~= nil
+    and options.check_one({ type = "choice", choices = { "auto", "cpu", "cuda" } }, choice, "the back end") or nil)
 end
 
 ---Line integral convolution: noise smeared along the flow, with mean 0 and deviation about 1.
@@ -59,6 +76,18 @@ end
 ---@return eddyline.Array
 function ed.lic(vectors, columns, reach, seed) return native.lic(vectors, columns, reach or 16, seed or 1) end
 
-require("eddyline.registry").replace("eddyline.commands", require, "eddyline.commands")
+---An image of colours, for canvas:image.
+---@param colors eddyline.Array A row of four bytes for each pixel, from the top left.
+---@param columns integer
+---@return eddyline.Image
+function ed.image(colors, columns) return native.image_of(colors, columns) end
+
+package.loaded.eddyline = ed -- the compositions use it as any script does
+for _, name in ipairs {
+  "commands", "switching", "compose.tour_painted", "compose.thin_node", "compose.rivers_at_node",
+  "compose.graph_by_class", "compose.context_lines",
+} do
+  require("eddyline.registry").replace("eddyline." .. name, require, "eddyline." .. name)
+end
 
 return ed

@@ -12,6 +12,7 @@ local object_mark = {}
 json.null = setmetatable({}, { __tostring = function() return "null" end })
 
 ---Marks a table as an object, which matters when it is empty.
+---@package
 ---@param map? table
 ---@param first? string[] Keys to write before the others, in this order.
 ---@return table
@@ -82,6 +83,7 @@ end
 ---@return string
 function json.encode(x, pretty) return write(x, pretty and "" or nil, 0) end
 
+---Plain data from JSON.
 ---@param text string
 ---@return any
 function json.decode(text)

@@ -17,6 +17,8 @@ local value = require "eddyline.value"
 ---@field lift? number In a flat view, draws it this many pixels nearer the eye, over what lies in the same plane.
 ---@field lit? boolean False gives flat colour.
 ---@field one_sided? boolean A mesh shows only the side from which its triangles wind anticlockwise.
+---@field soft? boolean A picture's alpha is an opacity; otherwise a pixel is there or not.
+---@field back? eddyline.Color The other side's colours move towards this one, as far as its alpha says.
 ---@field dash? number Tubes become moving dashes, one for each this much of the lines' time.
 ---@field clip? number[] {a, b, c, d}: nothing is drawn where ax + by + cz > d.
 ---@field name? string What picking and bindings such as "drag@name" call it.
@@ -30,6 +32,8 @@ local look_options = {
   { "lift", type = "number", min = 0, max = 1000, default = 0 },
   { "lit", type = "boolean", default = true },
   { "one_sided", type = "boolean", default = false },
+  { "soft", type = "boolean", default = false },
+  { "back", type = "any" },
   { "dash", type = "number", above = 0 },
   { "clip", type = "numbers", length = 4 },
   { "name", type = "string" },
@@ -47,6 +51,7 @@ local function as_array(rows) return type(rows) == "table" and array(rows, { wid
 ---@return eddyline.Layer
 local function make(kind, look, ...)
   look = options.check(look_options, look, "layer." .. kind)
+  look.back = look.back and { color.rgba(look.back) }
   local colors = look.color
   if value.type(colors) ~= "eddyline.Array" then colors = array({ color.bytes(colors) }, { type = "uint8" }) end
   local made = native.layer(kind, look, colors, ...)
@@ -56,11 +61,13 @@ end
 
 local layer = {}
 
+---Lines as tubes.
 ---@param lines eddyline.Lines
 ---@param look? eddyline.Look
 ---@return eddyline.Layer
 function layer.tubes(lines, look) return make("tubes", look, lines) end
 
+---A ball at each point.
 ---@param points eddyline.Array|number[][]
 ---@param look? eddyline.Look
 ---@return eddyline.Layer
@@ -73,6 +80,7 @@ function layer.spheres(points, look) return make("spheres", look, as_array(point
 ---@return eddyline.Layer
 function layer.cones(points, directions, look) return make("cones", look, as_array(points), as_array(directions)) end
 
+---Triangles.
 ---@param points eddyline.Array|number[][] Three for each triangle.
 ---@param look? eddyline.Look
 ---@return eddyline.Layer
@@ -97,6 +105,23 @@ end
 ---@param look eddyline.Look
 ---@return eddyline.Layer
 function layer.picture(corners, columns, look) return make("picture", look, as_array(corners), columns) end
+
+local restyling = {
+  { "scale", type = "number", min = 1e-6, max = 1e6, default = 1 }, { "tint", type = "any", default = "#00000000" },
+}
+
+---A layer, thicker or thinner, or paler. It shares the geometry, so it can be made for every frame.
+---@param original eddyline.Layer
+---@param opts { scale?: number, tint?: eddyline.Color } The colours move towards the tint, as far as its alpha says.
+---@return eddyline.Layer
+function layer.restyle(original, opts)
+  local look = layer.look_of(original)
+  opts = options.check(restyling, opts, "layer.restyle")
+  local red, green, blue, share = color.rgba(opts.tint)
+  local made = native.restyle(original, opts.scale, 255 * red, 255 * green, 255 * blue, share)
+  looks[made] = look
+  return made
+end
 
 ---@package
 ---@param made eddyline.Layer

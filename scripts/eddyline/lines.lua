@@ -17,6 +17,7 @@ local value = require "eddyline.value"
 ---@field values fun(self: eddyline.Lines, name: string, line?: integer): eddyline.Array A row for each point.
 ---@field marks fun(self: eddyline.Lines, spacing: number): eddyline.Array Rows of points that far apart.
 ---@field crossings fun(self: eddyline.Lines, axis: integer, level: number): eddyline.Array Rows of x, y, z and line.
+---@field close fun(self: eddyline.Lines) Frees it now, as `<close>` does.
 local Lines = native.Lines
 
 local explanations = setmetatable({}, { __mode = "k" })
@@ -41,6 +42,7 @@ function Lines:speeds(line) return self:values("speed", line or 0):table() end
 ---@return eddyline.Lines
 function Lines:subset(numbers) return native.subset(self, type(numbers) == "table" and array(numbers) or numbers) end
 
+---How many ended for each reason.
 ---@return table<eddyline.StopReason, integer>
 function Lines:stop_counts() return json.object((native.tally(self))) end
 
@@ -70,8 +72,8 @@ local function explain_bad_seeds(lines, info)
     if lines:stop_reason(i) == "outside" then
       local seed, within = lines:seed(i), true
       for axis = 1, 3 do
-        within = within and (axis == info.flat_axis or seed[axis] >= bounds[2 * axis - 1]
-          and seed[axis] <= bounds[2 * axis])
+        within =
+          within and (axis == info.flat_axis or seed[axis] >= bounds[2 * axis - 1] and seed[axis] <= bounds[2 * axis])
       end
       if within then inside = inside + 1 else outside, example = outside + 1, example or seed end
     end
@@ -83,8 +85,8 @@ local function explain_bad_seeds(lines, info)
       :format(100 * info.valid_fraction)
   end
   return ("their seeds%s are outside the field, which spans x %g to %g, y %g to %g, z %g to %g; "
-    .. "give seeds in those coordinates"):format(example and ", such as " .. value.show(example) .. "," or "",
-      table.unpack(bounds))
+    .. "give seeds in those coordinates")
+    :format(example and ", such as " .. value.show(example) .. "," or "", table.unpack(bounds))
 end
 
 ---@param reason eddyline.StopReason?

@@ -1,10 +1,13 @@
 -- Opening files and built-in flows.
+local crop = require "eddyline.crop"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
+local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
 local script = require "eddyline.script"
+local slabs = require "eddyline.slabs"
 local value = require "eddyline.value"
 local voxels = require "eddyline.voxels"
 
@@ -33,6 +36,7 @@ open.options = {
   { "entry", type = "integer", min = 1, max = 1 << 30,
     help = "which to read along an axis that is neither space nor time, such as an ensemble's" },
   voxels.resolution,
+  table.unpack(crop.options),
 }
 
 ---@param text any
@@ -56,7 +60,7 @@ local function open_builtin(text, opts)
   local index = value.find(names, name)
   if not index then errors.raise("there is no built-in flow %s; %s", value.show(name), errors.hint(name, names)) end
   for key, given in pairs(opts) do
-    if key ~= "resample" and not (key == "vector" and given == "velocity") then
+    if not value.find({ "resample", "crop", "stride" }, key) and not (key == "vector" and given == "velocity") then
       errors.raise("%s takes no reader options", name)
     end
   end
@@ -77,7 +81,24 @@ local function open_files(files, opts)
   end
   local columns = opts.columns ~= nil and table.concat(text_list(opts.columns, "columns", math.huge), ",") or nil
   return native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {},
-    value.merge(opts, { dims = dims, columns = columns }))
+    value.merge(opts, { dims = dims, columns = columns, in_parts = opts.crop or opts.stride or native.memory() > 0 }))
+end
+
+---Opens a field, with nothing read but its outline.
+---@param files string[]
+---@param opts table
+---@return eddyline.Field field
+---@return string[] named The files that its files name.
+---@return table info As the engine describes it.
+local function outline(files, opts)
+  local field = files[1]:find("^@") and #files == 1 and open_builtin(files[1], opts) or open_files(files, opts)
+  local info, named = native.describe(field)
+  local west, east = (opts.crop or {})[1], (opts.crop or {})[2]
+  if east and west > east then west = west - 360 end -- from 330 to 30 is eastward
+  if info.wraps and east and not opts.west and (west < info.bounds[1] or east > info.bounds[2]) then
+    return outline(files, value.merge(opts, { west = value.clamp(west, -720, 720) }))
+  end
+  return field, named, info
 end
 
 ---@class eddyline.OpenOptions
@@ -95,6 +116,8 @@ end
 ---@field west? number
 ---@field entry? integer
 ---@field resample? integer
+---@field stride? integer|integer[]
+---@field crop? number[]
 
 ---Opens a file, several files that make one field (components, or time steps), or a built-in such as "@abc".
 ---@param files string|string[]
@@ -112,12 +135,34 @@ function open.open(files, opts)
     end
   end
   local name = files[1]:match("[^/]*$") .. (#files > 1 and (" and %d more"):format(#files - 1) or "")
-  local whole = value.merge(source)
+  local field, named, info = outline(files, opts)
+  local is_mesh, whole = info.grid ~= "uniform" and info.grid ~= "rectilinear", value.merge(source)
+  if is_mesh and opts.stride then errors.raise("%s: a mesh takes no stride; --resample gives a coarse grid", name) end
+  if not is_mesh and (opts.crop or opts.stride) then field = crop.of_grid(field, opts) end
+  if opts.resample or not slabs.is_large(field) then
+    local now = native.describe(field)
+    memory.check_step(value.merge(now, { name = name, dimensions = now.flat_axis and 2 or 3 }))
+    native.load(field, true)
+  end
   whole.resample = nil
-  local field = field_module.adopt(builtin and open_builtin(files[1], opts) or open_files(files, opts), name, whole)
-  if opts.resample then field = field:resample(opts.resample) end
+  field_module.adopt(field, name, whole)
+  table.move(named, 1, #named, #field_module.inputs(field) + 1, field_module.inputs(field))
+  if opts.resample or is_mesh and opts.crop then
+    field = voxels.resample(field, opts.resample, is_mesh and opts.crop and crop.box(opts.crop, info) or nil, source)
+  end
   opened[field] = true
   return field
+end
+
+---Opens a file with the options that a field was read with, if it has the same format.
+---@param field eddyline.Field
+---@param name string
+---@return eddyline.Field
+function open.like(field, name)
+  local opts = value.merge(field_module.source(field))
+  local same = not name:find("^@") and path.extension(name) == path.extension((opts.files or {})[1] or "")
+  opts.files = nil
+  return open.open(name, same and opts or {})
 end
 
 return open

@@ -8,12 +8,12 @@ local value = require "eddyline.value"
 ---@field type "integer"|"number"|"boolean"|"string"|"choice"|"numbers"|"list"|"table"|"function"|"any"|string
 ---@field help? string
 ---@field default? any For a parameter, also a function of the field and the earlier parameters.
----@field before? any For a parameter added later: its value in scenes that were saved without it.
+---@field package before? any For a parameter added later: its value in scenes that were saved without it.
 ---@field required? boolean
 ---@field min? number
 ---@field max? number
 ---@field above? number A lower limit that is itself too low.
----@field nonzero? boolean
+---@field package nonzero? boolean
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
@@ -23,6 +23,10 @@ local value = require "eddyline.value"
 ---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.
 ---@field log? boolean
 ---@field when? fun(field: eddyline.Field, params: table): boolean Whether the panel shows it.
+---@field check? fun(given: any, field: eddyline.Field) For a parameter: raises if the value will not do.
+---@field package name_function? fun(given: function): string What a parameter stores in place of a function.
+---@field package needs? fun(given: any): table<string, string|false> The owner of each definition that it names.
+---@field package paths? boolean A list of files, which a stored scene names from its own place.
 ---@field meta? string What stands for its value in --help.
 
 local options = {}
@@ -56,8 +60,8 @@ local types = {
     local fits = type(x) == "table" and #x == (declared.length or #x) and (#x > 0 or next(x) == nil)
     for i = 1, fits and #x or 0 do fits = fits and in_range(declared, x[i]) end
     local count = declared.length and declared.length .. " " or ""
-    return fits and table.move(x, 1, #x, 1, {}) or nil, "a list of " .. count .. "numbers" .. describe_range(declared)
-      .. (declared.nonzero and ", none of them 0" or "")
+    return fits and table.move(x, 1, #x, 1, {}) or nil,
+      "a list of " .. count .. "numbers" .. describe_range(declared) .. (declared.nonzero and ", none of them 0" or "")
   end,
   list = function(_, x) return type(x) == "table" and (#x > 0 or next(x) == nil) and x or nil, "a list" end,
   any = function(_, x) return x, "" end,
@@ -151,6 +155,8 @@ function options.parse(declared, text)
     return tonumber(text) or text == "inf" and math.huge or text
   elseif declared.type == "boolean" and switches[text:lower()] ~= nil then
     return switches[text:lower()]
+  elseif declared.paths then
+    return { text ~= "" and text or nil }
   elseif declared.type == "numbers" and text ~= "auto" then
     local numbers = {}
     for word in text:gmatch("[^,%s]+") do numbers[#numbers + 1] = tonumber(word) or word end

@@ -52,10 +52,12 @@ end
 
 ---Makes a folder, and those above it.
 ---@param folder string
+---@param open? boolean Others may read it, as far as the umask says.
 ---@return boolean exists
-function path.make_folders(folder)
+function path.make_folders(folder, open)
   return files.kind(folder) == "folder"
-    or (path.folder(folder) ~= folder and path.make_folders(path.folder(folder)) and files.make_folder(folder))
+    or (path.folder(folder) ~= folder and path.make_folders(path.folder(folder), open)
+    and files.make_folder(folder, open))
 end
 
 return path

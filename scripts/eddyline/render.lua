@@ -7,6 +7,7 @@ local options = require "eddyline.options"
 ---@field size fun(self: eddyline.Image): integer, integer
 ---@field pixel fun(self: eddyline.Image, x: integer, y: integer): ...: integer RGBA; (1, 1) is the top left.
 ---@field save fun(self: eddyline.Image, path: string) As PNG.
+---@field close fun(self: eddyline.Image) Frees it now, as `<close>` does.
 
 local declarations = {
   { "layers", type = "table", required = true },
@@ -37,6 +38,7 @@ local declarations = {
 ---@field shift? number[] Moves the camera's target off the centre, in pixels.
 ---@field tile? integer Large pictures are made in pieces of this side (2048).
 
+---Draws layers, with no figure around them.
 ---@param opts eddyline.RenderOptions
 ---@return eddyline.Image
 return function(opts)

@@ -3,6 +3,7 @@ local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
+local slabs = require "eddyline.slabs"
 local surface = require "eddyline.surface"
 local value = require "eddyline.value"
 local voxels = require "eddyline.voxels"
@@ -15,6 +16,7 @@ local voxels = require "eddyline.voxels"
 ---@field time? number Of its values, unless a call gives another.
 ---@field package index? integer Among the field's own.
 ---@field package compute? fun(time: number): eddyline.Volume
+---@field package rule? eddyline.LocalRule If a node's value follows from those around it.
 ---@field package recent? { time: number, volume: eddyline.Volume }[]
 local Scalar = {}
 Scalar.__index = Scalar
@@ -87,6 +89,9 @@ local TIME = { "time", type = "number" }
 function Scalar:save(name, opts)
   local time = options.check({ TIME }, opts, "save").time or self.time
   voxels.check_output(self.field, name)
+  if self.rule and slabs.are_better(self.field) then
+    return voxels.stream(self.field, self.rule, self.name, name, time)
+  end
   local grid = self.field:voxels()
   voxels.write(grid, on_grid(self, grid, time), self.name, name, time)
 end
@@ -176,7 +181,9 @@ function Field:scalar(name, opts)
   end
   local index = value.find(names, name)
   if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
-  return setmetatable({ name = name, field = self, index = index, time = opts.time }, Scalar)
+  return setmetatable({ name = name, field = self, index = index, time = opts.time, rule = {
+    halo = 0, per_node = 4, volume = function(slab, time) return native.volume(slab, index, time) end,
+  } }, Scalar)
 end
 
 return scalar

@@ -48,8 +48,8 @@ function script.load(name, ...)
     local chunk, problem = loadfile(name, "t")
     if not chunk then errors.raise("%s", problem) end
     registry.replace(absolute, function()
-      local ok, raised = xpcall(chunk, function(x) return x == script.DONE and x or errors.locate(x) end,
-        table.unpack(arguments))
+      local ok, raised =
+        xpcall(chunk, function(x) return x == script.DONE and x or errors.locate(x) end, table.unpack(arguments))
       if not ok and raised ~= script.DONE then error(errors.located(raised), 0) end
     end)
   end

@@ -1,9 +1,11 @@
 -- Surfaces: triangles that share their vertices.
 local array = require "eddyline.array"
 local errors = require "eddyline.errors"
+local lines_module = require "eddyline.lines"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
+local solve = require "eddyline.solve"
 local value = require "eddyline.value"
 
 ---@class eddyline.Surface
@@ -38,8 +40,66 @@ function Surface:pieces()
   return numbers, #numbers > 0 and math.tointeger(numbers:summary().max) or 0
 end
 
+---In world units.
 ---@return number
 function Surface:area() return select(3, native.survey_surface(self.points, self.triangles)):summary().sum end
+
+---Some of the triangles, with only the points that they use.
+---@param rows eddyline.Array|integer[]
+---@return eddyline.Surface
+function Surface:subset(rows)
+  local corners = self.triangles:gather(rows):reshape(1)
+  local used = array(#self.points):add_at(corners, 1):gt(0)
+  return surface.new(self.points:gather(used:find()), used:running_sum():gather(corners):convert("int32"):reshape(3))
+end
+
+---Nearly the same shape in about `count` triangles, on some of the same points.
+---@param count integer
+---@return eddyline.Surface
+function Surface:decimate(count)
+  local fewer = native.decimate(self.points, self.triangles,
+    options.check_one({ type = "integer", min = 1 }, count, "decimate: the count"))
+  return surface.new(self.points, fewer):subset(array.range(1, #fewer, #fewer))
+end
+
+---@param self eddyline.Surface
+---@return eddyline.Array from, eddyline.Array to The three edges of each triangle.
+local function edges_of(self)
+  return self.triangles:reshape(1), array.columns(self.triangles:column(2, 3), self.triangles:column(1)):reshape(1)
+end
+
+---The edges that only one triangle has, as lines of two points.
+---@return eddyline.Lines
+function Surface:boundary()
+  local from, to = edges_of(self)
+  local keys = from:min(to) * #self.points + from:max(to)
+  local order = keys:order()
+  local firsts, sizes = lines_module.runs(keys:gather(order))
+  local rows = order:gather(firsts:gather(sizes:eq(1):find()))
+  return lines_module.new(self.points:gather(array.columns(from:gather(rows), to:gather(rows)):reshape(1)),
+    array(#rows) + 2)
+end
+
+---For each point, how far the nearest of some is along the edges.
+---@param sources integer[]
+---@param stretch? eddyline.Vec Multiplies each coordinate first.
+---@return eddyline.Array
+function Surface:distances(sources, stretch)
+  local from, to = edges_of(self)
+  return solve.distances { nodes = #self.points, from = from, to = to, sources = array(sources),
+    lengths = ((self.points:gather(from) - self.points:gather(to)) * (stretch or 1)):norm() }
+end
+
+---@package
+---@param parts eddyline.Surface[]
+---@return eddyline.Surface
+function surface.join(parts)
+  local points, triangles = array(0, { width = 3 }), array(0, { width = 3 })
+  for _, part in ipairs(parts) do
+    points, triangles = array.stack(points, part.points), array.stack(triangles, part.triangles + #points)
+  end
+  return surface.new(points, triangles:convert("int32"))
+end
 
 ---Writes points with their values as VTK polydata (.vtp), or as a table (.csv), which leaves out any triangles.
 ---@package

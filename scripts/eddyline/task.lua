@@ -41,18 +41,40 @@ local function step(self)
   self.wakes = type(result) == "number" and result or nil
 end
 
+---@param label string?
+---@param work fun(): any
+---@param finish? fun(ok: boolean, result: any)
+---@return eddyline.Task
+local function enlist(label, work, finish)
+  local self =
+    setmetatable({ label = label, started = native.clock(), thread = coroutine.create(work), finish = finish }, Task)
+  tasks[#tasks + 1] = self
+  return self
+end
+
 ---Runs `work` until it first has to wait. `finish` gets its result or its error; nil, if it was cancelled.
 ---@param label string?
 ---@param work fun(): any
 ---@param finish? fun(ok: boolean, result: any)
 ---@return eddyline.Task? running Nil if it has ended already.
 function task.start(label, work, finish)
-  local self = setmetatable({ label = label, started = native.clock(), thread = coroutine.create(work),
-    finish = finish }, Task)
+  local self = enlist(label, work, finish)
   native.make_background(self.thread)
-  tasks[#tasks + 1] = self
   step(self)
   return value.find(tasks, self) and self or nil
+end
+
+---Has brief `work` done in one piece, as soon as the running task waits for something else.
+---@param work fun()
+---@return fun() ensure Does it now unless it has succeeded, so that its error reaches the caller.
+function task.meanwhile(work)
+  local done = false
+  local function ensure()
+    if not done then work() end
+    done = true
+  end
+  if task.current() then enlist(nil, ensure) end
+  return ensure
 end
 
 function Task:cancel()

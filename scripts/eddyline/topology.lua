@@ -5,6 +5,7 @@ local field_module = require "eddyline.field"
 local lines_module = require "eddyline.lines"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
+local slabs = require "eddyline.slabs"
 local surface = require "eddyline.surface"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
@@ -48,7 +49,12 @@ function Field:critical_points(opts)
   opts = options.check(point_options, opts, "critical_points")
   opts.scale = opts.scale or opts.min_scale > 0
   local grid, points = self:grid(), {}
-  local velocity <close> = velocity_of(grid, opts.time)
+  opts.time = opts.time or field_module.info(grid).times[1]
+  if opts.scale then field_module.load(grid) end
+  local velocity <close> = field_module.is_loaded(grid) and velocity_of(grid, opts.time) or nil
+  if not velocity then
+    opts.top_speed, opts.layers = slabs.survey(grid, opts.time).max_speed, slabs.thickness(grid, opts.time, 1, 2)
+  end
   local rows <close> = native.critical_points(grid, velocity, opts)
   local flat = field_module.info(grid).flat_axis
   for i = 1, #rows do

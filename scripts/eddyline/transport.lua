@@ -57,6 +57,7 @@ end
 ---@param opts eddyline.DeriveOptions
 ---@return eddyline.Scalar
 function transport.ftle(field, opts)
+  field_module.load(field)
   local seeds = opts.nodes and field_module.adopt(native.resample(field, opts.nodes), field_module.info(field).name)
     or field:grid()
   if opts.nodes then
@@ -74,8 +75,8 @@ end
 ---@class eddyline.Field
 local Field = native.Field
 
-local advect_options = { { "start", type = "number" }, { "duration", type = "number", required = true },
-  transport.STEP }
+local advect_options =
+  { { "start", type = "number" }, { "duration", type = "number", required = true }, transport.STEP }
 
 ---Where the flow takes some points in a time, which may be negative; NaN for those that leave it or meet a mask.
 ---@param points eddyline.Array|number[][]

@@ -1,6 +1,14 @@
 -- Plain Lua data: copying, comparing and describing it.
 local value = {}
 
+local UNIQUE = {}
+
+---Makes a table equal only to itself, as one must be that a stage gives and that leads back to itself.
+---@generic T
+---@param made T
+---@return T
+function value.unique(made) return setmetatable(made, UNIQUE) end
+
 ---A deep copy of tables; anything else is shared.
 ---@generic T
 ---@param original T
@@ -17,7 +25,7 @@ end
 ---@return boolean
 function value.equal(a, b)
   if rawequal(a, b) then return true end
-  if type(a) ~= "table" or type(b) ~= "table" then return a ~= a and b ~= b end
+  if type(a) ~= "table" or type(b) ~= "table" or getmetatable(a) == UNIQUE then return a ~= a and b ~= b end
   for key, item in pairs(a) do
     if not value.equal(item, b[key]) then return false end
   end
@@ -25,6 +33,24 @@ function value.equal(a, b)
     if a[key] == nil then return false end
   end
   return true
+end
+
+---Makes `new` use the tables of `old` that are the same as its own, and in the same place. Neither may change later.
+---@generic T
+---@param new T
+---@param old any
+---@return T shared `old` itself, if all is the same.
+function value.share(new, old)
+  if type(new) ~= "table" or type(old) ~= "table" or rawequal(new, old) or getmetatable(new) then return new end
+  local same = true
+  for key, item in pairs(new) do
+    item = value.share(item, old[key])
+    new[key] = item
+    same = same and rawequal(item, old[key])
+      and (type(item) ~= "number" or math.type(item) == math.type(old[key]) and 1 / item == 1 / old[key])
+  end
+  for key in pairs(old) do same = same and new[key] ~= nil end
+  return same and old or new
 end
 
 ---A new table with the entries of all the arguments; later ones win, and nil is skipped.
@@ -72,6 +98,11 @@ end
 ---@return number
 function value.clamp(x, low, high) return math.max(low, math.min(high, x)) end
 
+---From 0 to 1 as `t` goes, but at rest at both ends.
+---@param t number
+---@return number
+function value.smoothstep(t) return t * t * (3 - 2 * t) end
+
 ---@param x any
 ---@return boolean
 function value.is_finite(x) return type(x) == "number" and x - x == 0 end
@@ -80,6 +111,15 @@ function value.is_finite(x) return type(x) == "number" and x - x == 0 end
 ---@param action function
 ---@return table
 function value.defer(action) return setmetatable({}, { __close = function() action() end }) end
+
+---FNV-1a, in hexadecimal.
+---@param text string
+---@return string
+function value.hash(text)
+  local hash = 0xcbf29ce484222325
+  for i = 1, #text do hash = (hash ~ text:byte(i)) * 0x100000001b3 end
+  return ("%016x"):format(hash)
+end
 
 ---The engine's name for a userdata's type, such as "eddyline.Field"; else Lua's.
 ---@param x any

@@ -5,6 +5,7 @@ local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
+local slabs = require "eddyline.slabs"
 local value = require "eddyline.value"
 
 ---@class eddyline.Field
@@ -22,25 +23,37 @@ local voxels = {}
 voxels.resolution = { "resample", type = "integer", min = 2, max = 1 << 22,
   help = "work on a uniform grid with this many nodes along the longest side" }
 
----A copy on a uniform grid, masked where the field has no value. A notice and `info().resampled` give its error.
----@param nodes? integer Along the longest side; by default as many as the field's own cells call for.
+---@param self eddyline.Field
+---@param nodes integer?
+---@param bounds number[]?
+---@param source table? What opens the result again.
 ---@return eddyline.Field
-function Field:resample(nodes)
-  local info, source = field_module.info(self), field_module.source(self)
-  local grid = native.resample(self, nodes ~= nil and options.check_one(voxels.resolution, nodes, "resample") or 0)
+function voxels.resample(self, nodes, bounds, source)
+  local info = field_module.info(self)
+  field_module.load(self)
+  local grid = native.resample(self, nodes or 0, { bounds = bounds })
   local rms, most, covered = native.resampling_error(self, grid):get(1)
-  field_module.adopt(grid, info.name, nodes and source and not source.resample
-    and value.merge(source, { resample = nodes }) or nil)
+  field_module.adopt(grid, info.name, source)
   local made, inputs = field_module.info(grid), field_module.inputs(self)
   table.move(inputs, 1, #inputs, 1, field_module.inputs(grid))
   made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
-  local text = ("resampled to %s nodes; at the %.3g%% of its own nodes that those cover, the error is "
-    .. "%.2g%% of the top speed (rms), and %.3g%% at most"):format(table.concat(made.dims, " x "), 100 * covered,
-      100 * rms, 100 * most)
+  local text = ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")
+    :format(table.concat(made.dims, " x "),
+      covered < 0.9995 and (", which cover %.3g%% of its own"):format(100 * covered) or "", 100 * rms, 100 * most)
   made.notices = { table.unpack(info.notices) }
   made.notices[#made.notices + 1] = text
   notice.post(info.name .. ": " .. text)
   return grid
+end
+
+---A copy on a uniform grid, masked where the field has no value. A notice and `info().resampled` give its error.
+---@param nodes? integer Along the longest side; by default as many as the field's own cells call for.
+---@return eddyline.Field
+function Field:resample(nodes)
+  local source = field_module.info(self) and field_module.source(self)
+  nodes = nodes ~= nil and options.check_one(voxels.resolution, nodes, "resample") or nil
+  return voxels.resample(self, nodes, nil, nodes and source and not source.resample
+    and not field_module.info(self).resampled and value.merge(source, { resample = nodes }) or nil)
 end
 
 local grids = setmetatable({}, { __mode = "k" })
@@ -71,14 +84,48 @@ function voxels.check_output(field, name)
   end
 end
 
+---@param field eddyline.Field
+---@param title string
+---@param name string
+---@param time number?
+---@return table
+local function describe_file(field, title, name, time)
+  return { title = title, path = name, time = time or field_module.info(field).times[1],
+    as_npy = path.extension(name) == "npy" }
+end
+
 ---@param grid eddyline.Field
 ---@param volume eddyline.Volume
 ---@param title string
 ---@param name string
 ---@param time number?
-function voxels.write(grid, volume, title, name, time)
-  native.write_volume(grid, volume, title, time or field_module.info(grid).times[1], name,
-    path.extension(name) == "npy")
+---@param all_axes? boolean A .npy of a 2D field has three too.
+function voxels.write(grid, volume, title, name, time, all_axes)
+  native.write_volume(grid, value.merge(describe_file(grid, title, name, time), { all_axes = all_axes }), volume)
+end
+
+---As `write`, of a quantity that is worked out slab by slab.
+---@param field eddyline.Field
+---@param rule eddyline.LocalRule|{ vectors: boolean? }
+---@param title string
+---@param name string
+---@param time number?
+function voxels.stream(field, rule, title, name, time)
+  local info, grid = field_module.info(field), field
+  if info.grid ~= "uniform" then
+    grid = field_module.adopt(native.resample(field, 0, { deferred = true }), info.name, nil, true)
+    notice.post(("%s: resampled to %s nodes"):format(info.name, table.concat(field_module.info(grid).dims, " x ")))
+  end
+  slabs.write(field, rule, value.merge(describe_file(field, title, name, time), { vectors = rule.vectors }), grid)
+end
+
+---Whether `field:save(name)` would go slab by slab.
+---@param field eddyline.Field
+---@param name string
+---@return boolean
+function voxels.streams(field, name)
+  local info = field_module.info(field)
+  return slabs.are_better(field) and (info.grid == "uniform" or path.extension(name) == "npy" or not info.scalars[1])
 end
 
 ---Writes one time step of `voxels()`: a .vti with the velocity and every scalar, or a .npy with the velocity.
@@ -88,8 +135,13 @@ function Field:save(name, opts)
   local info = field_module.info(self)
   local time = options.check({ { "time", type = "number" } }, opts, "save").time or info.times[1]
   voxels.check_output(self, name)
+  local title = type(info.vector) == "string" and info.vector or "velocity"
+  if voxels.streams(self, name) then
+    return voxels.stream(self, { vectors = true, halo = 0, per_node = 12,
+      volume = function(slab) return native.volume(slab, 0, time) end }, title, name, time)
+  end
   local velocity <close> = native.volume(self:voxels(), 0, time)
-  voxels.write(self:voxels(), velocity, type(info.vector) == "string" and info.vector or "velocity", name, time)
+  voxels.write(self:voxels(), velocity, title, name, time)
 end
 
 return voxels

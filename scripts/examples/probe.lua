@@ -6,8 +6,8 @@ ed.command.add("probe:place", {
   help = "Plot the speed along a line",
   input = function(_, input)
     local view = input.view
-    return view and { from = view:unproject(input.x - input.dx, input.y - input.dy),
-      to = view:unproject(input.x, input.y) }
+    return view
+      and { from = view:unproject(input.x - input.dx, input.y - input.dy), to = view:unproject(input.x, input.y) }
   end,
   run = function(scene, args) scene.state.probe = args end,
 })

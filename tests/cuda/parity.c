@@ -2,10 +2,12 @@
 #include "../unit/fields.h"
 #include "base/array_math.h"
 #include "field/derive.h"
+#include "geometry/footprints.h"
 #include "geometry/isosurface.h"
 #include "stand_in.h"
 #include "trace/advect.h"
 #include "trace/measures.h"
+#include "trace/views.h"
 
 #include <string.h>
 
@@ -33,7 +35,8 @@ static ed_array *derive(const ed_field *field, uint64_t seed) {
 
 static ed_array *entropy(const ed_field *field, uint64_t seed) {
     ed_volume *velocity = ed_field_volume(field, ED_VELOCITY, 0, &err),
-              *found = ed_entropy(field, velocity, 1 + (int)(seed % 3), &err);
+              *found = ed_entropy(field, velocity, 1 + (int)(seed % 3),
+                                  velocity->max_norm * velocity->max_norm / 3, &err);
     ed_release(velocity);
     return take_volume(found);
 }
@@ -80,7 +83,43 @@ static ed_array *distances(const ed_field *field, uint64_t seed) {
     return found;
 }
 
-static job *const jobs[] = {derive, entropy, ftle, isosurface, trace, distances};
+/* From within the box, so that lines are cut at the eye and at the picture's edges. */
+static ed_array *footprints(const ed_field *field, uint64_t seed) {
+    ed_lines *lines = trace_random_seeds(field, 150, (ed_trace_opts){.max_steps = 12, .scalar = true});
+    ed_footprint_opts opts = {
+        {{0, 0, 0, 20}, {0, 0, 0, 15}, {0, 0, 0, 0.4}}, {0}, 0.01, 0.3, 4, 0.2, 61, 47, NULL};
+    for (size_t a = 0; a < 3; a++) {
+        double per_side = 1 / fmax(field->space.max[a] - field->space.min[a], 1e-3);
+        opts.origin[a] = (field->space.min[a] + field->space.max[a]) / 2;
+        for (size_t row = 0; row < 3; row++)
+            opts.matrix[row][a] = (row < 2 ? 80 : 2) * per_side * (ed_random(seed, 3 * row + a) - 0.5);
+    }
+    ed_bundle *found = ed_footprints(lines, &opts, &err);
+    ed_array *both = found ? ed_array_join((const ed_array *const *)found->arrays, 2, false, &err) : NULL;
+    ed_release(found);
+    ed_release(lines);
+    return both;
+}
+
+static ed_array *views(const ed_field *field, uint64_t seed) {
+    ed_lines *lines =
+        trace_random_seeds(field, 3, (ed_trace_opts){.step = 0.5, .max_steps = 60, .scalar = true});
+    ed_array *groups = ed_array_range(1, 0.5, lines->count, &err),
+             *cameras = ed_array_random(300, 10, seed, &err);
+    for (size_t i = 0; i < ed_array_size(cameras); i++) {
+        size_t c = i % 10, a = c % 3;
+        double lot = ed_array_get(cameras, i), side = field->space.max[a] - field->space.min[a];
+        ed_array_set(cameras, i, c < 6 ? field->space.min[a] + lot * side + (c < 3) * 0.1 : 3 * lot);
+    }
+    ed_array *scores =
+        ed_score_views(lines, &(ed_view_opts){groups, cameras, {1, 1, 1}, 100, 1.5, NULL}, &err);
+    ed_release(lines);
+    ed_release(groups);
+    ed_release(cameras);
+    return scores;
+}
+
+static job *const jobs[] = {derive, entropy, ftle, isosurface, trace, distances, footprints, views};
 
 static const ed_backend *device(void) {
     const ed_backend *found = ed_backend_find(&err);
@@ -145,6 +184,9 @@ TEST(isosurfaces_match) { compare(isosurface, 12); }
 TEST(lines_match) { compare(trace, 12); }
 TEST(distances_between_lines_match) { compare(distances, 2); }
 
+TEST(footprints_match) { compare(footprints, 2); }
+TEST(the_scores_of_views_match) { compare(views, 12); }
+
 TEST(a_volume_stays_on_the_device_between_jobs) {
     if (!&stand_in) skip();
     device()->limit_memory(SIZE_MAX);
@@ -160,7 +202,7 @@ TEST(a_volume_stays_on_the_device_between_jobs) {
 TEST(any_failure_falls_back_or_is_told_and_leaks_nothing) {
     if (!&stand_in) skip();
     ed_field *field = random_field(13);
-    for (size_t i = 0; i < 6; i++) {
+    for (size_t i = 0; i < sizeof jobs / sizeof(job *); i++) {
         ed_array *wanted = run_on(ED_BACKEND_CPU, jobs[i], field, 1);
         for (long call = 1; call < 60; call += call < 24 ? 1 : 7) {
             device()->limit_memory(SIZE_MAX);
@@ -183,5 +225,6 @@ TEST(any_failure_falls_back_or_is_told_and_leaks_nothing) {
 }
 
 RUN(CASE(derived_scalars_match), CASE(entropy_matches), CASE(the_ftle_matches), CASE(isosurfaces_match),
-    CASE(lines_match), CASE(distances_between_lines_match), CASE(a_volume_stays_on_the_device_between_jobs),
+    CASE(lines_match), CASE(distances_between_lines_match), CASE(footprints_match),
+    CASE(the_scores_of_views_match), CASE(a_volume_stays_on_the_device_between_jobs),
     CASE(any_failure_falls_back_or_is_told_and_leaks_nothing))

@@ -142,6 +142,8 @@ const char *cudaGetErrorString(cudaError_t status) {
 cudaError_t stand_in_begin_launch(dim3 grid, dim3 block, const void *argument, size_t size) {
     require(grid.x >= 1 && grid.x <= INT32_MAX && block.x >= 1 && block.x <= 1024 && size <= 4096,
             "a launch is past the device's limits");
+    // A job must not have over four bytes of padding in a row: with what an old pointer left there, a bool
+    // before them would pass for one.
     for (size_t at = 0; at + sizeof(void *) <= size; at += sizeof(void *)) {
         void *word;
         memcpy(&word, (const char *)argument + at, sizeof word);

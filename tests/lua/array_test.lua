@@ -61,3 +61,33 @@ test("points inside a polygon agree with its shape", function()
   expect.equal(points:inside { { 0, 0 }, { 3, 0 }, { 3, 1 }, { 1, 1 }, { 1, 3 }, { 0, 3 } }:convert("float64"):table(),
     wanted:table())
 end)
+
+test("a point's cell is the nearest one, in every type and width", function()
+  local low, sides, counts = { -1, 0.5, 0 }, { 0.25, 0.5, 1 }, { 7, 3, 2 }
+  for width = 1, 3 do
+    for _, type in ipairs { "float32", "float64", "int32" } do
+      local points, wanted = (array.random(203, width) * 6 - 2):convert(type), {}
+      for i = 1, #points do
+        local number, stride = 1, 1
+        for c, x in ipairs { points:get(i) } do
+          number = number + stride * math.max(0, math.min(counts[c] - 1, (x - low[c]) // sides[c]))
+          stride = stride * counts[c]
+        end
+        wanted[i] = number
+      end
+      local function cut(list) return { table.unpack(list, 1, width) } end
+      expect.equal(ed.geometry.cells(points, cut(low), cut(sides), cut(counts)):table(), wanted)
+    end
+  end
+  local wild = array({ { 0 / 0, 0 / 0 }, { math.huge, -math.huge }, { 1e30, 1e30 } }, { type = "float32" })
+  expect.equal(ed.geometry.cells(wild, { 0, 0 }, { 1, 1 }, { 4, 4 }):table(), { 1, 4, 16 })
+end)
+
+test("stacks and blocks keep their values, in one type or several", function()
+  for _, type in ipairs { "float64", "float32", "int32", "uint8" } do
+    local a = array({ { 1, 2 }, { 3, 4 }, { 5, 6 } }, { type = type })
+    expect.equal(array.stack(a:rows(2, 3), a:rows(1, 1)):table(), { { 3, 4 }, { 5, 6 }, { 1, 2 } })
+    expect.equal(array.stack(a:rows(3, 3), array { { 0.5, -1 } }):table(), { { 5, 6 }, { 0.5, -1 } })
+    expect.equal(array.columns(a:column(2), a):table(), { { 2, 1, 2 }, { 4, 3, 4 }, { 6, 5, 6 } })
+  end
+end)

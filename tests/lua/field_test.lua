@@ -32,8 +32,8 @@ test("a cell with an invalid corner is invalid, and its neighbours' faces are no
 end)
 
 test("a mask's surface encloses its cells, facing outward", function()
-  local field = ed.field { dims = { 8, 7, 4 }, velocity = function(x, y) if x ~= 3 or y ~= 3 then return 1, 0,
-    0 end end }
+  local field =
+    ed.field { dims = { 8, 7, 4 }, velocity = function(x, y) if x ~= 3 or y ~= 3 then return 1, 0, 0 end end }
   local corners, volume = field:mask_surface { capped = true }:table(), 0
   for i = 1, #corners, 3 do volume = volume + vec.dot(corners[i], vec.cross(corners[i + 1], corners[i + 2])) / 6 end
   expect.near(volume, 2 * 2 * 3, 1e-9)
@@ -54,8 +54,8 @@ end)
 test("a 2D field's out-of-plane component becomes a scalar, with a notice", function()
   local field
   local posted = expect.notices(function()
-    field = ed.field { dims = { 3, 1, 3 }, times = { 0, 1 }, velocity = function(x, _, z, t) return 1, t * (x + z),
-      2 end }
+    field =
+      ed.field { dims = { 3, 1, 3 }, times = { 0, 1 }, velocity = function(x, _, z, t) return 1, t * (x + z), 2 end }
   end)
   expect.contains(posted[1], "velocity along y")
   expect.equal({ field:sample(1, 0, 0.5, 1) }, { 1, 0, 2 })
@@ -116,9 +116,8 @@ end)
 
 test("the analytic built-ins match their formulas", function()
   local x, y, z = 1, 2, 3
-  expect.near({ ed.open("@abc"):sample(x, y, z) },
-    { 3 ^ 0.5 * math.sin(z) + math.cos(y), 2 ^ 0.5 * math.sin(x) + 3 ^ 0.5 * math.cos(z),
-      math.sin(y) + 2 ^ 0.5 * math.cos(x) }, 4e-3)
+  expect.near({ ed.open("@abc"):sample(x, y, z) }, { 3 ^ 0.5 * math.sin(z) + math.cos(y),
+    2 ^ 0.5 * math.sin(x) + 3 ^ 0.5 * math.cos(z), math.sin(y) + 2 ^ 0.5 * math.cos(x) }, 4e-3)
   local f = 0.25 * 0.7 ^ 2 + 0.5 * 0.7 -- at t = 2.5
   expect.near({ ed.open("@double_gyre"):sample(0.7, 0.3, 0, 2.5) }, {
     -0.1 * math.pi * math.sin(math.pi * f) * math.cos(0.3 * math.pi),

@@ -4,8 +4,8 @@ local ed = require "eddyline"
 local ticks = require "eddyline.figure.ticks"
 local value = require "eddyline.value"
 
-local stream = ed.field { dims = { 9, 3, 3 }, bounds = { -4, 4, -1, 1, -1, 1 }, velocity = function() return 1, 0,
-  0 end }
+local stream =
+  ed.field { dims = { 9, 3, 3 }, bounds = { -4, 4, -1, 1, -1, 1 }, velocity = function() return 1, 0, 0 end }
 
 local function straight(...) return stream:trace { seeds = { ... } } end
 
@@ -92,8 +92,8 @@ end)
 
 test("a framed box fills its room without leaving it", function()
   for _ = 1, 40 do
-    local bounds = { 0, 10 ^ (2 * math.random()), -5, -5 + 10 ^ (2 * math.random()), 1e6,
-      1e6 + 10 ^ (2 * math.random()) }
+    local bounds =
+      { 0, 10 ^ (2 * math.random()), -5, -5 + 10 ^ (2 * math.random()), 1e6, 1e6 + 10 ^ (2 * math.random()) }
     local toward = { math.random() - 0.5, math.random() - 0.5, math.random() / 3 }
     local framed = camera.frame(bounds, toward, { 0, 0, 1 }, false, { width = 900, height = 700 }, 800)
     local seen = camera.projection(framed, 800, { 0, 0 }):extent(bounds)
@@ -206,4 +206,60 @@ test("line integral convolution streaks along the flow", function()
   end
   expect.truth(likeness(3, 3) > 0.7 and math.abs(likeness(-3, 3)) < 0.15)
   expect.near(streaks:summary().rms, 1, 0.35)
+end)
+
+test("an image keeps to its rectangle, whatever shape was drawn before", function()
+  local native = require "eddyline.native"
+  local page = native.image(20, 10)
+  local canvas = require("eddyline.canvas").new(native.pen(page), 1)
+  canvas:rect({ x = 0, y = 0, width = 20, height = 10 }, { fill = "#ffffff" })
+  canvas:image(ed.image(ed.array({ { 0, 0, 0, 255 } }, { type = "uint8" }), 1),
+    { x = 0, y = 0, width = 10, height = 10 })
+  expect.equal({ page:pixel(5, 5), (page:pixel(15, 5)) }, { 0, 255 })
+end)
+
+test("text is the same after so many sizes that the fonts are loaded again", function()
+  local native = require "eddyline.native"
+  local function drawn(size)
+    local page = native.image(60, 20)
+    require("eddyline.canvas").new(native.pen(page), 1):text("vortex", 2, 10, { size = size, color = "#ff0000" })
+    local row = {}
+    for x = 1, 59 do row[x] = { page:pixel(x, 10) } end
+    return row
+  end
+  local before = drawn(13)
+  for i = 1, 140 do drawn(10 + i / 64) end
+  expect.equal(drawn(13), before)
+  expect.truth(not value.equal(drawn(12), before))
+end)
+
+test("a figure painted in the background, with its box drawn meanwhile, is the same picture", function()
+  local figure, task = require "eddyline.figure", require "eddyline.task"
+  local function in_background(work)
+    local outcome
+    task.start(nil, work, function(_, result) outcome = result end)
+    while outcome == nil do task.pump() end
+    return outcome
+  end
+  local composed = figure.compose(ed.scene { field = stream, params = { count = 5 }, size = { 240, 160 } })
+  local wanted, made = figure.paint(composed, {}), in_background(function() return figure.paint(composed, {}) end)
+  for y = 1, 160 do
+    for x = 1, 240 do expect.equal({ made:pixel(x, y) }, { wanted:pixel(x, y) }) end
+  end
+  local calls = 0
+  expect.equal(in_background(function()
+    local ensure = task.meanwhile(function() calls = calls + 1 end)
+    local before = calls
+    task.pause(0)
+    task.pause(0)
+    local waited = calls
+    ensure()
+    return { before, waited, calls }
+  end), { 0, 1, 1 })
+  expect.contains(in_background(function()
+    local ensure = task.meanwhile(function() error "no box" end)
+    task.pause(0)
+    task.pause(0)
+    return ensure() or "no error"
+  end), "no box")
 end)

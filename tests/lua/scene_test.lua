@@ -49,6 +49,27 @@ test("commands undo and redo, and a failed one changes nothing", function()
   expect.equal({ scene:redo(), scene:redo(), scene.params.count }, { true, false, 7 })
 end)
 
+test("the history keeps what each command changed, and no copy of the rest", function()
+  ed.command.add("test:fill", { run = function(scene) scene.state.rows = ed.array.random(2000, 3):table() end })
+  ed.command.add("test:put", { run = function(scene, args) scene.state.rows[1][1] = args.whole and 1 or 1.0 end })
+  local function kilobytes()
+    collectgarbage()
+    return collectgarbage "count"
+  end
+  local scene = ed.scene { field = field, params = { count = 1 } }
+  local empty = kilobytes()
+  scene:run("test:fill")
+  local filled = kilobytes()
+  for count = 2, 21 do scene.params.count = count end
+  expect.truth(kilobytes() - filled < filled - empty)
+  scene:run("test:put", { whole = true })
+  scene:run("test:put")
+  expect.equal(math.type(scene.state.rows[1][1]), "float")
+  scene:undo()
+  scene:undo()
+  expect.truth(scene.state.rows[1][1] < 1)
+end)
+
 test("mistakes name the nearest valid word", function()
   expect.error('unknown parameter "cuont"; did you mean "count"?', ed.scene, { field = field, params = { cuont = 1 } })
   expect.error('did you mean "view"?', ed.scene, { field = field, workflow = "veiw" })

@@ -32,8 +32,8 @@ test("a line ends exactly on the boundary", function()
 end)
 
 test("max_length and duration end a line at their limits", function()
-  local field = ed.field { dims = { 21, 3, 3 }, bounds = { 0, 20, -1, 1, -1, 1 }, velocity = function() return 2, 0,
-    0 end }
+  local field =
+    ed.field { dims = { 21, 3, 3 }, bounds = { 0, 20, -1, 1, -1, 1 }, velocity = function() return 2, 0, 0 end }
   for _, step in ipairs { 0.25, 0.37, 7 } do
     local tip, reason, lines = forward(field, { 0, 0, 0 }, { max_length = 5, step = step })
     expect.near(tip, { 5, 0, 0 }, 1e-6)
@@ -150,8 +150,8 @@ test("Euler, RK2 and RK4 converge at orders 1, 2 and 4", function()
     local field = plane(spiral, start and { 0, 4 } or nil)
     for method, order in pairs { euler = 1, rk2 = 2, rk4 = 4 } do
       local function error_at(step)
-        return vec.length(vec.sub(forward(field, { 1, 0, 0 },
-          { method = method, step = step, duration = 3, start = start or nil }), exact))
+        return vec.length(vec.sub(
+          forward(field, { 1, 0, 0 }, { method = method, step = step, duration = 3, start = start or nil }), exact))
       end
       local step = order == 4 and 3 or 0.5
       expect.near(math.log(error_at(step) / error_at(step / 2), 2), order, 0.25)
@@ -161,10 +161,10 @@ end)
 
 test("RK45 spends steps to meet its tolerance", function()
   local field, exact = plane(rotation), { 0.2 * math.cos(6), 0.2 * math.sin(6), 0 }
-  local loose_tip, _, loose = forward(field, { 0.2, 0, 0 },
-    { method = "rk45", step = 1, tolerance = 1e-2, duration = 6 })
-  local tight_tip, _, tight = forward(field, { 0.2, 0, 0 },
-    { method = "rk45", step = 1, tolerance = 1e-6, duration = 6 })
+  local loose_tip, _, loose =
+    forward(field, { 0.2, 0, 0 }, { method = "rk45", step = 1, tolerance = 1e-2, duration = 6 })
+  local tight_tip, _, tight =
+    forward(field, { 0.2, 0, 0 }, { method = "rk45", step = 1, tolerance = 1e-6, duration = 6 })
   expect.truth(tight:point_count() > 1.5 * loose:point_count())
   expect.near(tight_tip, exact, 2e-6)
   expect.truth(vec.length(vec.sub(loose_tip, exact)) > 1e-5)
@@ -304,7 +304,7 @@ test("slender cells do not stall a gentle bend", function()
 end)
 
 test("a pathline starts from a flow that is all but at rest", function()
-  local field = plane(function(x, y, _, t) return -y * math.min(t + 1e-20, 1), x * math.min(t + 1e-20, 1) end,
-    { 0, 1, 2 })
+  local field =
+    plane(function(x, y, _, t) return -y * math.min(t + 1e-20, 1), x * math.min(t + 1e-20, 1) end, { 0, 1, 2 })
   expect.near(forward(field, { 1, 0, 0 }, { start = 0 }), { math.cos(1.5), math.sin(1.5), 0 }, 1e-5)
 end)

@@ -178,6 +178,9 @@ class Explorer(WindowCase):
         (self.folder / "a b.json").write_text(json.dumps({"eddyline": 1, "field": {"files": ["@magnet:20"]}}))
         self.drop(self.folder / "a b.json")
         self.until('field:info().name == "@magnet:20"')
+        self.keys("ctrl+o")
+        self.type(str(self.folder / "some data/stream.npy"))  # after the folder that is offered
+        self.until('field:info().name == "stream.npy"')
 
     def test_the_window_exports_what_the_command_line_does(self):
         self.start("@abc:12")

@@ -30,9 +30,9 @@ TEST(avx2_matches_the_scalar_kernel_to_the_bit) {
                                   .direction = (ed_direction)(seed % 3),
                                   .step = seed % 4 ? 0.3 : 1.7,
                                   .max_length = seed % 7 ? 0 : 9};
-            ed_lines *vector = trace_random_seeds(field, 37, opts); /* five past two full sets of lanes */
+            ed_lines *vector = trace_random_seeds(field, 53, opts); /* five past two full sets of lanes */
             opts.scalar = true;
-            assert_same_lines(vector, trace_random_seeds(field, 37, opts));
+            assert_same_lines(vector, trace_random_seeds(field, 53, opts));
         }
         ed_release(field);
     }

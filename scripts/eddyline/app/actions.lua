@@ -5,8 +5,10 @@ local dialogs = require "eddyline.app.dialogs"
 local keymap = require "eddyline.keymap"
 local listing = require "eddyline.app.listing"
 local popups = require "eddyline.ui.popups"
+local show_gallery = require "eddyline.ui.gallery"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
 
 ---@param name string
 ---@param keys string
@@ -18,10 +20,16 @@ local function action(name, keys, help, act, more)
   for key in keys:gmatch("%S+") do keymap.add { [key] = name } end
 end
 
+---@param scene eddyline.Scene
+---@return boolean
 local function has_history(scene) return #scene.history > 0 end
+
+---@param scene eddyline.Scene
+---@return boolean
 local function unsteady(scene) return scene.field:info().steps > 1 end
 
 action("file:open", "ctrl+o", "Open…", function(app) dialogs.open(app) end)
+action("file:gallery", "ctrl+g", "The gallery of scenes", function(app) show_gallery(app) end)
 action("file:save", "ctrl+s", "Save the scene", function(app) dialogs.save(app, false) end)
 action("file:save-as", "ctrl+shift+s", "Save the scene as…", function(app) dialogs.save(app, true) end)
 action("file:export", "ctrl+e", "Export…", dialogs.export, { menu = true })
@@ -47,9 +55,31 @@ end, { when = has_history })
 
 action("window:palette", "ctrl+p", "Find a command", function(app)
   local items = listing.commands(app)
-  popups.picker(app, { placeholder = "Type a command or a setting",
-    items = function(text) return listing.matching(items, text) end })
+  popups.picker(app,
+    { placeholder = "Type a command or a setting", items = function(text) return listing.matching(items, text) end })
 end)
+
+command.add("window:workflow", {
+  help = "Switch the workflow…",
+  act = function(app, args)
+    if not args.name then
+      local button = { app:locate "window:workflow" }
+      return popups.menu(app, listing.workflows(app), button[1] and (button[1] - button[3] / 2) / app.scale or 8, 36)
+    end
+    app.playing, app.player.playing = nil, nil
+    app:act(function()
+      local scene = app.scene
+      if args.name == scene.workflow_name then return end
+      local known = (scene.document.others or {})[args.name]
+      if app.player:timeline() and app.player:share() > 0 then scene:run("camera:set", scene:camera()) end
+      scene:run("workflow:switch", { to = args.name })
+      if scene.workflow.opening and not known then scene.workflow.opening(scene) end
+    end, "Switching to " .. tostring(args.name))
+  end,
+})
+for number, name in ipairs(workflow.shipped) do
+  keymap.add { ["ctrl+" .. number] = { run = "window:workflow", args = { name = name }, help = "Switch to " .. name } }
+end
 
 action("window:menu", "right-click", "Context menu", function(app)
   popups.menu(app, listing.commands(app, app.pointer), table.unpack(app.pointer))
@@ -89,3 +119,13 @@ for name, way in pairs { next = 1, previous = -1 } do
   })
 end
 keymap.add { right = "time:next", left = "time:previous" }
+
+for name, spec in pairs {
+  play = { "Play or pause the tour", "toggle", 1 }, reverse = { "Play it backward, or pause", "toggle", -1 },
+  faster = { "Play it faster", "change_rate", 1 }, slower = { "Play it slower", "change_rate", -1 },
+  next = { "Next viewpoint", "step", 1 }, previous = { "Previous viewpoint", "step", -1 },
+} do
+  action("timeline:" .. name, "", spec[1], function(app)
+    if app.player:timeline() then app.player[spec[2]](app.player, spec[3]) end
+  end, { when = function(scene) return scene.workflow.film ~= nil end })
+end

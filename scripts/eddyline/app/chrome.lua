@@ -10,6 +10,7 @@ local panel = require "eddyline.ui.panel"
 local popups = require "eddyline.ui.popups"
 local registry = require "eddyline.registry"
 local themes = require "eddyline.theme"
+local timeline = require "eddyline.ui.timeline"
 local value = require "eddyline.value"
 
 local chrome = {}
@@ -24,7 +25,7 @@ function chrome.layout(app)
   local rects = { tools = UI.rect(0, 0, width, top), status = UI.rect(0, bottom, width, height - bottom) }
   rects.panel = app.panel.open and UI.rect(right, top, width - right, bottom - top) or nil
   for _, bar in ipairs { { "console", app.console.open, math.min(210, 0.4 * height) },
-    { "time", app.steps > 1, bars.TIME } } do
+    { "time", app.steps > 1, bars.TIME }, { "timeline", app.player:timeline(), timeline.HEIGHT } } do
     if bar[2] then
       rects[bar[1]], bottom = UI.rect(0, snap(bottom - bar[3]), right, bottom - snap(bottom - bar[3])),
         snap(bottom - bar[3])
@@ -60,6 +61,7 @@ local function draw_back(app, scene)
   bars.tools(app, ui, scene, rects.tools)
   if rects.panel then panel.draw(app, ui, scene, rects.panel) end
   if rects.time then bars.time(app, ui, scene, rects.time) end
+  if rects.timeline and app.player:timeline() then timeline.draw(app, ui, scene, rects.timeline) end
   if rects.console then app.console:draw(ui, rects.console) end
   app.back_regions = ui.regions
 end
@@ -70,19 +72,18 @@ local function draw_dividers(app, ui)
   local area, panes, zoom = app.rects.figure, app.presenter.shown.panes, app.presenter.shown.scale / app.scale
   for i = 2, math.min(#panes, 3) do
     local x, y = math.floor(area.x + panes[i].rect.x * zoom), math.floor(area.y + panes[i].rect.y * zoom)
-    local upright = i == 2
-    local rect = upright and UI.rect(x - 4, area.y, 9, area.height) or UI.rect(x, y - 4, area.x + area.width - x, 9)
-    local hot = ui:region(upright and "split" or "stack", rect, {
+    local upright = (i == 2) == (panes[2].rect.x > 0)
+    local key, rect = i == 2 and "split" or "stack", upright and UI.rect(x - 4, y, 9, area.y + area.height - y)
+      or UI.rect(x, y - 4, i == 2 and area.width or math.ceil(panes[i].rect.width * zoom), 9)
+    local hot = ui:region(key, rect, {
       cursor = upright and "across" or "up",
       drag = function(px, py, gesture)
         local share = upright and (px - area.x) / area.width or (py - area.y) / area.height
-        app:run("pane:resize", { [upright and "split"
-          or "stack"] = math.floor(1000 * value.clamp(share, 0.15, 0.85)) / 1000 }, gesture)
+        app:run("pane:resize", { [key] = math.floor(1000 * value.clamp(share, 0.15, 0.85)) / 1000 }, gesture)
       end,
     })
     local thickness = hot and 2 or 1
-    ui.canvas:rect(UI.rect(x, upright and area.y or y, upright and thickness or rect.width, upright and area.height
-      or thickness),
+    ui.canvas:rect(UI.rect(x, y, upright and thickness or rect.width, upright and rect.height or thickness),
       { fill = hot and ui.theme.accent or ui.theme.rule })
   end
 end
@@ -107,6 +108,11 @@ local function draw_figure(app, ui)
     draw_dividers(app, ui)
     local press = app.press
     local ok, problem = xpcall(canvas.moved, errors.locate, canvas, area.x, area.y, function()
+      for _, pane in ipairs(app.pointed and app.pointed.shown == presenter.shown and presenter.shown.panes or {}) do
+        if pane.picture.hover then
+          canvas:clip(pane.rect, function() pane.picture.hover(canvas, app.pointed.hit, pane) end)
+        end
+      end
       if press and press.sketch then press.sketch(canvas, press.input) end
     end, presenter.shown.scale / app.scale)
     if not ok then presenter.report(problem) end
@@ -116,14 +122,16 @@ end
 ---@param app eddyline.App
 ---@param scene eddyline.Scene
 ---@param busy eddyline.Task?
----@param tip eddyline.Region?
+---@param tip eddyline.Hotspot?
 local function draw_front(app, scene, busy, tip)
   local ui, owned = begin(app, "front", scene)
   local _ <close> = owned
   local whole = UI.rect(0, 0, app.size[1], app.size[2])
-  ui.canvas:image(app.images.back, whole)
-  draw_figure(app, ui)
-  bars.status(app, ui, app.rects.status, busy)
+  if not (app.popup and app.popup.covers) then
+    ui.canvas:image(app.images.back, whole)
+    draw_figure(app, ui)
+    bars.status(app, ui, app.rects.status, busy)
+  end
   if app.popup then
     ui:region("outside", whole, { click = function() app.popup = nil end })
     if app.popup.dims then ui.canvas:rect(whole, { fill = color.fade("#0b0e14", 0.28) }) end
@@ -137,17 +145,17 @@ end
 ---@param app eddyline.App
 ---@param scene eddyline.Scene A snapshot.
 ---@param busy eddyline.Task?
----@param tip eddyline.Region?
+---@param tip eddyline.Hotspot?
 function chrome.draw(app, scene, busy, tip)
   local back = {
     app.pixels, app.rects, app.touched, app.hot, registry.version, scene.field, scene.document.params,
-    scene.document.layout.panes,
+    scene.document.layout.panes, scene.workflow_name,
     #scene.history > 0, #app.scene.undone > 0, app:title(), app.console.open and app.console.version,
-    app.playing ~= nil,
+    app.playing ~= nil, app.player.playing ~= nil, app.player:timeline(),
   }
   local front = {
     app.presenter.version, app.presenter.failure, (busy or app.presenter.fading) and app.now, app.message, app.probe,
-    tip and tip.id,
+    tip and tip.id, app:hint(), app.pointed and app.pointed.at,
     app.popup and tostring(app.popup), app.press and app.press.sketch and #app.press.input.path,
   }
   local drawn = app.drawn or {}

@@ -23,9 +23,11 @@ function dialogs.open_file(app, name)
   local function show(trust)
     app:act(function()
       local current = app.scene
-      app:switch_to(load.recognizes(name) and load.open(name, { trust = trust })
-        or Scene.new { field = open.open(name), workflow = current.workflow_name,
-          params = { theme = current.params.theme }, size = current.size })
+      if load.recognizes(name) then return app:switch_to(load.open(name, { trust = trust })) end
+      local scene = Scene.new { field = open.open(name), workflow = current.workflow_name,
+        params = { theme = current.params.theme }, size = current.size }
+      if scene.workflow.opening then scene.workflow.opening(scene) end
+      app:switch_to(scene)
     end, "Opening " .. path.base(name))
   end
   local is_scene, stored = pcall(function() return load.recognizes(name) and load.peek(name) end)
@@ -43,9 +45,13 @@ function dialogs.open_file(app, name)
   end
 end
 
+---A whole path may be typed after the folder that was offered.
 ---@param text string
 ---@return string
-local function expanded(text) return (text:gsub("^~/", function() return (os.getenv("HOME") or "") .. "/" end)) end
+local function expanded(text)
+  text = text:match("^.*/(~?/.*)") or text
+  return (text:gsub("^~/", function() return (os.getenv("HOME") or "") .. "/" end))
+end
 
 ---The entries of the typed folder that start with the typed name.
 ---@param text string
@@ -146,10 +152,10 @@ end
 function dialogs.export(app)
   ask_name(app, "Export as ." .. table.concat(export.extensions(app.scene.workflow), " ."), suggestion(app, "png"),
     function(name)
-    task.start("Writing " .. path.base(name), function() app.scene:export(name) end, function(ok, problem)
-      if ok then notice.post("wrote " .. name) else notice.error(problem or "cancelled") end
+      task.start("Writing " .. path.base(name), function() app.scene:export(name) end, function(ok, problem)
+        if ok then notice.post("wrote " .. name) else notice.error(problem or "cancelled") end
+      end)
     end)
-  end)
 end
 
 return dialogs

@@ -16,11 +16,16 @@ local WHEEL_PAUSE = 0.4 -- seconds; notches closer together are one step to undo
 
 ---The binding of a gesture: that for the layer under it, if there is one.
 ---@param app eddyline.App
----@param gesture string
+---@param held table The event, which has the keys that are down.
+---@param name string
 ---@param input eddyline.Input
 ---@return table?
-local function binding_for(app, gesture, input)
+local function binding_for(app, held, name, input)
   local all = keymap.all(app.scene)
+  local gesture = keymap.spell(held, name)
+  if held.letter and all[keymap.spell(held, name, held.letter)] then
+    return all[keymap.spell(held, name, held.letter)]
+  end
   for bound, binding in pairs(all) do
     local layer = bound:sub(1, #gesture + 1) == gesture .. "@" and bound:sub(#gesture + 2)
     if layer and listing.available(binding.run, app.scene) and input:pick(layer) then return binding end
@@ -45,6 +50,11 @@ local function probe(app)
   local input, scene = app.hot == "figure" and app:input_at(table.unpack(app.pointer)), app.scene:snapshot()
   app.probing = task.start(nil, function()
     local hit = input and figure.pick(input.arranged, input.x, input.y)
+    local pointed = hit and app.hot == "figure" and input.arranged.picture.hover and hit or nil
+    if pointed or app.pointed then
+      app.pointed = pointed and { hit = hit, shown = app.presenter.shown, at = app.now }
+    end
+    if hit and hit.text then return hit.text end
     local point = input and (input.flat and input:position() or hit and hit.position)
     local u, v, w = scene.field:sample(point or { 0 / 0, 0, 0 }, scene.params.time)
     if not u then return nil end
@@ -80,7 +90,7 @@ function events.move(app, event)
   if press.input then
     press.input:move(app:to_figure(x, y))
     press.binding = press.dragging and press.binding
-      or binding_for(app, keymap.spell(press.held, BUTTONS[press.button] .. "drag"), press.input)
+      or binding_for(app, press.held, BUTTONS[press.button] .. "drag", press.input)
     press.sketch = press.binding and (listing.available(press.binding.run, app.scene) or {}).sketch
     if press.binding and not press.sketch then app:perform(press.binding, press.input, press) end
   elseif press.button == 1 and press.region.drag then
@@ -110,11 +120,11 @@ function events.release(app, event)
   if press.dragging then
     if press.sketch then app:perform(press.binding, press.input) end
   elseif press.input then
-    local gesture = keymap.spell(press.held, (press.double and press.button == 1 and "double-" or BUTTONS[press.button])
-      .. "click")
-    local binding = binding_for(app, gesture, press.input)
+    local double = press.double and press.button == 1 and not press.held.letter
+    local binding =
+      binding_for(app, press.held, (double and "double-" or BUTTONS[press.button]) .. "click", press.input)
     -- The first click of a double click was not meant.
-    if press.double and binding and app.clicked then app:retract(app.clicked) end
+    if double and binding and app.clicked then app:retract(app.clicked) end
     app.clicked = press
     if binding then app:perform(binding, press.input, press) end
   elseif press.button == 3 and press.region.menu then
@@ -134,7 +144,7 @@ function events.wheel(app, event)
   end
   if not turn.input then return end
   app.turn, app.handled_at, turn.at, turn.input.wheel = turn, app.now, app.now, turn.input.wheel + event.wheel
-  local binding = binding_for(app, keymap.spell(event, "wheel"), turn.input)
+  local binding = binding_for(app, event, "wheel", turn.input)
   if binding then app:perform(binding, turn.input, turn) end
 end
 
@@ -156,6 +166,8 @@ local function escape(app)
     app.popup, app.editing = nil, nil
   elseif app:busy() or #task.listed() > 0 and task.listed()[1].label ~= "Drawing" then
     loop.stop_tasks()
+  elseif app.player.playing then
+    app.player.playing = nil
   elseif app.playing or app.console.open then
     app.playing, app.console.open = nil, app.playing and app.console.open or false
   else
@@ -208,7 +220,10 @@ function events.leave(app)
   if not app.press then app.pointer = { -1, -1 } end
 end
 
-function events.drop(app, event) dialogs.open_file(app, event.text) end
+function events.drop(app, event)
+  app.popup = nil
+  dialogs.open_file(app, event.text)
+end
 
 function events.quit(app) app:close() end
 

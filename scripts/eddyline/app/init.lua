@@ -2,6 +2,7 @@
 -- take time runs as a task, so the window always answers.
 local ConsoleView = require "eddyline.ui.console"
 local Input = require "eddyline.app.input"
+local Player = require "eddyline.app.player"
 local Presenter = require "eddyline.app.presenter"
 local Recovery = require "eddyline.app.recovery"
 local UI = require "eddyline.ui"
@@ -25,6 +26,7 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@field scene eddyline.Scene
 ---@field scale number Pixels per point.
 ---@field package presenter eddyline.Presenter
+---@field package player eddyline.Player
 ---@field package recovery eddyline.Recovery
 ---@field package console eddyline.ConsoleView
 ---@field package popup? eddyline.Popup
@@ -47,8 +49,8 @@ local PLAY_SECONDS = 8 -- for all the time steps
 ---@param gesture? table Work that still waits is dropped when the same gesture brings more.
 function App:act(work, label, gesture)
   local last = self.queue[#self.queue]
-  self.queue[#self.queue + (gesture and last and last.gesture == gesture and 0 or 1)] = { work = work, label = label,
-    gesture = gesture }
+  self.queue[#self.queue + (gesture and last and last.gesture == gesture and 0 or 1)] =
+    { work = work, label = label, gesture = gesture }
   if not gesture then self:work_off() end
 end
 
@@ -123,13 +125,16 @@ function App:to_figure(x, y)
 end
 
 ---@package
+---@param x number
+---@param y number
 ---@return eddyline.Input?
 function App:input_at(x, y)
-  return self.presenter.shown and Input.new(self.presenter.shown, self.scene:snapshot().document.cameras,
-    self:to_figure(x, y))
+  return self.presenter.shown
+    and Input.new(self.presenter.shown, self.scene:snapshot().document.cameras, self:to_figure(x, y))
 end
 
----Where something is in the window, in pixels: a widget by its id, such as "param:count"; or a point of the field.
+---Where something is in the window, in pixels: a widget by its id, such as "param:count"; a point of the field; or
+---something in a drawn pane.
 ---@param what string|eddyline.Vec
 ---@param pane? string
 ---@return number? x, number? y, number? width
@@ -138,6 +143,13 @@ function App:locate(what, pane)
     local shown, area = self.presenter.shown, self.rects.figure
     local x, y = figure.pane(shown, pane or "main").projection:project(what)
     return x and area.x * self.scale + x * shown.scale, y and area.y * self.scale + y * shown.scale
+  end
+  for _, drawn in ipairs(pane and self.presenter.shown and self.presenter.shown.panes or {}) do
+    if drawn.picture.name == pane and drawn.picture.locate then
+      local x, y = drawn.picture.locate(what, drawn.rect)
+      return self.rects.figure.x * self.scale + x * self.presenter.shown.scale,
+        self.rects.figure.y * self.scale + y * self.presenter.shown.scale
+    end
   end
   for _, regions in ipairs { self.front_regions, self.back_regions } do
     for _, region in ipairs(regions) do
@@ -160,7 +172,7 @@ end
 ---@param x number
 ---@param y number
 ---@param able? string Only a region with this handler.
----@return eddyline.Region?
+---@return eddyline.Hotspot?
 function App:region_at(x, y, able)
   for _, regions in ipairs { self.front_regions, self.back_regions } do
     for i = #regions, 1, -1 do
@@ -178,7 +190,7 @@ function App:hover()
   if self.press then return false end
   self.hovered = self:region_at(table.unpack(self.pointer))
   if (self.hovered and self.hovered.id) == self.hot then return false end
-  self.hot, self.hovered_at, self.probe = self.hovered and self.hovered.id, self.now, nil
+  self.hot, self.hovered_at, self.probe, self.pointed = self.hovered and self.hovered.id, self.now, nil, nil
   window.cursor(self.hovered and self.hovered.cursor)
   return true
 end
@@ -198,14 +210,21 @@ function App:title()
     .. (self.recovery:is_dirty() and " •" or "")
 end
 
+---@package
+---@return string? hint The scene's, until the user has done something.
+function App:hint()
+  self.hinted = self.hinted or #self.scene.history >= self.first_step
+  return not self.hinted and self.scene.hint and self.scene.hint:find("%S") and self.scene.hint or nil
+end
+
 ---Shows another scene.
 ---@param scene eddyline.Scene
 function App:switch_to(scene)
   if self.recovery then self.recovery:close() end
   if self.presenter then self.presenter:stop() end
   self.scene, self.steps, self.first_step = scene, scene.field:info().steps, #scene.history + 1
-  self.presenter, self.recovery = Presenter.new(), Recovery.new(scene)
-  self.playing, self.drawn, self.press = nil, nil, nil
+  self.presenter, self.player, self.recovery = Presenter.new(), Player.new(self), Recovery.new(scene)
+  self.playing, self.drawn, self.press, self.hinted = nil, nil, nil, false
   self.version = registry.version
   self:act(function() self.recovery:restore() end)
 end
@@ -229,6 +248,7 @@ function App:animate()
   if presenter.painting or presenter.computing or self.working or elapsed < FRAME and self.animated_at then return end
   self.animated_at = self.now
   if presenter.content and presenter.content.animated and not self.paused then scene.clock = scene.clock + elapsed end
+  self.player:advance(elapsed)
   if not playing then return end
   local times = scene.field:info().times
   local first, last = times[1], times[#times]
@@ -258,15 +278,16 @@ function App:update()
   self:measure()
   self:animate()
   local scene, presenter, area = self.scene:snapshot(), self.presenter, self.rects.figure
-  local moving = self.playing or presenter.content and presenter.content.animated and not self.paused
+  local moving = self.playing or self.player:is_moving()
+    or presenter.content and presenter.content.animated and not self.paused
   local handled = moving or self.press and self.press.dragging or self.now - (self.handled_at or 0) < 0.1
   local pixels = { math.floor(area.width * self.scale + 0.5), math.floor(area.height * self.scale + 0.5) }
   local zoom = math.min(1.15 * figure.scale { area.width, area.height }, 1)
-  local timeouts = { presenter:update(scene, pixels, zoom * self.scale, self.now, handled or false) or math.huge,
-    self.recovery:update(self.now) }
+  scene.size, scene.scale = pixels, zoom * self.scale
+  local timeouts = { presenter:update(scene, self.now, handled or false) or math.huge, self.recovery:update(self.now) }
   if presenter.settled and self.probed_version ~= presenter.version then
     self.probed_version = presenter.version
-    if self.probe then events.refresh(self) end
+    if self.probe or self.pointed then events.refresh(self) end
   end
   self.settled_on = scene.document
   local fading = presenter.fading
@@ -279,8 +300,8 @@ function App:update()
   if self.shown_title ~= self:title() then window.title(native.as_utf8(self:title()) .. " - Eddyline") end
   self.shown_title = self:title()
   timeouts[#timeouts + 1] = waiting and waiting > 0 and waiting or nil
-  timeouts[#timeouts + 1] = (presenter.fading or presenter.glide or handled and not (self.press and not moving))
-    and FRAME or nil
+  timeouts[#timeouts + 1] = (self.player.playing or presenter.fading or presenter.glide or presenter.changing
+    or presenter.resting or handled and not (self.press and not moving)) and FRAME or nil
   timeouts[#timeouts + 1] = self:hover() and 0 or nil
   timeouts[#timeouts + 1] = task.listed()[1] and 0.1 or nil
   return math.min(table.unpack(timeouts))
@@ -319,15 +340,16 @@ end
 
 function App:close()
   module.current, notice.listener = nil, nil
+  self.presenter:stop() -- first, so that it does not tell of a cancelled computation
   loop.stop_tasks()
-  self.presenter:stop()
   self.recovery:close()
   loop.leave(self)
   window.close()
 end
 
 ---@param scene eddyline.Scene
-function module.show(scene)
+---@param first? string A command on the window, to start with.
+function module.show(scene, first)
   if module.current and script.reloading then
     module.current:continue_with(scene)
     error(script.DONE)
@@ -345,14 +367,16 @@ function module.show(scene)
   }, App)
   self.console = ConsoleView.new(self)
   function notice.listener(text, is_error)
-    self.message = { text = is_error and text or text:gsub("^%l", string.upper), is_error = is_error,
-      since = native.clock() }
+    local is_sentence = not is_error and text:find("^%l+ ") -- and does not start with a file's name
+    self.message =
+      { text = is_sentence and text:gsub("^%l", string.upper) or text, is_error = is_error, since = native.clock() }
     self.console:write(text, is_error and "alarm" or "faint")
   end
   if notice.latest then notice.listener(table.unpack(notice.latest)) end
   module.current = self
   self:switch_to(scene)
   self:measure()
+  if first then self:perform { run = first } end
   loop.join(self)
 end
 

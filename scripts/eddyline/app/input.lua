@@ -14,7 +14,7 @@ local vec = require "eddyline.vec"
 ---@field pane string The name of the pane in which it began.
 ---@field view? eddyline.Projection That pane's, as it was then; nil in a drawn pane.
 ---@field flat boolean
----@field private arranged eddyline.Arrangement
+---@field package arranged eddyline.Arrangement
 local Input = {}
 Input.__index = Input
 
@@ -25,7 +25,10 @@ Input.__index = Input
 ---@return eddyline.Input
 function Input.new(shown, cameras, x, y)
   local pane = figure.pane_at(shown, x, y)
-  if pane.projection then pane = space.arrange(pane.picture, pane.rect, cameras[pane.picture.name]) end
+  local function camera_of(one) return cameras[one.picture.name] or one.home end
+  if pane.projection then
+    pane = space.arrange(pane.picture, pane.rect, camera_of(pane.picture.follows and shown.panes[1] or pane))
+  end
   return setmetatable({
     x = x, y = y, dx = 0, dy = 0, path = { { x, y } }, wheel = 0, pane = pane.picture.name, view = pane.projection,
     flat = pane.picture.flat ~= nil, arranged = pane,

@@ -4,6 +4,7 @@ local keymap = require "eddyline.keymap"
 local params = require "eddyline.scene.params"
 local parts = require "eddyline.parts"
 local value = require "eddyline.value"
+local workflow = require "eddyline.workflow"
 
 local listing = {}
 
@@ -50,11 +51,23 @@ function listing.bindings(scene)
   for gesture, binding in pairs(keymap.all(scene)) do
     local pointer = gesture:find("click") or gesture:find("drag") or gesture:find("wheel")
     local label = listing.title(binding)
-    rows[#rows + 1] = { label = label, key = spelled(gesture), order = (pointer and "1" or "2") .. binding.run .. label
-      .. gesture }
+    rows[#rows + 1] =
+      { label = label, key = spelled(gesture), order = (pointer and "1" or "2") .. binding.run .. label .. gesture }
   end
   table.sort(rows, function(a, b) return a.order < b.order end)
   return rows
+end
+
+---@param app eddyline.App
+---@return eddyline.MenuItem[] items Ours in their order, and then the user's.
+function listing.workflows(app)
+  local names = value.merge(workflow.shipped)
+  for _, name in ipairs(workflow.names()) do names[#names + 1] = not value.find(names, name) and name or nil end
+  return value.map(names, function(name, number)
+    return { label = name, hint = workflow.get(name).help, marked = name == app.scene.workflow_name,
+      key = workflow.shipped[number] and "Ctrl+" .. number,
+      choose = function() app:invoke { run = "window:workflow", args = { name = name } } end }
+  end)
 end
 
 ---@param app eddyline.App
@@ -71,10 +84,13 @@ function listing.commands(app, at)
     for _, declared in ipairs(definition and definition.args or {}) do needs_more = needs_more or declared.required end
     local key = keys[name] or ""
     local dragged = key:lower():find("drag") or key:lower():find("wheel") or key:lower():find("click")
-    if definition and (at and definition.menu
-      or not (at or definition.hidden or needs_more or dragged and not definition.run)) then
+    if definition
+      and (at and definition.menu or not (at or definition.hidden or needs_more or dragged and not definition.run)) then
       add(definition.help or name, not at and name or nil, { run = name }, keys[name])
     end
+  end
+  for _, item in ipairs(not at and listing.workflows(app) or {}) do
+    items[#items + 1] = not item.marked and value.merge(item, { label = "Switch to " .. item.label }) or nil
   end
   for _, name in ipairs(not at and parts.pane.names(scene.workflow_name) or {}) do
     add("Show or hide the " .. parts.pane.get(name).title:lower() .. " pane", "pane:toggle",

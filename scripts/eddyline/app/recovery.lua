@@ -8,6 +8,7 @@ local notice = require "eddyline.notice"
 local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
 local task = require "eddyline.task"
+local value = require "eddyline.value"
 
 ---@class eddyline.Recovery
 ---@field scene eddyline.Scene
@@ -35,13 +36,9 @@ local function short_name(scene) return scene.field:info().name:gsub("[^%w_]+", 
 ---@return string key The same for the same start.
 local function key_of(scene)
   local source = field_module.source(scene.field)
-  local hash = 0xcbf29ce484222325 -- FNV-1a
   local file = scene.path and path.absolute(scene.path)
   local start = json.encode { source, scene.workflow_name, scene.document.params, scene:commands(), file }
-  for _, byte in utf8.codes(start) do
-    hash = (hash ~ byte) * 0x100000001b3
-  end
-  return ("%s-%016x"):format(short_name(scene), hash)
+  return short_name(scene) .. "-" .. value.hash(start)
 end
 
 ---@param scene eddyline.Scene

@@ -1,4 +1,5 @@
 -- The FIELD operands of a command line, and the flags that go with them.
+local field_module = require "eddyline.field"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
 local open = require "eddyline.open"
@@ -15,9 +16,16 @@ local function split_names(text)
   return (#names == 2 or #names == 3) and names or text
 end
 
+---@param text string
+---@return number[]
+local function split_numbers(text)
+  local declared = { type = "numbers", min = 1 }
+  return flags.as_usage(options.check_one, declared, options.parse(declared, text), "--stride")
+end
+
 ---@type eddyline.Declaration[]
 fields.flags = value.map(open.options, function(declared)
-  return value.merge(declared, { parse = declared[1] == "vector" and split_names or nil })
+  return value.merge(declared, { parse = ({ vector = split_names, stride = split_numbers })[declared[1]] })
 end)
 
 ---The flags that a workflow leaves free; its own parameters keep their names.
@@ -50,7 +58,7 @@ end
 ---@return number?
 function fields.time(field, time)
   if type(time) ~= "string" then return time end
-  local units, moment = field:info().units, native.parse_date(time)
+  local units, moment = field_module.info(field).units, native.parse_date(time)
   if not moment then flags.misuse("--time must be a number, or a date such as 2024-01-31T06:00, not %s", time) end
   if not units.epoch then flags.misuse("--time must be a number, since the field's times are no dates") end
   return (moment - units.epoch) / units.seconds
@@ -59,10 +67,11 @@ end
 ---@param operands string[]
 ---@param given table
 ---@param params? eddyline.Declaration[] Whose values are in `given` too.
+---@param reader? table Options of the reader that hold unless they are given.
 ---@return eddyline.Field
-function fields.open(operands, given, params)
+function fields.open(operands, given, params, reader)
   if #operands == 0 then flags.misuse("a field is missing: name a file, or a built-in such as @tornado") end
-  return open.open(operands, flags.pick(given, fields.flags_beside(params or {})))
+  return open.open(operands, value.merge(reader, flags.pick(given, fields.flags_beside(params or {}))))
 end
 
 return fields

@@ -57,8 +57,9 @@ function flags.parse(words, declarations)
       if not text and not switch then i, text = i + 1, words[i + 1] or flags.misuse("%s needs a value", word) end
       local parsed = declared.parse and declared.parse(text) or options.parse(declared, text or "true")
       parsed = flags.as_usage(options.check_one, declared, parsed, flags.name(declared))
-      if declared.repeats then
-        parsed = table.move({ parsed }, 1, 1, #(given[declared[1]] or {}) + 1, given[declared[1]] or {})
+      if declared.repeats or declared.paths then
+        parsed = table.move(declared.paths and parsed or { parsed }, 1, 1, #(given[declared[1]] or {}) + 1,
+          given[declared[1]] or {})
       end
       given[declared[1]] = parsed
     else

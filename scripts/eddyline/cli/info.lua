@@ -12,9 +12,8 @@ local function describe(field)
   local function add(label, format, ...) rows[#rows + 1] = ("%-10s" .. format):format(label, ...):gsub("%c", "?") end
   add("field", "%s", info.name)
   local function after(unit) return unit and " " .. unit or "" end
-  add("grid", "%s, %dD, %s nodes%s", info.grid, info.dimensions, info.dims and table.concat(info.dims, " x ")
-    or info.nodes,
-    info.cells and (", %d cells"):format(info.cells) or "")
+  add("grid", "%s, %dD, %s nodes%s", info.grid, info.dimensions,
+    info.dims and table.concat(info.dims, " x ") or info.nodes, info.cells and (", %d cells"):format(info.cells) or "")
   add("bounds", "%s%s", table.concat(value.map(labels.axes(field), function(title, axis)
     return ("%s %.9g to %.9g"):format(title, info.bounds[2 * axis - 1], info.bounds[2 * axis])
   end), ", "), info.wraps and "; all the way round" or "")

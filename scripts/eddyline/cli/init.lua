@@ -2,10 +2,12 @@
 local ed = require "eddyline"
 local errors = require "eddyline.errors"
 local flags = require "eddyline.cli.flags"
+local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local load = require "eddyline.scene.load"
 local script = require "eddyline.script"
 local show = require "eddyline.cli.show"
+local team = require "eddyline.team"
 local value = require "eddyline.value"
 
 ---@class eddyline.Verb
@@ -14,16 +16,19 @@ local value = require "eddyline.value"
 ---@field flags eddyline.Declaration[]
 ---@field more_flags? fun(words: string[]): eddyline.Declaration[] Those that depend on the operands.
 ---@field flags_first? boolean Whatever follows the first operand is an operand.
+---@field shared? boolean The ranks of an MPI job do it together.
 ---@field run fun(given: table, operands: string[], program: string)
 
 local cli = {}
 
-local tools = { "open", "info", "convert", "run", "repl", "doctor" }
+local tools = { "open", "info", "convert", "batch", "run", "repl", "gallery", "doctor" }
 
 local common_flags = {
   { "threads", type = "integer", min = 0, max = 256,
     help = "how many to compute on; by default one for each processor" },
   { "backend", type = "choice", choices = { "auto", "cpu", "cuda" }, help = "where to compute (auto)" },
+  { "memory", type = "any", meta = "SIZE", help = "the most to take, such as 128M or 8G",
+    parse = function(text) return flags.as_usage(memory.parse, text, "--memory") end },
   { "help", short = "-h", type = "boolean", help = "show this help" },
 }
 
@@ -36,9 +41,12 @@ local function find_verb(name)
   return value.find(tools, name) and require("eddyline.cli." .. name) or show.verb(ed.workflow.get(name))
 end
 
+-- For the manual page and for completion.
+cli.verb_names, cli.find_verb, cli.common_flags = verb_names, find_verb, common_flags
+
 local function print_overview()
   print("Eddyline opens a vector field and shows what matters in it.\n\nUsage:")
-  print(("  eddyline %-42s %s"):format("[FIELD]", "explore a field in a window"))
+  print(("  eddyline %-42s %s"):format("[FIELD]", "explore a field in a window; without one, the gallery"))
   for _, name in ipairs(verb_names()) do
     print(("  eddyline %-42s %s"):format(find_verb(name).usage, find_verb(name).help))
   end
@@ -53,11 +61,11 @@ end
 local function take_verb(words)
   local first = words[1]
   if value.find(verb_names(), first) then return table.remove(words, 1) end
-  if not first then words[1] = "@tornado" end
-  if first and first:find("^%a+$") and not io.open(first) then
+  if not first then return "gallery" end
+  if first:find("^%a+$") and not io.open(first) then
     flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verb_names()))
   end
-  return first and load.recognizes(first) and "open" or "view"
+  return load.recognizes(first) and "open" or "view"
 end
 
 ---@param verb eddyline.Verb
@@ -88,6 +96,7 @@ end
 ---@param words string[] With the program at index 0.
 local function dispatch(words)
   if words[1] == "--version" then return print("eddyline " .. ed.version) end
+  if words[1] == "--complete" then return require("eddyline.cli.complete")(table.move(words, 2, #words, 1, {})) end
   if words[1] ~= "run" and words[1] ~= "info" then load_scripts(words) end
   if words[1] == "--help" or words[1] == "-h" or words[1] == "help" then return print_overview() end
   local verb = find_verb(take_verb(words))
@@ -97,6 +106,9 @@ local function dispatch(words)
     io.write("Usage: eddyline ", verb.usage, "\n\n", verb.help:gsub("^%l", string.upper) .. ".\n")
     return io.write(flags.help("Flags:", flags.join(verb.flags, common_flags)))
   end
+  if (given.threads or 0) > 0 then native.limit_gl_threads(given.threads) end
+  if verb.shared then team.join() end
+  ed.memory(given.memory)
   if given.backend then ed.backend(given.backend) end
   ed.threads(given.threads)
   verb.run(given, operands, words[0])
@@ -108,7 +120,8 @@ function cli.main(words)
   local ok, problem = xpcall(dispatch, function(raised)
     return type(raised) == "table" and rawget(raised, "usage") and raised or errors.locate(raised)
   end, words)
-  if ok then return 0 end
+  local _ <close> = value.defer(team.leave)
+  if ok or team.rank > 0 then return 0 end -- the first rank speaks for all
   io.stdout:flush()
   io.stderr:write("eddyline: ", type(problem) == "table" and problem.usage or problem, "\n")
   return type(problem) == "table" and 2 or 1

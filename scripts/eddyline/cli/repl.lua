@@ -54,8 +54,8 @@ end
 return {
   usage = "repl [FIELD...|SCENE]",
   help = "type Lua at the live scene, beside its window",
-  flags = flags.join({ show.script_flag, { "trust", type = "boolean", help = "load the scene's scripts" } },
-    fields.flags),
+  flags =
+    flags.join({ show.script_flag, { "trust", type = "boolean", help = "load the scene's scripts" } }, fields.flags),
   run = function(given, operands)
     local self = setmetatable({ starting = true }, Repl)
     if #operands == 1 and load.recognizes(operands[1]) then

@@ -1,12 +1,15 @@
 -- eddyline WORKFLOW: a scene from the command line, shown or written.
 local Scene = require "eddyline.scene"
 local export = require "eddyline.export"
+local field_module = require "eddyline.field"
 local fields = require "eddyline.cli.fields"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
 local json = require "eddyline.json"
+local layout = require "eddyline.figure.layout"
 local native = require "eddyline.native"
 local path = require "eddyline.path"
+local value = require "eddyline.value"
 
 local show = {}
 
@@ -29,6 +32,7 @@ show.flags = {
     help = "write a file instead of opening a window; the extension says what; may be repeated" },
   { "report", type = "string", meta = "FILE", help = "write results and timings as JSON; - is standard output" },
   show.script_flag,
+  { "pane", type = "string", repeats = true, meta = "NAME", help = "show this side pane too; may be repeated" },
   { "size", type = "numbers", length = 2, min = 1, max = 16384, parse = parse_size, meta = "WxH",
     help = "of the picture or the window, in pixels (1280x800)" },
 }
@@ -77,14 +81,32 @@ function show.check_formats(workflow, given)
   for _, name in ipairs(given.output or {}) do flags.as_usage(export.writer, workflow, name) end
 end
 
+---The panes that are shown, with those that the flags ask for.
+---@param shown string[]?
+---@param workflow eddyline.Workflow
+---@param given table
+---@return string[]
+function show.panes(shown, workflow, given)
+  local panes = flags.join(shown or {}, {})
+  for _, name in ipairs(given.pane or {}) do
+    panes[#panes + 1] = not value.find(panes, name) and name or nil
+  end
+  return flags.as_usage(layout.check, { panes = panes }, workflow.name).panes
+end
+
+---@param report table
+---@param name string
+function show.write_report(report, name)
+  local text = json.encode(report, true) .. "\n"
+  if name == "-" then io.write(text) else native.files.write(name, text) end
+end
+
 ---@param scene eddyline.Scene
 ---@param given table
 function show.deliver(scene, given)
   if not given.output and not given.report then return scene:show() end
   for _, name in ipairs(given.output or {}) do scene:export(name) end
-  if not given.report then return end
-  local text = json.encode(scene:report(), true) .. "\n"
-  if given.report == "-" then io.write(text) else native.files.write(given.report, text) end
+  if given.report then show.write_report(scene:report(), given.report) end
 end
 
 ---@param workflow eddyline.Workflow
@@ -100,11 +122,14 @@ function show.verb(workflow)
       show.warm_up(given)
       local start = native.clock()
       local field = fields.open(operands, given, workflow.params)
+      field_module.load(field)
       local opened = native.clock()
       given.time = fields.time(field, given.time)
       local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
+        layout = { panes = show.panes(workflow.layout.panes, workflow, given) },
         params = flags.pick(given, workflow.params) }
       scene.timings.open, scene.timings.defaults = opened - start, native.clock() - opened
+      if workflow.opening then workflow.opening(scene) end
       show.deliver(scene, given)
     end,
   }

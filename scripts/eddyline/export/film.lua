@@ -3,6 +3,7 @@ local camera_module = require "eddyline.camera"
 local errors = require "eddyline.errors"
 local figure = require "eddyline.figure"
 local native = require "eddyline.native"
+local notice = require "eddyline.notice"
 local save = require "eddyline.scene.save"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -43,16 +44,14 @@ local function subject(scene)
     and errors.raise("nothing moves in this scene; --dashes gives a film of a steady 2D flow") or "orbit"
 end
 
----Calls `deliver` with each frame's scene.
 ---@param scene eddyline.Scene
----@param deliver fun(frame: eddyline.Scene, number: integer)
-local function each_frame(scene, deliver)
-  local kind, count, info = subject(scene), scene.params.frames, scene.field:info()
+---@return integer count
+---@return fun(frame: eddyline.Scene, number: integer) make
+function film.plan(scene)
+  if scene.params.film == "auto" and scene.workflow.film then return scene.workflow.film(scene) end
+  local kind, count, info = subject(scene), math.tointeger(scene.params.frames) or 120, scene.field:info()
   local camera, held = scene:camera(), kind == "time" and scene.workflow.hold(scene)
-  for number = 0, count - 1 do
-    task.progress(number / count)
-    local frame = scene:snapshot()
-    frame.clock = number / scene.params.fps
+  return count, function(frame, number)
     if kind == "time" then
       local first, last = info.times[1], info.times[info.steps]
       frame:set(value.merge(held, { time = math.min(first + (last - first) * number / math.max(count - 1, 1), last) }))
@@ -61,7 +60,44 @@ local function each_frame(scene, deliver)
     elseif kind == "replay" then
       for _ = 1, #scene.history - (number + 1) * (#scene.history + 1) // (count + 1) do frame:undo() end
     end
-    deliver(frame, number)
+  end
+end
+
+---@param scene eddyline.Scene
+---@param make fun(frame: eddyline.Scene, number: integer) From film.plan.
+---@param number integer
+---@return eddyline.Scene
+function film.frame(scene, make, number)
+  local frame = scene:snapshot()
+  frame.clock = number / scene.params.fps
+  make(frame, number)
+  return frame
+end
+
+---Writes a frame as it is seen, where a still picture might be a summary.
+---@type eddyline.Writer
+function film.write_picture(frame, name)
+  local image <close> = figure.image(frame)
+  image:save(name, save.is_possible(frame) and save.text(frame, name) or nil)
+end
+
+---Calls `deliver` with each frame's scene.
+---@param scene eddyline.Scene
+---@param deliver fun(frame: eddyline.Scene, number: integer)
+local function each_frame(scene, deliver)
+  local count, make = film.plan(scene)
+  local start = native.clock()
+  local told = start
+  for number = 0, count - 1 do
+    task.progress(number / count)
+    deliver(film.frame(scene, make, number), number)
+    local now = native.clock()
+    if now - told > (told == start and 5 or 30) and number > 0 and number + 1 < count and not task.current() then
+      local left = (now - start) / (number + 1) * (count - number - 1)
+      notice.post(("frame %d of %d; about %s to go"):format(number + 1, count,
+        left < 100 and ("%.0f s"):format(left) or ("%.0f min"):format(left / 60)))
+      told = now
+    end
   end
 end
 
@@ -77,11 +113,8 @@ end
 
 ---@type eddyline.Writer
 function film.write_pictures(scene, pattern)
-  for number = 0, scene.params.frames - 1 do save.check_destination(scene, film.numbered(pattern, number)) end
-  each_frame(scene, function(frame, number)
-    local image <close>, name = figure.image(frame), film.numbered(pattern, number)
-    image:save(name, save.is_possible(frame) and save.text(frame, name) or nil)
-  end)
+  for number = 0, film.plan(scene) - 1 do save.check_destination(scene, film.numbered(pattern, number)) end
+  each_frame(scene, function(frame, number) film.write_picture(frame, film.numbered(pattern, number)) end)
 end
 
 return film

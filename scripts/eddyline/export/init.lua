@@ -11,9 +11,16 @@ local export = {}
 
 ---@alias eddyline.Writer fun(scene: eddyline.Scene, name: string)
 
+---@param scene eddyline.Scene
+---@param name string
+---@return eddyline.Figure
+local function still(scene, name)
+  return scene.workflow.still and scene.workflow.still(scene, path.extension(name)) or figure.compose(scene)
+end
+
 ---@type eddyline.Writer
 local function write_page(scene, name)
-  scene:timed("write", figure.write_page, figure.compose(scene), name, path.extension(name) == "pdf")
+  scene:timed("write", figure.write_page, still(scene, name), name, path.extension(name) == "pdf")
 end
 
 ---@type eddyline.Writer
@@ -23,7 +30,7 @@ local function write_volume(scene, name) scene.field:save(name, { time = scene.p
 local writers = {
   png = function(scene, name)
     if film.numbered(name, 0) then return film.write_pictures(scene, name) end
-    local image <close> = figure.image(scene)
+    local image <close> = figure.paint(still(scene, name), {})
     scene:timed("write", image.save, image, name, save.is_possible(scene) and save.text(scene, name) or nil)
   end,
   svg = write_page,

@@ -57,10 +57,10 @@ return function(scene, destination)
   end
   add("\nlocal scene = ed.scene {")
   add("  field = ed.open({ %s }, %s),", table.concat(value.map(files, located), ", "), source(stored.field))
-  add("  workflow = %s,\n  size = %s,", source(stored.workflow), source(stored.size))
+  add("  workflow = %s,\n  size = %s,", source(start.workflow or stored.workflow), source(stored.size))
   add("  layout = %s,\n  cameras = %s,", source(start.layout or stored.layout), source(start.cameras or stored.cameras))
   add("  bindings = %s,", source(scene.bindings))
-  add("  params = %s,\n}\n", source(value.merge(stored.params, start.params), "  "))
+  add("  params = %s,\n}\n", source(save.presets(stored)[start.workflow or stored.workflow], "  "))
   for _, steps in ipairs { stored.commands, corrections(scene) } do
     for _, step in ipairs(steps) do add("scene:run(%s, %s)", source(step.run), source(step.args or {})) end
   end

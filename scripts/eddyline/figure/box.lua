@@ -90,8 +90,8 @@ local function label_placer(canvas, within)
     local free = x - half_width >= within.x and x + half_width <= within.x + within.width
       and y - half_height >= within.y and y + half_height <= within.y + within.height
     for _, other in ipairs(taken) do
-      free = free and (math.abs(x - other[1]) > half_width + other[3] + 7
-        or math.abs(y - other[2]) > half_height + other[4] + 5)
+      free = free
+        and (math.abs(x - other[1]) > half_width + other[3] + 7 or math.abs(y - other[2]) > half_height + other[4] + 5)
     end
     if free then
       taken[#taken + 1] = { x, y, half_width, half_height }
@@ -149,12 +149,12 @@ function box.draw(canvas, projection, picture, within, theme)
   local place, line_style = label_placer(canvas, within), { stroke = theme.faint, round = true }
   for axis = 1, 3 do
     local edge, reach = edges[axis], 0
-    if edge and edge.length > 16 then
+    if edge and edge.length > 16 and not picture.bare then
       local nx, ny = table.unpack(edge.outward)
       canvas:line(visible(projection, { edge.from, edge.to }), line_style)
       for _, tick in ipairs(marks[axis]) do
-        local x, y = projection:project(point_on(axis, tick.value, edge.from[axis % 3 + 1],
-          edge.from[(axis + 1) % 3 + 1]))
+        local x, y =
+          projection:project(point_on(axis, tick.value, edge.from[axis % 3 + 1], edge.from[(axis + 1) % 3 + 1]))
         canvas:line({ { x, y }, { x + 5 * nx, y + 5 * ny } }, line_style)
         reach = math.max(reach, place(tick.label, x + 10 * nx, y + 10 * ny, edge.outward, label_style))
       end

@@ -8,6 +8,7 @@ local native = require "eddyline.native"
 local parts = require "eddyline.parts"
 local space = require "eddyline.figure.space"
 local stage = require "eddyline.scene.stage"
+local task = require "eddyline.task"
 local themes = require "eddyline.theme"
 local value = require "eddyline.value"
 
@@ -15,6 +16,7 @@ local value = require "eddyline.value"
 ---@field scene eddyline.Scene
 ---@field pictures (eddyline.Picture|eddyline.Drawing)[] Each has the `name` of its pane.
 ---@field animated boolean
+---@field viewed boolean It depends on the cameras.
 
 ---@class eddyline.Figure
 ---@field scene eddyline.Scene
@@ -27,6 +29,7 @@ local value = require "eddyline.value"
 ---@field layer string? The name in the layer's look.
 ---@field item integer Which of its lines, spheres, cones or triangles.
 ---@field position? eddyline.Vec
+---@field text? string For the status bar.
 
 local figure = {}
 
@@ -39,21 +42,22 @@ function figure.scale(size)
 end
 
 ---@param scene eddyline.Scene
----@param bare? boolean Without layers, which is enough to know the cameras.
+---@param bare? string Only this pane's picture, without layers, which is enough to know its camera.
 ---@return eddyline.Content
 function figure.gather(scene, bare)
-  local content = { scene = scene, pictures = {}, animated = false }
+  local content = { scene = scene, pictures = {}, animated = false, viewed = false }
   local function computed(name, compute)
     local result = compute and stage.run(scene, name, compute) or not compute and scene:get(name)
-    content.animated = content.animated or stage.is_animated(scene, name)
+    content.animated = content.animated or stage.depends_on(scene, name, "clock")
+    content.viewed = content.viewed or stage.depends_on(scene, name, "view")
     return result
   end
   local function add(name, picture, extra)
     if type(picture) ~= "table" or not (picture.draw or picture.bounds) then
       errors.raise("the pane %s needs a picture with bounds, or a draw function", name)
     end
-    local layers = {}
-    for _, listed in ipairs(bare and {} or { picture.layers or {}, extra }) do
+    local layers, own = {}, picture.viewed and not bare and computed(picture.viewed) or {}
+    for _, listed in ipairs(bare and {} or { picture.layers or {}, extra or {}, own.layers }) do
       for _, one in ipairs(listed) do
         local made = type(one) == "string" and computed(one) or one
         local list = type(made) == "table" and made or { made }
@@ -61,7 +65,8 @@ function figure.gather(scene, bare)
       end
     end
     content.animated = content.animated or picture.animated or false
-    content.pictures[#content.pictures + 1] = value.merge(picture, { name = name, layers = layers })
+    content.pictures[#content.pictures + 1] =
+      value.merge(picture, own, { name = name, layers = layers, fixed = #layers - #(own.layers or {}) })
   end
   local overlaid = {}
   for _, name in ipairs(bare and {} or parts.overlay.names(scene.workflow_name)) do
@@ -70,7 +75,8 @@ function figure.gather(scene, bare)
   end
   add("main", computed("picture"), overlaid)
   for _, name in ipairs(scene.document.layout.panes) do
-    if parts.pane.get(name) then add(name, computed("pane " .. name, parts.pane.get(name).show)) end
+    local pane = parts.pane.get(name)
+    if pane then add(name, bare and bare ~= name and { draw = true } or computed("pane " .. name, pane.show)) end
   end
   return content
 end
@@ -82,19 +88,33 @@ end
 ---@return eddyline.Figure
 function figure.place(content, document, pixels, scale)
   local rects = layout.rects(document.layout, #content.pictures, { pixels[1] / scale, pixels[2] / scale }, scale)
-  local panes = value.map(content.pictures, function(picture, i)
-    if picture.draw then return { picture = picture, rect = rects[i] } end
-    return space.arrange(picture, rects[i], document.cameras[picture.name])
-  end)
+  local panes = {}
+  for i, picture in ipairs(content.pictures) do
+    local camera = picture.follows and panes[1].projection.camera or document.cameras[picture.name]
+    panes[i] = picture.draw and { picture = picture, rect = rects[i] } or space.arrange(picture, rects[i], camera)
+  end
   return { scene = content.scene, animated = content.animated, panes = panes, pixels = pixels, scale = scale }
 end
 
 ---The figure at the scene's own size.
 ---@param scene eddyline.Scene
----@param bare? boolean
+---@param bare? string
 ---@return eddyline.Figure
 function figure.compose(scene, bare)
-  return figure.place(figure.gather(scene, bare), scene.document, scene.size, figure.scale(scene.size))
+  return figure.place(figure.gather(scene, bare), scene.document, scene.size, scene.scale or figure.scale(scene.size))
+end
+
+---The figure with just these panes, whatever the layout shows.
+---@param scene eddyline.Scene
+---@param names string[]
+---@return eddyline.Figure
+function figure.of_panes(scene, names)
+  local copy, with_main = scene:snapshot(), names[1] == "main"
+  copy.document = value.merge(copy.document,
+    { layout = value.merge(copy.document.layout, { panes = { table.unpack(names, with_main and 2 or 1) } }) })
+  local content = figure.gather(copy)
+  if not with_main then table.remove(content.pictures, 1) end
+  return figure.place(content, copy.document, copy.size, figure.scale(copy.size))
 end
 
 ---@param composed eddyline.Figure
@@ -113,7 +133,9 @@ end
 ---@return eddyline.Arrangement
 function figure.pane_at(composed, x, y)
   for i = #composed.panes, 2, -1 do
-    if x >= composed.panes[i].rect.x and y >= composed.panes[i].rect.y then return composed.panes[i] end
+    local rect = composed.panes[i].rect
+    local beside = rect.x == 0 and composed.panes[2].rect.x > 0 and x >= rect.width -- of one in the corner
+    if x >= rect.x and y >= rect.y and not beside then return composed.panes[i] end
   end
   return composed.panes[1]
 end
@@ -138,28 +160,46 @@ function figure.pick(pane, x, y, only)
     position = { table.unpack(found, 3) } } or nil
 end
 
+---@param scene eddyline.Scene
+---@param opaque? boolean Even if the scene asks for no background.
+---@return eddyline.Theme
+---@return boolean papered
+local function theme_of(scene, opaque)
+  local theme, papered = themes[scene.params.theme], opaque or not scene.params.transparent
+  return papered and theme or value.merge(theme, { wall = "#00000000" }), papered
+end
+
+---The paper, and the box of the first pane: what can be drawn before any layer is rendered.
 ---@param canvas eddyline.Canvas
 ---@param composed eddyline.Figure
----@param opaque? boolean Even if the scene asks for no background.
----@param on_error? fun(problem: string) Takes the errors of overlays and drawn panes, so that the rest still shows.
-local function draw(canvas, composed, opaque, on_error)
-  local scene, theme = composed.scene, themes[composed.scene.params.theme]
+---@param opaque? boolean
+local function draw_backdrop(canvas, composed, opaque)
+  local theme, papered = theme_of(composed.scene, opaque)
+  if papered then
+    canvas:rect({ x = 0, y = 0, width = composed.pixels[1] / composed.scale + 1,
+      height = composed.pixels[2] / composed.scale + 1 }, { fill = theme.paper })
+  end
+  space.draw_behind(canvas, composed.panes[1], theme)
+end
+
+---@param canvas eddyline.Canvas
+---@param composed eddyline.Figure
+---@param opaque? boolean
+---@param on_error? fun(problem: string) In the window: takes the errors of overlays and panes, so that the rest shows.
+local function draw_panes(canvas, composed, opaque, on_error)
+  local scene, theme = composed.scene, theme_of(composed.scene, opaque)
   local function attempt(work, ...)
     if not on_error then return work(...) end
     local ok, problem = xpcall(work, errors.locate, ...)
     if not ok then on_error(problem) end
   end
-  if opaque or not scene.params.transparent then
-    canvas:rect({ x = 0, y = 0, width = composed.pixels[1] / composed.scale + 1,
-      height = composed.pixels[2] / composed.scale + 1 }, { fill = theme.paper })
-  else
-    theme = value.merge(theme, { wall = "#00000000" })
-  end
   for i, pane in ipairs(composed.panes) do
+    if i > 1 then space.draw_behind(canvas, pane, theme) end
     canvas:clip(pane.rect, function()
-      if pane.picture.draw then return attempt(pane.picture.draw, canvas, pane.rect, theme) end
+      if pane.picture.draw then return attempt(pane.picture.draw, canvas, pane.rect, theme, on_error ~= nil) end
       space.draw(canvas, pane, theme, scene.clock)
-      for _, name in ipairs(i == 1 and parts.overlay.names(scene.workflow_name) or {}) do
+      if pane.picture.follows then canvas:rect(value.merge(pane.rect, { width = 1 }), { fill = theme.edge }) end
+      for _, name in ipairs(pane.picture.name == "main" and parts.overlay.names(scene.workflow_name) or {}) do
         if parts.overlay.get(name).draw then
           attempt(parts.overlay.get(name).draw, scene, canvas, pane.projection, pane.rect, theme)
         end
@@ -169,21 +209,30 @@ local function draw(canvas, composed, opaque, on_error)
 end
 
 ---@param composed eddyline.Figure
----@param opts { draft?: boolean, opaque?: boolean, clock?: number, on_error?: function }
+---@param opts { draft?: boolean, opaque?: boolean, clock?: number, on_error?: function, kept?: table } With
+---`kept`, a pane that would be rendered as it last was is not rendered again.
 ---@return eddyline.Image
 function figure.paint(composed, opts)
-  local scene = composed.scene
+  local scene, image, whole = composed.scene, native.image(table.unpack(composed.pixels)), false
   local _ <close> = value.defer(function()
-    for _, pane in ipairs(composed.panes) do pane.image = pane.image and pane.image:close() end
+    if not whole then image:close() end
+    for _, pane in ipairs(composed.panes) do pane.image = pane.image and not opts.kept and pane.image:close() or nil end
   end)
+  local pen <close> = native.pen(image)
+  local canvas = Canvas.new(pen, composed.scale)
+  local backdrop = task.meanwhile(function() draw_backdrop(canvas, composed, opts.opaque) end)
   scene:timed("render", function()
     for _, pane in ipairs(composed.panes) do
-      if pane.projection then pane.image = space.render(pane, composed.scale, opts.draft, opts.clock or scene.clock) end
+      if pane.projection then
+        pane.image = space.render(pane, composed.scale, opts.draft, opts.clock or scene.clock, opts.kept)
+      end
     end
   end)
-  local image = native.image(table.unpack(composed.pixels))
-  local pen <close> = native.pen(image)
-  scene:timed("annotate", draw, Canvas.new(pen, composed.scale), composed, opts.opaque, opts.on_error)
+  scene:timed("annotate", function()
+    backdrop()
+    draw_panes(canvas, composed, opts.opaque, opts.on_error)
+  end)
+  whole = true
   return image
 end
 
@@ -199,7 +248,9 @@ function figure.image(scene, opaque) return figure.paint(figure.compose(scene), 
 function figure.write_page(composed, name, pdf)
   local pen <close> = native.page(name, pdf, 0.75 * composed.pixels[1], 0.75 * composed.pixels[2])
   pen:transform(0, 0, 0.75, 0)
-  draw(Canvas.new(pen, composed.scale), composed)
+  local canvas = Canvas.new(pen, composed.scale)
+  draw_backdrop(canvas, composed)
+  draw_panes(canvas, composed)
   pen:finish()
 end
 

@@ -1,4 +1,5 @@
 -- The colour bar.
+local ball = require "eddyline.figure.ball"
 local color = require "eddyline.color"
 local colormap = require "eddyline.colormap"
 local ticks = require "eddyline.figure.ticks"
@@ -8,6 +9,8 @@ local ticks = require "eddyline.figure.ticks"
 ---@field colormap? string
 ---@field range? number[]
 ---@field keys? { label: string, color: eddyline.Color }[] Swatches, in place of a bar.
+---@field directions? boolean A ball of the colours of colormap.by_direction, in place of a bar.
+---@field flat? integer With it, the axis that a flat view looks along.
 ---@field below? boolean Some values lie under the range; the bar then ends in a point.
 ---@field above? boolean
 
@@ -40,7 +43,9 @@ end
 ---@param rect eddyline.Rect The bar spans its height. Long labels push it left, to stay before `rect.edge`.
 ---@param theme eddyline.Theme
 ---@param backed boolean Something may lie behind it.
-function legend_module.draw(canvas, legend, rect, theme, backed)
+---@param view eddyline.Projection
+function legend_module.draw(canvas, legend, rect, theme, backed, view)
+  if legend.directions then return ball.draw(canvas, legend, rect, theme, backed, view) end
   if legend.keys then return draw_keys(canvas, legend, rect, theme, backed) end
   local colors, low, high = colormap.table(legend.colormap), legend.range[1], legend.range[2]
   local tip = 0.75 * BAR

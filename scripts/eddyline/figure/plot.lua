@@ -56,8 +56,8 @@ local plot = {}
 ---@return number[] across
 ---@return number[] up
 function plot.mapping(rect, spec)
-  local frame = { x = rect.x + 72, y = rect.y + 20, width = math.max(rect.width - 96, 1),
-    height = math.max(rect.height - 74, 1) }
+  local frame =
+    { x = rect.x + 72, y = rect.y + 20, width = math.max(rect.width - 96, 1), height = math.max(rect.height - 74, 1) }
   local across, up = range_of(spec.series, "x", 0), range_of(spec.series, "y", 0.05)
   return function(x, y)
     return frame.x + frame.width * (x - across[1]) / (across[2] - across[1]),
@@ -81,8 +81,8 @@ function plot.draw(canvas, rect, spec)
   for i, one in ipairs(spec.series) do
     local points = {}
     for k, x in ipairs(one.x) do points[k] = { place(x, one.y[k]) } end
-    canvas:line(points, { stroke = one.color or theme.series[(i - 1) % #theme.series + 1], width = one.width or 1.8,
-      round = true })
+    canvas:line(points,
+      { stroke = one.color or theme.series[(i - 1) % #theme.series + 1], width = one.width or 1.8, round = true })
   end
   across.title, up.title = spec.x_title, spec.y_title
   axes.draw(canvas, frame, across, up, theme, 13)

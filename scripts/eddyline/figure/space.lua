@@ -3,6 +3,7 @@
 local axes = require "eddyline.figure.axes"
 local box = require "eddyline.figure.box"
 local camera_module = require "eddyline.camera"
+local color = require "eddyline.color"
 local keys = require "eddyline.figure.keys"
 local legend_module = require "eddyline.figure.legend"
 local native = require "eddyline.native"
@@ -14,6 +15,13 @@ local vec = require "eddyline.vec"
 ---What a workflow puts in such a pane.
 ---@class eddyline.Picture
 ---@field layers (eddyline.Layer|string)[] A string names a stage that gives a layer, or a list of them.
+---@field viewed? string A stage that may read scene:view(). It gives more keys of the picture, and a list of layers.
+---@field live? fun(memory: table, now: number): eddyline.Layer[], boolean What the window draws in place of that
+---stage's layers, so that they can change smoothly; and whether they are still changing. `memory` lasts between calls.
+---@field camera? eddyline.Camera Its home, in place of one that frames the data. In 3D it then fills the whole pane.
+---@field timeline? eddyline.Timeline For the window to play.
+---@field package bare? boolean Without labels, or room for them.
+---@field follows? boolean Of a side pane: it shares the main one's camera.
 ---@field bounds number[]
 ---@field stretch? eddyline.Vec Multiplies each coordinate, for the eye alone; below 0 turns an axis round.
 ---@field titles? string[] Of the axes.
@@ -30,22 +38,24 @@ local vec = require "eddyline.vec"
 ---@field legend? eddyline.Legend
 ---@field keys? eddyline.Key[] What its marks mean.
 ---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection) Draws over the layers.
+---@field hover? eddyline.Hover
 ---@field title? string
 ---@field caption? string
 ---@field message? string Shown in the middle, when there is nothing else to see.
 
 ---@class eddyline.Arrangement
----@field picture eddyline.Picture
+---@field package picture eddyline.Picture
 ---@field rect eddyline.Rect
 ---@field viewport eddyline.Rect Where the layers show.
 ---@field projection eddyline.Projection
----@field home eddyline.Camera
----@field legend_rect eddyline.Rect
----@field image? eddyline.Image Without one, the layers are drawn as vectors.
+---@field package home eddyline.Camera
+---@field package legend_rect eddyline.Rect
+---@field package image? eddyline.Image Without one, the layers are drawn as vectors.
 
 local space = {}
 
 local DASHES_PER_SECOND = 0.75
+local NARROW = 1.3 -- in a narrower pane, a picture's own camera keeps its width of view
 
 ---@param flat integer
 ---@return integer across, integer up
@@ -53,7 +63,7 @@ local function plane_axes(flat) return flat == 1 and 2 or 1, flat == 3 and 2 or 
 
 ---@param picture eddyline.Picture
 ---@return eddyline.Vec toward, eddyline.Vec up
-local function home_direction(picture)
+function space.home_direction(picture)
   if picture.flat then
     local across, up = plane_axes(picture.flat)
     return vec.cross(vec.axis(across), vec.axis(up)), vec.axis(up)
@@ -101,20 +111,32 @@ function space.arrange(picture, rect, camera)
     x = rect.x + left, y = rect.y + top, width = math.max(rect.width - left - right, rect.width / 4),
     height = math.max(rect.height - top - bottom, rect.height / 4),
   }
-  local center = { room.x + room.width / 2, room.y + room.height / 2 }
-  local toward, up = home_direction(picture)
+  local flying = picture.camera and not picture.flat
+  if picture.bare then
+    room =
+      { x = rect.x + 8, y = rect.y + 8, width = math.max(rect.width - 16, 1), height = math.max(rect.height - 16, 1) }
+  end
+  local around = flying and rect or room
+  local center = { around.x + around.width / 2, around.y + around.height / 2 }
+  local toward, up = space.home_direction(picture)
   local stretch = not value.equal(picture.stretch, { 1, 1, 1 }) and picture.stretch or nil
-  local home = camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height, stretch)
+  local home = picture.camera and value.merge(picture.camera, { stretch = stretch })
+    or camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height, stretch)
+  if picture.camera and rect.width < NARROW * rect.height and not picture.bare then
+    home.fov_degrees = math.min(
+      math.deg(2 * math.atan(math.tan(math.rad(home.fov_degrees) / 2) * NARROW * rect.height / rect.width)), 170)
+  end
   if camera then
     camera = value.merge(camera)
     camera.stretch = stretch
   end
-  local filled = camera_module.projection(home, rect.height, center):extent(picture.bounds)
+  local filled = picture.camera and room or camera_module.projection(home, rect.height, center):extent(picture.bounds)
   local projection = camera_module.projection(camera or home, rect.height, center)
   local bar = picture.flat and math.max(filled.height, math.min(room.height, 220)) or math.min(0.8 * room.height, 380)
-  local frame = picture.flat and boxed
+  local frame = picture.flat and boxed and not picture.bare
     and intersect({ x = filled.x, y = room.y, width = filled.width, height = room.height },
     projection:extent(picture.bounds) or room)
+  projection.pane, projection.rect = rect, frame or rect
   return {
     picture = picture, rect = rect, projection = projection, home = home, viewport = frame or rect,
     legend_rect = { x = filled.x + filled.width + gap, y = center[2] - bar / 2, width = legend_module.WIDTH,
@@ -139,15 +161,21 @@ end
 ---@param scale number
 ---@param draft boolean?
 ---@param clock number
+---@param kept? table<string, { asked: table, image: eddyline.Image, draft: boolean? }> The last image of each pane.
 ---@return eddyline.Image
-function space.render(arranged, scale, draft, clock)
+function space.render(arranged, scale, draft, clock, kept)
   local picture = arranged.picture
-  return render(value.merge(shot_of(arranged, scale, clock), {
+  local asked = value.merge(shot_of(arranged, scale, clock), {
     layers = picture.layers, camera = arranged.projection.camera, occlusion = picture.occlusion,
     shadows = picture.shadows,
-    walls = picture.box ~= false and picture.bounds or nil, samples = draft and 1 or picture.samples
-      or picture.flat and 13 or 5,
-  }))
+    walls = picture.box ~= false and picture.bounds or nil, samples = picture.samples or picture.flat and 13 or 5,
+  })
+  local last = kept and kept[picture.name]
+  if last and (draft or not last.draft) and value.equal(asked, last.asked) then return last.image end
+  local image = render(value.merge(asked, { samples = draft and 1 or nil }))
+  if last then last.image:close() end
+  if kept then kept[picture.name] = { asked = asked, image = image, draft = draft } end
+  return image
 end
 
 ---@param arranged eddyline.Arrangement
@@ -195,29 +223,51 @@ end
 ---@param canvas eddyline.Canvas
 ---@param arranged eddyline.Arrangement
 ---@param theme eddyline.Theme
-local function draw_captions(canvas, arranged, theme)
+---@param backed boolean Something may lie behind them.
+local function draw_captions(canvas, arranged, theme, backed)
   local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
   local left, y = rect.x + 24, rect.y + 28
   local right = rect.x + rect.width - 24
   if picture.flat and picture.box ~= false and (arranged.viewport.width > 240 or not picture.title) then
     left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 18
-  elseif not picture.title and utf8.len(picture.caption or "") <= 22 then -- a longer one would reach the box
+  elseif not picture.title and (picture.legend or not picture.keys) and utf8.len(picture.caption or "") <= 22 then
+    -- Above the colour bar; a longer one would reach the box.
     right, y = arranged.legend_rect.x + 70, math.max(arranged.legend_rect.y - 34, y)
     right = math.min(right, rect.x + rect.width - 16)
   end
-  local caption = { size = 15, color = theme.faint, align = 1, max_width = math.max((right - left) / 2, 120) }
+  local caption = { size = 15, color = theme.faint, align = 1,
+    max_width = math.max((right - left) / (picture.title and 2 or 1), 120) }
+  local function write(text, x, style)
+    local width = canvas:measure(text, style)
+    if backed and width > 0 then
+      canvas:rect({ x = x - (style.align or 0) * width - 8, y = y - 14, width = width + 16, height = 28 },
+        { fill = color.fade(theme.paper, 0.88), radius = 8 })
+    end
+    canvas:text(text, x, y, style)
+  end
   if picture.caption then
-    canvas:text(picture.caption, right, y, caption)
+    write(picture.caption, right, caption)
     right = right - canvas:measure(picture.caption, caption) - 16
   end
   if picture.title then
-    canvas:text(picture.title, left, y, { size = 19, weight = 600, color = theme.ink, max_width = right - left })
+    write(picture.title, left, { size = 19, weight = 600, color = theme.ink, max_width = right - left })
   end
   if picture.message then
     draw_message(canvas, picture.message, projection.center, math.min(rect.width - 40, 460), theme)
   end
 end
 
+---What lies behind the layers.
+---@param canvas eddyline.Canvas
+---@param arranged eddyline.Arrangement
+---@param theme eddyline.Theme
+function space.draw_behind(canvas, arranged, theme)
+  local picture = arranged.picture
+  if picture.draw or picture.box == false or picture.flat then return end
+  canvas:clip(arranged.rect, function() box.draw(canvas, arranged.projection, picture, arranged.rect, theme) end)
+end
+
+---The layers, and what lies over them.
 ---@param canvas eddyline.Canvas
 ---@param arranged eddyline.Arrangement
 ---@param theme eddyline.Theme
@@ -225,7 +275,6 @@ end
 function space.draw(canvas, arranged, theme, clock)
   local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
   local boxed = picture.box ~= false
-  if boxed and not picture.flat then box.draw(canvas, projection, picture, rect, theme) end
   canvas:clip(arranged.viewport, function()
     if arranged.image then return canvas:image(arranged.image, rect) end
     local shot = shot_of(arranged, canvas.scale, clock)
@@ -233,15 +282,15 @@ function space.draw(canvas, arranged, theme, clock)
       function() native.draw_vectors(picture.layers, projection.camera, shot, canvas.pen) end, 1 / canvas.scale)
   end)
   if picture.marks then canvas:clip(arranged.viewport, function() picture.marks(canvas, projection) end) end
-  if boxed and picture.flat then draw_flat_axes(canvas, arranged, theme) end
+  if boxed and picture.flat and not picture.bare then draw_flat_axes(canvas, arranged, theme) end
+  local moved = not (boxed and picture.flat) and (picture.camera or not value.equal(projection.camera, arranged.home))
   if picture.legend then
     local seen = projection:extent(picture.bounds)
-    local covered = not (boxed and picture.flat) and not value.equal(projection.camera, arranged.home)
-      and (not seen or seen.x + seen.width + 50 > arranged.legend_rect.x)
-    legend_module.draw(canvas, picture.legend, arranged.legend_rect, theme, covered)
+    local covered = moved and (not seen or seen.x + seen.width + 50 > arranged.legend_rect.x)
+    legend_module.draw(canvas, picture.legend, arranged.legend_rect, theme, covered, projection)
   end
   if picture.keys then keys.draw(canvas, picture.keys, rect, theme) end
-  draw_captions(canvas, arranged, theme)
+  draw_captions(canvas, arranged, theme, moved and (picture.viewed or picture.camera) ~= nil)
 end
 
 return space

@@ -3,6 +3,7 @@ local make_field = require "eddyline.make_field"
 local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
+local save = require "eddyline.scene.save"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
 local workflow = require "eddyline.workflow"
@@ -39,16 +40,30 @@ local function forget_defaults(given, flow, old)
   end
 end
 
+---The workflow that takes most of some parameters; a stored command does not say in which it ran.
+---@param flows eddyline.Workflow[]
+---@param field eddyline.Field
+---@param given table
+---@return eddyline.Workflow
+local function likeliest(flows, field, given)
+  local best, most = flows[1], -1
+  for _, flow in ipairs(flows) do
+    local count = pcall(options.check_names, flow.params, given, "")
+      and #value.keys((params.fitting(flow, field, given)))
+    if count and count > most then best, most = flow, count end
+  end
+  return best
+end
+
 ---Leaves out what cannot hold for other data: names that it lacks, times outside it, and places, if its box is
 ---elsewhere.
 ---@param stored table
 ---@param field eddyline.Field
 return function(stored, field)
-  local flow, info, left_out = workflow.get(stored.workflow), field:info(), {}
+  local flows, info, left_out = save.workflows(stored), field:info(), {}
   local old = stored.field and stored.field.fingerprint or {}
   local moved = not overlap(info.bounds, old.bounds)
-  if moved then forget_defaults(stored.params, flow, old) end
-  local function fit(given)
+  local function fit(given, flow)
     options.check_names(flow.params, given, flow.name, "parameter")
     local kept = params.fitting(flow, field, given)
     for _, declared in ipairs(flow.params) do
@@ -61,12 +76,22 @@ return function(stored, field)
     for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
     return kept
   end
-  stored.params = fit(stored.params)
   local start, steps = stored.start or {}, {}
-  start.params = start.params and fit(start.params)
+  for _, part in ipairs { stored, start } do
+    local all = value.merge(part.others, { [stored.workflow] = part.params })
+    for _, name in ipairs(value.keys(all)) do
+      if moved and part == stored then forget_defaults(all[name], workflow.get(name), old) end
+      all[name] = fit(all[name], workflow.get(name))
+    end
+    part.params, all[stored.workflow] = all[stored.workflow], nil
+    part.others = all
+  end
   for i, step in ipairs(stored.commands) do
     if type(step) == "table" and step.run == "param:set" and type(step.args) == "table" then
-      step.args = fit(step.args)
+      step.args = fit(step.args, likeliest(flows, field, step.args))
+    elseif type(step) == "table" and step.run == "workflow:switch" and type(step.args) == "table"
+      and type(step.args.params) == "table" then
+      step.args.params = fit(step.args.params, workflow.get(step.args.to))
     end
     if not (moved and type(step) == "table" and step.run == "camera:set") then steps[#steps + 1] = step end
     if i == start.commands then start.kept = #steps end

@@ -2,7 +2,9 @@
 -- Commands work on a copy of the document, so a failed one changes nothing, and undo is a swap.
 local camera_module = require "eddyline.camera"
 local command = require "eddyline.command"
+local document_module = require "eddyline.scene.document"
 local errors = require "eddyline.errors"
+local field_module = require "eddyline.field"
 local figure = require "eddyline.figure"
 local json = require "eddyline.json"
 local keymap = require "eddyline.keymap"
@@ -15,12 +17,6 @@ local stage = require "eddyline.scene.stage"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
 local workflow = require "eddyline.workflow"
-
----@class eddyline.Document
----@field params table
----@field state table
----@field cameras table<string, eddyline.Camera> By pane; absent until moved.
----@field layout eddyline.Layout
 
 ---The early steps of a long stored history have no `before`; undo works it out.
 ---@alias eddyline.Step { run: string, args: table, before: eddyline.Document? }
@@ -35,6 +31,9 @@ local workflow = require "eddyline.workflow"
 ---@field bindings table Its own, which come before the keymap's.
 ---@field scripts string[] The files that it listed when it was opened.
 ---@field path? string Where it was opened from, or last saved.
+---@field hint? string What to try; the window shows it until the first command.
+---@field package scale? number Pixels per point, if the window sets it.
+---@field package definitions? integer A stage that reads it is computed again when a script defines anything.
 ---@field package saved? { document: eddyline.Document } A new table with each save.
 ---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
 ---@field package workflow_name string
@@ -42,7 +41,10 @@ local workflow = require "eddyline.workflow"
 ---@field package history eddyline.Step[]
 ---@field package undone eddyline.Step[]
 ---@field package running? { thread: thread, before: eddyline.Document }
----@field package cache table
+---@field package cache table Of this workflow's stages.
+---@field package caches table<string, table> By workflow.
+---@field package presets table<string, table> The parameters with which a stored scene entered each workflow.
+---@field package entries table<string, table> The parameters that were last worked out for entering each.
 ---@field package timings table<string, number>
 local Scene = {}
 
@@ -51,11 +53,16 @@ function Scene:__index(key)
   if key == "state" then
     return self.running and self.running.thread == coroutine.running() and self.document.state or self.state_view
   end
-  if key == "workflow" then return workflow.get(self.workflow_name) end
+  if key == "workflow" then return workflow.get(self.document.workflow) end
+  if key == "workflow_name" then return self.document.workflow end
+  if key == "cache" then
+    self.caches[self.document.workflow] = self.caches[self.document.workflow] or {}
+    return self.caches[self.document.workflow]
+  end
   return Scene[key]
 end
 
-local OPTIONAL = { path = true, saved = true, running = true, untrusted = true }
+local OPTIONAL = { path = true, hint = true, saved = true, running = true, untrusted = true }
 
 local function refuse_state()
   errors.raise("only a command may change scene.state, so that it is saved and can be undone")
@@ -75,9 +82,10 @@ end
 function Scene:__tostring() return ("eddyline.Scene: %s of %s"):format(self.workflow_name, self.field:info().name) end
 
 ---@param self table
+---@param accounted? table The seconds spent in stages, if another scene's count too.
 ---@return eddyline.Scene
-local function complete(self)
-  self.accounted = { seconds = 0 }
+local function complete(self, accounted)
+  self.accounted = accounted or { seconds = 0 }
   local function view(part, assign)
     return setmetatable({}, {
       __index = function(_, name) return value.copy(self.document[part][name]) end,
@@ -111,21 +119,23 @@ local declarations = {
 ---@field layout? eddyline.Layout
 ---@field bindings? table<string, eddyline.Binding>
 
+---A new scene, with no commands run on it.
 ---@param spec eddyline.SceneOptions
 ---@return eddyline.Scene
 function Scene.new(spec)
   spec = options.check(declarations, spec, "scene")
+  field_module.load(spec.field)
   local document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
-    cameras = {} }
-  document.layout = layout.check(spec.layout, spec.workflow)
+    cameras = {}, workflow = spec.workflow }
+  document.layout = layout.check(value.merge(workflow.get(spec.workflow).layout, spec.layout), spec.workflow)
   for pane, camera in pairs(spec.cameras) do
     layout.check_pane(pane, spec.workflow, "cameras")
     document.cameras[pane] = camera_module.check(camera, "the camera of " .. tostring(pane))
   end
   return complete {
-    field = spec.field, workflow_name = spec.workflow, size = value.map(spec.size, math.floor), document = document,
-    bindings = keymap.check(spec.bindings), scripts = {}, clock = 0, history = {}, undone = {}, cache = {},
-    timings = {},
+    field = spec.field, size = value.map(spec.size, math.floor), document = document,
+    bindings = keymap.check(spec.bindings), scripts = {}, clock = 0, history = {}, undone = {}, caches = {},
+    timings = {}, presets = {}, entries = {},
   }
 end
 
@@ -142,9 +152,9 @@ end
 ---@package
 function Scene:conform()
   local function fitted(document)
-    local resolved = params.resolve(self.workflow, self.field,
-      (params.fitting(self.workflow, self.field, document.params)))
-    return value.equal(resolved, document.params) and document or value.merge(document, { params = resolved })
+    return document_module.with_params(document, function(name, given)
+      return params.resolve(workflow.get(name), self.field, (params.fitting(workflow.get(name), self.field, given)))
+    end)
   end
   local current = fitted(self.document)
   if current == self.document then return end
@@ -159,7 +169,27 @@ end
 ---@return any
 function Scene:get(name) return stage.get(self, name) end
 
+---The scene in another workflow, for reading: as it was left there, or else with the defaults; at this scene's time,
+---and under its camera.
+---@param name string
+---@return eddyline.Scene
+function Scene:beside(name)
+  local copy = value.merge(self, { history = {}, undone = {} })
+  copy.running, copy.document = nil,
+    name == self.workflow_name and self.document or document_module.switched(self, name)
+  return complete(copy, self.accounted)
+end
+
+---What is selected in this workflow.
+---@return eddyline.Selection?
+function Scene:selection() return stage.selection(self) end
+
+---The selection that came along from another workflow.
+---@return eddyline.Selection?
+function Scene:received() return self.document.source and self:beside(self.document.source):selection() end
+
 ---Calls `work`, and files the seconds that it took, less those of stages within it, under `name`.
+---@package
 ---@param name string
 ---@param work function
 ---@return any
@@ -201,19 +231,28 @@ function Scene:amend(replaced, name, args, in_place)
   args = value.copy(json.decode(text))
   local checked = definition.args and options.check(definition.args, value.copy(args), name, "argument")
     or value.copy(args)
-  if take_turn(self) then return nil, definition.run(self, checked) end
-  if definition.when and not definition.when(self) then errors.raise("%s does not apply now", name) end
+  local nested = take_turn(self)
+  if not nested and definition.when and not definition.when(self) then
+    local flow = name:match("^[^:]*")
+    local elsewhere = flow ~= self.workflow_name and value.find(workflow.names(), flow)
+    errors.raise("%s does not apply now%s", name, elsewhere and ": the scene is in " .. self.workflow_name or "")
+  end
+  for key, more in pairs(definition.settle and not self.replaying and definition.settle(self, checked) or {}) do
+    args[key], checked[key] = value.copy(more), value.copy(more)
+  end
+  if nested then return nil, definition.run(self, checked) end
   local place = replaced and replaced == self.history[#self.history] and #self.history or #self.history + 1
   local step = { run = name, args = args, before = self.history[place] and replaced.before or self.document }
   local previous = self.document
-  self.running, self.document = { thread = coroutine.running(), before = previous }, in_place and previous
-    or value.copy(step.before)
+  self.running, self.document = { thread = coroutine.running(), before = previous },
+    in_place and previous or value.copy(step.before)
   if in_place then step.before = nil end
   local _ <close> = value.defer(function()
     self.running = nil
     if self.history[place] ~= step then self.document = previous end
   end)
   definition.run(self, checked)
+  if not in_place then value.share(self.document, step.before) end -- so a step keeps only what it has changed
   self.history[place], self.undone = step, {}
   return step
 end
@@ -228,7 +267,7 @@ function Scene:run(name, args) self:amend(nil, name, args) end
 ---@param new? any
 function Scene:set(name, new)
   if type(name) ~= "table" and new == nil then return self:run("param:reset", { name = name }) end
-  self:run("param:set", type(name) == "table" and name or { [name] = new })
+  self:run("param:set", params.storable(self.workflow, type(name) == "table" and name or { [name] = new }))
 end
 
 ---The document that the first `count` recorded commands make.
@@ -259,6 +298,7 @@ end
 ---@return boolean undone False when there is nothing to undo.
 function Scene:undo() return step_history(self, self.history, self.undone) end
 
+---Runs what was last undone again.
 ---@return boolean redone
 function Scene:redo() return step_history(self, self.undone, self.history) end
 
@@ -284,8 +324,9 @@ end
 ---How a pane maps the field onto a picture of the scene's size.
 ---@param pane? string "main" by default.
 ---@return eddyline.Projection
-function Scene:view(pane) return figure.pane(figure.compose(self, true), pane or "main").projection end
+function Scene:view(pane) return figure.pane(figure.compose(self, pane or "main"), pane or "main").projection end
 
+---A pane's camera, or the one that frames the data.
 ---@param pane? string
 ---@return eddyline.Camera
 function Scene:camera(pane) return value.copy(self:view(pane).camera) end

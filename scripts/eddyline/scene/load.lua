@@ -3,12 +3,15 @@
 local Scene = require "eddyline.scene"
 local adapt = require "eddyline.scene.adapt"
 local command = require "eddyline.command"
+local document = require "eddyline.scene.document"
 local errors = require "eddyline.errors"
+local field_module = require "eddyline.field"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local open = require "eddyline.open"
 local options = require "eddyline.options"
+local params = require "eddyline.scene.params"
 local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.script"
@@ -24,6 +27,7 @@ local PNG = "\137PNG\r\n\26\n"
 local scene_keys = {
   { "eddyline", type = "integer", min = 1, required = true },
   { "$schema", type = "string" },
+  { "hint", type = "string" },
   { "field", type = "table" },
   { "workflow", type = "string", default = "view" },
   { "size", type = "any" },
@@ -31,16 +35,15 @@ local scene_keys = {
   { "scripts", type = "list", default = {} },
   { "start", type = "table" },
 }
-for _, name in ipairs { "params", "cameras", "layout", "bindings" } do
+for _, name in ipairs { "params", "others", "cameras", "layout", "bindings" } do
   scene_keys[#scene_keys + 1] = { name, type = "table", default = {} }
 end
-local field_keys = { { "files", type = "list", required = true }, { "fingerprint", type = "table" },
-  table.unpack(open.options) }
+local field_keys =
+  { { "files", type = "list", required = true }, { "fingerprint", type = "table" }, table.unpack(open.options) }
 local step_keys = { { "run", type = "string", required = true }, { "args", type = "table" } }
 local start_keys = {
-  { "commands", type = "integer", min = 0, required = true }, { "params", type = "table" },
-  { "cameras", type = "table" },
-  { "layout", type = "table" },
+  { "commands", type = "integer", min = 0 }, { "workflow", type = "string" }, { "params", type = "table" },
+  { "others", type = "table" }, { "cameras", type = "table" }, { "layout", type = "table" },
 }
 
 ---Whether a file holds a scene, as JSON or in a picture, rather than a field.
@@ -52,9 +55,10 @@ function load.recognizes(name)
   return ok and (start:sub(1, #PNG) == PNG or start:find("^%s*{") ~= nil and not lists_files)
 end
 
+---The text of a scene, or of the one in a picture.
 ---@param name string
 ---@return string
-local function scene_text(name)
+function load.text(name)
   local bytes, size = native.files.read(name, MAX_BYTES)
   if bytes:find("^<") or bytes:find("^%%PDF") then errors.raise("of pictures, only a PNG carries its scene") end
   if bytes:sub(1, #PNG) ~= PNG then
@@ -82,6 +86,14 @@ local function locate(folder, file)
   return not native.files.kind(name) and native.files.kind(bytes) and bytes or name
 end
 
+---@param name string Of the scene.
+---@param file string That it names.
+---@return string
+local function beside(name, file)
+  if file:find("^%a[%w+.-]*://") then errors.raise("%s is a URL; only local files are read", value.show(file)) end
+  return locate(path.folder(native.files.real_path(name)), file)
+end
+
 ---@param name string
 ---@param text string
 ---@return table
@@ -96,11 +108,16 @@ local function parse(name, text)
   if #stored.commands > MAX_COMMANDS then errors.raise("a scene is limited to %d commands", MAX_COMMANDS) end
   stored.field = stored.field and options.check(field_keys, stored.field, "field", "key")
   stored.start = stored.start and options.check(start_keys, stored.start, "start", "key")
+  for _, others in ipairs { stored.others, stored.start and stored.start.others } do
+    for flow, own in pairs(others) do
+      options.check_one({ type = "string" }, flow, "others: a workflow's name")
+      options.check_one({ type = "table" }, own, "others: " .. flow)
+    end
+  end
   for _, names in ipairs { stored.scripts, stored.field and stored.field.files } do
     for i, file in ipairs(names) do
       options.check_one({ type = "string" }, file, "a file's name")
-      if file:find("^%a[%w+.-]*://") then errors.raise("%s is a URL; only local files are read", value.show(file)) end
-      names[i] = file:find("^@") and file or locate(path.folder(native.files.real_path(name)), file)
+      names[i] = file:find("^@") and file or beside(name, file)
     end
   end
   return stored
@@ -109,21 +126,21 @@ end
 ---A scene's checked keys, with nothing opened or run.
 ---@param name string
 ---@return table
-function load.peek(name) return parse(name, scene_text(name)) end
+function load.peek(name) return parse(name, load.text(name)) end
 
----@param stored table
+---@param source table? The scene's key "field".
 ---@param name string
 ---@return eddyline.Field
-local function open_field(stored, name)
-  if not stored.field then errors.raise('"field" is missing; add it, or give --field') end
-  local reader_options = value.merge(stored.field)
+local function open_field(source, name)
+  if not source then errors.raise('"field" is missing; add it, or give --field') end
+  local reader_options = value.merge(source)
   reader_options.files, reader_options.fingerprint = nil, nil
-  local ok, field = pcall(open.open, stored.field.files, reader_options)
+  local ok, field = pcall(open.open, source.files, reader_options)
   if not ok then
     errors.raise("%s%s", field, field:find("no such file") and " (if the data has moved, give --field)" or "")
   end
-  if stored.field.fingerprint and not value.equal(stored.field.fingerprint, save.fingerprint(field)) then
-    notice.post(("%s has changed since %s was saved, so the picture may differ"):format(field:info().name,
+  if source.fingerprint and not value.equal(source.fingerprint, save.fingerprint(field)) then
+    notice.post(("%s has changed since %s was saved, so the picture may differ"):format(field_module.info(field).name,
       path.base(name)))
   end
   return field
@@ -133,30 +150,40 @@ end
 ---@param field eddyline.Field
 ---@return eddyline.Scene
 local function build(stored, field)
-  local function make(start)
-    return Scene.new {
-      field = field, workflow = stored.workflow, size = stored.size, bindings = stored.bindings,
-      params = value.merge(stored.params, start.params), cameras = start.cameras or stored.cameras,
-      layout = start.layout or stored.layout,
-    }
+  local function make(flow, given, layout, cameras)
+    return Scene.new { field = field, workflow = flow, size = stored.size, bindings = stored.bindings, params = given,
+      layout = layout, cameras = cameras }
   end
-  local scene = make(stored.start or {})
+  local start, presets = stored.start or {}, save.presets(stored)
+  local first = start.workflow or stored.workflow
+  local same = first == stored.workflow
+  local scene = make(first, presets[first], start.layout or same and stored.layout or nil,
+    start.cameras or same and stored.cameras or nil)
+  scene.presets = presets
   for gesture, binding in pairs(scene.bindings) do
     if binding and command.get(binding.run).act then
       errors.raise("a scene may bind only commands that change it, and %s, on %s, acts on the window", binding.run,
         gesture)
     end
   end
+  scene.replaying = true
   for i, step in ipairs(stored.commands) do
     step = options.check(step_keys, step, "command " .. i, "key")
     local in_place = i > 1 and i <= #stored.commands - QUICK_UNDOS
     local ok, problem = xpcall(scene.amend, errors.locate, scene, nil, step.run, step.args, in_place)
     if not ok then errors.raise("command %d: %s", i, problem) end
     -- The stored values have the last word, over a later change of defaults and for the sake of edits by hand.
-    if stored.start and i == stored.start.commands then
-      scene.document = value.merge(make({}).document, { state = scene.document.state })
+    if i == start.commands then
+      if scene.workflow_name ~= stored.workflow then
+        errors.raise("its commands end in %s, but its workflow is %s", scene.workflow_name, stored.workflow)
+      end
+      local last = make(stored.workflow, stored.params, stored.layout, stored.cameras).document
+      scene.document = value.merge(document.with_params(scene.document, function(name, given)
+        return stored.others[name] and params.resolve(workflow.get(name), field, stored.others[name]) or given
+      end), last, { state = scene.document.state })
     end
   end
+  scene.replaying = false
   return scene
 end
 
@@ -174,8 +201,26 @@ end
 ---@param stored table
 local function complete_params(stored)
   local saved = stored.field and stored.field.fingerprint
-  for _, declared in ipairs(saved and workflow.get(stored.workflow).params or {}) do
-    if stored.params[declared[1]] == nil then stored.params[declared[1]] = value.copy(declared.before) end
+  for flow, given in pairs(saved and value.merge(stored.others, { [stored.workflow] = stored.params }) or {}) do
+    for _, declared in ipairs(workflow.get(flow).params) do
+      if given[declared[1]] == nil then given[declared[1]] = value.copy(declared.before) end
+    end
+  end
+end
+
+---@param stored table
+---@param name string
+local function locate_params(stored, name)
+  local function located(file) return path.absolute(beside(name, file)) end
+  for _, part in ipairs { stored, stored.start } do
+    part.params = params.with_paths(workflow.get(stored.workflow), part.params, located)
+    for flow, given in pairs(part.others or {}) do
+      part.others[flow] = params.with_paths(workflow.get(flow), given, located)
+    end
+  end
+  local flows = save.workflows(stored)
+  for _, step in ipairs(stored.commands) do
+    if type(step) == "table" then step.args = params.step_with_paths(flows, step, located) end
   end
 end
 
@@ -183,7 +228,7 @@ end
 ---@param opts table
 ---@return eddyline.Scene
 local function open_scene(name, opts)
-  local text = scene_text(name)
+  local text = load.text(name)
   local valid, fault = utf8.len(text)
   if not valid then
     local line = select(2, text:sub(1, fault):gsub("\n", "")) + 1
@@ -191,20 +236,28 @@ local function open_scene(name, opts)
   end
   local stored = parse(name, text)
   local withheld = not (opts.trust or opts.scripts_loaded or load.has_its_scripts(stored))
-    and ("its scripts (%s) were not loaded; if you trust them, pass --trust")
+    and ("its scripts (%s) were not loaded; if you trust them, pass --trust, or choose Trust in the window")
       :format(table.concat(value.map(stored.scripts, path.base), ", "))
   for _, file in ipairs(opts.trust and stored.scripts or {}) do script.include(file) end
   if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
   local ok, scene = pcall(function()
     complete_params(stored)
-    if opts.field then adapt(stored, opts.field) end
-    return build(stored, opts.field or open_field(stored, name))
+    locate_params(stored, name)
+    local reread = stored.field and next(opts.reader or {}) ~= nil
+    local field = opts.field
+      or open_field(reread and value.merge(stored.field, opts.reader, { fingerprint = false }) or stored.field, name)
+    field_module.load(field)
+    if opts.field or reread then adapt(stored, field) end
+    return build(stored, field)
   end)
-  if not ok then errors.raise("%s%s", withheld and withheld .. "; without them, " or "", scene) end
+  if not ok and withheld then
+    errors.raise("%s; without them, %s", withheld, (tostring(scene):gsub("; did you mean .*", "")))
+  end
+  if not ok then errors.raise("%s", scene) end
   if withheld then notice.post(path.base(name) .. ": " .. withheld) end
-  scene.scripts = value.map(stored.scripts, path.absolute)
+  scene.scripts, scene.hint = value.map(stored.scripts, path.absolute), stored.hint
   scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil
-  scene.path = not opts.field and path.extension(name) == "json" and name or nil
+  scene.path = not (opts.field or next(opts.reader or {})) and path.extension(name) == "json" and name or nil
   return scene
 end
 
@@ -215,7 +268,7 @@ end
 function load.open(name, opts)
   options.check_one({ type = "string" }, name, "open_scene: the file")
   opts = options.check({ { "field", type = "eddyline.Field" }, { "trust", type = "boolean" },
-    { "scripts_loaded", type = "boolean" } }, opts, "open_scene")
+    { "scripts_loaded", type = "boolean" }, { "reader", type = "table" } }, opts, "open_scene")
   local ok, scene = pcall(open_scene, name, opts)
   if not ok then
     errors.raise("%s%s", tostring(scene):sub(1, #name + 1) == name .. ":" and "" or name .. ": ", scene)

@@ -1,5 +1,6 @@
 -- The values of a workflow's parameters.
 local options = require "eddyline.options"
+local path = require "eddyline.path"
 local value = require "eddyline.value"
 
 local params = {}
@@ -28,6 +29,53 @@ function params.default(declared, field, earlier)
   return value.copy(declared.default)
 end
 
+---The values, with a name in place of each function that a parameter takes, and whole paths.
+---@param workflow eddyline.Workflow
+---@param given table
+---@return table
+function params.storable(workflow, given)
+  local stored = value.merge(given)
+  for _, declared in ipairs(workflow.params) do
+    local name = declared[1]
+    if declared.name_function and type(given[name]) == "function" then
+      stored[name] = declared.name_function(given[name])
+    end
+  end
+  return params.with_paths(workflow, stored, path.absolute)
+end
+
+---@param workflow eddyline.Workflow
+---@param given table?
+---@param change fun(name: string): string Of each file that a parameter names.
+---@return table? changed
+function params.with_paths(workflow, given, change)
+  for _, declared in ipairs(type(given) == "table" and workflow.params or {}) do
+    local names = given[declared[1]]
+    if declared.paths and type(names) == "table" then
+      given = value.merge(given, { [declared[1]] = value.map(names, function(name)
+        return type(name) == "string" and not name:find("^@") and change(name) or name
+      end) })
+    end
+  end
+  return given
+end
+
+---A recorded command's arguments, with the files that its parameters name changed.
+---@param flows eddyline.Workflow[] Those that the scene has been in.
+---@param step { run: string, args: any }
+---@param change fun(name: string): string
+---@return any
+function params.step_with_paths(flows, step, change)
+  local declared = {}
+  for _, flow in ipairs(flows) do
+    for _, one in ipairs(flow.params) do declared[one[1]] = one.paths and one or declared[one[1]] end
+  end
+  local all = { params = value.map(value.keys(declared), function(name) return declared[name] end) }
+  if step.run == "param:set" then return params.with_paths(all, step.args, change) end
+  return step.run == "workflow:switch" and type(step.args) == "table"
+    and value.merge(step.args, { params = params.with_paths(all, step.args.params, change) }) or step.args
+end
+
 ---Checks the given values, and completes them with defaults.
 ---@param workflow eddyline.Workflow
 ---@param field eddyline.Field
@@ -35,6 +83,7 @@ end
 ---@return table
 function params.resolve(workflow, field, given)
   options.check_names(workflow.params, given, workflow.name, "parameter")
+  given = params.storable(workflow, given)
   local resolved = {}
   for _, declared in ipairs(workflow.params) do
     local name = declared[1]
@@ -42,6 +91,7 @@ function params.resolve(workflow, field, given)
       resolved[name] = params.default(declared, field, resolved)
     else
       resolved[name] = value.copy(options.check_one(declared, given[name], workflow.name .. ": " .. name, field))
+      if declared.check then declared.check(resolved[name], field) end
     end
   end
   return resolved
@@ -77,7 +127,8 @@ function params.fitting(workflow, field, given)
   local kept, dropped = {}, {}
   for _, declared in ipairs(workflow.params) do
     local name = declared[1]
-    if given[name] ~= nil and pcall(options.check_one, declared, given[name], name, field) then
+    if given[name] ~= nil and pcall(options.check_one, declared, given[name], name, field)
+      and (not declared.check or pcall(declared.check, given[name], field)) then
       kept[name] = given[name]
     elseif given[name] ~= nil then
       dropped[#dropped + 1] = name

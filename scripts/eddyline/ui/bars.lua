@@ -14,9 +14,11 @@ local bars = { TOOLS = 40, TIME = 36, STATUS = 26 }
 ---@return table[] right Each has a `rank`: the lowest go first when room is short.
 local function tools(app, scene)
   local left = {
-    { "Open", "file:open", rank = 5 }, { "Save", "file:save", rank = 5 }, { "Export", "file:export", rank = 4 },
+    { "Gallery", "file:gallery", rank = 2 }, { "Open", "file:open", rank = 5 },
+    { "Save", "file:save", rank = 5 }, { "Export", "file:export", rank = 4 },
     { "Undo", "edit:undo", rank = 3, off = #scene.history == 0, gap = true },
     { "Redo", "edit:redo", rank = 3, off = #app.scene.undone == 0 },
+    { scene.workflow_name:gsub("^%l", string.upper) .. " ▾", "window:workflow", rank = 6, gap = true },
   }
   local right = {}
   for _, name in ipairs(parts.pane.names(scene.workflow_name)) do
@@ -83,13 +85,8 @@ function bars.time(app, ui, scene, rect)
   canvas:rect(rect, { fill = theme.panel })
   ui:rule(rect.x, rect.y, rect.width, 1)
   local x, y = rect.x + 23, rect.y + rect.height / 2
-  local ink = ui:button("time:play", UI.rect(x - 15, y - 13, 30, 26), nil,
-    { click = function() app:invoke { run = "time:play" } end, tip = "Play or pause (Space)" })
-  if app.playing then
-    for side = -5, 1, 6 do canvas:rect(UI.rect(x + side, y - 6, 4, 12), { fill = ink, radius = 1 }) end
-  else
-    canvas:line({ { x - 4, y - 6.5 }, { x + 7, y }, { x - 4, y + 6.5 } }, { fill = ink })
-  end
+  ui:play_button("time:play", x, y, app.playing, 1, { click = function() app:invoke { run = "time:play" } end, tip =
+    "Play or pause" .. (listing.keys(scene)["time:play"] and " (" .. listing.keys(scene)["time:play"] .. ")" or "") })
   local room = scene.field:info().units.epoch and 130 or 104
   local track, first, span = UI.rect(x + 30, y - 2, rect.width - 74 - room, 4), times[1], times[#times] - times[1]
   local at = track.width * value.clamp((scene.params.time - first) / span, 0, 1)
@@ -132,10 +129,20 @@ function bars.status(app, ui, rect, busy)
     right = track.x - 26 - math.min(ui:width(busy.label, 12), 180)
   end
   local message = app.message
-  local text = message and message.text or app.probe or "Ctrl+P for commands, ? for keys"
+  if app:hint() and not message then
+    local hint = app:hint():gsub("%s+", " ")
+    local width = math.min(math.ceil(ui:width(hint, 12.5)) + 26, right - 8)
+    local pill = UI.rect(right - width, rect.y + 3, width, rect.height - 5)
+    ui:region("hint", pill, { tip = hint })
+    ui.canvas:rect(pill, { fill = theme.accent, radius = pill.height / 2 })
+    ui:text(hint, pill.x + 12, y, { size = 12.5, color = theme.paper, max_width = width - 22 })
+    right = pill.x - 8
+  end
+  local text = message and message.text or app.probe or app.hinted and app.scene.hint
+    or "Ctrl+P for commands, ? for keys"
   -- The end of a long path matters more than its start.
   if message and ui:width(text, 12) > right - 24 then text = text:gsub("/[^%s:]*/", "…/") end
-  ui:text(text, 12, y, { size = 12, max_width = right - 12,
+  ui:text(text, 12, y, { size = 12, max_width = math.max(right - 12, 1),
     color = message and (message.is_error and theme.alarm or theme.ink) or theme.faint })
   ui:region("status", UI.rect(0, rect.y, right, rect.height),
     { tip = message and message.text, click = message and function() app.console.open = true end })

@@ -22,8 +22,8 @@ local ROW, SIZE, MOST_LINES, LONGEST_LINE = 17, 12.5, 2000, 4000
 ---@param app eddyline.App
 ---@return eddyline.ConsoleView
 function View.new(app)
-  local self = setmetatable({ open = false, editor = Editor.new(), log = {}, version = 0, history = {}, recalled = 0,
-    scroll = 0 }, View)
+  local self = setmetatable(
+    { open = false, editor = Editor.new(), log = {}, version = 0, history = {}, recalled = 0, scroll = 0 }, View)
   self.lua = Console.new(function()
     return app.scene, app end, function(text, is_error) self:write(text, is_error and "alarm" or "ink")
   end)
@@ -93,8 +93,8 @@ function View:draw(ui, rect)
     end
     index = index - 1
   end
-  ui.canvas:rect(input, { fill = ui.theme.card, stroke = self.focused and ui.theme.accent or ui.theme.edge,
-    radius = 5 })
+  ui.canvas:rect(input,
+    { fill = ui.theme.card, stroke = self.focused and ui.theme.accent or ui.theme.edge, radius = 5 })
   ui:text(self.lua.pending and "…" or "›", input.x + 8, input.y + 13,
     { size = SIZE, monospace = true, color = ui.theme.accent })
   self.editor:draw(ui, UI.rect(input.x + 23, input.y, input.width - 30, 26), { size = SIZE, monospace = true })

@@ -1,7 +1,7 @@
 -- Immediate-mode widgets. Drawing a widget also lists the region in which it takes the pointer.
 local color = require "eddyline.color"
 
----@class eddyline.Region
+---@class eddyline.Hotspot
 ---@field id string
 ---@field rect eddyline.Rect
 ---@field click? fun(x: number, y: number)
@@ -15,7 +15,7 @@ local color = require "eddyline.color"
 ---@field canvas eddyline.Canvas
 ---@field theme eddyline.Theme
 ---@field hot string? The id of the region under the pointer.
----@field regions eddyline.Region[]
+---@field regions eddyline.Hotspot[]
 ---@field within? eddyline.Rect Regions are cut to it.
 local UI = { TEXT = 13, ROW = 28 }
 UI.__index = UI
@@ -99,12 +99,27 @@ function UI:button(id, rect, label, region)
   region.cursor, region.click = not region.off and "hand" or nil, not region.off and region.click or nil
   local hot = self:region(id, rect, region) and not region.off
   if hot or region.on then
-    self.canvas:rect(rect, { fill = region.on and color.fade(theme.accent, hot and 0.24 or 0.15) or theme.hover,
-      radius = 6 })
+    self.canvas:rect(rect,
+      { fill = region.on and color.fade(theme.accent, hot and 0.24 or 0.15) or theme.hover, radius = 6 })
   end
   local ink = region.off and theme.edge or region.on and theme.accent or theme.ink
   if label then self:text(label, rect.x + rect.width / 2, rect.y + rect.height / 2, { align = 0.5, color = ink }) end
   return ink
+end
+
+---@param id string
+---@param x number Of its centre.
+---@param y number
+---@param playing any It then offers a pause.
+---@param way 1|-1
+---@param region table
+function UI:play_button(id, x, y, playing, way, region)
+  local ink = self:button(id, UI.rect(x - 15, y - 13, 30, 26), nil, region)
+  if playing then
+    for side = -5, 1, 6 do self.canvas:rect(UI.rect(x + side, y - 6, 4, 12), { fill = ink, radius = 1 }) end
+  else
+    self.canvas:line({ { x - 4 * way, y - 6.5 }, { x + 7 * way, y }, { x - 4 * way, y + 6.5 } }, { fill = ink })
+  end
 end
 
 ---@param id string

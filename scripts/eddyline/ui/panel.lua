@@ -54,8 +54,8 @@ local function draw_control(app, ui, scene, declared, rect)
   local name = declared[1]
   local id, current = "param:" .. name, scene.params[name]
   local function set(new) app:run("param:set", { [name] = new }) end
-  local region = { tip = (declared.help or ""):gsub("`", ""):gsub("^%l", string.upper) .. " (--" .. name:gsub("_", "-")
-    .. ")" }
+  local region =
+    { tip = (declared.help or ""):gsub("`", ""):gsub("^%l", string.upper) .. " (--" .. name:gsub("_", "-") .. ")" }
   function region.menu()
     local function reset() app.scene:set(name, params.default(declared, scene.field, scene.document.params)) end
     return { { label = "Reset to the default", choose = function() app:act(reset) end } }

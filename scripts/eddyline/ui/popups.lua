@@ -17,6 +17,7 @@ local value = require "eddyline.value"
 ---@field key fun(key: string)
 ---@field editor? eddyline.Editor
 ---@field dims? boolean Darkens the window.
+---@field covers? boolean It fills the window, so that nothing need be drawn under it.
 
 local popups = {}
 
@@ -49,8 +50,8 @@ local function new_list(app)
       local hot = ui:region("item:" .. item.label, rect,
         { click = function() list.choose(i) end, wheel = wheel, cursor = "hand" })
       if hot or i == list.current then
-        ui.canvas:rect(rect, { fill = i == list.current and color.fade(ui.theme.accent, 0.16) or ui.theme.control,
-          radius = 5 })
+        ui.canvas:rect(rect,
+          { fill = i == list.current and color.fade(ui.theme.accent, 0.16) or ui.theme.control, radius = 5 })
       end
       local right, middle = rect.x + rect.width - 7, rect.y + UI.ROW / 2
       if item.key then right = ui:key(item.key, right, middle) - 8 end
@@ -179,8 +180,8 @@ function popups.tooltip(ui, size, text, near)
   local rows, width = ui.canvas:wrap(text, 280, style), 0
   for _, row in ipairs(rows) do width = math.max(width, ui:width(row, 12) + 18) end
   local height, below = 17 * #rows + 10, near.y + near.height + 6
-  local rect = UI.rect(math.floor(value.clamp(near.x, 6, size[1] - width - 6)), below + height < size[2] and below
-    or near.y - height - 6, width, height)
+  local rect = UI.rect(math.floor(value.clamp(near.x, 6, size[1] - width - 6)),
+    below + height < size[2] and below or near.y - height - 6, width, height)
   ui.canvas:rect(rect, { fill = ui.theme.ink, radius = 5 })
   for i, row in ipairs(rows) do ui:text(row, rect.x + 9, rect.y + 17 * i - 3.5, style) end
 end

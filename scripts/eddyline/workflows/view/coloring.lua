@@ -1,9 +1,9 @@
 -- The colours of `view`: one quantity and one range, for lines and slice alike.
 local color = require "eddyline.color"
 local ed = require "eddyline"
-local quantity = require "eddyline.workflows.view.quantity"
+local quantity = require "eddyline.workflows.common.quantity"
 local selection = require "eddyline.workflows.view.selection"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
 local vec = require "eddyline.vec"
 
 local coloring = {}
@@ -90,18 +90,12 @@ function coloring.legend(scene)
       within = shape.within(scene.field, scene.params) })
     or on_surface and coloring.at_points(scene, scene:get("isosurface").points)
     or coloring.along(scene, scene:get("lines"))
-  local range, summary = scene.params.range, values:summary()
+  local range = scene.params.range
   if range == "auto" then
     range = ed.colormap.robust_range(values)
     if everywhere and shape.is_mesh(scene.field) then range = widened_by_nodes(scene, range) end
-    if quantity.is_signed(scene.field, name) then
-      range = { -math.max(-range[1], range[2]), math.max(-range[1], range[2]) }
-    end
   end
-  return summary.count > 0 and {
-    title = quantity.title(scene.field, scene.params, name), colormap = scene.params.colormap, range = range,
-    below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),
-  } or nil
+  return quantity.legend(scene, values, range)
 end
 
 ---@param scene eddyline.Scene

@@ -3,18 +3,13 @@ local color = require "eddyline.color"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local lines_module = require "eddyline.lines"
-local quantity = require "eddyline.workflows.view.quantity"
-local shape = require "eddyline.workflows.view.shape"
+local marks = require "eddyline.workflows.common.marks"
+local quantity = require "eddyline.workflows.common.quantity"
+local shape = require "eddyline.workflows.common.shape"
 local value = require "eddyline.value"
 
 local features = {}
 
--- Cool colours attract, and warm ones repel.
-local COLORS = {
-  sink = "#1446c8", attracting_spiral = "#00b3c7", attracting_saddle = "#27a844", attracting_spiral_saddle = "#b4e33d",
-  source = "#e02424", repelling_spiral = "#ff86c2", repelling_saddle = "#ff8a14", repelling_spiral_saddle = "#ffd91a",
-  saddle = "#ffc21a", center = "#ffffff", degenerate = "#8b8f9c",
-}
 local RIM, CORE, LEAVING, ENTERING = "#14172b", "#ff9f1a", "#ff7a1a", "#17c98b"
 
 ---@param scene eddyline.Scene
@@ -31,15 +26,19 @@ end
 local stages = {}
 features.stages = stages
 
+---@param scene eddyline.Scene
+---@return eddyline.CriticalPoint[]
 function stages.critical_points(scene)
   local shown = {}
-  for _, point in ipairs(scene.field:critical_points { time = scene.params.time,
-    min_scale = scene.params.min_scale }) do
+  for _, point in ipairs(
+    scene.field:critical_points { time = scene.params.time, min_scale = scene.params.min_scale }) do
     shown[#shown + 1] = is_shown(scene, point.position) and point or nil
   end
   return shown
 end
 
+---@param scene eddyline.Scene
+---@return { lines: eddyline.Lines, leaves: eddyline.Array }
 function stages.separatrices(scene)
   local p = scene.params
   local length = p.length == 0 and scene.field:info().wraps and 0.2 or p.length -- or they wind round into bands
@@ -51,11 +50,15 @@ function stages.separatrices(scene)
   end), { width = 1 }):gather(lines:values("line")) }
 end
 
+---@param scene eddyline.Scene
+---@return { lines: eddyline.Lines, swirl: eddyline.Array }
 function stages.cores(scene)
   local lines, swirl = scene.field:vortex_cores { time = scene.params.time, min_swirl = scene.params.min_swirl }
   return { lines = lines, swirl = swirl }
 end
 
+---@param scene eddyline.Scene
+---@return { lines: eddyline.Lines, types: eddyline.Array }
 function stages.tracks(scene)
   if scene.field:info().steps == 1 then ed.notice("there are no tracks, since the field is steady") end
   local lines, types = scene.field:feature_tracks()
@@ -63,22 +66,28 @@ function stages.tracks(scene)
 end
 
 ---Those that are alive at the time shown; all together are a tangle.
+---@param scene eddyline.Scene
+---@return { lines: eddyline.Lines, types: eddyline.Array }
 function stages.living_tracks(scene)
   local lines, types = scene:get("tracks").lines, scene:get("tracks").types
   local numbers, times = lines:values("line"), lines:values("time")
   local firsts, sizes = lines_module.runs(numbers)
   local slack = #times > 0 and 1e-6 * (times:summary().max - times:summary().min) or 0
-  local alive = times:gather(firsts):le(scene.params.time + slack)
-    * times:gather(firsts + sizes - 1):ge(scene.params.time - slack)
+  local alive =
+    times:gather(firsts):le(scene.params.time + slack) * times:gather(firsts + sizes - 1):ge(scene.params.time - slack)
   return { lines = lines:subset(alive:find()), types = types:gather(alive:gather(numbers):find()) }
 end
 
+---@param scene eddyline.Scene
+---@return eddyline.Scalar
 function stages.iso_scalar(scene)
   local name = scene.params.isosurface
   return name == scene.params.color_by and scene:get("scalar") or quantity.scalar(scene.field, scene.params, name)
 end
 
 ---By default the surface holds the twentieth of the box with the highest values; of λ₂, the lowest.
+---@param scene eddyline.Scene
+---@return number
 function stages.iso_level(scene)
   if scene.params.iso_level ~= "auto" then return scene.params.iso_level end
   local points <close> = scene.field:random_points { count = 50000, time = scene.params.time,
@@ -87,6 +96,8 @@ function stages.iso_level(scene)
   return level == level and tonumber(("%.3g"):format(level)) or 0
 end
 
+---@param scene eddyline.Scene
+---@return eddyline.Surface|eddyline.Lines
 function stages.isosurface(scene)
   local scalar, level = scene:get("iso_scalar"), scene:get("iso_level")
   local found = scalar:isosurface(level)
@@ -123,10 +134,7 @@ local function core_color(scene) return scene.params.critical_points and "#6b708
 
 ---@param types eddyline.Array
 ---@return eddyline.Array
-local function colors_of(types)
-  return ed.array(value.map(ed.point_types, function(name) return color.bytes(COLORS[name]) end), { type = "uint8" })
-    :gather(types)
-end
+local function colors_of(types) return marks.colors(ed.point_types):gather(types) end
 
 ---In a flat view, marks get a dark rim, so that they show on any colour.
 ---@param scene eddyline.Scene
@@ -137,8 +145,8 @@ end
 ---@param colors eddyline.Array|string
 local function add_marks(scene, layers, make, shapes, pixels, colors)
   if shape.flat_axis(scene.field, scene.params) then
-    layers[#layers + 1] = make(shapes,
-      sized(scene, pixels + (pixels > 3 and 1.4 or 0.8), { color = RIM, lift = pixels * 2 }))
+    layers[#layers + 1] =
+      make(shapes, sized(scene, pixels + (pixels > 3 and 1.4 or 0.8), { color = RIM, lift = pixels * 2 }))
   end
   layers[#layers + 1] = make(shapes, sized(scene, pixels, { color = colors, lift = pixels * 3 + 1 }))
 end
@@ -164,8 +172,8 @@ function stages.features(scene)
   local p, layers, flat = scene.params, {}, scene.field:info().flat_axis
   if p.separatrices then
     local found = scene:get("separatrices")
-    local colors = ed.array({ color.bytes(ENTERING), color.bytes(LEAVING) },
-      { type = "uint8" }):gather(found.leaves + 1)
+    local colors =
+      ed.array({ color.bytes(ENTERING), color.bytes(LEAVING) }, { type = "uint8" }):gather(found.leaves + 1)
     add_marks(scene, layers, ed.layer.tubes, found.lines, flat and 1.4 or 1.1, colors)
   end
   if p.tracks then
@@ -179,8 +187,8 @@ function stages.features(scene)
   end
   if p.critical_points then
     local points = scene:get("critical_points")
-    local types = ed.array(value.map(points, function(point) return value.find(ed.point_types, point.type) end),
-      { width = 1 })
+    local types =
+      ed.array(value.map(points, function(point) return value.find(ed.point_types, point.type) end), { width = 1 })
     local positions = ed.array(value.map(points, function(point) return point.position end), { width = 3 })
     add_marks(scene, layers, ed.layer.spheres, positions,
       (flat and 5.5 or 8) * value.clamp((60 / #points) ^ 0.3, 0.45, 1),
@@ -197,13 +205,13 @@ function stages.keys(scene)
   for number, name in ipairs(ed.point_types) do
     local tracked = p.tracks and scene.field:info().steps > 1
       and #scene:get("living_tracks").types:eq(number):find() > 0
-    keys[#keys + 1] = (present[name] or tracked) and { label = name:gsub("_", " "), color = COLORS[name],
-      line = not present[name] } or nil
+    keys[#keys + 1] = (present[name] or tracked)
+      and { label = name:gsub("_", " "), color = marks.COLORS[name], line = not present[name] } or nil
   end
   keys[#keys + 1] = p.separatrices and { label = "leaving a saddle", color = LEAVING, line = true } or nil
   keys[#keys + 1] = p.separatrices and { label = "entering one", color = ENTERING, line = true } or nil
-  keys[#keys + 1] = shows_cores(scene) and { label = "vortex core", color = core_color(scene),
-    line = not scene.field:info().flat_axis } or nil
+  keys[#keys + 1] = shows_cores(scene)
+    and { label = "vortex core", color = core_color(scene), line = not scene.field:info().flat_axis } or nil
   return keys[1] and keys
 end
 
@@ -211,8 +219,8 @@ end
 ---@return string?
 function features.caption(scene)
   local name = scene.params.isosurface
-  return name ~= "none" and ("%s = %.4g"):format(quantity.title(scene.field, scene.params, name),
-    scene:get("iso_level")) or nil
+  return name ~= "none"
+    and ("%s = %.4g"):format(quantity.title(scene.field, scene.params, name), scene:get("iso_level")) or nil
 end
 
 ---@param scene eddyline.Scene
@@ -224,9 +232,9 @@ function features.report(scene)
     critical_points = p.critical_points and value.copy(scene:get("critical_points")) or nil,
     separatrices = p.separatrices and #scene:get("separatrices").lines or nil,
     cores = p.cores and #scene:get("cores").lines or nil, tracks = p.tracks and #scene:get("tracks").lines or nil,
-    isosurface = found and value.merge({ level = scene:get("iso_level") },
-      scene.field:info().flat_axis and { pieces = #found }
-      or { pieces = select(2, found:pieces()), triangles = #found.triangles, area = found:area() }) or nil,
+    isosurface =
+      found and value.merge({ level = scene:get("iso_level") }, scene.field:info().flat_axis and { pieces = #found }
+        or { pieces = select(2, found:pieces()), triangles = #found.triangles, area = found:area() }) or nil,
   }
 end
 

@@ -1,6 +1,6 @@
 -- The rake, the sphere and clicked seeds: how they are drawn, and the commands that place them.
 local ed = require "eddyline"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
 
 local vec = ed.vec
 
@@ -32,8 +32,8 @@ local function outline(scene)
   for axis = 1, scene.params.seeding == "sphere" and 3 or 0 do
     local circle, spoke = {}, vec.scale(vec.axis(axis % 3 + 1), scene.params.sphere[4])
     for i = 0, 64 do
-      circle[i + 1] = vec.add(points[1],
-        vec.over(vec.rotate(spoke, vec.axis(axis), math.pi * i / 32), scene.params.stretch))
+      circle[i + 1] =
+        vec.add(points[1], vec.over(vec.rotate(spoke, vec.axis(axis), math.pi * i / 32), scene.params.stretch))
     end
     lines[#lines + 1] = (shape.flat_axis(scene.field, scene.params) or axis) == axis and circle or nil
   end
@@ -65,6 +65,8 @@ function handles.marks(scene)
   end
 end
 
+---@param scene eddyline.Scene
+---@return boolean
 local function in_view(scene) return scene.workflow.name == "view" end
 
 ed.command.add("view:move-handle", {
@@ -74,8 +76,8 @@ ed.command.add("view:move-handle", {
     local hit, points = input:pick("handles"), grips(scene)
     if not hit then return nil end
     local grip, view = points[hit.item], input.view
-    local shift = vec.sub(view:unproject(input.x, input.y, grip),
-      view:unproject(input.x - input.dx, input.y - input.dy, grip))
+    local shift =
+      vec.sub(view:unproject(input.x, input.y, grip), view:unproject(input.x - input.dx, input.y - input.dy, grip))
     local function moved(point) return shape.inside(scene.field, scene.params, vec.add(point, shift)) end
     if scene.params.seeding == "points" then return { seed = hit.item, to = moved(grip) }, "view:move-seed" end
     if scene.params.seeding == "sphere" then
@@ -109,8 +111,8 @@ ed.command.add("view:add-seed", {
 
 ed.command.add("view:move-seed", {
   help = "Move a clicked seed",
-  args = { { "seed", type = "integer", min = 1, required = true },
-    { "to", type = "numbers", length = 3, required = true } },
+  args =
+    { { "seed", type = "integer", min = 1, required = true }, { "to", type = "numbers", length = 3, required = true } },
   run = function(scene, args)
     if not (scene.state.seeds or {})[args.seed] then error("there is no seed " .. args.seed, 0) end
     scene.state.seeds[args.seed] = args.to

@@ -5,7 +5,7 @@ local ed = require "eddyline"
 local labels = require "eddyline.labels"
 local plot = require "eddyline.figure.plot"
 local selection = require "eddyline.workflows.view.selection"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
 local value = require "eddyline.value"
 
@@ -22,8 +22,8 @@ ed.pane.add("slice", {
     local points = crossings:column(1, 3)
     local marked = points:gather(is_chosen:gather(crossings:column(4)):find())
     table.move({
-      ed.layer.spheres(points, { color = "#1b2038", lit = false, min_pixels = #points > 300 and 1.1 or 1.8,
-        name = "crossings" }),
+      ed.layer.spheres(points,
+        { color = "#1b2038", lit = false, min_pixels = #points > 300 and 1.1 or 1.8, name = "crossings" }),
       ed.layer.spheres(marked, { color = "#ff9f1a", min_pixels = 5.5, pickable = false }),
     }, 1, 2, #layers + 1, layers)
     bounds[2 * plane.axis - 1], bounds[2 * plane.axis] = plane.level, plane.level
@@ -49,19 +49,19 @@ ed.pane.add("profile", {
   workflow = "view",
   show = function(scene)
     local chosen, count, series = selection.of(scene), #scene:get("lines"), {}
-    local faint = color.fade(ed.themes[scene.params.theme].faint,
-      (#chosen > 0 and 0.16 or 0.4) * (count < 20 and 2 or 1))
+    local faint =
+      color.fade(ed.themes[scene.params.theme].faint, (#chosen > 0 and 0.16 or 0.4) * (count < 20 and 2 or 1))
     for i = 1, math.min(count, MOST_CURVES) do
-      series[i] = value.merge(curve(scene, 1 + (i - 1) * count // math.min(count, MOST_CURVES)),
-        { color = faint, width = 1 })
+      series[i] =
+        value.merge(curve(scene, 1 + (i - 1) * count // math.min(count, MOST_CURVES)), { color = faint, width = 1 })
     end
     local colors = ed.themes[scene.params.theme].series
     for i = 1, math.min(#chosen, MOST_CURVES) do
       series[#series + 1] = value.merge(curve(scene, chosen[i]), { color = colors[(i - 1) % #colors + 1], width = 2.2 })
     end
     local name = scene.params.color_by
-    local spec = { series = series, x_title = "distance along the line", y_title = name == "direction" and "speed"
-      or name }
+    local spec =
+      { series = series, x_title = "distance along the line", y_title = name == "direction" and "speed" or name }
     return {
       draw = function(canvas, rect, theme) plot.draw(canvas, rect, value.merge(spec, { theme = theme })) end,
       pick = function(x, y, rect)

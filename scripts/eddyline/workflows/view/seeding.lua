@@ -1,25 +1,11 @@
 -- Where the lines of `view` start, and how far they run.
 local ed = require "eddyline"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
+local stirring = require "eddyline.workflows.common.stirring"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
 
 local seeding = {}
-
----In data such as vessels in a scan, nearly all of the box holds noise. That shows as a typical speed far
----below the speed of the places that have the energy.
----@param field eddyline.Field
----@param params table
----@return number fraction Of the top speed, below which there is no flow worth showing.
-function seeding.noise_level(field, params)
-  local top, time = field:info().max_speed, params.time
-  local speeds = field:sample(field:random_points { count = 20000, time = time, within = shape.within(field, params) },
-    time):norm()
-  local summary, median = speeds:summary(), speeds:quantile(0.5)
-  local energetic = summary.rms ^ 2 / summary.mean
-  if top == 0 or summary.count == 0 or summary.mean == 0 or median > energetic / 100 then return 0 end
-  return tonumber(("%.2g"):format(math.min(0.12 * energetic / top, 1)))
-end
 
 ---The spacing at which about `count` lines fill the valid part of the box. The factors are fitted to the
 ---built-in flows; the tracer makes the count exact.
@@ -37,8 +23,6 @@ local function spacing_for(field, params, count)
   return size ^ (1 / 3) * math.max(0.8 / count ^ 0.44, 1 / 60)
 end
 
----Random points, likelier where the velocity changes quickly along the flow: in jets, vortices and wakes, and
----not in the uniform stream or the still air that would hide them. On a map with levels, likelier in the jets.
 ---@param field eddyline.Field
 ---@param params table
 ---@param opts { count: integer, seed: integer, time: number, min_speed: number }
@@ -46,16 +30,7 @@ end
 local function where_flow_is(field, params, opts)
   local points = field:random_points(value.merge(opts, { count = math.min(8000 + 4 * opts.count, 10000000) }))
   if #points <= opts.count then return nil end
-  local velocity = field:sample(points, opts.time)
-  local speed = velocity:norm()
-  local drift = field:drift(points, velocity)
-  local ahead = points + drift / (drift * field:info().stretch):norm() * (0.01 * vec.length(shape.sides(field, params)))
-  local change = (field:sample(ahead, opts.time) - velocity):norm() / (speed + speed:summary().mean)
-  if shape.is_layered(field, params) then change = speed ^ 1.5 end
-  local weight = (change / change:quantile(0.97)):min(1) ^ 2
-  weight = weight:isfinite():where(weight, 0) + 0.004
-  -- A weighted draw without replacement (Efraimidis and Spirakis).
-  return points:gather((-ed.array.random(#points, 1, opts.seed):log() / weight):order():rows(1, opts.count))
+  return points:gather(stirring.draw(field, params, points, opts.count, ed.array.random(#points, 1, opts.seed)))
 end
 
 ---@param rake number[]
@@ -110,18 +85,18 @@ end
 ---@param field eddyline.Field
 ---@param params table Those of `view`.
 ---@param count integer
----@param clicked? eddyline.Vec[]
+---@param given? eddyline.Vec[]|eddyline.Array Seeds, in place of those of `seeding`.
 ---@return eddyline.TraceOptions
-function seeding.trace_options(field, params, count, clicked)
+function seeding.trace_options(field, params, count, given)
   local info = field:info()
   local where = { count = count, seed = params.seed, time = params.time, min_speed = params.min_speed * info.max_speed }
-  local kind = params.seeding
+  local kind = given and "points" or params.seeding
   where.within = shape.within(field, params)
   local seeds = kind == "flow" and where_flow_is(field, params, where) or kind == "rake" and on_rake(params.rake, count)
-    or kind == "sphere" and in_sphere(field, params, count) or kind == "points" and (clicked or {}) or nil
+    or kind == "sphere" and in_sphere(field, params, count) or kind == "points" and (given or {}) or nil
   return {
     seeds = seeds, count = not seeds and count or nil, seed = params.seed, min_speed = where.min_speed,
-    spacing = params.seeding == "even" and spacing_for(field, params, count) or nil, within = where.within,
+    spacing = kind == "even" and spacing_for(field, params, count) or nil, within = where.within,
     [params.pathlines and "start" or "time"] = params.time,
     direction = params.direction, method = params.method, step = params.step, max_steps = params.max_steps,
     max_length = params.length > 0 and params.length * vec.length(shape.sides(field, params)) or nil,
@@ -136,7 +111,7 @@ end
 function seeding.default_count(field, params)
   local flat = shape.flat_axis(field, params)
   if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then
-    return params.streaklines and (flat and 5 or 12) or 40
+    return params.streaklines and (flat and 5 or 12) or params.surface and 8 or 40
   end
   if not flat and (params.separatrices or params.isosurface ~= "none") then return 0 end
   -- A slender box takes less of the picture, and so holds fewer.

@@ -18,8 +18,8 @@ local function on_click(add)
   return function(scene, input)
     local hit = input:pick()
     if hit and hit.layer ~= "lines" and hit.layer ~= "crossings" then hit = input:pick("lines") end
-    local line = hit and (hit.layer == "crossings" and math.tointeger(select(4, scene:get("crossings"):get(hit.item)))
-      or hit.item)
+    local line =
+      hit and (hit.layer == "crossings" and math.tointeger(select(4, scene:get("crossings"):get(hit.item))) or hit.item)
     return (line or scene.state.selection and not add) and { lines = { line }, toggle = add or nil } or nil,
       "view:select"
   end

@@ -1,7 +1,7 @@
 -- A plane through the field, shown as colour, as line integral convolution, or as arrows.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
 local value = require "eddyline.value"
 
 local slice = {}

@@ -43,6 +43,11 @@ function geometry.isosurface(scene, path)
     [scene.params.color_by] = coloring.fills_space(scene) and coloring.at_points(scene, found.points) or nil } })
 end
 
+function geometry.surface(scene, path)
+  local made = scene:get("surface")
+  made:save(path, { arrays = { time = made.times, speed = made.speeds } })
+end
+
 ---@type eddyline.Writer
 local function write_geometry(scene, path) geometry[scene.params.write](scene, path) end
 

@@ -1,4 +1,4 @@
--- Facts about a field's box that the parts of `view` share.
+-- Facts about a field's box, and about the part of it that is shown.
 local ed = require "eddyline"
 local field_module = require "eddyline.field"
 local value = require "eddyline.value"
@@ -7,7 +7,7 @@ local vec = require "eddyline.vec"
 local shape = {}
 
 ---@param field eddyline.Field
----@param params table Those of `view`, at least up to `flat`.
+---@param params table The workflow's, at least up to `flat`.
 ---@return integer? axis
 function shape.flat_axis(field, params)
   local info = field_module.info(field)
@@ -37,11 +37,18 @@ function shape.is_mesh(field) return field:info().grid ~= "uniform" and field:in
 function shape.coverage(field)
   local info = field_module.info(field)
   if not coverages[field] then
-    local points = shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds)
-      + vec.corners(info.bounds)
+    local points =
+      shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds) + vec.corners(info.bounds)
     coverages[field] = points and field:sample(points):column(1):summary().count / #points or info.valid_fraction
   end
   return coverages[field]
+end
+
+---Whether what is masked is an obstacle or a sea floor, rather than the outside of a vessel.
+---@param field eddyline.Field
+---@return boolean
+function shape.is_obstacle(field)
+  return shape.coverage(field) > 0.8 or field:info().stretch[3] < 0 and not shape.is_mesh(field)
 end
 
 ---@param field eddyline.Field
@@ -98,13 +105,19 @@ end
 ---@return number[] bounds
 function shape.box(field, params)
   boxes[field] = boxes[field] or box_around_data(field)
-  local box, whole = value.copy(boxes[field]), whole_box(field)
+  local box, whole, missed = value.copy(boxes[field]), whole_box(field), false
   for axis = 1, params.region ~= "auto" and 3 or 0 do
     local low, high = math.min(table.unpack(params.region, 2 * axis - 1, 2 * axis)),
       math.max(table.unpack(params.region, 2 * axis - 1, 2 * axis))
     if axis == 1 and field_module.info(field).geographic then low, high = turn_onto_map(field, low, high) end
     low, high = math.max(low, whole[2 * axis - 1]), math.min(high, whole[2 * axis])
-    if low < high then box[2 * axis - 1], box[2 * axis] = low, high end
+    if low < high then
+      box[2 * axis - 1], box[2 * axis] = low, high
+    elseif low > high and whole[2 * axis - 1] < whole[2 * axis] and not missed then
+      missed = true
+      tell_once(field,
+        ("the region misses the field along %s, so all of that axis is shown"):format(("xyz"):sub(axis, axis)))
+    end
   end
   return box
 end
@@ -235,7 +248,7 @@ end
 ---@param scene eddyline.Scene
 ---@return number[]? plane For a layer's look.
 function shape.clip(scene)
-  local sign, name = scene.params.clip:match("^([+-])(.)$")
+  local sign, name = (scene.params.clip or "none"):match("^([+-])(.)$")
   if not sign then return nil end
   local axis, outward = ("xyz"):find(name), sign == "+" and 1 or -1
   local plane = vec.scale(vec.axis(axis), outward)

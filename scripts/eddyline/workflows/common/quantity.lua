@@ -1,7 +1,7 @@
--- The quantities that `view` can colour by, and take isosurfaces of.
+-- The quantities that a workflow can colour by, and take isosurfaces of.
 local derive = require "eddyline.derive"
 local labels = require "eddyline.labels"
-local shape = require "eddyline.workflows.view.shape"
+local shape = require "eddyline.workflows.common.shape"
 local transport = require "eddyline.transport"
 local value = require "eddyline.value"
 
@@ -37,6 +37,18 @@ function quantity.colors(field) return listed(field, { "speed", "direction", "ti
 ---@param field eddyline.Field
 ---@return string[]
 function quantity.levels(field) return listed(field, { "none", "speed" }, {}) end
+
+---Those that need no more parameters.
+---@param field eddyline.Field
+---@param own? string One of the workflow's.
+---@return string[]
+function quantity.of_any_line(field, own)
+  local names = {}
+  for _, name in ipairs(listed(field, { "direction", "speed", own }, {})) do
+    names[#names + 1] = (name ~= "ftle" and name ~= "expression" or is_own(field, name)) and name or nil
+  end
+  return names
+end
 
 ---Whether it exists away from the lines too.
 ---@param field eddyline.Field
@@ -120,6 +132,22 @@ function quantity.title(field, params, name)
     and (info.geographic or info.units.axes[1]:find("^[mck]?m$"))
   local unit = per_second and UNITS[name:match("^%w*")]
   return (TITLES[name] or name:gsub("_", " ")) .. (unit and (" (%s)"):format(unit) or "")
+end
+
+---The colour bar of the parameter `color_by`. An automatic range of a signed quantity gets 0 in its middle.
+---@param scene eddyline.Scene
+---@param values eddyline.Array
+---@param range number[]
+---@return eddyline.Legend? legend Nil if there are no values.
+function quantity.legend(scene, values, range)
+  local p, summary = scene.params, values:summary()
+  if p.range == "auto" and quantity.is_signed(scene.field, p.color_by) then
+    range = { -math.max(-range[1], range[2]), math.max(-range[1], range[2]) }
+  end
+  return summary.count > 0 and {
+    title = quantity.title(scene.field, p, p.color_by), colormap = p.colormap, range = range,
+    below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]),
+  } or nil
 end
 
 return quantity

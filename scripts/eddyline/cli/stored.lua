@@ -1,0 +1,56 @@
+-- A stored scene on the command line, as `open` and `batch` take it: with flags that change it.
+local fields = require "eddyline.cli.fields"
+local flags = require "eddyline.cli.flags"
+local load = require "eddyline.scene.load"
+local show = require "eddyline.cli.show"
+local workflow = require "eddyline.workflow"
+
+local stored = {}
+
+---@type eddyline.Declaration[]
+stored.flags = flags.join({
+  { "field", type = "string", repeats = true, meta = "FIELD",
+    help = "apply the scene to other data; repeat it for several files" },
+  { "trust", type = "boolean", help = "load the scene's scripts, which can do whatever you can" },
+}, show.flags)
+
+---The parameters of the scene among some words.
+---@param words string[]
+---@return eddyline.Declaration[]
+local function params_of(words)
+  for i, word in ipairs(words) do
+    local is_output = words[i - 1] == "-o" or words[i - 1] == "--output"
+    local ok, named = pcall(function() return not is_output and workflow.get(load.peek(word).workflow) end)
+    if ok and named then return named.params end
+  end
+  return workflow.common_params()
+end
+
+---@param words string[]
+---@return eddyline.Declaration[]
+function stored.more_flags(words)
+  local params = params_of(words)
+  return flags.join(fields.flags_beside(params), fields.with_dates(params))
+end
+
+---@param name string
+---@param given table
+---@param files string[]? In place of the scene's own field.
+---@param reader? table The reader's options for those, unless flags say otherwise.
+---@return eddyline.Scene
+function stored.open(name, given, files, reader)
+  local params = params_of { name }
+  local own = flags.pick(given, fields.flags_beside(params))
+  local scene = load.open(name,
+    { trust = given.trust, reader = not files and own or nil, field = files and fields.open(files, own, nil, reader) })
+  local changes = flags.pick(given, scene.workflow.params)
+  changes.time = fields.time(scene.field, changes.time)
+  if next(changes) then scene:set(changes) end
+  if given.pane then
+    scene:run("pane:resize", { panes = show.panes(scene.document.layout.panes, scene.workflow, given) })
+  end
+  scene.size = given.size or scene.size
+  return scene
+end
+
+return stored
