@@ -1,0 +1,74 @@
+-- The parameters of `paint`. A default may depend on those before it.
+local attributes = require "eddyline.workflows.paint.attributes"
+local errors = require "eddyline.errors"
+local shared = require "eddyline.workflows.common.params"
+local value = require "eddyline.value"
+
+local solid = shared.is_solid
+
+---@type eddyline.Declaration[]
+return {
+  shared.flat, shared.region, shared.stretch,
+
+  { "attributes", type = "string", default = "speed,flux,lambda2", meta = "NAME,...", check = attributes.names,
+    group = "Attributes",
+    help = "of x, y, z (the direction's components), speed, flux, lambda2, the file's scalars, and formulas" },
+  { "weights", type = "numbers", min = 0, max = 1000, default = {},
+    help = "of the attributes, in their order; 1 for the rest" },
+  { "reach", type = "integer", min = 1, max = 16, slider = { 1, 8 }, follows = { "flat" }, default = function(field, p)
+    local nodes = field:info().nodes
+    return solid(field, p) and (nodes > 100000 and 2 or 1) or nodes > 2500 and 4 or 2
+  end,
+    help = "of a neighbourhood, in nodes; by default 4 in 2D and 2 in 3D, or half that on a coarse grid" },
+  { "scaling", type = "choice", choices = { "log", "linear" }, default = "log",
+    help = "of each attribute; log spreads the usual values, and linear is the paper's" },
+  { "reference", type = "number", default = function(_, p) return p.time end, placed = true,
+    when = shared.is_unsteady,
+    help = "the instant whose samples make the graph; the painting is applied to the one that is shown" },
+  { "apply", type = "list", default = {}, paths = true, placed = true, meta = "FILE", check = function(files)
+    if files[2] or files[1] and type(files[1]) ~= "string" then errors.raise("apply takes the name of one file") end
+  end,
+    help = "show the painting on the field of another file" },
+
+  { "representatives", type = "integer", min = 0, max = 1000000, slider = { 500, 30000 }, log = true, default = 5000,
+    group = "Projection",
+    help = "the most nodes of the graph; 0 gives each different sample its own, as the paper does" },
+  { "neighbors", type = "integer", min = 1, max = 64, slider = { 4, 30 }, default = 13,
+    help = "that each is joined to" },
+  { "pull", type = "number", min = 0.01, max = 1e6, slider = { 1, 300 }, log = true, default = 100,
+    help = "the weight of a control point's edges, beside 1 for the others" },
+  { "hops", type = "integer", min = 0, max = 100, slider = { 0, 12 }, default = 2,
+    help = "how many edges from a clicked sample its highlight reaches" },
+
+  { "class", type = "integer", min = 0, max = 255, slider = { 0, 8 }, default = 1, group = "Brush",
+    help = "that it paints; 0 erases" },
+  { "brush", type = "number", min = 0.002, max = 1.5, slider = { 0.01, 0.4 }, log = true, default = 0.08,
+    help = "its radius, as a share of the canvas" },
+  { "softness", type = "number", min = 0, max = 1, default = 0.35,
+    help = "the share of the radius over which it fades" },
+
+  { "slice", type = "choice", choices = { "lic", "glyphs", "none" }, default = "lic", group = "Field",
+    help = "what shows the flow under the paint" },
+  { "opacity", type = "number", min = 0, max = 1, default = 0.7, help = "of the paint" },
+  { "slice_axis", type = "choice", choices = { "none", "x", "y", "z" }, default = function(field)
+      local info = field:info()
+      return info.stretch[3] ~= 1 and "z" or "y"
+    end, when = solid, help = "the axis that a slice cuts; by default y, or z on a map with levels" },
+  { "slice_at", type = "number", min = 0, max = 1, when = solid, default = function(field)
+    return field:info().stretch[3] < 0 and 0.01 or 0.85
+  end,
+    help = "where, as a share of the box; by default far back, or the top of an ocean" },
+  { "largest", type = "number", min = 0, max = 1, default = 0.2, when = solid,
+    help = "a class with more than this share of the samples has no surface, since it would hide the rest" },
+  { "seed_class", type = "integer", min = 0, max = 255, slider = { 0, 8 }, default = 0,
+    help = "seed lines in this class; 0 is none" },
+  { "count", type = "integer", min = 1, max = 100000, slider = { 10, 1000 }, log = true, default = 80,
+    when = function(_, p) return p.seed_class > 0 end, help = "how many" },
+  value.merge(shared.occlusion, { default = 0.6 }),
+
+  shared.title, shared.box, value.merge(shared.legend, { help = "name the classes" }), shared.up, shared.azimuth,
+  shared.elevation,
+  value.merge(shared.samples, { default = 5, help = "anti-aliasing samples for each pixel" }),
+  { "show", type = "choice", choices = { "all", "field", "canvas" }, default = "all",
+    help = "what a still picture holds; all is what the window shows" },
+}

@@ -1,0 +1,227 @@
+"""`paint`: its graph and projection against SciPy, and what it finds in planted fields."""
+
+import grids
+import numpy as np
+from scipy import ndimage, sparse, spatial
+from scipy.sparse import csgraph, linalg
+from support import Case
+
+SCENE = 'local scene = ed.scene { workflow = "paint", field = ed.open(given.field), params = given.params }\n'
+CORNERS = [[0.05, 0.05], [0.95, 0.95], [0.05, 0.95], [0.95, 0.05]]
+CONTROLS = 'for _, control in ipairs(given.controls) do scene:run("paint:add-control", control) end\n'
+
+
+def at_corners(names):
+    return [{"template": name, "uv": uv} for name, uv in zip(names, CORNERS, strict=False)]
+
+
+def planted(seed, size=200, noise=0.08):
+    """A stream with vortices of both senses, sources and sinks, each a little different; and their centres by kind."""
+    random, points = np.random.default_rng(seed), grids.lattice(np.arange(size), np.arange(size), [0])[0, ..., :2]
+    places = grids.lattice(*[np.arange(20, size, 40)] * 2, [0]).reshape(-1, 3)[:, :2] + random.integers(-6, 7, (25, 2))
+    places = places.astype(int)
+    velocity, kinds = random.normal(0, noise, points.shape) + (0.3, 0.1), random.permutation(25) % 3
+    for place, kind in zip(places, kinds, strict=True):
+        away = (points - place) / random.uniform(4, 6)
+        pattern = [away[..., ::-1] * (-1, 1) * random.choice([-1, 1]), away, -away][kind]
+        velocity += pattern * random.uniform(1.4, 2.4) * np.exp(-(away**2).sum(-1, keepdims=True) / 2)
+    return velocity, [places[kinds == kind] for kind in range(3)], spatial.KDTree(places).query(points)[0]
+
+
+class Projection(Case):
+    def test_the_graph_and_the_full_projection_are_scipys(self):
+        velocity = ndimage.gaussian_filter(np.random.default_rng(2).normal(size=(26, 26, 2)), (2, 2, 0))
+        velocity[:, 17:] += 3  # so that the nearest neighbours alone leave pieces
+        velocity[:, 13:21] = np.nan
+        np.save(self.folder / "a.npy", velocity)
+        body = """local graph = scene:get "graph"
+            return { scene:get("representatives").points:table(), ed.array.columns(graph.from, graph.to):table(),
+              scene:get("basis").sides:table(), scene:get("cloud"):table() }"""
+        given = {
+            "field": "a.npy",
+            "params": {"representatives": 0},
+            "controls": at_corners(["source", "sink", "laminar"]),
+        }
+        points, edges, sides, cloud = map(np.array, self.lua(SCENE + CONTROLS + body, given))
+        self.assertEqual(len(points), 26 * 18)
+        nearest = spatial.KDTree(points).query(points, 14)[1]
+        wanted = {frozenset((i, j)) for i, row in enumerate(nearest) for j in row[1:]}
+
+        def matrix(pairs):
+            return sparse.coo_array(
+                (np.ones(len(pairs)), np.array([list(pair) for pair in pairs]).T), (len(points),) * 2
+            )
+
+        joins = 0
+        while (pieces := csgraph.connected_components(matrix(wanted), False))[0] > 1:
+            apart = spatial.distance.cdist(points, points) + 99 * (pieces[1] == pieces[1][:, None])
+            wanted, joins = wanted | {frozenset(np.unravel_index(apart.argmin(), apart.shape))}, joins + 1
+        self.assertGreater(joins, 0)
+        self.assertEqual({frozenset(edge - 1) for edge in edges}, wanted)
+        # With the control points as nodes under the paper's penalty.
+        weights = sparse.bmat([[matrix(wanted) + matrix(wanted).T, sides], [sides.T, None]])
+        penalty = np.r_[np.zeros(len(points)), [1e8] * 3]
+        system = sparse.csc_matrix(csgraph.laplacian(weights) + sparse.diags(penalty))
+        solved = linalg.spsolve(system, penalty[:, None] * np.r_[np.zeros((len(points), 2)), CORNERS[:3]])
+        np.testing.assert_allclose(cloud, solved[:-3], atol=1e-4)
+
+    def test_an_update_and_a_downdate_restore_the_solution(self):
+        body = """local before = scene:get "cloud"
+            scene:run("paint:add-control", { at = { 0.3, 0.5 }, uv = { 0.5, 1 } })
+            local with, added = scene:get "cloud", scene:get("basis").changes
+            scene:save "a.json"
+            local fresh = ed.open_scene "a.json"
+            scene:run("paint:remove-control", { control = 4 })
+            local function gap(a, b) return (a - b):abs():summary().max end
+            return { gap(before, scene:get "cloud"), gap(with, fresh:get "cloud"), gap(before, with), added,
+              scene:get("basis").changes, fresh:get("basis").changes }"""
+        given = {"field": "@magnet:70", "controls": at_corners(["source", "sink", "laminar"])}
+        restored, same, moved, added, removed, anew = self.lua(SCENE + CONTROLS + body, given)
+        self.assertLess(max(restored, same), 4e-5)
+        self.assertGreater(moved, 0.2)
+        self.assertTrue(added == removed > 0 and anew == -1)
+
+    def test_the_cloud_spreads(self):
+        body = """local spreads = {}
+            for i, controls in ipairs(given.sets) do
+              for _, control in ipairs(controls) do scene:run("paint:add-control", control) end
+              spreads[i] = scene:report().spread
+              for _ = 1, 4 do scene:undo() end
+            end
+            return spreads"""
+        sets = [
+            "stationary laminar divergent convergent",
+            "source sink vortex laminar",
+            "source sink stationary laminar",
+            "laminar vortex source sink",
+        ]
+        spreads = self.lua(SCENE + body, {"field": "@magnet", "sets": [at_corners(names.split()) for names in sets]})
+        self.assertGreater(np.min(spreads), 0.4)
+
+    def test_attributes_of_linear_flows(self):
+        body = """local field = ed.field { dims = { 21, 21 }, bounds = { -1, 1, -1, 1 },
+              velocity = function(x, y) return 3 + 0.5 * x - 2 * y, 4 + 2 * x + 0.5 * y end }
+            local scene = ed.scene { workflow = "paint", field = field,
+              params = { attributes = "x, y, speed, flux, lambda2, max(vorticity, 0)" } }
+            return { scene:get("learned").values:get(221) }"""
+        np.testing.assert_allclose(self.lua(body), [0.6, 0.8, 5, 1, 0.25 - 4, 4], rtol=1e-5)
+
+
+class Painting(Case):
+    def test_planted_features_are_found_from_one_example_each(self):
+        body = """for class = 1, 3 do scene:run("paint:stroke", { points = { given.controls[class].uv },
+              radius = 0.25, class = class }) end
+            scene:export "classes.npy"
+            return scene:report()"""
+        for seed in range(4):
+            velocity, centres, away = planted(seed, noise=0.05 * (1 + seed))
+            np.save(self.folder / "a.npy", velocity)
+            examples = [own[0] for own in centres] + [
+                np.unravel_index(away[9:-9, 9:-9].argmax(), (182, 182))[::-1] + np.array(9)
+            ]
+            controls = [
+                {"at": at.tolist(), "uv": np.clip(uv, 0.1, 0.9).tolist()}
+                for at, uv in zip(examples, CORNERS, strict=True)
+            ]
+            report = self.lua(SCENE + CONTROLS + body, {"field": "a.npy", "controls": controls})
+            classes = np.load(self.folder / "classes.npy")
+            self.assertEqual(classes.shape, (1, 200, 200))
+            right = np.concatenate([classes[0, own[:, 1], own[:, 0]] == kind for kind, own in enumerate(centres, 1)])
+            self.assertGreaterEqual(right.mean(), 0.9)
+            self.assertLess((classes[0][away > 16] > 0).mean(), 0.05)
+            self.assertEqual(
+                [own["samples"] for own in report["classes"]], [(classes == kind).sum() for kind in (1, 2, 3)]
+            )
+
+    def test_the_command_line_tells_them_apart_past_masked_and_constant_areas(self):
+        velocity, centres, _ = planted(7)
+        velocity[-5:], velocity[:, :4] = (0.3, 0.1), np.nan
+        np.save(self.folder / "a.npy", velocity)
+        np.save(self.folder / "b.npy", velocity[::-1] * (1, -1))
+        report = self.report("paint", "a.npy", "-o", "classes.npy")
+        classes = np.load(self.folder / "classes.npy")[0]
+        self.assertEqual([own["name"] for own in report["classes"]], ["vortex", "source", "sink", "plain flow"])
+        self.assertEqual((report["samples"], classes[:, :4].max()), (np.isfinite(velocity[..., 0]).sum(), 0))
+        for kind, own in enumerate(centres, 1):
+            self.assertGreater((classes[own[:, 1], own[:, 0]] == kind).mean(), 0.85)
+        self.eddyline("paint", "a.npy", "--apply", "b.npy", "-o", "classes.npy")
+        self.assertGreater((np.load(self.folder / "classes.npy")[0, ::-1] == classes).mean(), 0.999)
+
+    def test_the_command_line_finds_vortices_that_are_unlike_the_template(self):
+        body = """local scene = ed.scene { workflow = "paint", field = ed.open(given.field) }
+            scene.workflow.opening(scene)
+            local nodes = ed.geometry.nearest(scene.field:nodes(), ed.array(given.cores))
+            return scene:get("labels"):gather(nodes):table()"""
+        swirls = [[x, y + 0.07 * np.sin(phase), 0] for x, y, phase in ((-0.44, -0.08, 0.5), (0.44, 0.08, 1.1))]
+        spirals = [[0.22, 0.45, 0.27], [0.78, 0.7, 0.78]]
+        for field, cores in ("@two_swirls", swirls), ("@five_critical_points", spirals):
+            self.assertEqual(self.lua(body, {"field": field, "cores": cores}), [1, 1])
+
+    def test_fields_with_nothing_in_them(self):
+        for fill in 0.0, 1.0:
+            np.save(self.folder / "a.npy", np.full((2, 2, 2, 3), fill))
+            self.assertEqual(self.report("paint", "a.npy", "-o", "a.png", "--size", "300x200")["spread"], [0, 0])
+        np.save(self.folder / "a.npy", np.full((5, 5, 2), np.nan))
+        self.assertIn("nothing to paint", self.eddyline("paint", "a.npy", "--report", "-", status=1).stderr)
+
+    def test_a_painting_follows_a_moving_vortex_in_3d(self):
+        body = """local field = ed.field { dims = { 30, 20, 8 }, bounds = { 0, 3, 0, 2, 0, 1 }, times = { 0, 1 },
+              velocity = function(x, y, z, t)
+                local spin = 5 * math.exp(-((x - 1 - t) ^ 2 + (y - 1) ^ 2) / 0.1)
+                return 0.1 * y + spin * (1 - y), spin * (x - 1 - t), 0.1 * z
+              end }
+            local scene = ed.scene { workflow = "paint", field = field, params = { seed_class = 1, count = 5,
+              samples = 1 }, size = { 400, 300 } }
+            scene:run("paint:add-control", { at = { 1, 1, 0.5 }, uv = { 1, 1 } })
+            scene:run("paint:add-control", { at = { 2.8, 0.2, 0.5 }, uv = { 0, 0 } })
+            scene:run("paint:stroke", { points = { { 1, 1 } }, radius = 0.3 })
+            local found = {}
+            for time = 0, 1 do
+              scene.params.time = time
+              found[time + 1] = { scene:get("surfaces")[1].points:column(1):summary().mean,
+                scene:get("lines"):seed(1)[1] }
+            end
+            scene:run("paint:highlight", { at = { 2, 1, 0.5 } }); scene:export "a.png"
+            scene:run("paint:stroke", { points = { { 1, 0.5 }, { 1, 1 } }, radius = 0.5, class = 0 })
+            return { found, scene:get("labels"):summary().max }"""
+        found, erased = self.lua(body)
+        np.testing.assert_allclose(found, [[1, 1], [2, 2]], atol=0.3)
+        self.assertEqual(erased, 0)
+
+    def test_equal_poles_come_out_equal_and_other_attributes_are_split_at_their_ends(self):
+        source, sink, _ = (own["samples"] for own in self.report("paint", "@magnet:101")["classes"])
+        self.assertAlmostEqual(source / sink, 1, delta=0.25)
+        high, low = self.report("paint", "@benard:24", "--attributes", "temperature")["classes"]
+        self.assertEqual((high["name"], low["name"]), ("high temperature", "low temperature"))
+        self.assertGreater(high["attributes"]["temperature"]["min"], 0.5)
+        self.assertLess(low["attributes"]["temperature"]["max"], 0.5)
+
+    def test_shear_along_a_wall_is_no_flux(self):
+        body = """local field = ed.field { dims = { 21, 21 }, bounds = { 0, 1, 0, 1 },
+              velocity = function(x, y) return x * x, -2 * x * y end }
+            local scene = ed.scene { workflow = "paint", field = field, params = { attributes = "flux" } }
+            return scene:get("learned").values:abs():summary().max"""
+        self.assertLess(self.lua(body), 0.02)
+
+    def test_the_cavitys_vortex_and_the_arctics_eddies_are_picked_out(self):
+        self.eddyline("paint", self.data_file("vtk-xml/cavity_re1000.vtu"), "-o", "a.npy")
+        classes = np.load(self.folder / "a.npy")[0]
+        self.assertEqual(classes[int(0.565 * len(classes)), int(0.531 * len(classes))], 1)  # by Ghia, Ghia and Shin
+        ocean = self.data_file("netcdf/Arctic20_1to5Feb_2016.nc"), "--crop=-9999,9999,-9999,9999,0,0"
+        self.eddyline("paint", *ocean, "-o", "a.npy")
+        self.eddyline("convert", *ocean, "--derive", "q", "-o", "q.npy")
+        eddies, q = np.load(self.folder / "a.npy")[0] == 1, np.load(self.folder / "q.npy").squeeze()
+        self.assertGreater(ndimage.label(eddies)[1], 3)
+        self.assertGreater(np.nanmean(q[eddies]), 0)
+
+    def test_the_piv_vortex_is_picked_out(self):
+        path = self.data_file("piv/PIVchallengeCaseAvelField.txt")
+        self.eddyline("paint", path, "-o", "classes.npy")
+        self.eddyline("convert", path, "-o", "v.npy")
+        classes, flow = np.load(self.folder / "classes.npy")[0], np.nan_to_num(np.load(self.folder / "v.npy"))
+        # Graftieaux's centre, which the bad vectors in the core do not move.
+        heading, (y, x) = np.exp(1j * np.arctan2(flow[..., 1], flow[..., 0])), np.mgrid[-12:13, -12:13]
+        outward = np.exp(1j * np.arctan2(y, x))
+        swirl = ndimage.correlate(heading.imag, outward.real) - ndimage.correlate(heading.real, outward.imag)
+        self.assertEqual(classes.flat[np.abs(swirl).argmax()], 1)
+        self.assertLess((classes == 1).mean(), 0.06)
