@@ -1,8 +1,8 @@
-"""peak.py COMMAND...: prints [the command's JSON output, its peak resident bytes]."""
+"""peak.py COMMAND...: runs the command, and then prints its peak resident bytes on a line of their own."""
 
 import resource
 import subprocess
 import sys
 
-output = subprocess.check_output(sys.argv[1:], text=True)
-print(f"[{output}, {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024}]")
+subprocess.check_call(sys.argv[1:])
+print(f"\n{resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024}")

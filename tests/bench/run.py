@@ -2,7 +2,6 @@
 
 import json
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -16,7 +15,11 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
 import grids  # noqa: E402
-from support import DATA, EDDYLINE, ROOT, environment, virtual_display  # noqa: E402
+import literal  # noqa: E402
+from outcomes import WORKFLOWS  # noqa: E402
+from scale import batch, large  # noqa: E402
+from support import DATA, EDDYLINE, ROOT, virtual_display  # noqa: E402
+from timing import abc, missed, peak_of, result, row, run  # noqa: E402
 
 DEBIAN = [sys.executable, HERE / "peers.py"]
 NEWEST = [ROOT / "build/peers/bin/python", HERE / "peers.py"]
@@ -25,40 +28,10 @@ NEWEST = [ROOT / "build/peers/bin/python", HERE / "peers.py"]
 SAME_JOB = {"count": 500, "seeding": "random", "step": 0.25 * 3**0.5, "max_steps": 2000, "length": 0, "radius": 1 / 300}
 SAME_JOB_FLAGS = [word for name, value in SAME_JOB.items() for word in ("--" + name.replace("_", "-"), value)]
 
-missed = []
-
-
-def row(name, ours, peer, ratio, target=None, at_most=False):
-    met = target is None or (ratio <= target if at_most else ratio >= target)
-    goal = "" if target is None else f"{'at most' if at_most else 'at least'} {target:g}"
-    print(f"| {name} | {ours} | {peer} | {ratio:.3g} | {goal}{'' if met else ', **missed**'} |", flush=True)
-    if not met:
-        missed.append(name)
-
-
-def run(command, **env):
-    """The command's output and its seconds."""
-    start = time.perf_counter()
-    done = subprocess.run([str(word) for word in command], env=environment(**env), capture_output=True)
-    if done.returncode:
-        sys.exit(done.stderr.decode())
-    return done.stdout, time.perf_counter() - start
-
-
-def result(command, **env):
-    return json.loads(run(command, **env)[0])
-
 
 def medians_in_turns(commands, key):
     turns = [[result(command)[key] for command in commands] for _ in range(3)]
     return [statistics.median(side) for side in zip(*turns, strict=True)]
-
-
-def abc(axis):
-    z, y, x = np.meshgrid(axis, axis, axis, indexing="ij", sparse=True)
-    a, b = 3**0.5, 2**0.5
-    parts = a * np.sin(z) + np.cos(y), b * np.sin(x) + a * np.cos(z), np.sin(y) + b * np.cos(x)
-    return np.stack(np.broadcast_arrays(*(part.astype("f4") for part in parts)), -1)
 
 
 def write_abc(path, nodes=64, stretched=False):
@@ -204,6 +177,99 @@ def picture(folder, field, display):
     )
 
 
+def yardstick(folder, field, display):
+    command = [*DEBIAN, "yardstick", field, folder / "vtk.png"]
+    return statistics.median([run(command, DISPLAY=display)[1] for _ in range(4)][1:])
+
+
+def whole_process(name, words, unit, target):
+    seconds = statistics.median(run([EDDYLINE, *words, "--report", "-"])[1] for _ in range(5))
+    row(name, f"{seconds:.2f} s", f"the yardstick: {unit:.2f} s", seconds / unit, target, True)
+
+
+def lines(folder, field, display):
+    unit = yardstick(folder, field, display)
+    whole_process("`lines`, a pool of 2,048", ["lines", "@tornado", "--size", "1024x1024"], unit, 0.15)
+    found = result([EDDYLINE, "run", HERE / "lines.lua"])
+    seconds, removal = found["seconds"], found["timings"]["removal"]
+    row("`lines`, after a camera move", f"{seconds:.3f} s", f"the yardstick: {unit:.2f} s", seconds / unit, 0.05, True)
+    start = time.perf_counter()
+    order = literal.removal_order(
+        found["cells"], found["sizes"], found["worth"], found["weights"], len(found["removed"])
+    )
+    slow = time.perf_counter() - start
+    if order != found["removed"]:
+        sys.exit("the removal differs from the literal version")
+    row("`lines`, the removal alone", f"{removal:.3f} s", f"the literal version: {slow:.2f} s", slow / removal)
+
+
+def tour(folder, field, display):
+    unit = yardstick(folder, field, display)
+    whole_process("`tour`, five critical points", ["tour", "@five_critical_points"], unit, 0.5)
+    whole_process("`tour`, 200³", ["tour", write_abc(folder / "large.vti", 200)], unit, 3)
+
+
+def river(folder, field, display):
+    unit, found = yardstick(folder, field, display), result([EDDYLINE, "run", HERE / "river.lua"])
+    whole_process(f"`river`, {found['timelines']:,} timelines", ["river", "@benard", "--family", 4], unit, 0.3)
+    seconds = found["seconds"]
+    row("`river`, after a slider moves", f"{seconds:.3f} s", f"the yardstick: {unit:.2f} s", seconds / unit, 0.03, True)
+
+
+def graph(folder, field, display):
+    whole_process("`graph`, 3,000 lines", ["graph", "@two_swirls"], yardstick(folder, field, display), 0.3)
+    found = result([EDDYLINE, "run", HERE / "graph.lua"])
+    name, seconds = f"`graph`, an operation on {found['nodes']} nodes", found["seconds"]
+    row(name, f"{1000 * seconds:.1f} ms", "a frame: 16.7 ms", 60 * seconds, 1, True)
+    few, many = (
+        min(run([EDDYLINE, "graph", "@two_swirls", "--count", n, "--report", "-"])[1] for _ in range(3))
+        for n in (6000, 60000)
+    )
+    row(
+        "`graph`, growth to 60,000 lines",
+        f"{many:.2f} s",
+        f"ten times 6,000: {10 * few:.2f} s",
+        many / few / 10,
+        1.3,
+        True,
+    )
+
+
+def paint(folder, field, display):
+    whole_process("`paint`, 100,000 samples", ["paint", "@magnet"], yardstick(folder, field, display), 0.6)
+    # One process's drags are over in 10 ms, which one stall of the machine can cover.
+    runs = [result([EDDYLINE, "run", HERE / "paint.lua"]) for _ in range(5)]
+    found = {key: 1000 * statistics.median(one[key] for one in runs) for key in runs[0]}
+    drag, frame, add = (f"{found[key]:.1f} ms" for key in ("drag", "frame", "add"))
+    row(
+        "`paint`, a drag",
+        drag,
+        f"a solve of the full graph: {found['solve']:.0f} ms",
+        found["solve"] / found["drag"],
+        20,
+    )
+    row("`paint`, with both views' colours", frame, "a frame: 16.7 ms", 0.06 * found["frame"], 1, True)
+    row(
+        "`paint`, adding a control point",
+        add,
+        f"the set-up: {found['set_up']:.0f} ms",
+        found["add"] / found["set_up"],
+        0.1,
+        True,
+    )
+    few, many = (
+        min(run([EDDYLINE, "paint", f"@magnet:{n}", "--report", "-"])[1] for _ in range(3)) for n in (316, 1000)
+    )
+    row(
+        "`paint`, growth to a million",
+        f"{many:.2f} s",
+        f"ten times 100,000: {10 * few:.2f} s",
+        many / few / 10,
+        1.3,
+        True,
+    )
+
+
 def orbit(folder, field, display):
     ours = [EDDYLINE, "run", HERE / "orbit.lua", field, json.dumps(SAME_JOB)]
     sides = ours, [*DEBIAN, "orbit", field]
@@ -213,19 +279,44 @@ def orbit(folder, field, display):
 
 
 def memory(folder, field, _display):
-    large = write_abc(folder / "large.vti", 320)
-    for name, path, nodes, count in ("64³", field, 64, 500), ("320³", large, 320, 500), ("64³", field, 64, 30000):
+    wide = write_abc(folder / "large.vti", 320)
+    for name, path, nodes, count in ("64³", field, 64, 500), ("320³", wide, 320, 500), ("64³", field, 64, 30000):
         command = [EDDYLINE, "view", path, "--count", count, "--length", 0, "-o", folder / "m.png", "--report", "-"]
-        # A child's peak counts its parent's memory up to the exec, so a small process stands between.
-        output = run([sys.executable, "-S", HERE / "peak.py", *command])[0]
-        report, peak = json.loads(output)
+        output, peak, _ = peak_of(command)
+        report = json.loads(output)
         allowed = 1.5 * 12 * nodes**3 + 20 * report["points"] + 200e6
         ours, limit = f"{peak / 1e6:.0f} MB", f"allowed: {allowed / 1e6:.0f} MB"
         row(f"Peak memory, {name}, {count} lines", ours, limit, peak / allowed, 1, True)
 
 
+def interactions(folder, _field, display):
+    for workflow in WORKFLOWS:
+        found = result([EDDYLINE, "run", HERE / "interact.lua", workflow], DISPLAY=display, XDG_STATE_HOME=folder)
+        late, early = found["late"] / 1e6, found["early"] / 1e6
+        name = f"Memory of `{workflow}` after 1,000 interactions"
+        row(name, f"{late:.0f} MB", f"after 200: {early:.0f} MB", late / early, 1.1, True)
+    few, many = (peak_of([EDDYLINE, "run", HERE / "text.lua", count])[1] / 1e6 for count in (500, 3000))
+    row("Peak memory, text in 3,000 sizes", f"{many:.0f} MB", f"in 500: {few:.0f} MB", many / few, 1.1, True)
+
+
 def main():
-    groups = [tracing, meshes, loading, analysis, picture, orbit, memory]
+    groups = [
+        tracing,
+        meshes,
+        loading,
+        analysis,
+        picture,
+        lines,
+        tour,
+        river,
+        graph,
+        paint,
+        orbit,
+        memory,
+        interactions,
+        large,
+        batch,
+    ]
     print("| Measure | Eddyline | Beside | Ratio | Target |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name, virtual_display() as display:
         field = write_abc(Path(name) / "abc.vti")
