@@ -32,12 +32,26 @@ local function parameters(name)
   end
 end
 
+---Each gesture with its command, and the workflows in which that holds.
+---@return { gesture: string, binding: table, workflows: string[] }[]
+local function bindings()
+  local found = {}
+  for _, workflow in ipairs(ed.workflow.names()) do
+    for gesture, binding in pairs(ed.keymap.all { workflow_name = workflow }) do
+      local key = gesture .. "\n" .. ed.json.encode(binding)
+      found[key] = found[key] or { gesture = gesture, binding = binding, workflows = {} }
+      table.insert(found[key].workflows, workflow)
+    end
+  end
+  return value.map(value.keys(found), function(key) return found[key] end)
+end
+
 local function commands()
-  local all, keys, with_arguments = ed.keymap.all(), {}, {}
-  for _, gesture in ipairs(value.keys(all)) do
-    local name = all[gesture].run
+  local keys, with_arguments = {}, {}
+  for _, bound in ipairs(bindings()) do
+    local name = bound.binding.run
     keys[name] = keys[name] or {}
-    table.insert(all[gesture].args and with_arguments or keys[name], gesture)
+    if bound.binding.args then table.insert(with_arguments, bound) else table.insert(keys[name], bound.gesture) end
   end
   print "\n## Commands\n\nA recorded command can be run with `scene:run` and stored in a scene. A gesture works out"
   print "the arguments of a recorded one. The rest act on the window.\n"
@@ -48,9 +62,11 @@ local function commands()
       quoted(value.map(definition.args or {}, function(declared) return declared[1] end)), quoted(keys[name] or {}),
       definition.help)
   end
-  print "\n| Key | Runs | Meaning |\n|---|---|---|"
-  for _, key in ipairs(with_arguments) do
-    row(quoted { key }, quoted { all[key].run, ed.json.encode(all[key].args) }, all[key].help)
+  print "\n| Key | In | Runs | Meaning |\n|---|---|---|---|"
+  for _, bound in ipairs(with_arguments) do
+    local binding = bound.binding
+    row(quoted { bound.gesture }, #bound.workflows < #ed.workflow.names() and quoted(bound.workflows) or "all",
+      quoted { binding.run, ed.json.encode(binding.args) }, binding.help)
   end
 end
 
