@@ -8,6 +8,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
+import writers
 from PIL import Image, ImageFilter
 from support import Case
 
@@ -76,6 +77,23 @@ class Outputs(Case):
                 self.tool("pdftoppm", "-r", "96", "-png", "-singlefile", "a.pdf", "pdf")
                 for name in "svg.png", "pdf.png":
                     self.assertLess(abs(self.blurred(name) - self.blurred("a.png")).mean(), 3)
+
+    def test_no_title_of_an_axis_is_cut_off_from_any_side(self):
+        axes = {"lon": "degrees_east", "lat": "degrees_north", "pressure": "hPa"}
+        variables = {name: (name, [10.0, 30, 50], {"units": units}) for name, units in axes.items()}
+        variables |= {name: ("pressure lat lon", np.ones((3, 3, 3))) for name in "uv"}
+        writers.netcdf(self.folder / "a.nc", variables)
+        self.lua("""local scene = ed.scene { field = ed.open "a.nc", size = { 500, 600 },
+              params = { legend = false, samples = 1, count = 1, occlusion = 0 } }
+            for _, elevation in ipairs { 20, 55, 70 } do
+              for azimuth = -60, 60, 24 do
+                scene:set { azimuth = azimuth, elevation = elevation }
+                scene:export(("%d,%d.png"):format(azimuth, elevation))
+              end
+            end
+            return true""")
+        sides = {path.stem: np.array(Image.open(path).convert("L"))[:, [0, -1]] for path in self.folder.glob("*.png")}
+        self.assertEqual((len(sides), [name for name, pixels in sides.items() if pixels.min() < 250]), (18, []))
 
     def test_a_title_stays_text(self):
         self.eddyline("view", "@abc:8", "--count", 3, "--title", AWKWARD, "-o", "a.pdf", "-o", "a.svg", "-o", "a.png")

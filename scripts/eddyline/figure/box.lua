@@ -4,6 +4,8 @@ local vec = require "eddyline.vec"
 
 local box = {}
 
+local TITLE_GAP = 28 -- from the tick labels' reach to the middle of a title
+
 ---The part of a polygon or segment that is in front of the eye, on screen.
 ---@param projection eddyline.Projection
 ---@param corners eddyline.Vec[]
@@ -75,6 +77,24 @@ local function labelled_edge(projection, bounds, far, axis)
     end
   end
   return best
+end
+
+---How far to the right the words along the axes reach, guessed from their letters so that no font is needed.
+---@param projection eddyline.Projection
+---@param picture eddyline.Picture
+---@return number x
+function box.right_of_titles(projection, picture)
+  local bounds, right = picture.bounds, -math.huge
+  for axis, title in ipairs(picture.titles or {}) do
+    local edge = #title > 1 and labelled_edge(projection, bounds, far_walls(projection, bounds), axis)
+    if edge and edge.outward[1] > 0 then
+      local marks, nx, ny = ticks.between(bounds[2 * axis - 1], bounds[2 * axis], 9), table.unpack(edge.outward)
+      local reach = nx * ticks.guess_width(marks) + math.abs(ny) * 13
+      right = math.max(right, projection:project(vec.lerp(edge.from, edge.to, 0.5)) + (reach + TITLE_GAP + 11) * nx
+        + math.abs(ny) * 4.5 * (utf8.len(title .. marks.suffix) or #title))
+    end
+  end
+  return right
 end
 
 ---Draws labels that would neither overlap an earlier one nor be cut off.
@@ -164,7 +184,7 @@ function box.draw(canvas, projection, picture, within, theme)
       if #titles[axis] > 1 then -- words run along the edge
         style.angle = (math.deg(math.atan(nx, ny)) + 89) % 180 - 89
         style.angle = style.angle < -75 and style.angle + 180 or style.angle
-        canvas:text(title, x + (reach + 28) * nx, y + (reach + 28) * ny, style)
+        canvas:text(title, x + (reach + TITLE_GAP) * nx, y + (reach + TITLE_GAP) * ny, style)
       else
         place(title, x + (reach + 20) * nx, y + (reach + 20) * ny, edge.outward, style)
       end

@@ -74,14 +74,13 @@ function space.home_direction(picture)
   return vec.rotate(front, vec.axis(up), math.rad(picture.azimuth or -32)), vec.axis(up)
 end
 
----Room for the longest label of the upright axis, guessed from its digits so that no font is needed.
+---Room for the longest label of the upright axis.
 ---@param picture eddyline.Picture
 ---@return number
 local function label_margin(picture)
-  local up, longest = picture.flat and select(2, plane_axes(picture.flat)) or picture.up or 3, 0
+  local up = picture.flat and select(2, plane_axes(picture.flat)) or picture.up or 3
   local marks = ticks.between(picture.bounds[2 * up - 1], picture.bounds[2 * up], 9)
-  for _, tick in ipairs(marks) do longest = math.max(longest, utf8.len(tick.label)) end
-  return 52 + 8.5 * math.max(longest, 3) + (marks.suffix ~= "" and not picture.flat and 60 or 0)
+  return 52 + ticks.guess_width(marks) + (marks.suffix ~= "" and not picture.flat and 60 or 0)
 end
 
 ---@param a eddyline.Rect
@@ -94,6 +93,10 @@ local function intersect(a, b)
     height = math.max(math.min(a.y + a.height, b.y + b.height) - y, 0),
   }
 end
+
+---@param rect eddyline.Rect
+---@return number[]
+local function middle_of(rect) return { rect.x + rect.width / 2, rect.y + rect.height / 2 } end
 
 ---Decides where everything goes.
 ---@param picture eddyline.Picture
@@ -116,10 +119,17 @@ function space.arrange(picture, rect, camera)
     room =
       { x = rect.x + 8, y = rect.y + 8, width = math.max(rect.width - 16, 1), height = math.max(rect.height - 16, 1) }
   end
-  local around = flying and rect or room
-  local center = { around.x + around.width / 2, around.y + around.height / 2 }
   local toward, up = space.home_direction(picture)
   local stretch = not value.equal(picture.stretch, { 1, 1, 1 }) and picture.stretch or nil
+  -- From some directions an axis is labelled on the right, and needs room there.
+  for _ = 1, boxed and not (picture.flat or picture.camera or picture.bare or picture.legend) and 2 or 0 do
+    local trial = camera_module.projection(camera_module.frame(picture.bounds, toward, up, false, room, rect.height,
+      stretch), rect.height, middle_of(room))
+    local over = box.right_of_titles(trial, picture) - rect.x - rect.width
+    if over <= 0 then break end
+    room.width = math.max(room.width - over - 8, rect.width / 4)
+  end
+  local center = middle_of(flying and rect or room)
   local home = picture.camera and value.merge(picture.camera, { stretch = stretch })
     or camera_module.frame(picture.bounds, toward, up, picture.flat ~= nil, room, rect.height, stretch)
   if picture.camera and rect.width < NARROW * rect.height and not picture.bare then

@@ -63,4 +63,13 @@ function ticks.fit(canvas, low, high, length, style, across, degrees)
   return found, widest
 end
 
+---Of the longest label, from its digits, so that no font is needed.
+---@param marks eddyline.Ticks
+---@return number points
+function ticks.guess_width(marks)
+  local longest = 3
+  for _, tick in ipairs(marks) do longest = math.max(longest, utf8.len(tick.label)) end
+  return 8.5 * longest
+end
+
 return ticks
