@@ -1,7 +1,10 @@
 """`paint`: its graph and projection against SciPy, and what it finds in planted fields."""
 
 import grids
+import netCDF4
 import numpy as np
+import writers
+from PIL import Image
 from scipy import ndimage, sparse, spatial
 from scipy.sparse import csgraph, linalg
 from support import Case
@@ -26,6 +29,26 @@ def planted(seed, size=200, noise=0.08):
         pattern = [away[..., ::-1] * (-1, 1) * random.choice([-1, 1]), away, -away][kind]
         velocity += pattern * random.uniform(1.4, 2.4) * np.exp(-(away**2).sum(-1, keepdims=True) / 2)
     return velocity, [places[kinds == kind] for kind in range(3)], spatial.KDTree(places).query(points)[0]
+
+
+def centre_of_swirl(u, v, reach):
+    """Graftieaux's centre, which bad vectors in a core do not move; as a flat index."""
+    y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1]
+    heading, outward = np.nan_to_num(np.exp(1j * np.arctan2(v, u))), np.exp(1j * np.arctan2(y, x))
+    swirl = ndimage.correlate(heading.imag, outward.real) - ndimage.correlate(heading.real, outward.imag)
+    return np.abs(swirl).argmax()
+
+
+def layered(path, level, attributes, shelf):
+    """A slow stream on 12 levels, with a vortex in the middle ones only. On a shelf, most of the last two is land."""
+    x, y, z = np.moveaxis(grids.lattice(np.arange(48.0), np.arange(32.0), np.arange(12.0)), -1, 0)
+    spin = np.exp(-((x - 24) ** 2 + (y - 22) ** 2) / 30 - (z - 5.5) ** 2 / 6)
+    land = np.where(shelf & (z > 9) & (x > 8), np.nan, 0)
+    variables = {name: (name, 20 * np.arange(float(size)), {"units": "km"}) for name, size in (("x", 48), ("y", 32))}
+    variables[level] = level, 80 * np.arange(1.0, 13), attributes
+    for name, values in ("u", 0.05 + (22 - y) * spin), ("v", (x - 24) * spin):
+        variables[name] = f"{level} y x", values + land
+    return writers.netcdf(path, variables)
 
 
 class Projection(Case):
@@ -157,6 +180,31 @@ class Painting(Case):
         for field, cores in ("@two_swirls", swirls), ("@five_critical_points", spirals):
             self.assertEqual(self.lua(body, {"field": field, "cores": cores}), [1, 1])
 
+    def test_the_command_line_finds_a_few_strong_eddies_among_many_weak_ones(self):
+        for seed in range(3):
+            random, points = np.random.default_rng(seed), grids.lattice(*[np.arange(240)] * 2, [0])[0, ..., :2]
+            places = random.permutation(points[15::30, 15::30].reshape(-1, 2)).astype(int)
+            velocity = ndimage.gaussian_filter(random.normal(0, 2, points.shape), (4, 4, 0))
+            for number, place in enumerate(places):
+                away = (points - place) / 5
+                spin = random.choice([-1, 1]) * random.uniform(0.8, 1.2) * (4 if number < 8 else 1)
+                velocity += away[..., ::-1] * (-spin, spin) * np.exp(-(away**2).sum(-1, keepdims=True) / 2)
+            np.save(self.folder / "a.npy", velocity)
+            self.eddyline("paint", "a.npy", "-o", "classes.npy")
+            classes = np.load(self.folder / "classes.npy")[0]
+            self.assertEqual(classes[places[:8, 1], places[:8, 0]].tolist(), [1] * 8)
+            self.assertLess((classes[spatial.KDTree(places).query(points)[0] > 10] == 1).mean(), 0.05)
+
+    def test_the_slice_of_an_ocean_or_an_atmosphere_hides_no_class(self):
+        def violet(*words):
+            self.eddyline("paint", *words, "--show", "field", "--no-legend", "--size", "480x320", "-o", "a.png")
+            red, green, blue = np.array(Image.open(self.folder / "a.png").convert("RGB"), int).transpose(2, 0, 1)
+            return ((blue > green + 45) & (red > green + 10)).sum()
+
+        for kind in ("depth", {"units": "m", "positive": "down"}, True), ("pressure", {"units": "hPa"}, False):
+            path = layered(self.folder / "a.nc", *kind)
+            self.assertGreater(violet(path), 0.8 * violet(path, "--slice-axis", "none") + 10, kind[0])
+
     def test_fields_with_nothing_in_them(self):
         for fill in 0.0, 1.0:
             np.save(self.folder / "a.npy", np.full((2, 2, 2, 3), fill))
@@ -214,14 +262,19 @@ class Painting(Case):
         self.assertGreater(ndimage.label(eddies)[1], 3)
         self.assertGreater(np.nanmean(q[eddies]), 0)
 
+    def test_the_arctics_largest_deep_eddy_is_a_vortex_with_no_options(self):
+        path = self.data_file("netcdf/Arctic20_1to5Feb_2016.nc")
+        with netCDF4.Dataset(path) as file:
+            u, v = (file[name][0, list(file["depth"]).index(1000)].filled(np.nan) for name in "uv")
+        self.eddyline("paint", path, "-o", "a.npy")
+        classes = np.load(self.folder / "a.npy")
+        self.assertEqual(classes[len(classes) // 3].flat[centre_of_swirl(u, v, 4)], 1)
+        self.assertLess((classes == 1).sum(), 0.08 * (classes > 0).sum())
+
     def test_the_piv_vortex_is_picked_out(self):
         path = self.data_file("piv/PIVchallengeCaseAvelField.txt")
         self.eddyline("paint", path, "-o", "classes.npy")
         self.eddyline("convert", path, "-o", "v.npy")
         classes, flow = np.load(self.folder / "classes.npy")[0], np.nan_to_num(np.load(self.folder / "v.npy"))
-        # Graftieaux's centre, which the bad vectors in the core do not move.
-        heading, (y, x) = np.exp(1j * np.arctan2(flow[..., 1], flow[..., 0])), np.mgrid[-12:13, -12:13]
-        outward = np.exp(1j * np.arctan2(y, x))
-        swirl = ndimage.correlate(heading.imag, outward.real) - ndimage.correlate(heading.real, outward.imag)
-        self.assertEqual(classes.flat[np.abs(swirl).argmax()], 1)
+        self.assertEqual(classes.flat[centre_of_swirl(flow[..., 0], flow[..., 1], 12)], 1)
         self.assertLess((classes == 1).mean(), 0.06)

@@ -17,10 +17,11 @@ end
 
 ---@param canvas eddyline.Canvas
 ---@param within eddyline.Rect
+---@param kept_clear? eddyline.Rect[]
 ---@return fun(chip: eddyline.Chip, places: number[][]): boolean draw Draws one, centred on the first place that is
 ---free.
-function chips.placer(canvas, within)
-  local taken = {}
+function chips.placer(canvas, within, kept_clear)
+  local taken = { table.unpack(kept_clear or {}) }
   return function(chip, places)
     local style = { size = chip.size or 12, weight = 600, color = chip.ink or "#ffffff", align = 0.5 }
     local height = style.size + 7

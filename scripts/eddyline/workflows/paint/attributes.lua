@@ -122,19 +122,19 @@ local function some_of(values)
 end
 
 ---The strongest turning is often in a corner or a shear layer. The eddies that one sees are where the flow around a
----node cancels out, and this is the rate of the stronger of those.
+---node cancels out.
 ---@param traits eddyline.Traits Of the speed, flux, lambda2 and the mean of the speeds.
 ---@param strongest number
----@return number
-local function rate_of_eddies(traits, strongest)
+---@return { nodes: eddyline.Array, rates: eddyline.Array } middles
+local function eddies_of(traits, strongest)
   local rates = (-traits.values:column(3)):sqrt()
-  local middles =
+  local nodes =
     (traits.values:column(1):lt(CANCELLED * traits.values:column(4)) * rates:gt(FAINTEST * strongest)):find()
-  return #middles > 0 and math.min(rates:gather(middles):quantile(0.6), strongest) or strongest
+  return { nodes = nodes, rates = rates:gather(nodes) }
 end
 
 ---The usual speed, and nearly the strongest rate of turning or spreading; also that of vortices, sources and sinks, and
----whether there are any.
+---whether there are any; and the middles of the eddies.
 ---@param scene eddyline.Scene
 ---@return table
 function stages.measures(scene)
@@ -148,8 +148,9 @@ function stages.measures(scene)
   for name, own in pairs(rates) do
     has[name], rates[name] = own > PRESENT * rate and rate > 1e-14, own > PRESENT * rate and own or rate
   end
-  if has.vortex then rates.vortex = rate_of_eddies(traits, rates.vortex) end
-  return { speed = high(traits.values:column(1), 0.75), rate = rate, rates = rates, has = has }
+  local eddies = eddies_of(traits, rates.vortex)
+  if has.vortex and #eddies.nodes > 0 then rates.vortex = math.min(eddies.rates:quantile(0.6), rates.vortex) end
+  return { speed = high(traits.values:column(1), 0.75), rate = rate, rates = rates, has = has, eddies = eddies }
 end
 
 ---@param values eddyline.Array

@@ -11,6 +11,8 @@ local stages = {}
 
 -- along the longest side: of the flow's picture, and the paint's
 local STREAKS, LEAST_PIXELS, MOST_PIXELS = 900, 330, 1200
+local CLEAR_ON_LIGHT, CLEAR_ON_DARK = { 40, 52, 72, 0 }, { 205, 215, 230, 0 } -- the streaks of a clear slice
+local THINNED = 0.35
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Scene stand_in With the field that is shown.
@@ -69,16 +71,30 @@ local function drift_at(scene, points)
 end
 
 ---@param scene eddyline.Scene
+---@return boolean
+local function is_clear(scene)
+  return scene.params.slice_clear and not shape.flat_axis(scene:get("shown_field"), scene.params)
+end
+
+---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.ground(scene)
   local sheet, p = scene:get("sheet"), scene.params
   if not sheet then return {} end
   local points <close>, columns = pixels_of(sheet, STREAKS)
   local drift, dark = drift_at(scene, points), p.theme == "dark"
-  local grey = (p.slice == "lic" and ed.lic(drift, columns, 15, p.seed) * (dark and 19 or 24) or ed.array(#drift))
-    + (dark and 62 or p.slice == "lic" and 214 or 244)
-  local colors = (grey * { 1, 1, 1.02, 0 } + drift:column(1):isfinite() * { 0, 0, 0, 255 }):convert("uint8")
-  return { ed.layer.picture(sheet.corners, columns, { color = colors, lit = false, name = "field" }) }
+  local streaks, flowing = p.slice == "lic" and ed.lic(drift, columns, 15, p.seed) or ed.array(#drift),
+    drift:column(1):isfinite()
+  local clear, colors = is_clear(scene)
+  if clear then
+    local tint = dark and CLEAR_ON_DARK or CLEAR_ON_LIGHT
+    colors = flowing:where((streaks * (dark and 26 or -36) + (dark and 16 or 28)):max(4), 0) * { 0, 0, 0, 1 } + tint
+  else
+    local grey = streaks * (dark and 19 or 24) + (dark and 62 or p.slice == "lic" and 214 or 244)
+    colors = grey * { 1, 1, 1.02, 0 } + flowing * { 0, 0, 0, 255 }
+  end
+  return { ed.layer.picture(sheet.corners, columns,
+    { color = colors:convert("uint8"), lit = false, soft = clear, name = "field" }) }
 end
 
 ---Each pixel's four nodes, as spots, so that places on the canvas are interpolated and not colours.
@@ -117,13 +133,24 @@ local function over_ground(scene, colors, look)
     value.merge({ color = colors, lit = false, soft = true, pickable = false }, look))
 end
 
+---On a clear slice, the paint of a class with no surface would muddy the surfaces behind it.
+---@param scene eddyline.Scene
+---@return eddyline.Array colors For each texel.
+local function thinned_paint(scene)
+  local paint, shares = scene:get("paint"), {}
+  for number = 0, 255 do shares[number + 1] = scene:get("surfaces")[number] and 1 or THINNED end
+  return (paint.colors * (ed.array(shares):gather(paint.numbers) * { 0, 0, 0, 1 } + { 1, 1, 1, 0 }))
+    :convert("uint8")
+end
+
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.coat(scene)
   if not (scene:get("sheet") and scene:get("basis") and #scene:get("cloud") > 0) then return {} end
   local pixels = scene:get("pixels")
   local texels = strokes.texels_at(ed.geometry.blend(scene:get("cloud"), pixels.rows, pixels.weights))
-  return { over_ground(scene, scene:get("paint").colors:gather(texels:add_at(pixels.absent,
+  local colors = is_clear(scene) and thinned_paint(scene) or scene:get("paint").colors
+  return { over_ground(scene, colors:gather(texels:add_at(pixels.absent,
     texels:gather(pixels.absent) * -1 + (strokes.SIDE ^ 2 + 1))), { opacity = scene.params.opacity, lift = 2 }) }
 end
 

@@ -11,7 +11,9 @@ local FEATURES =
   { { "source", 2, "flux", "divergent" }, { "sink", 3, "flux", "convergent" }, { "vortex", VORTEX_CLASS, "lambda2" } }
 local WEAK = 0.12
 local STRONG, RIGID, MISSED = 0.8, 0.85, 0.3 -- shares of the template's rate, of a rigid body's, and of such nodes
-local MORE_EXAMPLES = 2
+local LEFT = 0.2 -- the share of the eddies faster than the template that may stay plain
+local MORE_EXAMPLES = 2 -- of each of two sorts, at these steps from the corner; above 0 is outward
+local BESIDE = { { 0.05, -0.03 }, { -0.055, 0 }, { 0.05, 0.04 }, { 0.01, -0.07 } }
 
 ---The first two lie alike to plain flow, so that a source and an equal sink come out equal.
 local CORNERS = { { LOW, HIGH }, { HIGH, LOW }, { HIGH, HIGH } }
@@ -25,6 +27,33 @@ local function mark(scene, control, class, name, radius)
   scene:run("paint:add-control", control)
   scene:run("paint:class", { class = class, name = name })
   scene:run("paint:stroke", { points = { control.uv }, radius = radius, softness = 0.1, class = class })
+end
+
+---@param scene eddyline.Scene
+---@param corner number[]
+---@return number[]? uv Beside it, so that each control point there can be seen and dragged.
+local function free_place(scene, corner)
+  for _, step in ipairs(BESIDE) do
+    local uv, free = value.map(corner, function(at, axis) return at + (at > 0.5 and 1 or -1) * step[axis] end), true
+    for _, other in ipairs(scene.state.controls) do free = free and not value.equal(other.uv, uv) end
+    if free then return uv end
+  end
+end
+
+---Adds a control point beside those in the vortices' corner, unless they would take in much else with it.
+---@param scene eddyline.Scene
+---@param control table Without its place.
+---@param corner number[]
+---@param most number Samples that they may gain.
+---@return boolean added
+local function try_control(scene, control, corner, most)
+  local trial = scene:snapshot()
+  control.uv = free_place(scene, corner)
+  trial:run("paint:add-control", control)
+  local before, after = scene:get("counts")[VORTEX_CLASS + 1], trial:get("counts")[VORTEX_CLASS + 1]
+  if after > math.min(before + most, scene.params.largest * #scene:get("learned").values) then return false end
+  scene:run("paint:add-control", control)
+  return true
 end
 
 ---One template misses vortices that are unlike it: faster ones, or those that draw fluid in. So a region that has
@@ -46,11 +75,37 @@ local function add_missed_vortices(scene, column, uv)
     if #missed < math.max(MISSED * #turning, 9) then return end
     local faster = missed:gather(rates:gather(missed):order():rows(#missed // 2))
     local stillest = faster:get(learned.velocity:gather(faster):norm():order():get(1))
-    local trial, control = scene:snapshot(), { at = { grid:nodes():get(stillest) }, uv = uv }
-    trial:run("paint:add-control", control)
-    local before, after = scene:get("counts")[VORTEX_CLASS + 1], trial:get("counts")[VORTEX_CLASS + 1]
-    if after > math.min(before + 3 * #missed, scene.params.largest * #rates) then return end -- it takes in much else
-    scene:run("paint:add-control", control)
+    if not try_control(scene, { at = { grid:nodes():get(stillest) } }, uv, 3 * #missed) then return end
+  end
+end
+
+---A control point holds only what is about as strong as itself, and an eddy that turns faster can fall back among the
+---plain flow. So the template is added again, at nearly the rate of the fastest of those, and at least twice its own.
+---@param scene eddyline.Scene
+---@param uv number[]
+local function add_stronger_vortices(scene, uv)
+  local measures = scene:get("measures")
+  local strengths = measures.eddies.rates / measures.rates.vortex
+  local fast = strengths:gt(1):find()
+  for _ = 1, MORE_EXAMPLES do
+    local missed = fast:gather(scene:get("labels"):gather(measures.eddies.nodes:gather(fast)):eq(PLAIN_CLASS):find())
+    if #missed <= LEFT * #fast then return end
+    local strength = tonumber(("%.2g"):format(math.max(strengths:gather(missed):quantile(0.9), 2)))
+    if not try_control(scene, { template = "vortex", strength = strength }, uv, math.huge) then return end
+  end
+end
+
+---What is missed is judged where the painting is learned, whichever time or file is shown.
+---@param scene eddyline.Scene
+---@param column integer Of lambda2, among the attributes.
+---@param corner number[]
+local function add_vortices(scene, column, corner)
+  local learner = scene:snapshot()
+  learner:set { apply = {}, time = scene.params.reference }
+  add_missed_vortices(learner, column, corner)
+  add_stronger_vortices(learner, corner)
+  for i = #scene.state.controls + 1, #learner.state.controls do
+    scene:run("paint:add-control", learner.state.controls[i])
   end
 end
 
@@ -73,8 +128,8 @@ local function by_templates(scene, names)
   if count < 2 then scene:run("paint:add-control", { template = "saddle", uv = CORNERS[2] }) end
   scene:run("paint:add-control", { template = "stationary", uv = count < 3 and CORNERS[3] or { 0.45, 0.45 } })
   scene:run("paint:add-control", { template = "laminar", uv = PLAIN })
-  if value.find(names, "lambda2") and scene:get("measures").has.vortex and not scene.params.apply[1] then
-    add_missed_vortices(scene, value.find(names, "lambda2"), CORNERS[count])
+  if value.find(names, "lambda2") and scene:get("measures").has.vortex then
+    add_vortices(scene, value.find(names, "lambda2"), CORNERS[count])
   end
 end
 

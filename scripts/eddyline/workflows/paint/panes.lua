@@ -26,6 +26,9 @@ local function title_of(control)
       return ("laminar %s%s"):format(part > 0 and "+" or "−", ("xyz"):sub(axis, axis))
     end
   end
+  if control.template and (control.strength or 1) > 1 then
+    return ("%s ×%g"):format(control.template, control.strength)
+  end
   return control.template or "from the data"
 end
 
@@ -71,7 +74,11 @@ function panes.canvas(scene)
   local function place(uv, rect) return rect.x + uv[1] * rect.width, rect.y + (1 - uv[2]) * rect.height end
   return {
     draw = function(canvas, pane, _, in_window)
-      local rect, put = square_in(pane), chips.placer(canvas, pane)
+      local rect = square_in(pane)
+      local put = chips.placer(canvas, pane, value.map(controls, function(control)
+        local x, y = place(control.uv, rect)
+        return { x = x - 7, y = y - 7, width = 14, height = 14 }
+      end))
       canvas:rect(rect, { fill = theme.wall })
       for i, image in ipairs(images) do canvas:image(image, rect, i == 1 and 0.72 or 1) end
       canvas:rect(rect, { stroke = theme.edge })
@@ -85,7 +92,7 @@ function panes.canvas(scene)
           control.uv[2] > 0.5 and -21 or 21
         if control.template then
           put({ text = title_of(control), size = 11, color = color.fade(theme.paper, 0.85), ink = theme.ink },
-            { { x, y + away }, { x + aside, y }, { x, y - away } })
+            { { x, y + away }, { x + aside, y }, { x + 0.7 * aside, y - away }, { x, y - away } })
         end
       end
     end,

@@ -1,10 +1,42 @@
 -- The parameters of `paint`. A default may depend on those before it.
 local attributes = require "eddyline.workflows.paint.attributes"
+local ed = require "eddyline"
 local errors = require "eddyline.errors"
+local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
 local value = require "eddyline.value"
 
 local solid = shared.is_solid
+
+local MARGIN = 0.005 -- of a map's height, between a slice and its top or bottom
+
+---@param field eddyline.Field
+---@param p table
+---@param share number Of the way along z.
+---@return integer count Of a lattice's points on that level, those that lie in the flow.
+local function flow_on_level(field, p, share)
+  local box, z = shape.box(field, p), shape.level(field, p, 3, share)
+  local points = ed.array.lattice({ { box[1], box[3], z }, { box[2], box[3], z }, { box[1], box[4], z } }, 24, 24)
+  return field:sample(points, p.time):column(1):summary().count
+end
+
+---A slice must not hide the classes' surfaces. On a map they stand on it, unless the lowest level is mostly sea bed.
+---@param field eddyline.Field
+---@param p table
+---@return number
+local function default_slice_at(field, p)
+  if p.slice_axis ~= "z" or not shape.is_layered(field, p) then return 0.85 end
+  local bottom, top = MARGIN, 1 - MARGIN
+  if p.stretch[3] < 0 then bottom, top = top, bottom end
+  return 2 * flow_on_level(field, p, bottom) >= flow_on_level(field, p, top) and bottom or top
+end
+
+---@param field eddyline.Field
+---@param p table
+---@return boolean
+local function is_lid(field, p)
+  return p.slice_axis == "z" and shape.is_layered(field, p) and (p.slice_at - 0.5) * p.stretch[3] > 0
+end
 
 ---@type eddyline.Declaration[]
 return {
@@ -17,9 +49,11 @@ return {
     help = "of the attributes, in their order; 1 for the rest" },
   { "reach", type = "integer", min = 1, max = 16, slider = { 1, 8 }, follows = { "flat" }, default = function(field, p)
     local nodes = field:info().nodes
+    if shape.is_layered(field, p) then return 3 end
     return solid(field, p) and (nodes > 100000 and 2 or 1) or nodes > 2500 and 4 or 2
   end,
-    help = "of a neighbourhood, in nodes; by default 4 in 2D and 2 in 3D, or half that on a coarse grid" },
+    help = "of a neighbourhood, in nodes; by default 4 in 2D and 2 in 3D, or half that on a coarse grid; "
+      .. "3 on a map with levels" },
   { "scaling", type = "choice", choices = { "log", "linear" }, default = "log",
     help = "of each attribute; log spreads the usual values, and linear is the paper's" },
   { "reference", type = "number", default = function(_, p) return p.time end, placed = true,
@@ -54,10 +88,11 @@ return {
       local info = field:info()
       return info.stretch[3] ~= 1 and "z" or "y"
     end, when = solid, help = "the axis that a slice cuts; by default y, or z on a map with levels" },
-  { "slice_at", type = "number", min = 0, max = 1, when = solid, default = function(field)
-    return field:info().stretch[3] < 0 and 0.01 or 0.85
-  end,
-    help = "where, as a share of the box; by default far back, or the top of an ocean" },
+  { "slice_at", type = "number", min = 0, max = 1, when = solid, default = default_slice_at,
+    follows = { "slice_axis" },
+    help = "where, as a share of the box; by default far back, or under an atmosphere, or on top of an ocean" },
+  { "slice_clear", type = "boolean", when = solid, default = is_lid, follows = { "slice_axis", "slice_at" },
+    help = "draw its streaks and paint on nothing, so that what is behind shows; by default in a map's upper half" },
   { "largest", type = "number", min = 0, max = 1, default = 0.2, when = solid,
     help = "a class with more than this share of the samples has no surface, since it would hide the rest" },
   { "seed_class", type = "integer", min = 0, max = 255, slider = { 0, 8 }, default = 0,
@@ -66,8 +101,11 @@ return {
     when = function(_, p) return p.seed_class > 0 end, help = "how many" },
   value.merge(shared.occlusion, { default = 0.6 }),
 
-  shared.title, shared.box, value.merge(shared.legend, { help = "name the classes" }), shared.up, shared.azimuth,
-  shared.elevation,
+  shared.title, shared.box, value.merge(shared.legend, { help = "name the classes" }), shared.up,
+  value.merge(shared.azimuth, { default = shared.over_map(-12, -32),
+    help = "the camera's home, in degrees around that axis; by default -32, or -12 on a map with levels" }),
+  value.merge(shared.elevation, { default = shared.over_map(50, 22),
+    help = "and in degrees above the horizon; by default 22, or 50 on such a map" }),
   value.merge(shared.samples, { default = 5, help = "anti-aliasing samples for each pixel" }),
   { "show", type = "choice", choices = { "all", "field", "canvas" }, default = "all",
     help = "what a still picture holds; all is what the window shows" },
