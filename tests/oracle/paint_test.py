@@ -205,6 +205,16 @@ class Painting(Case):
             path = layered(self.folder / "a.nc", *kind)
             self.assertGreater(violet(path), 0.8 * violet(path, "--slice-axis", "none") + 10, kind[0])
 
+    def test_the_classes_do_not_depend_on_the_units(self):
+        def classes(speed, length):
+            np.save(self.folder / "a.npy", planted(7)[0] * speed)
+            self.eddyline("paint", "a.npy", "--bounds", f"0,{length},0,{length},0,0", "-o", "classes.npy")
+            return np.load(self.folder / "classes.npy")
+
+        usual = classes(1, 200)
+        for units in (1e-9, 3e8), (1e-6, 1e-4), (1e5, 1e21), (1e3, 1e-3):  # a mantle, a cell, a galaxy, a nozzle
+            self.assertLess((classes(*units) != usual).sum(), 0.02 * (usual < 4).sum(), units)
+
     def test_fields_with_nothing_in_them(self):
         for fill in 0.0, 1.0:
             np.save(self.folder / "a.npy", np.full((2, 2, 2, 3), fill))

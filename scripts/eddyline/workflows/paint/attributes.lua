@@ -15,6 +15,8 @@ local COMPONENTS, OWN = { x = 1, y = 2, z = 3 }, { speed = true, flux = true, la
 local MOST, MOST_SAMPLES, SAMPLED = 8, 30000000, 50000
 local PRESENT = 0.3 -- of the strongest rate; what is weaker is taken for noise
 local CANCELLED, FAINTEST = 0.5, 0.1 -- of the mean speed around a node; of the strongest turning
+local TINY = 1e-37 -- near the least of single precision, in which lambda2 is kept
+local ROUNDING = 1e-4 -- of the usual speed: a smaller change across the whole box is no feature
 local EXTREME = 2e-4 -- the share of samples beyond each end of a range
 
 ---@param text string Names and formulas, with commas between.
@@ -140,17 +142,19 @@ end
 function stages.measures(scene)
   local traits = attributes.of(scene:get("grid"), scene.params.reference,
     { attributes = "speed,flux,lambda2,(speed)", reach = scene.params.reach })
-  local function high(values, share) return math.max(1e-30, (some_of(values):quantile(share))) end
+  local function high(values, share) return math.max(TINY, (some_of(values):quantile(share))) end
+  local speed = high(traits.values:column(1), 0.75)
+  local rounding = math.max(ROUNDING * speed / vec.length(vec.sides(traits.grid:info().bounds)), math.sqrt(TINY))
   local flux, has = traits.values:column(2) / traits.grid:info().dimensions, {}
   local rates = { source = high(flux, 1 - EXTREME), sink = high(-flux, 1 - EXTREME),
     vortex = math.sqrt(high(-traits.values:column(3), 1 - EXTREME)) }
   local rate = math.max(rates.source, rates.sink, rates.vortex, math.sqrt(high(traits.values:column(3), 1 - EXTREME)))
   for name, own in pairs(rates) do
-    has[name], rates[name] = own > PRESENT * rate and rate > 1e-14, own > PRESENT * rate and own or rate
+    has[name], rates[name] = own > PRESENT * rate and rate > rounding, own > PRESENT * rate and own or rate
   end
   local eddies = eddies_of(traits, rates.vortex)
   if has.vortex and #eddies.nodes > 0 then rates.vortex = math.min(eddies.rates:quantile(0.6), rates.vortex) end
-  return { speed = high(traits.values:column(1), 0.75), rate = rate, rates = rates, has = has, eddies = eddies }
+  return { speed = speed, rate = rate, rates = rates, has = has, eddies = eddies }
 end
 
 ---@param values eddyline.Array

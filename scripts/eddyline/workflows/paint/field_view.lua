@@ -85,7 +85,8 @@ function stages.ground(scene)
   local drift, dark = drift_at(scene, points), p.theme == "dark"
   local streaks, flowing = p.slice == "lic" and ed.lic(drift, columns, 15, p.seed) or ed.array(#drift),
     drift:column(1):isfinite()
-  local clear, colors = is_clear(scene)
+  local clear = is_clear(scene)
+  local colors
   if clear then
     local tint = dark and CLEAR_ON_DARK or CLEAR_ON_LIGHT
     colors = flowing:where((streaks * (dark and 26 or -36) + (dark and 16 or 28)):max(4), 0) * { 0, 0, 0, 1 } + tint
