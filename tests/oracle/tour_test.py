@@ -6,6 +6,7 @@ import subprocess
 import grids
 import literal
 import numpy as np
+import vtk
 from PIL import Image
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
@@ -81,6 +82,26 @@ class Tour(Case):
             nearest = np.linalg.norm((positions - place)[:, :2], axis=1).argmin()
             self.assertLess(np.linalg.norm((positions[nearest] - place)[:2]), 3)
             self.assertLess(positions[nearest, 2], positions[0, 2] / 2)
+
+    def test_of_the_kitchens_many_points_it_visits_none_at_a_wall(self):
+        report = self.report("tour", self.data_file("vtk-legacy/kitchen.vtk"))
+        visited = np.array([own["position"] for region in report["regions"] for own in region["landmarks"]])
+        low, high = np.reshape(report["field"]["bounds"], (3, 2)).T
+        self.assertEqual(len(visited), 10)
+        self.assertGreater(np.minimum(visited - low, high - visited).min(), 0.15)
+
+    def test_no_panel_of_the_burning_room_stands_between_a_viewpoint_and_its_target(self):
+        path = self.data_file("vtk-xml/fire_ug.vtu")
+        report = self.report("tour", path)
+        positions, targets, _ = columns(report["viewpoints"])
+        points = np.linspace(targets, positions, 60).reshape(-1, 3)
+        low, high = np.reshape(report["field"]["bounds"], (3, 2)).T
+        points = points[((points > low) & (points < high)).all(1)]
+        reader = vtk.vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(path))
+        reader.Update()
+        self.assertGreater(len(points), 500)
+        self.assertTrue(np.isfinite(grids.probe(reader.GetOutput(), points, "uvw")).all())
 
     def test_regions_are_scipys_without_the_small_ones(self):
         flags = "--landmarks", 0, "--threshold", 5.7, "--max-regions", 100

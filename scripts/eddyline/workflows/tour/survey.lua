@@ -13,6 +13,7 @@ local ENCLOSED = 0.06 -- of the flow, by the default threshold
 local LEAST_BITS = 2 -- the four bins of speed alone can give so many
 local MOST_GROUND = 300000 -- voxels that shapes are found on; the entropy is smooth at that scale
 local CLOSED = 0.02 -- a spiral whose rates of growth and of turning are as this is a closed vortex to the eye
+local WALL = 2 -- voxels
 local LANDMARK_SHARE = 0.003 -- of the box, around each
 
 ---@param sides eddyline.Vec
@@ -174,7 +175,8 @@ function stages.critical_points(scene)
   return found
 end
 
----Where there are too many critical points to visit, some: those of the highest entropy that keep apart.
+---Where there are too many critical points to visit, some: those of the highest entropy that keep apart. Those at the
+---box's walls come last, since half of their view is empty.
 ---@param scene eddyline.Scene
 ---@return { position: eddyline.Vec, type: string }[]
 function stages.landmarks(scene)
@@ -182,6 +184,11 @@ function stages.landmarks(scene)
   if #found <= p.landmarks then return found end
   local ground, places = scene:get("ground"), ed.array(value.map(found, function(point) return point.position end))
   local order = (-ground.values:gather(survey.nodes_at(ground, places))):order()
+  local margin, low, high = vec.scale(vec.sub({ 1, 1, 1 }, vec.axis(arena.flat or 0)), WALL * ground.voxel),
+    vec.corners(arena.bounds)
+  local inner = places:max(vec.add(low, margin)):min(vec.sub(high, margin))
+  local at_wall = ((places - inner) * margin):norm():gt(0):gather(order)
+  order = order:gather(ed.array.stack(at_wall:eq(0):find(), at_wall:find()))
   local rows = order:gather(ed.geometry.spread(places:gather(order), 0.12 * arena.diagonal))
   rows = rows:rows(1, math.min(#rows, (p.landmarks + 3) // 4))
   if #rows > 0 then

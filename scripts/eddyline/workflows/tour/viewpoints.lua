@@ -1,6 +1,5 @@
 -- Viewpoints around each region, their quality, and the best of them.
 local ed = require "eddyline"
-local native = require "eddyline.native"
 local shape = require "eddyline.workflows.common.shape"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
@@ -10,6 +9,7 @@ local stages = viewpoints.stages
 
 local VERTICES, MOST_VERTICES, AROUND_SIGHT = 60, 2000, 32
 local NEAREST, FURTHEST = 0.26, 0.42 -- the furthest offset lies between these, in box diagonals
+local PROBES = 128 -- along a line of sight
 local APART = math.cos(math.rad(60))
 local SAME_PLACE = 0.03 -- in box diagonals
 
@@ -109,26 +109,25 @@ function viewpoints.score(scene, views, by_sight)
     or column "region", fov_degrees = scene.params.fov_degrees, stretch = stretch }
 end
 
----1 for each view that has a solid in its way.
+---1 for each view that has a solid in its way. The field itself is probed, since voxels lose a thin panel.
 ---@param scene eddyline.Scene
 ---@param views eddyline.Viewpoint[]
 ---@return eddyline.Array|number
 local function blocked(scene, views)
-  local field, arena, ground = scene.field, scene:get("arena"), scene:get("ground")
+  local field, arena = scene.field, scene:get("arena")
   if arena.flat or #views == 0 or shape.coverage(field) == 1
     or not (shape.is_obstacle(field) or shape.is_close_up(field, scene.params)) then
     return 0
   end
   local low, high = vec.corners(arena.bounds)
-  local solid =
-    field:sample(ground.nodes:max(low):min(high) / arena.stretch, scene.params.time):column(1):isfinite():eq(0)
-  local targets = (ed.array(value.map(views, function(view) return view.target end)) - ground.low) / ground.step + 0.5
-  local positions =
-    (ed.array(value.map(views, function(view) return view.position end)) - ground.low) / ground.step + 0.5
-  local function beyond(origins)
-    return native.pierce(solid, ground.dims[1], ground.dims[2], ground.dims[3], origins, positions - targets)
+  local targets, hits = ed.array(value.map(views, function(view) return view.target end)), ed.array(#views)
+  local ways = ed.array(value.map(views, function(view) return view.position end)) - targets
+  for step = 1, PROBES do
+    local points = targets + ways * (step / PROBES)
+    local inside = (points:lt(low) + points:gt(high)):norm():eq(0)
+    hits = hits:max(inside * field:sample(points / arena.stretch, scene.params.time):column(1):isfinite():eq(0))
   end
-  return ((beyond(targets) - beyond(positions)) * (positions - targets):norm()):gt(1.5)
+  return hits
 end
 
 ---The best of each set, which together make the paper's offset surfaces.
