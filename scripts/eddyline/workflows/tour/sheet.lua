@@ -10,7 +10,7 @@ local legend_module = require "eddyline.figure.legend"
 local space = require "eddyline.figure.space"
 local value = require "eddyline.value"
 
-local MOST_VIEWS, GAP, CAPTION = 35, 12, 40
+local MOST_VIEWS, GAP, CAPTION = 35, 12, 50
 
 ---@param count integer
 ---@param room eddyline.Rect
