@@ -1,6 +1,7 @@
 /* field.c: checking and laying out a field's grid, times and names. */
 #include "field/field.h"
 
+#include "base/notices.h"
 #include "field/cache.h"
 
 #include <float.h>
@@ -196,7 +197,7 @@ static void clear_field(void *self) {
         free(field->scalars[i]);
         free(field->scalar_units[i]);
     }
-    for (int i = 0; i < field->notice_count; i++) free(field->notices[i]);
+    ed_notices_free(field->notices, field->notice_count);
     free(field->scalars);
     free(field->times);
     free(field->named_files);
@@ -204,9 +205,7 @@ static void clear_field(void *self) {
 }
 
 void ed_field_add_notice(ed_field *field, const char *text) {
-    if (field->notice_count == (int)ED_COUNT(field->notices)) return;
-    char *copy = strdup(text);
-    if (copy) field->notices[field->notice_count++] = copy;
+    ed_notices_add(&field->notices, &field->notice_count, text);
 }
 
 static bool keep_out_of_plane(ed_field *field, ed_error *err) {

@@ -92,7 +92,7 @@ typedef struct ed_field {
     char **scalars, **scalar_units;
     int notice_count;
     char *named_files; /* those that its files name, each ended by a NUL and all by another; or NULL */
-    char *notices[12]; /* what the user should know about how the data was taken */
+    char **notices;    /* what the user should know about how the data was taken */
 
     /* The rest is private. */
     bool descending[3], planar;

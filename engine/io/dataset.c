@@ -1,5 +1,6 @@
 #include "io/dataset.h"
 
+#include "base/notices.h"
 #include "base/text.h"
 #include "field/field.h"
 
@@ -13,6 +14,7 @@ static void clear_dataset(void *self) {
     for (int a = 0; a < 3; a++) free(data->axes[a]);
     ed_cell_list_clear(&data->cells);
     ed_frames_clear(&data->frames);
+    ed_notices_free(data->notices, data->notice_count);
     free(data->points);
     free(data->twins);
     free(data->times);
@@ -84,15 +86,14 @@ bool ed_dataset_set_time(ed_dataset *data, double time, ed_error *err) {
 }
 
 void ed_dataset_notice(ed_dataset *data, const char *format, ...) {
-    if (data->notice_count == (int)ED_COUNT(data->notices)) return;
-    char *text = data->notices[data->notice_count];
+    char *text;
     va_list args;
     va_start(args, format);
-    vsnprintf(text, sizeof *data->notices, format, args);
+    int length = vasprintf(&text, format, args);
     va_end(args);
-    for (int i = 0; i < data->notice_count; i++)
-        if (strcmp(data->notices[i], text) == 0) return;
-    data->notice_count++;
+    if (length < 0) return;
+    ed_notices_add(&data->notices, &data->notice_count, text);
+    free(text);
 }
 
 const ed_variable *ed_dataset_find(const ed_dataset *data, const char *name, size_t components,

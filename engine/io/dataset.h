@@ -97,7 +97,7 @@ typedef struct ed_dataset {
     bool has_entries; /* for the hint to choose among */
     bool unnamed;     /* the format has no names, and the one variable is called after the file */
     int notice_count;
-    char notices[5][240];
+    char **notices;
     ed_variable *variables;
     size_t variable_count, variable_capacity;
 

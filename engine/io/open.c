@@ -292,9 +292,11 @@ static bool check_latitudes(const ed_field *field, ed_error *err) {
 }
 
 static void pass_on_notices(const file_source *from, ed_field *field) {
-    if (from->series.notice) ed_field_add_notice(field, from->series.notice);
-    for (int i = 0; i < from->series.first[0]->notice_count; i++)
-        ed_field_add_notice(field, from->series.first[0]->notices[i]);
+    const ed_series *series = &from->series;
+    for (size_t strand = 0; strand < series->strand_count; strand++)
+        for (int i = 0; i < series->first[strand]->notice_count; i++)
+            ed_field_add_notice(field, series->first[strand]->notices[i]);
+    for (int i = 0; i < series->notice_count; i++) ed_field_add_notice(field, series->notices[i]);
     for (size_t i = 1; i < from->series.strand_count; i++)
         if (ed_find_stagger(from->series.first[0], from->series.first[i], (int[2]){0})) {
             ed_field_add_notice(

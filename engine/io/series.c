@@ -1,5 +1,6 @@
 #include "io/series.h"
 
+#include "base/notices.h"
 #include "io/formats.h"
 #include "io/number.h"
 #include "io/stagger.h"
@@ -14,6 +15,26 @@
 /* Up to this many bytes of files are looked into at once, so that a damaged one is reported before any work
  * is done. Beyond it, only those are that may have times. */
 #define LOOKED_INTO (256 << 20)
+
+enum { LATER_NOTICES_SHOWN = 10 };
+
+static void add_notice(ed_series *series, const char *text) {
+    ed_notices_add(&series->notices, &series->notice_count, text);
+}
+
+/* Keeps the notices of a file that the first of its strand lacks, under the file's name. */
+static void keep_notices(ed_series *series, const ed_dataset *first, const ed_dataset *data) {
+    for (int i = 0; i < data->notice_count; i++) {
+        if (ed_notices_have(first->notices, first->notice_count, data->notices[i])) continue;
+        char *text;
+        if (++series->later_notices > LATER_NOTICES_SHOWN) {
+            add_notice(series, "more of the files have notices; open a file alone to see its own");
+        } else if (asprintf(&text, "%s: %s", data->path, data->notices[i]) >= 0) {
+            add_notice(series, text);
+            free(text);
+        }
+    }
+}
 
 static bool same_axes(const ed_dataset *first, const ed_dataset *other) {
     for (int a = 0; a < 3; a++) {
@@ -107,7 +128,7 @@ static void drop_repeats(ed_series *series, ed_frames *frames) {
         }
         free(frames->frame[i].paths);
         ed_release(frames->frame[i].data);
-        series->notice = "some times come twice, and only the first of each is kept";
+        add_notice(series, "some times come twice, and only the first of each is kept");
     }
     frames->count = kept;
 }
@@ -125,10 +146,10 @@ static void put_in_order(ed_series *series, ed_frames *frames, size_t files) {
     if (timed && (repeats == 0 || (overlapping && 2 * repeats < frames->count)))
         return drop_repeats(series, frames);
     if (files > 1 && series->interval == 0) {
-        series->notice = "the files have no distinct times, so they are steps 0, 1, 2... in the order of "
-                         "their names; --interval sets the time between them";
+        add_notice(series, "the files have no distinct times, so they are steps 0, 1, 2... in the order of "
+                           "their names; --interval sets the time between them");
     } else if (timed && series->interval == 0) {
-        series->notice = "its steps have no distinct times, so they are at 0, 1, 2...";
+        add_notice(series, "its steps have no distinct times, so they are at 0, 1, 2...");
     }
     qsort(frames->frame, frames->count, sizeof *frames->frame, by_name);
     for (size_t i = 0; i < frames->count; i++) frames->frame[i].time = (double)i;
@@ -190,6 +211,8 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
                   ED_FAIL(err, "%s: the files hold over %d different sets of arrays", paths, ED_MAX_STRANDS));
     bool begins = added && strand == series->strand_count;
     if (begins) series->first[series->strand_count++] = ed_retain(sample);
+    if (added) keep_notices(series, series->first[strand], sample);
+    for (int i = 0; data != sample && i < data->notice_count; i++) add_notice(series, data->notices[i]);
     added = added && check_place(series, strand, sample, err) &&
             list_frames(series, &series->strands[strand], paths, data, begins, err);
     if (begins && added && !series->strands[strand].frame->data)
@@ -257,6 +280,7 @@ bool ed_series_open(ed_series *series, const char *const *paths, size_t count, e
     if (!ed_series_step(series, 0, &group, err)) return false;
     for (size_t strand = 0; strand < series->strand_count; strand++) {
         ed_frame *frame = series->strands[strand].frame;
+        keep_notices(series, group.files[strand], series->first[strand]);
         ed_release(series->first[strand]);
         series->first[strand] = ed_retain(group.files[strand]);
         if (!frame->data) frame->data = ed_retain(group.files[strand]);
@@ -265,6 +289,7 @@ bool ed_series_open(ed_series *series, const char *const *paths, size_t count, e
 }
 
 void ed_series_clear(ed_series *series) {
+    ed_notices_free(series->notices, series->notice_count);
     for (size_t strand = 0; strand < series->strand_count; strand++) {
         ed_frames_clear(&series->strands[strand]);
         ed_release(series->first[strand]);

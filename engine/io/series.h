@@ -15,7 +15,10 @@ typedef struct ed_series {
     ed_dataset *latest[ED_MAX_STRANDS]; /* of the step last asked for */
     const char *latest_paths[ED_MAX_STRANDS];
     ed_units time_units; /* those of the frames' times */
-    const char *notice;
+    /* Those of the series, and those that only its later files have. */
+    char **notices;
+    int notice_count;
+    size_t later_notices; /* how many of the latter there are, shown or not */
 } ed_series;
 
 /* `series` comes zeroed but for its hints and interval. Steps are ordered by their times or, without those,
