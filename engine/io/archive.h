@@ -24,6 +24,13 @@ typedef struct ed_item {
     bool valid_unpacked, is_unsigned;
 } ed_item;
 
+/* The value of an attribute: text, or `count` numbers. */
+typedef struct ed_attribute {
+    char text[8192];
+    double numbers[8];
+    size_t count;
+} ed_attribute;
+
 typedef struct ed_archive {
     ed_object object;
     ed_item *items;
@@ -33,6 +40,9 @@ typedef struct ed_archive {
     /* Reads a box of an item as it is stored, last axis fastest, into floats or doubles. */
     bool (*read)(struct ed_archive *self, const ed_item *item, const size_t *first, const size_t *count,
                  ed_array *out, ed_error *err);
+    /* Looks up any attribute of an item, or with no item of the file, while the file is being opened. `value`
+     * comes zeroed, and stays so if the attribute does not fit. False if there is none. May be NULL. */
+    bool (*look_up)(struct ed_archive *self, const ed_item *item, const char *name, ed_attribute *value);
 } ed_archive;
 
 /* The new item, valid until the next is added. Its group's path ends at the last slash. */

@@ -150,12 +150,48 @@ static bool open_file(hdf5 *file, ed_error *err) {
                     "this is a VTKHDF or CGNS file, whose layout cannot be read; save it as .vtu or .vtm"));
 }
 
+static void copy_attribute(hid_t attribute, ed_attribute *value) {
+    hid_t type = h5.H5Aget_type(attribute), space = h5.H5Aget_space(attribute);
+    hssize_t count = h5.H5Sget_simple_extent_npoints(space);
+    H5T_class_t kind = h5.H5Tget_class(type);
+    char *string = NULL;
+    if (kind == H5T_STRING && count == 1 && h5.H5Tis_variable_str(type) > 0) {
+        if (h5.H5Aread(attribute, type, (void *)&string) >= 0 && string &&
+            strlen(string) < sizeof value->text)
+            memcpy(value->text, string, strlen(string));
+        h5.H5free_memory(string);
+    } else if (kind == H5T_STRING && count == 1 && h5.H5Tget_size(type) < sizeof value->text) {
+        h5.H5Aread(attribute, type, value->text);
+    } else if ((kind == H5T_FLOAT || kind == H5T_INTEGER) && (size_t)count <= ED_COUNT(value->numbers) &&
+               h5.H5Aread(attribute, *h5.H5T_NATIVE_DOUBLE_g, value->numbers) >= 0) {
+        value->count = (size_t)count;
+    }
+    h5.H5Sclose(space);
+    h5.H5Tclose(type);
+}
+
+static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
+    ed_library_lock();
+    ed_hdf5_silence();
+    hid_t owner = h5.H5Oopen(((hdf5 *)archive)->id, item ? item->name : "/", H5P_DEFAULT);
+    bool found = h5.H5Aexists(owner, name) > 0;
+    if (found) {
+        hid_t attribute = h5.H5Aopen(owner, name, H5P_DEFAULT);
+        copy_attribute(attribute, value);
+        h5.H5Aclose(attribute);
+    }
+    h5.H5Oclose(owner);
+    ed_library_unlock();
+    return found;
+}
+
 static bool read_hdf5(ed_dataset *data, ed_error *err) {
     hdf5 *file = ed_object_new(sizeof *file, clear_hdf5, err);
     if (!file) return false;
     file->in = ed_retain(data->in);
     file->archive.read = read_box;
     file->archive.in_parts = true;
+    file->archive.look_up = look_up;
     ed_stream_seek(data->in, 0);
     file->archive.from_matlab = ed_stream_look(data->in, 6) >= 6 && memcmp(data->in->next, "MATLAB", 6) == 0;
     ed_library_lock();

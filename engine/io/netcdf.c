@@ -156,6 +156,29 @@ static bool open_file(netcdf *file, ed_error *err) {
            list_group(file, file->id, "", 0, err);
 }
 
+static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
+    int group = item ? (int)item->handles[0] : ((netcdf *)archive)->id,
+        id = item ? (int)item->handles[1] : NC_GLOBAL;
+    nc_type type = NC_NAT;
+    size_t length = 0;
+    char *string;
+    ed_library_lock();
+    ed_hdf5_silence();
+    bool found = nc.nc_inq_att(group, id, name, &type, &length) == NC_NOERR;
+    if (type == NC_CHAR && length < sizeof value->text) {
+        nc.nc_get_att_text(group, id, name, value->text);
+    } else if (type == NC_STRING && length == 1 &&
+               nc.nc_get_att_string(group, id, name, &string) == NC_NOERR) {
+        if (string && strlen(string) < sizeof value->text) memcpy(value->text, string, strlen(string));
+        nc.nc_free_string(1, &string);
+    } else if (found && type < NC_STRING && length <= ED_COUNT(value->numbers) &&
+               nc.nc_get_att_double(group, id, name, value->numbers) == NC_NOERR) {
+        value->count = length;
+    }
+    ed_library_unlock();
+    return found;
+}
+
 static bool recognizes_netcdf(const char *start, size_t size) {
     return size >= 4 && memcmp(start, "CDF", 3) == 0 && (start[3] == 1 || start[3] == 2 || start[3] == 5);
 }
@@ -170,6 +193,7 @@ static bool read_netcdf(ed_dataset *data, ed_error *err) {
     file->in = ed_retain(data->in);
     file->archive.read = read_box;
     file->archive.in_parts = true;
+    file->archive.look_up = look_up;
     ed_library_lock();
     bool read = open_file(file, err);
     ed_library_unlock();
