@@ -2,6 +2,7 @@
 #include "field/scatter.h"
 #include "geometry/mask_surface.h"
 #include "geometry/mesh_surface.h"
+#include "io/calendar.h"
 #include "trace/lines.h"
 
 #include <string.h>
@@ -127,7 +128,11 @@ static void describe_units(lua_State *L, const ed_field *field) {
     set_text(L, "time", units.time);
     set_text(L, "level", units.level);
     if (units.seconds > 0) bind_set_number(L, "seconds", units.seconds);
-    if (units.dated && units.gregorian) bind_set_number(L, "epoch", units.origin);
+    if (ed_has_dates(&units)) {
+        set_text(L, "calendar", ed_calendar_name(units.calendar));
+        bind_set_number(L, "origin", units.origin);
+        if (ed_calendar_is_real(units.calendar)) bind_set_number(L, "epoch", units.origin);
+    }
     lua_setfield(L, -2, "units");
 }
 

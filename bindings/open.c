@@ -163,12 +163,19 @@ static int l_slab(lua_State *L) {
     BIND_RETURN(L, FIELD_TYPE, ed_field_slab(field, first, count, &err));
 }
 
-/* (text) gives seconds after 1970, or nothing */
+/* (text, calendar) gives seconds after 1970, or nothing */
 static int l_parse_date(lua_State *L) {
-    const char *text = bind_text(L, 1);
-    double seconds = 0;
-    bool date = ed_parse_date(text, strlen(text), &seconds);
-    lua_pushnumber(L, seconds);
+    double moment = 0;
+    bool date = ed_parse_moment(bind_text(L, 1), ed_calendar_called(bind_text(L, 2)), &moment);
+    lua_pushnumber(L, moment);
+    return date;
+}
+
+/* (seconds after 1970, calendar) gives text, or nothing */
+static int l_format_date(lua_State *L) {
+    char text[ED_LABEL_SIZE] = "";
+    bool date = ed_format_moment(luaL_checknumber(L, 1), ed_calendar_called(bind_text(L, 2)), text);
+    lua_pushstring(L, text);
     return date;
 }
 
@@ -177,6 +184,7 @@ void bind_open(lua_State *L) {
         {"open", l_open},
         {"builtin", l_builtin},
         {"parse_date", l_parse_date},
+        {"format_date", l_format_date},
         {"resample", l_resample},
         {"resampling_error", l_resampling_error},
         {"load", l_load},

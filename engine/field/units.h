@@ -6,6 +6,18 @@ enum { ED_LABEL_SIZE = 64 };
 
 #define ED_METRES_PER_DEGREE 111194.92664455873 /* on a sphere of radius 6371 km */
 
+/* Those of the CF conventions. The standard one is Julian before 15 October 1582, and Gregorian since. */
+typedef enum ed_calendar {
+    ED_STANDARD,
+    ED_PROLEPTIC,
+    ED_JULIAN,
+    ED_NO_LEAP,
+    ED_ALL_LEAP,
+    ED_360_DAY,
+    ED_NO_CALENDAR,
+    ED_UNKNOWN_CALENDAR,
+} ed_calendar;
+
 typedef struct ed_units {
     char axis_names[3][ED_LABEL_SIZE], axis_units[3][ED_LABEL_SIZE];
     char velocity[ED_LABEL_SIZE], time[ED_LABEL_SIZE];
@@ -18,5 +30,5 @@ typedef struct ed_units {
     double seconds; /* in a unit of time; 0 = 1 */
     double origin;  /* of time, in seconds after 1970 by the file's calendar */
     bool dated;     /* there is an origin */
-    bool gregorian; /* and it is in today's calendar */
+    ed_calendar calendar;
 } ed_units;

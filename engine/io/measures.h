@@ -1,7 +1,9 @@
-/* measures.h: reading what names and units say: which axis a coordinate is, and how large a unit. */
+/* measures.h: reading what names and units say: which axis a coordinate is, and how fast it is crossed. */
 #pragma once
 #include "field/units.h"
+#include "io/calendar.h"
 #include "io/dataset.h"
+#include "io/quantity.h"
 
 /* Splits "Velocity u [m/s] @ t=1" into lower-case letters, digits and primes, "velocityu", and a unit, "m/s".
  * A subscript in brackets, as in "Velocity[i]", is part of the name. Returns what follows an @, or "". */
@@ -15,20 +17,6 @@ typedef struct ed_axis_guess {
 
 /* The coordinate that a plain name stands for. */
 ed_axis_guess ed_axis_called(const char *plain);
-
-/* The size of the unit that `text` names; 0 for one of another kind. */
-double ed_metres_in(const char *text);
-double ed_pascals_in(const char *text);
-double ed_speed_in(const char *text); /* in m/s */
-
-/* Sets the time of `units` from text such as "hours since 1996-01-05 06:00". False if the unit is unknown. */
-bool ed_parse_time_units(const char *text, const char *calendar, ed_units *units);
-
-/* Text such as 2024-01-31T06:00:00Z, in seconds after 1970. */
-bool ed_parse_date(const char *text, size_t length, double *seconds);
-
-/* A number such as 20240131.25, in days after 1970. */
-double ed_days_at(double date, const char *calendar);
 
 void ed_declare_geographic(ed_units *units);
 

@@ -1,9 +1,11 @@
 #include "io/series.h"
 
 #include "base/notices.h"
+#include "io/calendar.h"
 #include "io/formats.h"
 #include "io/number.h"
 #include "io/stagger.h"
+#include "io/unit_notices.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -165,9 +167,36 @@ static ed_dataset *open_frame(const ed_series *series, const ed_frame *frame, ed
     return ED_FAIL_NULL(err, "%s is not the time step that it was listed as", frame->paths);
 }
 
+/* Puts a time of a file in the series' unit. From another calendar, it keeps its date. */
+static bool convert_time(ed_series *series, const ed_dataset *data, double *time, ed_error *err) {
+    const ed_units *own = &data->units, *common = &series->time_units;
+    if (!isfinite(*time)) return true;
+    if ((own->seconds > 0) != (common->seconds > 0) || own->dated != common->dated)
+        add_notice(series, "only some of the files' times have a known unit and origin, and the others are "
+                           "taken to have the same");
+    if (own->seconds == 0 || common->seconds == 0) return true;
+    double shift = own->dated && common->dated ? own->origin - common->origin : 0;
+    bool same_days = own->calendar == common->calendar ||
+                     (ed_calendar_is_real(own->calendar) && ed_calendar_is_real(common->calendar));
+    if (!same_days && ed_has_dates(own) && ed_has_dates(common)) {
+        double moment = own->origin + *time * own->seconds;
+        char text[ED_LABEL_SIZE] = "its date";
+        ed_format_moment(moment, own->calendar, text);
+        if (!ed_change_calendar(&moment, own->calendar, common->calendar))
+            return ED_FAIL(err, "%s is in the %s calendar, and the first file's, %s, does not have %s",
+                           data->path, ed_calendar_name(own->calendar), ed_calendar_name(common->calendar),
+                           text);
+        add_notice(series,
+                   "the files have different calendars, so each step keeps its date in the first file's");
+        *time = (moment - common->origin) / common->seconds;
+    } else if (own->seconds != common->seconds || shift != 0) {
+        *time = (*time * own->seconds + shift) / common->seconds;
+    }
+    return true;
+}
+
 static bool list_frames(ed_series *series, ed_frames *frames, char *paths, ed_dataset *data, bool keep,
                         ed_error *err) {
-    const ed_units *own = &data->units, *common = &series->time_units;
     for (size_t i = 0; i < data->frames.count; i++) {
         const ed_frame *frame = &data->frames.frame[i];
         for (const char *path = frame->paths; path && *path; path += strlen(path) + 1)
@@ -177,10 +206,8 @@ static bool list_frames(ed_series *series, ed_frames *frames, char *paths, ed_da
     }
     for (int step = 0; data->frames.count == 0 && step < data->steps; step++) {
         double time = data->times ? data->times[step] : NAN;
-        if (own->seconds > 0 && common->seconds > 0 &&
-            (own->seconds != common->seconds || own->origin != common->origin))
-            time = (time * own->seconds + (own->origin - common->origin)) / common->seconds;
-        if (!ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time}, err))
+        if (!convert_time(series, data, &time, err) ||
+            !ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time}, err))
             return false;
     }
     return true;
@@ -211,6 +238,8 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
                   ED_FAIL(err, "%s: the files hold over %d different sets of arrays", paths, ED_MAX_STRANDS));
     bool begins = added && strand == series->strand_count;
     if (begins) series->first[series->strand_count++] = ed_retain(sample);
+    if (added) ed_notice_axis_units(sample);
+    if (added && !begins) ed_notice_changed_units(sample, series->first[strand]);
     if (added) keep_notices(series, series->first[strand], sample);
     for (int i = 0; data != sample && i < data->notice_count; i++) add_notice(series, data->notices[i]);
     added = added && check_place(series, strand, sample, err) &&

@@ -47,7 +47,9 @@ local Field = native.Field
 ---@field scalars table<string, string>
 ---@field time string?
 ---@field seconds number? In a unit of time.
----@field epoch number? Time 0, in seconds after 1970.
+---@field calendar string? If the times are dates: its name in the CF conventions, such as "standard" or "360_day".
+---@field origin number? Time 0, in seconds after 1970 by that calendar.
+---@field epoch number? The same, if the calendar counts real days, so that `os.date` can take it.
 ---@field rates number[] How far a unit of velocity moves each coordinate in a unit of time; longitude at the equator.
 
 local field_module = {}

@@ -1,5 +1,6 @@
 -- What a figure calls a field's axes, quantities and times.
 local field_module = require "eddyline.field"
+local native = require "eddyline.native"
 
 local labels = {}
 
@@ -28,17 +29,15 @@ function labels.quantity(field, name)
   return with_unit(name, name == "time" and units.time or units.scalars[name])
 end
 
----A date if the field has a calendar like today's, and otherwise a number.
+---A date if the field has a calendar, and otherwise a number.
 ---@param field eddyline.Field
 ---@param time number
 ---@return string
 function labels.time(field, time)
   local info = field_module.info(field)
   local units = info.units
-  local moment = units.epoch and math.tointeger((units.epoch + time * units.seconds + 0.5) // 1)
-  if moment and math.abs(moment) < 2e11 then
-    return os.date(moment % 60 == 0 and "!%Y-%m-%d %H:%M" or "!%Y-%m-%d %H:%M:%S", moment)
-  end
+  local date = units.calendar and native.format_date(units.origin + time * units.seconds, units.calendar)
+  if date then return date end
   local span = info.times[info.steps] - info.times[1]
   local digits = span > 0 and time ~= 0 and math.ceil(math.log(math.abs(time) / span, 10)) + 3 or 4
   return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time,

@@ -46,7 +46,7 @@ function fields.with_dates(declarations)
   return value.map(declarations, function(declared)
     return declared[1] ~= "time" and declared or value.merge(declared, {
       type = "any", meta = "X|DATE", parse = function(text)
-        return text:find("^%d%d%d%d%-%d%d%-%d%d") and text
+        return text:find("^%-?%d+%-%d%d?%-%d") and text
           or flags.as_usage(options.check_one, declared, options.parse(declared, text), "--time")
       end,
     })
@@ -58,10 +58,14 @@ end
 ---@return number?
 function fields.time(field, time)
   if type(time) ~= "string" then return time end
-  local units, moment = field_module.info(field).units, native.parse_date(time)
-  if not moment then flags.misuse("--time must be a number, or a date such as 2024-01-31T06:00, not %s", time) end
-  if not units.epoch then flags.misuse("--time must be a number, since the field's times are no dates") end
-  return (moment - units.epoch) / units.seconds
+  local units = field_module.info(field).units
+  if not units.calendar then flags.misuse("--time must be a number, since the field's times are no dates") end
+  local moment = native.parse_date(time, units.calendar)
+  if not moment then
+    flags.misuse("--time must be a number, or a date such as 2024-01-30T06:00 that the %s calendar has, not %s",
+      units.calendar, time)
+  end
+  return (moment - units.origin) / units.seconds
 end
 
 ---@param operands string[]

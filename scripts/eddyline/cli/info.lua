@@ -19,9 +19,12 @@ local function describe(field)
   end), ", "), info.wraps and "; all the way round" or "")
   add("time", info.steps == 1 and "steady" or "%d steps, from %.12g to %.12g%s", info.steps, info.times[1],
     info.times[info.steps], after(info.units.time))
-  if info.units.epoch then
+  if info.units.calendar then
     add("dates", info.steps == 1 and "%s" or "%s to %s", labels.time(field, info.times[1]),
       labels.time(field, info.times[info.steps]))
+    if not info.units.calendar:find("gregorian") and info.units.calendar ~= "standard" then
+      add("calendar", "%s", info.units.calendar)
+    end
   end
   if info.level then add("level", "%s", info.level) end
   add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)

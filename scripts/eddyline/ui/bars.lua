@@ -87,7 +87,7 @@ function bars.time(app, ui, scene, rect)
   local x, y = rect.x + 23, rect.y + rect.height / 2
   ui:play_button("time:play", x, y, app.playing, 1, { click = function() app:invoke { run = "time:play" } end, tip =
     "Play or pause" .. (listing.keys(scene)["time:play"] and " (" .. listing.keys(scene)["time:play"] .. ")" or "") })
-  local room = scene.field:info().units.epoch and 130 or 104
+  local room = scene.field:info().units.calendar and 130 or 104
   local track, first, span = UI.rect(x + 30, y - 2, rect.width - 74 - room, 4), times[1], times[#times] - times[1]
   local at = track.width * value.clamp((scene.params.time - first) / span, 0, 1)
   local function seek(pointer, _, gesture)

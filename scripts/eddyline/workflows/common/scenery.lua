@@ -76,7 +76,7 @@ function scenery.caption(scene, remark)
   end
   parts[#parts + 1] = scene:received() and scene:received().label
   parts[#parts + 1] = remark
-  parts[#parts + 1] = (info.steps > 1 or info.units.epoch) and labels.time(scene.field, scene.params.time) or nil
+  parts[#parts + 1] = (info.steps > 1 or info.units.calendar) and labels.time(scene.field, scene.params.time) or nil
   return parts[1] and table.concat(parts, ",  ")
 end
 
