@@ -25,6 +25,8 @@ typedef struct ed_units {
     bool geographic;           /* x and y are longitude and latitude, in degrees */
     bool levels;               /* z is in other units than x and y */
     bool downward;             /* z grows towards the ground or the sea floor */
+    /* The scale of x and y where they are not true lengths, or NULL. A field or a dataset keeps it alive. */
+    const struct ed_map_factors *factors;
     double rate[3]; /* how far a unit of velocity moves a coordinate in a second (longitude at the equator); 0
                        = 1 */
     double seconds; /* in a unit of time; 0 = 1 */

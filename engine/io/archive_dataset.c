@@ -3,14 +3,16 @@
 #include "io/choose.h"
 #include "io/layout.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 static void clear_layout(void *self) {
     ed_layout *layout = self;
     ed_release(layout->archive);
-    ed_release(layout->cosines);
-    ed_release(layout->sines);
+    ed_release(layout->turns);
+    ed_release(layout->factors);
+    free(layout->unplaced);
     free(layout->variables);
 }
 
@@ -76,12 +78,27 @@ static bool choose_parts(ed_dataset *data, ed_layout *layout, bool *has_componen
     return ED_FAIL(err, "it holds no array that could be a velocity");
 }
 
+static void mask_unplaced(const ed_layout *layout, const ed_window *part, size_t width, float *out) {
+    for (size_t row = 0; row < part->count[1] * part->count[2]; row++) {
+        size_t first = layout->size[0] * (ed_window_at(part, 1, row % part->count[1]) +
+                                          layout->size[1] * ed_window_at(part, 2, row / part->count[1]));
+        for (size_t i = 0; i < part->count[0] * width; i++, out++)
+            if (layout->unplaced[first + ed_window_at(part, 0, i / width)]) *out = NAN;
+    }
+}
+
 static bool fetch_part(ed_dataset *data, const ed_variable *variable, int step, const ed_window *part,
                        float *out, ed_error *err) {
     const ed_layout *layout = data->payload;
     ed_array values = {.type = ED_F32, .rows = ed_window_nodes(part), .width = variable->components};
     values.data = out;
-    return ed_layout_read_part(layout, &layout->variables[variable->index], step, part, &values, 0, err);
+    const ed_placed *placed = &layout->variables[variable->index];
+    if (!ed_layout_read_part(layout, placed, step, part, &values, 0, err)) return false;
+    if (layout->unplaced) mask_unplaced(layout, part, values.width, out);
+    /* A packed mask unpacks to nearly 1, and one of faces is a half beside land. */
+    for (size_t i = 0; variable->role == ED_ROLE_VALID && i < values.rows; i++)
+        if (out[i] > 0.99f) out[i] = 1;
+    return true;
 }
 
 static bool fetch_item(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
@@ -104,6 +121,14 @@ static bool is_scalar(const ed_layout *layout, const ed_item *item, ed_placed *p
            (guess.axis == 2 && (item->dims[0][0] || guess.rank > 1));
 }
 
+/* Those of ROMS, and PIVPy's. */
+static bool place_mask(const ed_layout *layout, const ed_item *item, ed_placed *placed) {
+    bool of_faces =
+        layout->staggered && (strcmp(item->name, "mask_u") == 0 || strcmp(item->name, "mask_v") == 0);
+    return (of_faces || strcmp(item->name, "mask_rho") == 0 || strcmp(item->name, "chc") == 0) &&
+           ed_layout_place(layout, item, of_faces, placed);
+}
+
 static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
     const ed_archive *archive = layout->archive;
     if (!(layout->variables = ed_alloc(archive->count, sizeof *layout->variables, err))) return false;
@@ -113,8 +138,7 @@ static bool add_variables(ed_dataset *data, ed_layout *layout, ed_error *err) {
         size_t part = 0;
         while (part < layout->part_count && layout->parts[part].item != item) part++;
         bool is_part = part < layout->part_count;
-        bool is_mask = !is_part && (strcmp(item->name, "mask_rho") == 0 || strcmp(item->name, "chc") == 0) &&
-                       ed_layout_place(layout, item, false, placed); /* of ROMS, and of PIVPy */
+        bool is_mask = !is_part && place_mask(layout, item, placed);
         if (is_part) *placed = layout->parts[part];
         if (!is_part && !is_mask && !is_scalar(layout, item, placed)) continue;
         ed_variable *variable =

@@ -1,6 +1,9 @@
-/* coordinates.c: the positions and times of an archive's grid, and the way that its axes point. */
-#include "io/layout.h"
+/* coordinates.c: the positions and times of an archive's grid. */
+#include "io/angular_axes.h"
+#include "io/grid_mapping.h"
+#include "io/orientation.h"
 #include "io/place.h"
+#include "io/placeholders.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -13,12 +16,6 @@ typedef struct coordinate {
     bool is_axis;  /* it varies along its own index alone */
     bool together; /* the item is rows of x, y and z */
 } coordinate;
-
-static bool points_east(const ed_layout *layout) {
-    const ed_item *u = layout->parts->item;
-    if (strstr(u->meaning, "grid_eastward")) return false;
-    return strstr(u->meaning, "eastward") || strcasestr(u->name, "east") || strcasestr(u->name, "zonal");
-}
 
 static bool is_rotated(const ed_item *item) {
     return strcmp(item->meaning, "grid_longitude") == 0 || strcmp(item->meaning, "grid_latitude") == 0;
@@ -40,33 +37,78 @@ static bool place_coordinate(const ed_layout *layout, const ed_item *item, int a
     return axis == ED_INDEX_STEP ? varying == 0 : varying > 0;
 }
 
+/* Whether an item has an axis that only a staggered component has. */
+static bool lies_on_faces(const ed_layout *layout, const ed_placed *placed) {
+    for (size_t part = 0; layout->staggered && part < layout->part_count; part++)
+        for (int i = 0; i < placed->item->rank; i++)
+            for (int k = 0; k < layout->parts[part].item->rank; k++) {
+                const char *dim = placed->item->dims[i];
+                if (placed->index[i] < 2 && strcmp(dim, layout->parts[part].item->dims[k]) == 0 &&
+                    strcmp(dim, layout->dim[placed->index[i]]) != 0)
+                    return true;
+            }
+    return false;
+}
+
+static bool is_true_position(const ed_layout *layout, const coordinate *one) {
+    const ed_item *item = one->placed.item;
+    const char *name = item->name + item->folder;
+    return one->guess.geographic && !one->is_axis && !is_rotated(item) &&
+           (ed_names_coordinate(layout->parts->item, item) || strncmp(name, "geol", 4) == 0 ||
+            strncmp(name, "nav_l", 5) == 0);
+}
+
+/* In the order that it is stored in. */
+static ed_array *read_first_step(const ed_layout *layout, const ed_placed *placed, ed_error *err) {
+    size_t count[ED_MAX_RANK];
+    for (int i = 0; i < placed->item->rank; i++) count[i] = placed->index[i] < 3 ? placed->item->shape[i] : 1;
+    return ed_item_read(layout->archive, placed->item, NULL, count, err);
+}
+
 /* The axis's own coordinate variable comes first, unless the vectors point east on a map that does not. */
 static int score(const ed_layout *layout, const coordinate *one, int axis) {
     const ed_item *item = one->placed.item, *velocity = layout->parts->item;
     bool own = strcmp(item->name + item->folder, layout->dim[axis]) == 0, rotated = is_rotated(item);
-    bool plain = !item->units[0] && !item->meaning[0], east = points_east(layout);
+    bool plain = !item->units[0] && !item->meaning[0], east = layout->orientation == ED_EAST_AND_NORTH;
     if (own && (axis > 1 || (one->guess.geographic && !(rotated && east)) ||
                 (!plain && !east && ed_metres_in(item->units) > 0)))
         return 1000;
     return 100 + (one->guess.geographic && !rotated ? 300 : 0) + (own ? 150 : 0) +
-           (strstr(velocity->coordinates, item->name + item->folder) ? 50 : 0) +
+           (ed_names_coordinate(velocity, item) ? 50 : 0) - (!own && lies_on_faces(layout, &one->placed) ? 90 : 0) +
            (strncmp(item->name, velocity->name, item->folder) == 0 ? 60 + (item->folder > 0) : 0) -
            one->guess.rank;
 }
 
-static coordinate find_coordinate(const ed_layout *layout, int axis) {
+/* Whether a map's coordinate holds one value or none, as when a tool has dropped its values. */
+static bool is_blank(const ed_layout *layout, const coordinate *one) {
+    if (!one->guess.geographic || layout->size[1] == 1) return false;
+    ed_array *values = read_first_step(layout, &one->placed, &(ed_error){""});
+    double low = INFINITY, high = -INFINITY;
+    for (size_t i = 0; values && i < values->rows; i++) {
+        low = fmin(low, ed_array_get(values, i));
+        high = fmax(high, ed_array_get(values, i));
+    }
+    bool blank = values && !(low < high);
+    ed_release(values);
+    return blank;
+}
+
+/* With `true_only`, among the longitudes and latitudes that vary along both indices. */
+static coordinate find_coordinate(const ed_layout *layout, int axis, bool true_only) {
     coordinate best = {0}, one;
     for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
          item++) {
         bool own = item == ed_coordinate_of(layout->archive, layout->parts->item, layout->dim[axis]);
         ed_axis_guess guess = ed_item_axis(item);
         if (!(own || guess.axis == axis) || !place_coordinate(layout, item, axis, &one)) continue;
+        if (true_only && !is_true_position(layout, &one)) continue;
         /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. */
         bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) ||
                        (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
         if (axis == 2 && !one.is_axis && (is_data || (item->units[0] && ed_metres_in(item->units) == 0)))
             continue;
-        if (!best.placed.item || score(layout, &one, axis) > score(layout, &best, axis)) best = one;
+        if (best.placed.item && score(layout, &one, axis) <= score(layout, &best, axis)) continue;
+        if (axis > 1 || own || !is_blank(layout, &one)) best = one;
     }
     return best;
 }
@@ -113,7 +155,7 @@ static bool read_text_times(const ed_layout *layout, const ed_item *item, ed_dat
 }
 
 static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *err) {
-    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP).placed.item, *near = layout->parts->item;
+    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, false).placed.item, *near = layout->parts->item;
     const char *const usual[] = {
         layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
     for (size_t i = 0; !item && data->steps == 1 && i < ED_COUNT(usual); i++) {
@@ -170,23 +212,37 @@ static void unwrap(double *longitudes, size_t count) {
     for (size_t i = 0; jumped && longitudes[count - 1] > 360 && i < count; i++) longitudes[i] -= 360;
 }
 
-/* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. */
+/* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. If it goes all the way round,
+ * it keeps its own, within one turn. */
 static void gather_longitudes(double *points, size_t count) {
-    double ranges[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
-    for (size_t i = 0; i < 2 * count; i++) {
-        double x = points[3 * (i / 2)], turned = i % 2 ? x - 360 * floor(x / 360) : x - 360 * round(x / 360),
-               *range = ranges[i % 2];
-        range[0] = fmin(range[0], turned);
-        range[1] = fmax(range[1], turned);
+    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    for (const double *x = points; x < points + 3 * count; x += 3) {
+        const double ways[3] = {*x - 360 * round(*x / 360), *x - 360 * floor(*x / 360), *x};
+        for (int way = 0; way < 3; way++) {
+            low[way] = fmin(low[way], ways[way]);
+            high[way] = fmax(high[way], ways[way]);
+        }
     }
-    double spans[2] = {ranges[0][1] - ranges[0][0], ranges[1][1] - ranges[1][0]};
-    if (fabs(spans[0] - spans[1]) < 5) return;
+    double spans[3] = {high[0] - low[0], high[1] - low[1], high[2] - low[2]};
+    double west = spans[1] < spans[0] ? 0 : -180;
+    if (fabs(spans[0] - spans[1]) < 5) {
+        if (spans[2] <= 360) return;
+        if (spans[0] > 180) west = low[2];
+    }
     for (double *x = points; x < points + 3 * count; x += 3)
-        *x -= 360 * (spans[1] < spans[0] ? floor(*x / 360) : round(*x / 360));
+        if (*x < west || *x > west + 360) *x -= 360 * floor((*x - west) / 360);
+}
+
+/* The degrees in a unit of a map's coordinate. */
+static double degrees_in(const ed_dataset *data, const coordinate found[3], size_t axis) {
+    const ed_item *item = found[axis].placed.item;
+    return axis < 2 && item && data->units.geographic && ed_radians_in(item->units) == 1 ? 180 / M_PI : 1;
 }
 
 static void take_labels(const coordinate found[3], const ed_layout *layout, ed_dataset *data) {
     ed_units *units = &data->units;
+    bool rotated = found[0].is_axis && found[1].is_axis && ed_metres_in(found->placed.item->units) == 0 &&
+                   ed_has_rotated_pole(layout);
     for (int a = 0; a < 3 && !found->together; a++) {
         const ed_item *item = found[a].placed.item;
         const char *name = item ? item->name + item->folder : layout->size[a] > 1 ? layout->dim[a] : "";
@@ -198,13 +254,13 @@ static void take_labels(const coordinate found[3], const ed_layout *layout, ed_d
                          item && ed_pascals_in(item->units) > 0 ? "pressure"
                          : strncmp(name, "depth", 5) == 0       ? "depth"
                                                                 : name);
-        if (a < 2 && item && is_rotated(item))
+        if (a < 2 && item && (rotated || is_rotated(item)))
             snprintf(units->axis_names[a], ED_LABEL_SIZE, "rotated %s", a ? "latitude" : "longitude");
     }
     units->downward = found[2].guess.downward;
     units->levels = layout->size[2] > 1 && ed_metres_in(units->axis_units[0]) > 0 &&
                     ed_metres_in(units->axis_units[2]) == 0;
-    if (found[0].guess.geographic && found[1].guess.geographic) ed_declare_geographic(units);
+    if (rotated || (found[0].guess.geographic && found[1].guess.geographic)) ed_declare_geographic(units);
 }
 
 static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
@@ -214,7 +270,9 @@ static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed
                   ? (data->axes[a] = read_row(layout, found[a].placed.item, data->dims[a], err)) != NULL
                   : ed_place_axis(data, a, 0, 1, 0, err)))
             return false;
-        double *at = data->axes[a], slack = 2e-7 * fmax(fabs(at[0]), fabs(at[data->dims[a] - 1]));
+        double *at = data->axes[a], degrees = degrees_in(data, found, (size_t)a);
+        for (size_t i = 0; degrees != 1 && i < data->dims[a]; i++) at[i] *= degrees;
+        double slack = 2e-7 * fmax(fabs(at[0]), fabs(at[data->dims[a] - 1]));
         if (a == 0 && data->units.geographic && data->dims[0] > 2) unwrap(at, data->dims[a]);
         /* Rounding to float32 makes a fine, even axis look uneven. */
         double step = (at[data->dims[a] - 1] - at[0]) / (double)ED_MAX(data->dims[a] - 1, 1);
@@ -234,65 +292,80 @@ static bool read_points(const ed_layout *layout, const coordinate found[3], ed_d
         for (size_t node = 0; !found[a].placed.item && node < points->rows; node++)
             data->points[3 * node + a] =
                 (double)(node / stride % data->dims[a]); /* NOLINT(bugprone-integer-division): an index */
+        double degrees = degrees_in(data, found, a);
+        for (size_t node = 0; degrees != 1 && node < points->rows; node++) data->points[3 * node + a] *= degrees;
     }
-    if (data->units.geographic) gather_longitudes(data->points, points->rows);
     return true;
 }
 
-static void turn_by_angles(const ed_dataset *data, float *velocity) {
-    const ed_layout *layout = data->payload;
-    const float *cosines = layout->cosines->data, *sines = layout->sines->data;
-    for (size_t node = 0; node < layout->cosines->rows; node++, velocity += 3) {
-        float along = velocity[0], across = velocity[1];
-        velocity[0] = along * cosines[node] - across * sines[node];
-        velocity[1] = along * sines[node] + across * cosines[node];
+/* Whether true positions lie more than a hundredth of a cell from an axis. */
+static bool strays_from(const ed_layout *layout, const coordinate *axis, const coordinate *positions, int index,
+                        bool *strays, ed_error *err) {
+    ed_window layer = ed_whole_window((size_t[]){layout->size[0], layout->size[1], 1});
+    ed_array *both = ed_array_new(ED_F64, ed_window_nodes(&layer), 2, err);
+    bool read = both && ed_layout_read_part(layout, &axis->placed, 0, &layer, both, 0, err) &&
+                ed_layout_read_part(layout, &positions->placed, 0, &layer, both, 1, err);
+    const double(*pairs)[2] = read ? both->data : NULL;
+    double slack = read ? 0.01 * fabs(remainder(pairs[index ? layout->size[0] : 1][0] - pairs[0][0], 360)) : 0;
+    for (size_t node = 0; read && node < both->rows; node++) {
+        double x = pairs[node][1]; /* the last three are placeholders */
+        *strays |= fabs(remainder(x - pairs[node][0], 360)) > slack + 1e-4 && fabs(x) < 900 && x != 0 && x != -1;
     }
+    ed_release(both);
+    return read;
 }
 
-static double angle_of_row(const ed_dataset *data, size_t node) {
-    size_t i = node % ED_MAX(data->dims[0], 1);
-    const double *from = data->points + 3 * (node - (i > 0)),
-                 *to = data->points + 3 * (node + (i + 1 < data->dims[0]));
-    double east = to[0] - from[0];
-    return atan2(to[1] - from[1], data->units.geographic
-                                      ? remainder(east, 360) * cos(data->points[3 * node + 1] * M_PI / 180)
-                                      : east);
-}
-
-static bool place_named(const ed_layout *layout, const char *name, ed_placed *placed) {
-    const ed_item *item = ed_archive_find(layout->archive, layout->parts->item, name);
-    return item && ed_layout_place(layout, item, false, placed) && ed_placed_has(placed, 0);
-}
-
-/* Models give the components along their grid's axes, and say so by staggering them or in their standard
- * names. */
-static bool find_angles(ed_layout *layout, ed_dataset *data, ed_error *err) {
-    const char *meaning = layout->parts->item->meaning;
-    ed_placed first, second;
-    bool wrf = place_named(layout, "COSALPHA", &first) && place_named(layout, "SINALPHA", &second),
-         roms = !wrf && place_named(layout, "angle", &first);
-    bool says_so = strncmp(meaning, "x_", 2) == 0 || strstr(meaning, "_x_") || strstr(meaning, "grid_") ||
-                   ed_archive_find(layout->archive, layout->parts->item, "nav_lon"); /* NEMO */
-    if (points_east(layout) || data->unstructured ||
-        !(layout->staggered || wrf || (data->units.geographic && (roms || says_so))))
-        return true;
-    size_t nodes = ed_dataset_nodes(data);
-    if (!(layout->cosines = ed_array_new(ED_F32, nodes, 1, err)) ||
-        !(layout->sines = ed_array_new(ED_F32, nodes, 1, err)) ||
-        ((wrf || roms) && !ed_layout_read(layout, &first, 0, layout->cosines, 0, err)) ||
-        (wrf && !ed_layout_read(layout, &second, 0, layout->sines, 0, err)))
-        return false;
-    for (size_t node = 0; !wrf && node < nodes; node++) {
-        double angle =
-            roms ? ed_array_get(layout->cosines, node) * (strstr(first.item->units, "deg") ? M_PI / 180 : 1)
-                 : angle_of_row(data, node);
-        ed_array_set(layout->cosines, node, cos(angle));
-        ed_array_set(layout->sines, node, sin(angle));
-    }
-    data->turn = turn_by_angles;
-    ed_dataset_notice(data, "the components follow the grid's axes, and are turned to %s",
-                      data->units.geographic ? "east and north" : "x and y");
+/* Ocean models label their axes with nominal degrees, which are wrong where the grid bends. */
+static bool replace_nominal_axes(const ed_layout *layout, coordinate found[3], ed_error *err) {
+    for (int a = 0; a < 2; a++)
+        if (!found[a].is_axis || !found[a].guess.geographic || is_rotated(found[a].placed.item)) return true;
+    if (ed_has_rotated_pole(layout) && layout->orientation != ED_EAST_AND_NORTH) return true;
+    coordinate positions[2] = {find_coordinate(layout, 0, true), find_coordinate(layout, 1, true)};
+    bool strays = false;
+    for (int a = 0; a < 2 && positions[0].placed.item && positions[1].placed.item; a++)
+        if (!strays_from(layout, &found[a], &positions[a], a, &strays, err)) return false;
+    if (strays) memcpy(found, positions, sizeof positions);
     return true;
+}
+
+/* Whether a coordinate changes with time, by its first node, its middle one and its last. */
+static bool check_motion(const ed_layout *layout, const ed_placed *placed, bool *moves, ed_error *err) {
+    const ed_item *item = placed->item;
+    for (size_t half = 0; item && ed_placed_has(placed, ED_INDEX_STEP) && half < 3 && !*moves; half++) {
+        size_t first[ED_MAX_RANK], count[ED_MAX_RANK];
+        for (int i = 0; i < item->rank; i++) {
+            first[i] = placed->index[i] < 3 ? (item->shape[i] - 1) * half / 2 : 0;
+            count[i] = placed->index[i] == ED_INDEX_STEP ? item->shape[i] : 1;
+        }
+        ed_array *track = ed_item_read(layout->archive, item, first, count, err);
+        if (!track) return false;
+        for (size_t step = 1; step < track->rows; step++)
+            *moves |= fabs(ed_array_get(track, step) - ed_array_get(track, 0)) > 2e-7 * fabs(ed_array_get(track, 0));
+        ed_release(track);
+    }
+    return true;
+}
+
+static bool warn_of_motion(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
+    bool moves = false;
+    for (int a = 0; a < 3 && data->steps > 1 && !moves; a++) {
+        if (!check_motion(layout, &found[a].placed, &moves, err)) return false;
+        if (moves)
+            ed_dataset_notice(data,
+                              "the grid moves (\"%.60s\" changes with time), but every step is placed where "
+                              "the first is, so positions and pathlines are wrong after the first step",
+                              found[a].placed.item->name);
+    }
+    return true;
+}
+
+static void warn_of_radians(const coordinate found[3], ed_dataset *data) {
+    if (!data->units.geographic || found[0].placed.item->units[0]) return;
+    double box[4];
+    ed_place_box(data, box);
+    if (fabs(box[1] - box[0] - 6.1) < 0.2 && box[2] > -1.571 && box[3] < 1.571 && box[3] - box[2] > 2)
+        ed_dataset_notice(data, "its longitudes and latitudes have no units and are taken as degrees, though "
+                                "they span the globe if they are radians");
 }
 
 static bool check_found(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
@@ -310,12 +383,6 @@ static bool check_found(const ed_layout *layout, const coordinate found[3], ed_d
                               "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c",
                               'x' + a, 'x' + a);
     }
-    const ed_item *x = found[0].placed.item;
-    if (x && strstr(layout->parts->item->meaning, "eastward") && points_east(layout) &&
-        (is_rotated(x) || strstr(x->meaning, "projection_")))
-        ed_dataset_notice(data,
-                          "the components point east and north, but no true longitudes and latitudes tell "
-                          "where that is; they are taken along the grid, which is wrong where it is turned");
     if (!placed && !found[2].placed.item && data->dims[2] > 1 && layout->part_count == 2 &&
         !layout->dim[2][0])
         ed_dataset_notice(data,
@@ -323,16 +390,12 @@ static bool check_found(const ed_layout *layout, const coordinate found[3], ed_d
     return true;
 }
 
-bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
-    coordinate found[3] = {0};
-    bool curved = find_positions(layout, found) || data->unstructured, any = false, terrain = false;
+static bool place_nodes(ed_layout *layout, coordinate found[3], ed_dataset *data, ed_error *err) {
+    bool curved = found->together || data->unstructured, any = false, terrain = false;
     for (int a = 0; a < 3 && !found->together; a++) {
-        found[a] = find_coordinate(layout, a);
         curved |= found[a].placed.item && !found[a].is_axis;
         any |= found[a].placed.item != NULL;
     }
-    if (!locate_times(layout, data, err) || !find_level(layout, data, err)) return false;
-    take_labels(found, layout, data);
     const ed_item *levels = found[2].placed.item;
     bool may_follow = data->dims[2] > 1 && any &&
                       (!levels || levels->terms[0] || !levels->units[0] || strcmp(levels->units, "1") == 0 ||
@@ -351,8 +414,29 @@ bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
         strcpy(data->units.axis_units[2], "m");
     }
     if (!check_found(layout, found, data, err)) return false;
-    if (curved || terrain) return !curved || find_angles(layout, data, err);
-    free(data->points);
-    data->points = NULL;
-    return place_on_axes(layout, found, data, err);
+    if (terrain) found[2].placed.item = NULL;
+    if (!curved && !terrain) {
+        free(data->points);
+        data->points = NULL;
+        return place_on_axes(layout, found, data, err);
+    }
+    if (!ed_mend_placeholders(layout, data, err)) return false;
+    if (data->units.geographic) gather_longitudes(data->points, points.rows);
+    return !curved || ed_orient_curvilinear(layout, data, found[0].placed.item, err);
+}
+
+bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
+    coordinate found[3] = {0};
+    layout->orientation = ed_stated_orientation(layout, data);
+    find_positions(layout, found);
+    for (int a = 0; a < 3 && !found->together; a++) found[a] = find_coordinate(layout, a, false);
+    if (!replace_nominal_axes(layout, found, err) || !locate_times(layout, data, err) ||
+        !find_level(layout, data, err))
+        return false;
+    take_labels(found, layout, data);
+    if (!place_nodes(layout, found, data, err) || !warn_of_motion(layout, found, data, err)) return false;
+    warn_of_radians(found, data);
+    const ed_item *const axes[3] = {found[0].placed.item, found[1].placed.item, found[2].placed.item};
+    return ed_apply_grid_mapping(layout, data, axes[1] ? axes[0] : NULL, err) &&
+           ed_take_angular_axes(layout, data, axes, err);
 }

@@ -1,5 +1,7 @@
 #include "io/layout.h"
 
+#include "io/number.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -41,6 +43,40 @@ ed_axis_guess ed_item_axis(const ed_item *item) {
 const ed_item *ed_coordinate_of(const ed_archive *archive, const ed_item *near, const char *dim) {
     const ed_item *item = *dim ? ed_archive_find(archive, near, dim) : NULL;
     return item && item->rank == 1 && item->type.kind != 's' && strcmp(item->dims[0], dim) == 0 ? item : NULL;
+}
+
+bool ed_names_coordinate(const ed_item *item, const ed_item *coordinate) {
+    const char *name = coordinate->name + coordinate->folder, *list = item->coordinates;
+    for (const char *at = list; *name && (at = strstr(at, name)); at++)
+        if ((at == list || strchr(" ,/", at[-1])) && strchr(" ,", at[strlen(name)])) return true;
+    return false;
+}
+
+bool ed_layout_attribute(const ed_layout *layout, const ed_item *item, const char *name, ed_attribute *value) {
+    memset(value, 0, sizeof *value);
+    if (!layout->archive->look_up || !layout->archive->look_up(layout->archive, item, name, value)) return false;
+    for (const char *at = value->text; *(at += strspn(at, " ,"));) {
+        size_t length = strcspn(at, " ,");
+        if (value->count == ED_COUNT(value->numbers) ||
+            ed_parse_number(at, length, &value->numbers[value->count++]) != length) {
+            value->count = 0;
+            break;
+        }
+        at += length;
+    }
+    return true;
+}
+
+double ed_radians_in(const char *units) {
+    if (strpbrk(units, "/-") || strcasestr(units, "per")) return 0;
+    if (strcasecmp(units, "rad") == 0 || starts_with(units, "radian")) return 1;
+    if (starts_with(units, "microrad")) return 1e-6;
+    const char *way = starts_with(units, "degree") ? units + 6
+                      : starts_with(units, "deg")  ? units + 3
+                      : starts_with(units, "°")    ? units + strlen("°")
+                                                   : "no";
+    way += strspn(way, "s_ ");
+    return strcmp(way, "no") != 0 && strchr("eEnNwWtT", *way) ? M_PI / 180 : 0;
 }
 
 /* The index that an axis stands for by its coordinate or its name; -1 if neither tells. */
@@ -220,11 +256,15 @@ static tap *make_taps(const ed_layout *layout, const ed_item *item, int axis, in
     const ed_item *from = axis < 0 ? NULL : ed_coordinate_of(layout->archive, item, item->dims[axis]);
     const ed_item *to = ed_coordinate_of(layout->archive, item, layout->dim[index]);
     bool placed = from && to && from != to && own > 1 && from->shape[0] == own && to->shape[0] == nodes;
+    /* A subset of ROMS may have as many faces as centres. Face i still lies between centres i and i + 1. */
+    bool ahead = axis >= 0 && index < 2 && own == nodes && layout->staggered &&
+                 strcmp(item->dims[axis], index == 0 ? "xi_u" : "eta_v") == 0 &&
+                 strcmp(item->dims[axis], layout->dim[index]) != 0;
     ed_array *given = placed ? ed_item_read(layout->archive, from, NULL, NULL, err) : NULL;
     ed_array *wanted = given ? ed_item_read(layout->archive, to, NULL, NULL, err) : NULL;
     tap *taps = !placed || wanted ? ed_alloc(nodes, sizeof *taps, err) : NULL;
     for (size_t i = 0; taps && i < nodes; i++) {
-        double place = (double)i + ((double)own - (double)nodes) / 2;
+        double place = (double)i + ((double)own - (double)nodes - ahead) / 2;
         size_t low = (size_t)ED_CLAMP(place, 0, (double)ED_MAX(own, 2) - 2);
         if (placed) {
             double x = ed_array_get(wanted, i), sense = ed_array_get(given, 1) - ed_array_get(given, 0);

@@ -11,6 +11,9 @@ typedef struct ed_placed {
     int index[ED_MAX_RANK];
 } ed_placed;
 
+/* Which way a file says that its first two components point. */
+typedef enum ed_orientation { ED_UNSTATED, ED_EAST_AND_NORTH, ED_ALONG_GRID } ed_orientation;
+
 typedef struct ed_layout {
     ed_object object;
     ed_archive *archive;
@@ -21,7 +24,10 @@ typedef struct ed_layout {
     bool staggered;                  /* the components are stored on the cells' faces */
     size_t entry;                    /* that one, from 0 */
     ed_placed *variables;            /* by ed_variable.index */
-    ed_array *cosines, *sines;       /* at each node, of the angle from x or east to the grid's first axis */
+    ed_orientation orientation;
+    ed_array *turns;   /* the cosine and sine of the angle that turns the components, for a layer or all nodes */
+    uint8_t *unplaced; /* for each node, whether the file gives it no position; or NULL */
+    struct ed_map_factors *factors;
 } ed_layout;
 
 /* What an item is the coordinate of, by its attributes or else its name. */
@@ -29,6 +35,16 @@ ed_axis_guess ed_item_axis(const ed_item *item);
 
 /* The coordinate variable of a named axis of `near`, or NULL. */
 const ed_item *ed_coordinate_of(const ed_archive *archive, const ed_item *near, const char *dim);
+
+/* Whether the "coordinates" of `item` list `coordinate`. */
+bool ed_names_coordinate(const ed_item *item, const ed_item *coordinate);
+
+/* An attribute of an item, or with no item of the file. Text that is a list of numbers gives them too. If there
+ * is no such attribute, `value` is empty. */
+bool ed_layout_attribute(const ed_layout *layout, const ed_item *item, const char *name, ed_attribute *value);
+
+/* The radians in a unit of angle; 0 for any other unit. */
+double ed_radians_in(const char *units);
 
 /* Sets the layout from its parts' items. */
 bool ed_layout_arrange(ed_layout *layout, ed_dataset *data, bool has_components, ed_error *err);

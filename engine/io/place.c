@@ -60,6 +60,23 @@ bool ed_place_points(ed_dataset *data, ed_error *err) {
     return true;
 }
 
+void ed_place_on_map(const ed_dataset *data, size_t node, double p[2]) {
+    p[0] = data->points ? data->points[3 * node] : data->axes[0][node % data->dims[0]];
+    p[1] = data->points ? data->points[3 * node + 1] : data->axes[1][node / data->dims[0] % data->dims[1]];
+}
+
+void ed_place_box(const ed_dataset *data, double box[4]) {
+    for (size_t a = 0; a < 2; a++) {
+        box[2 * a] = INFINITY;
+        box[2 * a + 1] = -INFINITY;
+        for (size_t i = 0; i < (data->points ? ed_dataset_nodes(data) : data->dims[a]); i++) {
+            double x = data->points ? data->points[3 * i + a] : data->axes[a][i];
+            box[2 * a] = fmin(box[2 * a], x);
+            box[2 * a + 1] = fmax(box[2 * a + 1], x);
+        }
+    }
+}
+
 void ed_place_evenly(double *axis, size_t count) {
     double step = count > 2 ? (axis[count - 1] - axis[0]) / (double)(count - 1) : 0;
     for (size_t i = 1; i + 1 < count; i++)

@@ -16,5 +16,9 @@ bool ed_place_points(ed_dataset *data, ed_error *err);
 /* Gives a structured grid axes in place of its points if its lines are straight, and otherwise loads them. */
 bool ed_place_straighten(ed_dataset *data, ed_error *err);
 
+/* The x and y of a node, and the box of all as xmin, xmax, ymin, ymax. Axes must run along x, y and z. */
+void ed_place_on_map(const ed_dataset *data, size_t node, double p[2]);
+void ed_place_box(const ed_dataset *data, double box[4]);
+
 /* Makes an axis even if no node is over 1% of a step from that, as after rounding to text. */
 void ed_place_evenly(double *axis, size_t count);

@@ -28,19 +28,33 @@ static int offset_at(const ed_dataset *base, const ed_dataset *other, size_t i, 
                                                             : -1;
 }
 
+/* Whether a node shares its place with a neighbour, as those do that the file gives none. */
+static bool is_collapsed(const ed_dataset *data, size_t i, size_t j) {
+    const size_t around[4][2] = {{i - 1, j}, {i + 1, j}, {i, j - 1}, {i, j + 1}};
+    for (int k = 0; k < 4; k++)
+        if (coordinate(data, around[k][0], around[k][1], 0) == coordinate(data, i, j, 0) &&
+            coordinate(data, around[k][0], around[k][1], 1) == coordinate(data, i, j, 1))
+            return true;
+    return false;
+}
+
 /* By a vote, since a model may leave out the positions of land, and longitudes jump somewhere. */
 bool ed_find_stagger(const ed_dataset *base, const ed_dataset *other, int halves[2]) {
     enum { ACROSS = 9, NONE = 4 };
-    int votes[9] = {0};
+    int votes[9] = {0}, voters = 0, best = NONE;
     halves[0] = halves[1] = 0;
     if (!is_upright(base) || !is_upright(other) || memcmp(base->dims, other->dims, sizeof base->dims) != 0)
         return false;
     for (size_t k = 0; k < (size_t)ACROSS * ACROSS; k++) {
-        int offset = offset_at(base, other, 1 + k % ACROSS * (base->dims[0] - 2) / ACROSS,
-                               1 + k / ACROSS * (base->dims[1] - 2) / ACROSS);
-        if (offset < 0 || offset == NONE || 2 * ++votes[offset] <= ACROSS * ACROSS) continue;
-        halves[0] = offset / 3 - 1;
-        halves[1] = offset % 3 - 1;
+        size_t i = 1 + k % ACROSS * (base->dims[0] - 2) / ACROSS, j = 1 + k / ACROSS * (base->dims[1] - 2) / ACROSS;
+        if (is_collapsed(base, i, j)) continue;
+        int offset = offset_at(base, other, i, j);
+        voters++;
+        if (offset >= 0 && ++votes[offset] > votes[best]) best = offset;
+    }
+    if (2 * votes[best] > voters) {
+        halves[0] = best / 3 - 1;
+        halves[1] = best % 3 - 1;
     }
     return halves[0] || halves[1];
 }
