@@ -139,27 +139,13 @@ static ed_dataset *open_pieces(const char *paths, ed_hints *hints, ed_error *err
     return joined ? data : NULL;
 }
 
-/* Cells that VTK flags as another piece's, as refined elsewhere or as hidden are not part of a mesh. */
-static bool drop_ghost_cells(ed_dataset *data, ed_error *err) {
-    enum { DUPLICATE = 1, REFINED = 8, HIDDEN = 32 };
-    const ed_variable *ghosts = data->unstructured ? ed_dataset_find(data, "vtkGhostType", 1, true) : NULL;
-    if (!ghosts) return true;
-    float *flags = ed_alloc(data->cells.count, sizeof *flags, err);
-    bool read = flags && ed_dataset_read_plain(data, ghosts, 0, flags, err);
-    for (size_t i = 0; read && i < data->cells.count; i++)
-        if ((int)ED_CLAMP(flags[i], 0, 255) & (DUPLICATE | REFINED | HIDDEN))
-            data->cells.cells[i].type = ED_VTK_EMPTY;
-    free(flags);
-    return read;
-}
-
 static bool settle(ed_dataset *data, ed_error *err) {
     bool in_parts = data->hints && data->hints->in_parts;
     data->hints = NULL;
     for (size_t i = 0; i < data->frames.count; i++)
         if (data->frames.frame[i].data && !settle(data->frames.frame[i].data, err)) return false;
     if (data->frames.count) return true;
-    if (data->unstructured) return ed_place_points(data, err) && drop_ghost_cells(data, err);
+    if (data->unstructured) return ed_place_points(data, err);
     return ed_check_stored_dims(data->dims, in_parts, err) &&
            (data->axes[0] || ed_place_straighten(data, err));
 }

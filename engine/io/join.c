@@ -1,5 +1,6 @@
 #include "io/join.h"
 
+#include "io/ghosts.h"
 #include "io/place.h"
 
 #include <math.h>
@@ -50,50 +51,100 @@ static void copy_box(const ed_dataset *whole, const ed_dataset *piece, bool cell
                (const char *)from + item * size, row * size);
 }
 
+/* Nonzero for the cells or nodes of a box that are copies of another box's, for free(); NULL if it marks
+ * none. A node of ghost cells alone is a copy, whether or not it is marked. */
+static bool find_copies(ed_dataset *piece, bool on_cells, int step, uint8_t **copies, ed_error *err) {
+    if (!ed_read_ghost_flags(piece, true, step, copies, err)) return false;
+    for (size_t i = 0, count = ed_dataset_tuples(piece, true); *copies && i < count; i++)
+        (*copies)[i] &= ED_GHOST_DUPLICATE;
+    if (on_cells) return true;
+    uint8_t *cells = *copies, *nodes = NULL;
+    *copies = cells ? ed_find_enclosed_nodes(piece, cells, err) : NULL;
+    bool read = (!cells || *copies) && ed_read_ghost_flags(piece, false, step, &nodes, err);
+    free(cells);
+    for (size_t i = 0, count = ed_dataset_nodes(piece); nodes && i < count; i++)
+        nodes[i] = nodes[i] & ED_GHOST_DUPLICATE || (*copies && (*copies)[i]);
+    if (!nodes) return read;
+    free(*copies);
+    *copies = nodes;
+    return true;
+}
+
 /* A piece's copies of another's values may be stale, so they only fill what no piece has given yet. */
-static bool yield_to_owners(const ed_dataset *data, ed_dataset *piece, const ed_variable *own, float *values,
-                            const float *whole, ed_error *err) {
-    const ed_variable *ghosts = ed_dataset_find(piece, "vtkGhostType", 1, own->on_cells);
-    if (!ghosts) return true;
-    size_t count = ed_dataset_tuples(piece, own->on_cells), width = own->components;
-    float *flags = ed_alloc(count, sizeof *flags, err);
-    bool read = flags && ed_dataset_read_plain(piece, ghosts, 0, flags, err);
-    for (size_t i = 0; read && i < items_of(data, piece, own->on_cells); i++) {
-        const float *held = whole + place_in_whole(data, piece, own->on_cells, i) * width;
-        if ((int)ED_CLAMP(flags[i], 0, 255) & 1 && !isnan(*held))
-            memcpy(values + i * width, held, width * sizeof *held);
+static bool yield_to_owners(const ed_dataset *data, ed_dataset *piece, const ed_variable *variable, int step,
+                            float *values, const float *whole, ed_error *err) {
+    uint8_t *copies = NULL;
+    size_t width = variable->components;
+    bool read = find_copies(piece, variable->on_cells, step, &copies, err);
+    for (size_t i = 0; read && copies && i < items_of(data, piece, variable->on_cells); i++) {
+        if (!copies[i]) continue;
+        const float *held = whole + place_in_whole(data, piece, variable->on_cells, i) * width;
+        if (!isnan(*held)) memcpy(values + i * width, held, width * sizeof *held);
     }
-    free(flags);
+    free(copies);
     return read;
 }
 
-static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *own, int step, float *out,
-                        ed_error *err) {
-    size_t size = own->components * sizeof *out;
-    float *values = data->unstructured ? out : ed_alloc(ed_dataset_tuples(piece, own->on_cells), size, err);
-    bool read = values && ed_dataset_read_plain(piece, own, ED_MIN(step, piece->steps - 1), values, err) &&
-                (data->unstructured || yield_to_owners(data, piece, own, values, out, err));
+/* Likewise in a mesh, where a node that is marked as a copy takes the values of an unmarked twin. */
+static bool yield_to_twins(ed_dataset *data, int step, size_t width, float *values, ed_error *err) {
+    uint8_t *flags;
+    if (!ed_read_ghost_flags(data, false, step, &flags, err)) return false;
+    if (!flags) return true;
+    size_t nodes = ed_dataset_nodes(data);
+    uint32_t *owners = ed_alloc(nodes, sizeof *owners, err); /* by twin, from 1 */
+    for (size_t i = 0; owners && i < nodes; i++)
+        if (!(flags[i] & ED_GHOST_DUPLICATE) && !isnan(values[i * width]))
+            owners[data->twins[i]] = (uint32_t)i + 1;
+    for (size_t i = 0; owners && i < nodes; i++) {
+        size_t owner = owners[data->twins[i]];
+        if (flags[i] & ED_GHOST_DUPLICATE && owner)
+            memcpy(values + i * width, values + (owner - 1) * width, width * sizeof *values);
+    }
+    bool done = owners != NULL;
+    free(owners);
+    free(flags);
+    return done;
+}
+
+static bool read_piece(ed_dataset *piece, const ed_variable *variable, int step, float *out, ed_error *err) {
+    const ed_variable *own = ed_dataset_find(piece, variable->name, variable->components, variable->on_cells);
+    if (own) return ed_dataset_read_plain(piece, own, step, out, err);
+    float ordinary = ed_is_blanking_array(variable) ? 1 : 0;
+    for (size_t i = 0, count = ed_dataset_tuples(piece, variable->on_cells); i < count; i++)
+        out[i] = ordinary;
+    return true;
+}
+
+static bool fetch_piece(ed_dataset *data, ed_dataset *piece, const ed_variable *variable, int step,
+                        float *out, ed_error *err) {
+    size_t size = variable->components * sizeof *out;
+    float *values =
+        data->unstructured ? out : ed_alloc(ed_dataset_tuples(piece, variable->on_cells), size, err);
+    step = ED_MIN(step, piece->steps - 1);
+    bool read = values && read_piece(piece, variable, step, values, err) &&
+                (data->unstructured || yield_to_owners(data, piece, variable, step, values, out, err));
     if (!read && strcmp(piece->path, data->path) != 0) ed_error_prefix(err, piece->path);
     if (piece->in != data->in) ed_stream_rest(piece->in);
     if (data->unstructured) return read;
-    if (read) copy_box(data, piece, own->on_cells, size, values, out);
+    if (read) copy_box(data, piece, variable->on_cells, size, values, out);
     free(values);
     return read;
 }
 
 static bool fetch_joined(ed_dataset *data, const ed_variable *variable, int step, float *out, ed_error *err) {
     const ed_pieces *pieces = data->payload;
-    for (size_t i = 0, count = ed_dataset_tuples(data, variable->on_cells) * variable->components; i < count;
-         i++)
+    size_t width = variable->components;
+    bool marks = ed_is_ghost_array(variable); /* a piece without this array has no ghosts */
+    for (size_t i = 0, count = ed_dataset_tuples(data, variable->on_cells) * width; i < count; i++)
         out[i] = NAN;
+    float *next = out;
     for (size_t i = 0; i < pieces->count; i++) {
         ed_dataset *piece = pieces->piece[i];
-        const ed_variable *own =
-            ed_dataset_find(piece, variable->name, variable->components, variable->on_cells);
-        if (own && !fetch_piece(data, piece, own, step, out, err)) return false;
-        if (data->unstructured) out += ed_dataset_tuples(piece, variable->on_cells) * variable->components;
+        bool wanted = marks || ed_dataset_find(piece, variable->name, width, variable->on_cells);
+        if (wanted && !fetch_piece(data, piece, variable, step, next, err)) return false;
+        if (data->unstructured) next += ed_dataset_tuples(piece, variable->on_cells) * width;
     }
-    return true;
+    return marks || variable->on_cells || !data->twins || yield_to_twins(data, step, width, out, err);
 }
 
 bool ed_join_variables(ed_dataset *data, ed_pieces *pieces, ed_error *err) {

@@ -1,5 +1,7 @@
 #include "io/open.h"
 
+#include "io/blanking.h"
+#include "io/ghosts.h"
 #include "io/longitudes.h"
 #include "io/measures.h"
 #include "io/place.h"
@@ -17,6 +19,7 @@ typedef struct file_source {
     size_t slots[3];    /* where its components go */
     bool y_down;
     ed_roll roll;
+    ed_blanking blanking;
     size_t columns; /* along x */
     const char **scalars, **scalar_units;
     int scalar_count;
@@ -26,6 +29,7 @@ static void clear_source(void *self) {
     file_source *from = self;
     ed_series_clear(&from->series);
     free(from->scalars);
+    free(from->blanking.left_out);
 }
 
 /* What is being read. */
@@ -37,30 +41,34 @@ typedef struct reading {
     size_t nodes;
 } reading;
 
-static bool is_ghost_flags(const ed_variable *variable) {
-    return strcmp(variable->name, "vtkGhostType") == 0;
+static bool is_mask(const ed_variable *variable) {
+    return variable->components == 1 && variable->role == ED_ROLE_VALID && !ed_is_ghost_array(variable);
 }
 
-static bool is_mask(const ed_variable *variable) {
-    return variable->components == 1 && (variable->role == ED_ROLE_VALID || is_ghost_flags(variable));
+/* Masks and VTK's own marks are not offered as scalars; a solver's `iblank` is. */
+static bool is_bookkeeping(const ed_variable *variable) {
+    return variable->role == ED_ROLE_VALID ||
+           (ed_is_ghost_array(variable) && !ed_is_blanking_array(variable));
 }
 
 static bool apply_mask(const reading *job, ed_dataset *data, const ed_variable *mask, float *velocity,
                        ed_error *err) {
-    enum { HIDDEN_POINT = 2, HIDDEN_CELL = 32 };
-    bool ghosts = is_ghost_flags(mask);
-    if (ghosts && mask->on_cells && data->unstructured) return true; /* those cells are gone already */
     float *flags = ed_alloc(job->nodes, sizeof *flags, err);
     bool read = flags && ed_dataset_read(data, mask, ed_series_step_in(&job->from->series, job->step, data),
                                          job->part, 1, (size_t[]){0}, flags, err);
-    for (size_t i = 0; read && i < job->nodes; i++) {
-        /* Flags on cells arrive as the mean of the eight around each node. */
-        bool hidden =
-            mask->on_cells ? 8 * flags[i] >= HIDDEN_CELL : (int)ED_CLAMP(flags[i], 0, 255) & HIDDEN_POINT;
-        if (ghosts ? hidden : flags[i] < 1) velocity[3 * i] = velocity[3 * i + 1] = velocity[3 * i + 2] = NAN;
-    }
+    for (size_t i = 0; read && i < job->nodes; i++)
+        if (flags[i] < 1) velocity[3 * i] = velocity[3 * i + 1] = velocity[3 * i + 2] = NAN;
     free(flags);
     return read;
+}
+
+static bool apply_blanking(const reading *job, size_t width, float *values, ed_error *err) {
+    for (size_t i = 0; i < job->group.count; i++) {
+        ed_dataset *data = job->group.files[i];
+        int step = ed_series_step_in(&job->from->series, job->step, data);
+        if (!ed_blanking_apply(&job->from->blanking, data, step, job->part, width, values, err)) return false;
+    }
+    return true;
 }
 
 /* Speeds are converted to the unit `wanted`. */
@@ -118,6 +126,7 @@ static bool read_rows(file_source *from, int step, int scalar, const ed_window *
     bool read = scalar == ED_VELOCITY ? read_velocity(&job, out, err)
                                       : read_named(&job, job.group, from->scalars[scalar], 1,
                                                    from->scalar_units[scalar], 1, (size_t[]){0}, out, err);
+    read = read && apply_blanking(&job, scalar == ED_VELOCITY ? 3 : 1, out, err);
     if (read && from->roll.period)
         ed_roll_values(from->roll, out, job.nodes / from->columns, from->columns,
                        scalar == ED_VELOCITY ? 3 : 1);
@@ -153,8 +162,8 @@ static bool list_scalars(file_source *from, ed_group group, ed_error *err) {
     for (size_t file = 0; file < group.count; file++)
         for (size_t i = 0; i < group.files[file]->variable_count; i++) {
             const ed_variable *variable = &group.files[file]->variables[i];
-            bool wanted =
-                !is_mask(variable) && ed_find_variable(group, variable->name, 1, 1).variable == variable;
+            bool wanted = !is_bookkeeping(variable) &&
+                          ed_find_variable(group, variable->name, 1, 1).variable == variable;
             for (size_t c = 0; c < from->velocity.count; c++)
                 wanted &= from->velocity.parts[c].variable != variable;
             if (!wanted) continue;
@@ -217,15 +226,18 @@ static bool check_hints(const ed_dataset *data, const ed_hints *hints, ed_error 
                    data->dims[1], data->dims[2]);
 }
 
-static bool shape_field(const ed_dataset *data, const ed_dataset *places, ed_field_spec *spec,
-                        ed_error *err) {
+static bool shape_field(const ed_dataset *data, const ed_dataset *places, const ed_blanking *blanking,
+                        ed_field_spec *spec, ed_error *err) {
+    if (!data->points && blanking->left_out)
+        return (spec->mesh = ed_blanking_mesh(blanking, data, places, err)) != NULL;
     if (!data->points) {
         memcpy(spec->dims, places->dims, sizeof spec->dims);
         memcpy(spec->axes, places->axes, sizeof spec->axes);
         return true;
     }
     ed_mesh_spec mesh = {places->points ? places->points : data->points, ed_dataset_nodes(data),
-                         .cells = &data->cells, .widest = spec->units.geographic ? 180 : 0};
+                         .cells = &data->cells, .hidden = blanking->left_out,
+                         .widest = spec->units.geographic ? 180 : 0};
     if (!data->unstructured) memcpy(mesh.dims, data->dims, sizeof mesh.dims);
     return (spec->mesh = ed_mesh_new(&mesh, err)) != NULL;
 }
@@ -315,7 +327,7 @@ static void pass_on_notices(const file_source *from, ed_field *field) {
 
 static bool has_parts(const file_source *from) {
     const ed_series *series = &from->series;
-    bool can = !series->first[0]->points;
+    bool can = !series->first[0]->points && !from->blanking.left_out;
     for (size_t i = 0; i < series->strand_count; i++)
         can &= !series->first[i]->turn && !ed_find_stagger(series->first[0], series->first[i], (int[2]){0});
     for (size_t i = 0; i < from->velocity.count; i++)
@@ -335,7 +347,9 @@ static ed_field *make_field(file_source *from, const ed_open_opts *opts, ed_erro
         ed_choose_velocity(group, &opts->hints, &from->velocity, err) &&
         take_units(from, opts, &spec.units, err) && list_scalars(from, group, err) &&
         copy_places(data, opts, places, err) && cut_map(from, opts, &spec.units, places, err) &&
-        shape_field(data, places, &spec, err)) {
+        ed_blanking_plan(&from->blanking, &from->series, opts->hints.in_parts || spec.units.geographic,
+                         err) &&
+        shape_field(data, places, &from->blanking, &spec, err)) {
         for (size_t i = 0; i < frames->count; i++) times[i] = frames->frame[i].time;
         spec.times = times;
         spec.scalar_count = from->scalar_count;

@@ -1,7 +1,8 @@
 /* variable.c: from where a file stores a variable to the nodes of a field. */
 #include "base/budget.h"
-#include "io/dataset.h"
+#include "io/ghosts.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -103,7 +104,7 @@ bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int st
     return read_run(data, variable, in_stored_order(data, variable, step, out), err);
 }
 
-static void average_on_grid(const destination *cells, const destination *nodes) {
+static void average_on_grid(const destination *cells, const uint8_t *hidden, const destination *nodes) {
     size_t total = nodes->count[0] * nodes->count[1] * nodes->count[2];
     for (size_t node = 0; node < total; node++) {
         size_t touching[3][2], first = 0;
@@ -113,11 +114,16 @@ static void average_on_grid(const destination *cells, const destination *nodes) 
             touching[a][1] = ED_MIN(i, cells->count[a] - 1) * cells->stride[a];
             first += i * nodes->stride[a];
         }
-        for (size_t c = 0; c < cells->count[ED_INDEX_COMPONENT]; c++) {
-            double sum = 0; /* at the edge a cell counts twice, which leaves the mean as it should be */
-            for (size_t k = 0; k < 8; k++)
-                sum += cells->out[touching[0][k & 1] + touching[1][k >> 1 & 1] + touching[2][k >> 2] + c];
-            nodes->out[first + slot_of(nodes, c)] = (float)(sum / 8);
+        /* At the edge a cell counts twice, which leaves the mean as it should be. */
+        size_t width = cells->count[ED_INDEX_COMPONENT], around[8], count = 0;
+        for (size_t k = 0; k < 8; k++) {
+            around[count] = touching[0][k & 1] + touching[1][k >> 1 & 1] + touching[2][k >> 2];
+            if (!hidden || !hidden[around[count] / width]) count++;
+        }
+        for (size_t c = 0; c < width; c++) {
+            double sum = 0;
+            for (size_t k = 0; k < count; k++) sum += cells->out[around[k] + c];
+            nodes->out[first + slot_of(nodes, c)] = count ? (float)(sum / (double)count) : NAN;
         }
     }
 }
@@ -130,19 +136,22 @@ static bool read_through_memory(ed_dataset *data, const ed_variable *variable, d
     float *stored =
               ed_alloc_bulk(ed_dataset_tuples(data, variable->on_cells), width * sizeof(float), false, err),
           *means = NULL;
-    bool read = stored && ed_dataset_read_plain(data, variable, (int)nodes.step, stored, err);
+    uint8_t *hidden = NULL;
+    bool read = stored && ed_dataset_read_plain(data, variable, (int)nodes.step, stored, err) &&
+                (!variable->on_cells || ed_read_hidden_cells(data, (int)nodes.step, &hidden, err));
     nodes.step = 0;
     if (read && variable->on_cells && !data->unstructured) {
         destination cells = in_stored_order(data, variable, 0, stored);
-        average_on_grid(&cells, &nodes);
+        average_on_grid(&cells, hidden, &nodes);
     } else if (read) {
         read = !variable->on_cells ||
                ((means = ed_alloc(count, width * sizeof(float), err)) &&
-                ed_cell_list_average(&data->cells, stored, width, data->twins, count, means, err));
+                ed_cell_list_average(&data->cells, stored, width, hidden, data->twins, count, means, err));
         if (read) place(means ? means : stored, count * width, plain, &nodes, (size_t[ED_MAX_NESTING]){0});
     }
     free(stored);
     free(means);
+    free(hidden);
     return read;
 }
 

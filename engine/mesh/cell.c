@@ -56,6 +56,7 @@ static void fit_terms(ed_cell *cell, const ed_mesh *mesh) {
 
 bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index) {
     if (cell->loaded && cell->index == index) return true;
+    if (mesh->hidden && mesh->hidden[index]) return cell->loaded = false;
     cell->index = index;
     cell->mesh = mesh;
     cell->flat_axis = mesh->flat_axis;

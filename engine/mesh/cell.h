@@ -18,7 +18,7 @@ typedef struct ed_cell {
     double at[3];                      /* (r, s, t) of the point last solved for */
 } ed_cell;
 
-/* False for a cell that has no volume, which nothing may then be asked of. */
+/* False for a cell that is hidden or has no volume, which nothing may then be asked of. */
 bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index);
 
 void ed_cell_position(const ed_cell *cell, const double at[3], double p[3]);

@@ -48,9 +48,7 @@ static uint32_t *make_room(ed_cell_list *list, uint8_t type, size_t size, ed_err
     return list->numbers + list->number_count - size;
 }
 
-/* Whether the number at `i` names a node. `next_size` is where a polyhedron's next face begins, at first 1.
- */
-static bool is_node(uint8_t type, const uint32_t *numbers, size_t i, size_t *next_size) {
+bool ed_cell_is_node(uint8_t type, const uint32_t *numbers, size_t i, size_t *next_size) {
     if (type != ED_VTK_POLYHEDRON) return true;
     if (i != *next_size) return i > 0;
     *next_size += (size_t)numbers[i] + 1;
@@ -72,7 +70,7 @@ bool ed_cell_list_add(ed_cell_list *list, double type, const double *numbers, si
     uint32_t *out = make_room(list, (uint8_t)type, size, err);
     for (size_t i = 0; out && i < size; i++) {
         out[i] = (uint32_t)ED_CLAMP(numbers[i], 0, UINT32_MAX);
-        bool node = is_node((uint8_t)type, out, i, &next_size);
+        bool node = ed_cell_is_node((uint8_t)type, out, i, &next_size);
         faces += !node && i > 0;
         if (out[i] != numbers[i] || (node && out[i] >= nodes))
             return ED_FAIL(err, "cell %zu refers to node %.15g, but the nodes are 0 to %.0f", cell,
@@ -90,7 +88,8 @@ bool ed_cell_list_append(ed_cell_list *list, const ed_cell_list *more, size_t fi
         uint32_t *out = make_room(list, cell->type, cell->size, err);
         if (!out) return false;
         for (size_t i = 0, next_size = 1; i < cell->size; i++)
-            out[i] = numbers[i] + (is_node(cell->type, numbers, i, &next_size) ? (uint32_t)first_node : 0);
+            out[i] =
+                numbers[i] + (ed_cell_is_node(cell->type, numbers, i, &next_size) ? (uint32_t)first_node : 0);
     }
     list->dimension = ED_MAX(list->dimension, more->dimension);
     return true;
@@ -129,16 +128,18 @@ bool ed_cell_list_uses(const ed_cell_list *list, size_t cell) {
 }
 
 bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width,
-                          const uint32_t *twins, size_t nodes, float *on_nodes, ed_error *err) {
+                          const uint8_t *hidden, const uint32_t *twins, size_t nodes, float *on_nodes,
+                          ed_error *err) {
     /* For each node, its cells so far, the last of them (from 1), and the sums. */
     double *totals = ed_alloc(nodes, (width + 2) * sizeof *totals, err);
     if (!totals) return false;
     for (size_t cell = 0; cell < list->count; cell++) {
+        if (hidden && hidden[cell]) continue;
         const ed_cell_entry *entry = &list->cells[cell];
         const uint32_t *numbers = list->numbers + entry->first;
         for (size_t i = 0, next_size = 1, size = ed_cell_list_uses(list, cell) ? entry->size : 0; i < size;
              i++) {
-            if (!is_node(entry->type, numbers, i, &next_size)) continue;
+            if (!ed_cell_is_node(entry->type, numbers, i, &next_size)) continue;
             double *total = totals + (width + 2) * (twins ? twins[numbers[i]] : numbers[i]);
             if (total[1] == (double)cell + 1) continue;
             total[0]++;

@@ -58,10 +58,15 @@ void ed_cell_list_clear(ed_cell_list *list);
 
 bool ed_cell_list_uses(const ed_cell_list *list, size_t cell);
 
-/* Gives each node the plain mean of the cells around it, or NaN. Nodes with one entry in `twins` (which may
- * be NULL) count as one. Both arrays have rows of `width`. */
+/* Whether a cell's number `i` names a node. It is called for each in turn, and `next_size`, where a
+ * polyhedron's next face begins, starts at 1. */
+bool ed_cell_is_node(uint8_t type, const uint32_t *numbers, size_t i, size_t *next_size);
+
+/* Gives each node the plain mean of the cells around it that are not `hidden`, or NaN. Nodes with one entry
+ * in `twins` count as one. Either may be NULL. The values have rows of `width`. */
 bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width,
-                          const uint32_t *twins, size_t nodes, float *on_nodes, ed_error *err);
+                          const uint8_t *hidden, const uint32_t *twins, size_t nodes, float *on_nodes,
+                          ed_error *err);
 
 /* For each point, the first one at exactly its place; for free(). */
 uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err);

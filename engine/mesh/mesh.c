@@ -75,6 +75,7 @@ static void clear_mesh(void *self) {
     ed_mesh *mesh = self;
     forget_preparation(mesh);
     free(mesh->points);
+    free(mesh->hidden);
     free(mesh->shapes);
     free(mesh->first);
     free(mesh->corners);
@@ -170,7 +171,12 @@ static bool build(ed_mesh *mesh, const ed_mesh_spec *spec, ed_error *err) {
     mesh->scattered = dimension == 0;
     if (!measure_box(mesh, err) || !find_flat_axis(mesh, dimension, err)) return false;
     mesh->slab_axis = find_slab_axis(mesh);
-    return mesh->dims[0] || mesh->scattered || ed_mesh_split(mesh, spec->cells, err);
+    if (!mesh->dims[0]) return mesh->scattered || ed_mesh_split(mesh, spec->cells, spec->hidden, err);
+    if (!spec->hidden) return true;
+    if (!(mesh->hidden = ed_alloc(mesh->cells, 1, err))) return false;
+    memcpy(mesh->hidden, spec->hidden, mesh->cells);
+    for (size_t cell = 0; cell < mesh->cells; cell++) mesh->given_cells -= spec->hidden[cell] != 0;
+    return true;
 }
 
 ed_mesh *ed_mesh_new(const ed_mesh_spec *spec, ed_error *err) {
@@ -228,6 +234,7 @@ uint32_t ed_mesh_neighbor(const ed_mesh *mesh, uint32_t cell, int face) {
     if (!mesh->dims[0]) return mesh->neighbors[mesh->first[cell] + (uint32_t)face];
     uint32_t step = (uint32_t)((face > 1 ? mesh->spans[0] : 1) * (face > 3 ? mesh->spans[1] : 1));
     uint32_t span = (uint32_t)mesh->spans[face / 2], index = cell / step % span;
-    if (face & 1) return index + 1 < span ? cell + step : ED_NO_CELL;
-    return index > 0 ? cell - step : ED_NO_CELL;
+    if (index == (face & 1 ? span - 1 : 0)) return ED_NO_CELL;
+    uint32_t next = face & 1 ? cell + step : cell - step;
+    return mesh->hidden && mesh->hidden[next] ? ED_NO_CELL : next;
 }

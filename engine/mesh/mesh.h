@@ -26,7 +26,8 @@ typedef struct ed_mesh_spec {
     size_t nodes;
     size_t dims[3];            /* of a curvilinear grid, or zeros */
     const ed_cell_list *cells; /* of an unstructured one; with neither, the points are triangulated */
-    double widest; /* a curvilinear cell that spans more than this along x is left out; 0 = none is */
+    double widest;         /* a curvilinear cell that spans more than this along x is left out; 0 = none is */
+    const uint8_t *hidden; /* nonzero for each cell that is left out; may be NULL */
 } ed_mesh_spec;
 
 typedef struct ed_mesh {
@@ -44,6 +45,7 @@ typedef struct ed_mesh {
     /* The rest is private to this folder. */
     double widest;
     size_t spans[3], strides[3]; /* of a curvilinear grid, in cells and nodes, a flat index last */
+    uint8_t *hidden;             /* of a curvilinear grid, as in the spec */
     uint8_t *shapes;
     uint32_t *first, *corners; /* cell i's corners start at first[i] */
     uint32_t *neighbors;       /* across each face; laid out as `corners` is */
@@ -73,7 +75,7 @@ ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]
 uint32_t ed_mesh_neighbor(const ed_mesh *mesh, uint32_t cell, int face);
 
 /* The steps of making and preparing. */
-bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, ed_error *err);
+bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, const uint8_t *hidden, ed_error *err);
 bool ed_mesh_triangulate(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_link(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_find_blocks(ed_mesh *mesh, ed_error *err);

@@ -244,7 +244,7 @@ static bool split_cell(splitter *s, const ed_cell_entry *cell, const uint32_t *n
     }
 }
 
-bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, ed_error *err) {
+bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, const uint8_t *hidden, ed_error *err) {
     splitter s = {.mesh = mesh, .err = err, .point_capacity = mesh->nodes, .center_slots = 1};
     /* A face with a centre takes six numbers or more. */
     for (const ed_cell_entry *cell = list->cells; cell < list->cells + list->count; cell++) {
@@ -254,11 +254,11 @@ bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, ed_error *err) {
     }
     bool split = (s.centers = ed_alloc(s.center_slots, sizeof *s.centers, err)) != NULL;
     for (size_t i = 0; split && i < list->count; i++) {
-        if (!ed_cell_list_uses(list, i)) continue;
+        if (!ed_cell_list_uses(list, i) || (hidden && hidden[i])) continue;
         mesh->given_cells++;
         split = split_cell(&s, &list->cells[i], list->numbers + list->cells[i].first);
     }
     free(s.centers);
     free(s.scratch);
-    return split && (mesh->cells > 0 || ED_FAIL(err, "none of its cells has an area or a volume"));
+    return split && (mesh->cells > 0 || ED_FAIL(err, "none of its visible cells has an area or a volume"));
 }
