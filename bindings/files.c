@@ -2,10 +2,12 @@
 #include "base/output.h"
 #include "bind.h"
 #include "io/csv.h"
+#include "io/inputs.h"
 #include "io/stream.h"
 #include "platform/wake.h"
 
 #include <dirent.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -55,6 +57,7 @@ typedef struct file_job {
     uint64_t most;
     const ed_array *table;
     const char *path, **names;
+    size_t count;
 } file_job;
 
 static void *checksum_work(bind_job *base) {
@@ -62,6 +65,18 @@ static void *checksum_work(bind_job *base) {
     ed_array *sum = ed_array_new(ED_F64, 1, 1, &base->err);
     if (sum) ed_array_set(sum, 0, ed_stream_checksum(job->in, job->most));
     return sum;
+}
+
+/* (text) -> a hash of it, in hexadecimal: FNV-1a */
+static int l_hash(lua_State *L) {
+    size_t size;
+    const char *text = luaL_checklstring(L, 1, &size);
+    uint64_t hash = 0xcbf29ce484222325;
+    for (size_t i = 0; i < size; i++) hash = (hash ^ (unsigned char)text[i]) * 0x100000001b3;
+    char digits[17];
+    snprintf(digits, sizeof digits, "%016" PRIx64, hash);
+    lua_pushstring(L, digits);
+    return 1;
 }
 
 /* (path, most bytes) -> an array of one number */
@@ -72,6 +87,41 @@ static int l_checksum(lua_State *L) {
     job->in = bind_job_hold(L, &job->base, -2, STREAM_TYPE);
     job->most = most;
     return bind_job_run(L);
+}
+
+static void *named_work(bind_job *base) {
+    const file_job *job = (file_job *)base;
+    ed_paths named = {0};
+    bool listed = ed_list_named_files(job->names, job->count, &named, &base->job, &base->err);
+    ed_array *text = listed ? ed_array_new(ED_U8, named.size, 1, &base->err) : NULL;
+    if (text && named.size > 0) memcpy(text->data, named.text, named.size);
+    free(named.text);
+    return text;
+}
+
+/* (paths) -> an array of bytes: the paths of the files that those name, each ended by a NUL */
+static int l_named(lua_State *L) {
+    size_t count;
+    const char **names = bind_texts(L, 1, &count);
+    file_job *job = bind_job_new(L, sizeof *job, named_work, ARRAY_TYPE);
+    job->names = names;
+    job->count = count;
+    return bind_job_run(L);
+}
+
+/* (such an array) -> a list of the paths */
+static int l_split_names(lua_State *L) {
+    const ed_array *bytes = bind_check(L, 1, ARRAY_TYPE);
+    luaL_argcheck(L, bytes->type == ED_U8, 1, "bytes are needed");
+    const char *next = bytes->data, *end = next + ed_array_size(bytes);
+    lua_newtable(L);
+    for (lua_Integer count = 1; next < end; count++) {
+        size_t length = strnlen(next, (size_t)(end - next));
+        lua_pushlstring(L, next, length);
+        lua_rawseti(L, -2, count);
+        next += length + 1;
+    }
+    return 1;
 }
 
 static void *csv_work(bind_job *base) {
@@ -97,6 +147,16 @@ static int l_kind(lua_State *L) {
     if (stat(bind_text(L, 1), &status) != 0) return 0;
     lua_pushstring(L, S_ISDIR(status.st_mode) ? "folder" : S_ISREG(status.st_mode) ? "file" : "other");
     return 1;
+}
+
+/* (path) -> its size in bytes, and when it was last written in nanoseconds after 1970; or nothing */
+static int l_status(lua_State *L) {
+    struct stat status;
+    if (stat(bind_text(L, 1), &status) != 0) return 0;
+    lua_pushinteger(L, status.st_size);
+    lua_pushinteger(
+        L, (lua_Integer)((uint64_t)status.st_mtim.tv_sec * 1000000000 + (uint64_t)status.st_mtim.tv_nsec));
+    return 2;
 }
 
 /* (folder) -> its names, with numbers in order; empty if it cannot be read */
@@ -132,7 +192,7 @@ static int l_make_folder(lua_State *L) {
 static int l_stamp(lua_State *L) {
     const char *path = bind_text(L, 1), *text = lua_isnoneornil(L, 2) ? NULL : bind_text(L, 2);
     if (text) setxattr(path, STAMP, text, strlen(text), 0);
-    char stored[256];
+    char stored[4096];
     ssize_t size = getxattr(path, STAMP, stored, sizeof stored);
     if (size < 0) return 0;
     lua_pushlstring(L, stored, (size_t)size);
@@ -155,8 +215,12 @@ void bind_files(lua_State *L) {
         {"check_writable", l_check_writable},
         {"read", l_read},
         {"checksum", l_checksum},
+        {"hash", l_hash},
         {"write_csv", l_write_csv},
+        {"named", l_named},
+        {"split_names", l_split_names},
         {"kind", l_kind},
+        {"status", l_status},
         {"list", l_list},
         {"real_path", l_real_path},
         {"make_folder", l_make_folder},

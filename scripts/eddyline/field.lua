@@ -1,6 +1,7 @@
 -- What a field can do. open.lua and make_field.lua make them.
 local array = require "eddyline.array"
 local errors = require "eddyline.errors"
+local inputs = require "eddyline.inputs"
 local json = require "eddyline.json"
 local lines_module = require "eddyline.lines"
 local memory = require "eddyline.memory"
@@ -54,7 +55,8 @@ local Field = native.Field
 
 local field_module = {}
 
----@type table<eddyline.Field, { info: eddyline.FieldInfo, source: table?, inputs: string[], loaded: boolean }>
+---@alias eddyline.FieldRecord { info: eddyline.FieldInfo, source: table?, inputs: eddyline.Inputs, loaded: boolean }
+---@type table<eddyline.Field, eddyline.FieldRecord>
 local known = setmetatable({}, { __mode = "k" })
 
 ---Takes in a field fresh from the engine.
@@ -64,8 +66,7 @@ local known = setmetatable({}, { __mode = "k" })
 ---@param quiet? boolean Posts none of its notices.
 ---@return eddyline.Field
 function field_module.adopt(field, name, source, quiet)
-  local info, inputs = native.describe(field)
-  if source then table.move(source.files, 1, #source.files, #inputs + 1, inputs) end
+  local info = native.describe(field)
   info.name = name
   info.dimensions = info.flat_axis and 2 or 3
   local units, listed = info.units, info.units.scalars
@@ -79,7 +80,7 @@ function field_module.adopt(field, name, source, quiet)
   if (info.max_speed or 0) > 1e30 then
     table.insert(info.notices, ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed))
   end
-  known[field] = { info = info, source = source, inputs = inputs, loaded = info.max_speed ~= nil }
+  known[field] = { info = info, source = source, inputs = inputs.new(), loaded = info.max_speed ~= nil }
   for _, text in ipairs(quiet and {} or info.notices) do notice.post(name .. ": " .. text) end
   return field
 end
@@ -99,10 +100,14 @@ local info_of = field_module.info
 ---@return table? source Nil for a field made in Lua.
 function field_module.source(field) return known[field].source end
 
----Every file that a field is read from, pieces and steps too. The list is the field's own.
+---The files that a field is read from.
 ---@param field eddyline.Field
----@return string[]
+---@return eddyline.Inputs
 function field_module.inputs(field) return known[field].inputs end
+
+---@param field eddyline.Field
+---@param files eddyline.Inputs
+function field_module.set_inputs(field, files) known[field].inputs = files end
 
 ---Whether the first step has been read whole. That of a large field waits until it is needed.
 ---@param field eddyline.Field
@@ -128,7 +133,9 @@ function Field:info()
     local found = require("eddyline.slabs").survey(self, info.times[1])
     info.max_speed, info.valid_fraction = found.max_speed, found.valid_fraction
   end
-  return value.copy(info)
+  local copy = value.copy(value.merge(info, { times = false }))
+  copy.times = table.move(info.times, 1, #info.times, 1, {}) -- they may be thousands
+  return copy
 end
 
 ---@return string

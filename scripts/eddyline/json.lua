@@ -18,6 +18,18 @@ json.null = setmetatable({}, { __tostring = function() return "null" end })
 ---@return table
 function json.object(map, first) return setmetatable(map or {}, first and { first = first } or object_mark) end
 
+---@type table<table, { text: string? }>
+local constants = setmetatable({}, { __mode = "k" })
+
+---Marks a list of numbers or texts as one that will not change, so that it is written out only once.
+---@package
+---@param list table
+---@return table
+function json.constant(list)
+  constants[list] = {}
+  return list
+end
+
 local escapes = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\t"] = "\\t" }
 
 ---@param text string
@@ -63,6 +75,8 @@ local function write(x, indent, depth)
   if type(x) == "string" then return quote(x) end
   if type(x) ~= "table" then errors.raise("JSON cannot hold a %s", value.type(x)) end
   if depth > 100 then errors.raise("JSON cannot hold a table that contains itself, or nests over 100 deep") end
+  local constant = indent and constants[x]
+  if constant and constant.text then return constant.text end
   local keys, items, inner, nested = object_keys(x), {}, indent and indent .. "  ", false
   for i = 1, #(keys or x) do
     local item = x[keys and keys[i] or i]
@@ -71,6 +85,7 @@ local function write(x, indent, depth)
   end
   local open, close = keys and "{" or "[", keys and "}" or "]"
   local line = open .. table.concat(items, indent and ", " or ",") .. close
+  if constant then constant.text = line end
   if not indent or not (keys or nested) or (depth > 0 and #line + #indent < 100 and not line:find("\n")) then
     return line
   end

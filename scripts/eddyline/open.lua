@@ -2,10 +2,12 @@
 local crop = require "eddyline.crop"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
+local inputs = require "eddyline.inputs"
 local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
+local reads = require "eddyline.reads"
 local script = require "eddyline.script"
 local slabs = require "eddyline.slabs"
 local value = require "eddyline.value"
@@ -146,7 +148,8 @@ function open.open(files, opts)
   end
   whole.resample = nil
   field_module.adopt(field, name, whole)
-  table.move(named, 1, #named, #field_module.inputs(field) + 1, field_module.inputs(field))
+  field_module.set_inputs(field, inputs.new(source.files, named))
+  for _, file in ipairs(files) do reads.note(file) end
   if opts.resample or is_mesh and opts.crop then
     field = voxels.resample(field, opts.resample, is_mesh and opts.crop and crop.box(opts.crop, info) or nil, source)
   end

@@ -3,6 +3,7 @@ local errors = require "eddyline.errors"
 local files = require("eddyline.native").files
 local notice = require "eddyline.notice"
 local path = require "eddyline.path"
+local reads = require "eddyline.reads"
 local registry = require "eddyline.registry"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -53,6 +54,7 @@ function script.load(name, ...)
       if not ok and raised ~= script.DONE then error(errors.located(raised), 0) end
     end)
   end
+  reads.start()
   script.track(absolute, run)
   run()
 end
@@ -67,6 +69,16 @@ end
 
 ---@return string[]
 function script.names() return value.keys(known) end
+
+---@param name string
+---@return boolean
+function script.is_loaded(name)
+  local wanted = files.real_path(name)
+  for loaded in pairs(known) do
+    if wanted and files.real_path(loaded) == wanted then return true end
+  end
+  return false
+end
 
 ---Whether what `owner` defines will be there again when a saved scene is opened.
 ---@param owner string? A script's path, or a module's name.

@@ -112,15 +112,6 @@ function value.is_finite(x) return type(x) == "number" and x - x == 0 end
 ---@return table
 function value.defer(action) return setmetatable({}, { __close = function() action() end }) end
 
----FNV-1a, in hexadecimal.
----@param text string
----@return string
-function value.hash(text)
-  local hash = 0xcbf29ce484222325
-  for i = 1, #text do hash = (hash ~ text:byte(i)) * 0x100000001b3 end
-  return ("%016x"):format(hash)
-end
-
 ---The engine's name for a userdata's type, such as "eddyline.Field"; else Lua's.
 ---@param x any
 ---@return string

@@ -34,8 +34,8 @@ function voxels.resample(self, nodes, bounds, source)
   local grid = native.resample(self, nodes or 0, { bounds = bounds })
   local rms, most, covered = native.resampling_error(self, grid):get(1)
   field_module.adopt(grid, info.name, source)
-  local made, inputs = field_module.info(grid), field_module.inputs(self)
-  table.move(inputs, 1, #inputs, 1, field_module.inputs(grid))
+  field_module.set_inputs(grid, field_module.inputs(self))
+  local made = field_module.info(grid)
   made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
   local text = ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")
     :format(table.concat(made.dims, " x "),
@@ -77,10 +77,8 @@ function voxels.check_output(field, name)
   if kind ~= "vti" and kind ~= "npy" then
     errors.raise("save: volumes are written as .vti or .npy, not as %s", value.show(name))
   end
-  for _, input in ipairs(native.files.real_path(name) and field_module.inputs(field) or {}) do
-    if native.files.real_path(input) == native.files.real_path(name) then
-      errors.raise("%s is an input too, and would be overwritten", name)
-    end
+  if field_module.inputs(field):includes(name) then
+    errors.raise("%s is an input too, and would be overwritten", name)
   end
 end
 

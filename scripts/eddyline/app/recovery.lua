@@ -8,7 +8,6 @@ local notice = require "eddyline.notice"
 local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
 local task = require "eddyline.task"
-local value = require "eddyline.value"
 
 ---@class eddyline.Recovery
 ---@field scene eddyline.Scene
@@ -38,7 +37,7 @@ local function key_of(scene)
   local source = field_module.source(scene.field)
   local file = scene.path and path.absolute(scene.path)
   local start = json.encode { source, scene.workflow_name, scene.document.params, scene:commands(), file }
-  return short_name(scene) .. "-" .. value.hash(start)
+  return short_name(scene) .. "-" .. files.hash(start)
 end
 
 ---@param scene eddyline.Scene

@@ -2,6 +2,7 @@
 local errors = require "eddyline.errors"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
+local freshness = require "eddyline.cli.freshness"
 local list_items = require "eddyline.cli.items"
 local load = require "eddyline.scene.load"
 local native = require "eddyline.native"
@@ -34,30 +35,13 @@ local function prepare(given, operands)
     end
   end
   local items, scene = list_items(operands, given)
+  items.scene_file = operands[1]
   local known, flow =
     pcall(function() return scene and scene.workflow or workflow.get(load.peek(operands[1]).workflow) end)
   if known then show.check_formats(flow, given) end -- else one of its scripts may define that
   for _, pattern in ipairs(given.output or {}) do path.make_folders(path.folder(pattern), true) end
   show.check_outputs(given, flags.join(operands, given.field or {}, given.script or {}))
   return items
-end
-
----@param scene eddyline.Scene
----@param name string
----@return string stamp The same for the same scene and data.
-local function stamp_of(scene, name) return value.hash(save.text(scene, name)) end
-
----Outputs appear whole or not at all, so one that exists is finished; unless it is known to be of another scene. A
----picture carries its own, and other files are stamped.
----@param name string
----@param scene fun(): eddyline.Scene
----@return boolean
-local function is_finished(name, scene)
-  if native.files.kind(name) ~= "file" then return false end
-  local carries, text = pcall(function() return path.extension(name) == "png" and load.text(name) end)
-  if carries and text then return text == native.as_utf8(save.text(scene(), name)) end
-  local stamp = native.files.stamp(name)
-  return not stamp or stamp == stamp_of(scene(), name)
 end
 
 ---@param items eddyline.Items
@@ -72,7 +56,7 @@ local function do_item(items, number, given, entry)
   end
   entry.status = given.output and "skipped" or "done"
   for _, name in ipairs(entry.outputs) do
-    if given.redo or not is_finished(name, scene) then
+    if given.redo or not freshness.is_finished(name, scene, items.scene_file) then
       entry.status = "done"
       if items.frames and path.extension(name) == "png" then
         save.check_destination(scene(), name)
@@ -80,7 +64,7 @@ local function do_item(items, number, given, entry)
       else
         scene():export(name)
       end
-      native.files.stamp(name, stamp_of(scene(), name))
+      freshness.stamp(scene(), name)
     end
   end
   entry.report = not given.output and scene():report() or nil

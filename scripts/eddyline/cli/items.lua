@@ -14,6 +14,7 @@ local value = require "eddyline.value"
 ---@field noun string What those are.
 ---@field scene fun(number: integer): eddyline.Scene
 ---@field frames? boolean They are a film's.
+---@field scene_file? string
 
 ---@param scene eddyline.Scene
 ---@param name string

@@ -3,9 +3,11 @@
 local Scene = require "eddyline.scene"
 local adapt = require "eddyline.scene.adapt"
 local command = require "eddyline.command"
+local dependencies = require "eddyline.scene.dependencies"
 local document = require "eddyline.scene.document"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
+local fingerprint = require "eddyline.scene.fingerprint"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
@@ -128,6 +130,12 @@ end
 ---@return table
 function load.peek(name) return parse(name, load.text(name)) end
 
+---@param what string
+---@param name string Of the scene.
+local function tell_of_change(what, name)
+  notice.post(("%s has changed since %s was saved, so the picture may differ"):format(what, path.base(name)))
+end
+
 ---@param source table? The scene's key "field".
 ---@param name string
 ---@return eddyline.Field
@@ -139,9 +147,8 @@ local function open_field(source, name)
   if not ok then
     errors.raise("%s%s", field, field:find("no such file") and " (if the data has moved, give --field)" or "")
   end
-  if source.fingerprint and not value.equal(source.fingerprint, save.fingerprint(field)) then
-    notice.post(("%s has changed since %s was saved, so the picture may differ"):format(field_module.info(field).name,
-      path.base(name)))
+  if source.fingerprint and not fingerprint.matches(field, source.fingerprint) then
+    tell_of_change(field_module.info(field).name, name)
   end
   return field
 end
@@ -257,6 +264,13 @@ local function open_scene(name, opts)
   if withheld then notice.post(path.base(name) .. ": " .. withheld) end
   scene.scripts, scene.hint = value.map(stored.scripts, path.absolute), stored.hint
   scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil
+  local checksums = stored.field and stored.field.fingerprint and stored.field.fingerprint.files
+  if type(checksums) == "table" then
+    local trusted = #stored.scripts > 0 and not withheld
+    for _, file in ipairs(dependencies.changed(scene, checksums, native.files.real_path(name), trusted)) do
+      tell_of_change(file, name)
+    end
+  end
   scene.path = not (opts.field or next(opts.reader or {})) and path.extension(name) == "json" and name or nil
   return scene
 end

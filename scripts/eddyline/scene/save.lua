@@ -1,7 +1,8 @@
 -- A scene as format 1. docs/scenes.md and schema/scene.schema.json describe it.
-local command = require "eddyline.command"
+local dependencies = require "eddyline.scene.dependencies"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
+local fingerprint = require "eddyline.scene.fingerprint"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
@@ -12,26 +13,6 @@ local value = require "eddyline.value"
 local workflow = require "eddyline.workflow"
 
 local save = { FORMAT = 1 }
-
-local CHECKED_BYTES = 256 << 20 -- of all files together; beyond it, blocks spread through them
-
-local fingerprints = setmetatable({}, { __mode = "k" })
-
----What tells this data from other data.
----@param field eddyline.Field
----@return table
-function save.fingerprint(field)
-  if not fingerprints[field] then
-    local info, names, sum = field_module.info(field), field_module.source(field).files, 0
-    for _, name in ipairs(names[1]:find("^@") and {} or names) do
-      local ok, one = pcall(native.files.checksum, name, math.max(CHECKED_BYTES // #names, 1 << 17))
-      sum = (sum + (ok and math.tointeger(one:get(1)) or 0)) & 0xffffffff
-    end
-    fingerprints[field] =
-      { dims = info.dims, bounds = info.bounds, steps = info.steps, checksum = ("%08x"):format(sum) }
-  end
-  return value.copy(fingerprints[field])
-end
 
 ---@param scene eddyline.Scene
 ---@return boolean
@@ -48,14 +29,6 @@ local function differences(before, after)
   return next(differing) and differing or nil
 end
 
----@param document eddyline.Document
----@return table<string, table>
-local function params_by_workflow(document)
-  local all = { [document.workflow] = document.params }
-  for name, share in pairs(document.others or {}) do all[name] = share.params end
-  return all
-end
-
 local warned = {}
 
 ---Gives a notice, once, of each definition that the scene needs and cannot refer to.
@@ -67,48 +40,55 @@ local function warn_of_strays(scene)
     notice.post(("a stored scene will open only where %s is defined; put that in a file of its own, for ed.load or "
       .. "--script, and the scene lists it"):format(name))
   end
-  for flow, given in pairs(params_by_workflow(scene.document)) do
-    check(flow, workflow.owner(flow))
-    for _, declared in ipairs(workflow.get(flow).params) do
-      for name, owner in pairs(declared.needs and declared.needs(given[declared[1]]) or {}) do
-        check(name, owner or nil)
-      end
-    end
-  end
-  for _, step in ipairs(scene.history) do check(step.run, command.owner(step.run)) end
+  dependencies.each_definition(scene, check)
 end
 
 ---Raises if writing a file would destroy the scene's data, or a script that is in use.
 ---@param scene eddyline.Scene
 ---@param name string
 function save.check_destination(scene, name)
-  local target = type(name) == "string" and native.files.real_path(name)
-  local named = {}
-  for flow, given in pairs(params_by_workflow(scene.document)) do
-    params.with_paths(workflow.get(flow), given, function(file) named[#named + 1] = file end)
+  if type(name) ~= "string" or not native.files.kind(name) then return end
+  local taken = field_module.inputs(scene.field):includes(name) or script.is_loaded(name)
+  for _, file in ipairs(dependencies.all(scene)) do
+    taken = taken or fingerprint.inputs_beside(scene.field, file):includes(name)
   end
-  for _, inputs in ipairs(target and { named, script.names(), scene.scripts, field_module.inputs(scene.field) }
-    or {}) do
-    for _, input in ipairs(inputs) do
-      if native.files.real_path(input) == target then
-        errors.raise("%s is an input too, and would be overwritten", name)
-      end
-    end
-  end
+  if taken then errors.raise("%s is an input too, and would be overwritten", name) end
+end
+
+---@param name string
+---@param destination string
+---@return string
+local function relative_to(name, destination) return name:find("^@") and name or path.relative(name, destination) end
+
+---A batch writes a scene for each of a series' many files, so their list is made once for each folder.
+---@type table<table, table<string, string[]>>
+local listed = setmetatable({}, { __mode = "k" })
+
+---@param source table
+---@param destination string
+---@return string[]
+local function relative_files(source, destination)
+  local folder = path.folder(native.files.real_path(destination) or path.absolute(destination))
+  listed[source] = listed[source] or {}
+  listed[source][folder] = listed[source][folder]
+    or json.constant(value.map(source.files, function(name) return relative_to(name, destination) end))
+  return listed[source][folder]
 end
 
 ---@param scene eddyline.Scene
 ---@param destination string The file that paths are relative to.
+---@param opts? { without_dependencies?: boolean }
 ---@return table
-function save.document(scene, destination)
+function save.document(scene, destination, opts)
   local source = field_module.source(scene.field)
     or errors.raise("a field made in Lua has no file for a scene to refer to; keep the script that makes it instead")
-  local function relative(name) return name:find("^@") and name or path.relative(name, destination) end
-  local now, scripts = scene.document, value.merge(scene.scripts)
-  for _, name in ipairs(script.included) do scripts[#scripts + 1] = not value.find(scripts, name) and name or nil end
+  local function relative(name) return relative_to(name, destination) end
+  local now, scripts, prints = scene.document, dependencies.scripts(scene), fingerprint.of_field(scene.field)
+  local checksums = opts and opts.without_dependencies and {} or dependencies.checksums(scene, destination)
+  prints.files = next(checksums) and checksums or nil
   warn_of_strays(scene)
   local first = scene.history[1] and scene.history[1].before or now
-  local last, changed, flows = params_by_workflow(now), {}, {}
+  local last, changed, flows = dependencies.params_by_workflow(now), {}, {}
   for name, given in pairs(last) do
     flows[#flows + 1] = workflow.get(name)
     changed[name] = params.with_paths(flows[#flows],
@@ -130,8 +110,8 @@ function save.document(scene, destination)
   return json.object({
     eddyline = save.FORMAT,
     hint = scene.hint,
-    field = json.object(value.merge(source,
-      { files = value.map(source.files, relative), fingerprint = save.fingerprint(scene.field) }), { "files" }),
+    field = json.object(value.merge(source, { files = relative_files(source, destination), fingerprint = prints }),
+      { "files" }),
     workflow = scene.workflow_name,
     params = own,
     others = next(last) and last or nil,
@@ -151,8 +131,11 @@ end
 
 ---@param scene eddyline.Scene
 ---@param destination string
+---@param opts? { without_dependencies?: boolean }
 ---@return string
-function save.text(scene, destination) return json.encode(save.document(scene, destination), true) .. "\n" end
+function save.text(scene, destination, opts)
+  return json.encode(save.document(scene, destination, opts), true) .. "\n"
+end
 
 ---By workflow, the parameters with which a stored scene enters it.
 ---@param stored table
