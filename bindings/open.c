@@ -131,6 +131,14 @@ static int l_load(lua_State *L) {
     return bind_job_run(L);
 }
 
+BIND_WORK(field_job, prepare, !job->field->mesh || ed_mesh_prepare(job->field->mesh, err) ? base : NULL)
+
+/* (field) finds the neighbours of a mesh's cells, and builds its locator */
+static int l_prepare(lua_State *L) {
+    new_field_job(L, prepare_work, NULL);
+    return bind_job_run(L);
+}
+
 static const ed_field *check_grid(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     luaL_argcheck(L, !field->mesh, 1, "a grid is needed");
@@ -188,6 +196,7 @@ void bind_open(lua_State *L) {
         {"resample", l_resample},
         {"resampling_error", l_resampling_error},
         {"load", l_load},
+        {"prepare", l_prepare},
         {"axis", l_axis},
         {"part", l_part},
         {"slab", l_slab},

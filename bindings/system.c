@@ -2,8 +2,10 @@
 #include "base/budget.h"
 #include "base/cpu.h"
 #include "base/pool.h"
+#include "base/quota.h"
 #include "base/text.h"
 #include "bind.h"
+#include "platform/progress.h"
 #include "render/context.h"
 
 #include <stdlib.h>
@@ -32,6 +34,30 @@ static int l_memory(lua_State *L) {
     if (!lua_isnoneornil(L, 1)) ed_set_budget((size_t)luaL_checkinteger(L, 1));
     lua_pushinteger(L, (lua_Integer)ed_budget());
     return 1;
+}
+
+/* ([{ block_bytes, particle_steps, advice }]) */
+static int l_set_quota(lua_State *L) {
+    ed_quota quota = {0};
+    if (lua_istable(L, 1)) {
+        quota.block_bytes = bind_number_field(L, 1, "block_bytes");
+        quota.particle_steps = bind_number_field(L, 1, "particle_steps");
+        snprintf(quota.advice, sizeof quota.advice, "%s", bind_text_field(L, 1, "advice"));
+    }
+    ed_quota_set(&quota);
+    return 0;
+}
+
+/* ([name, [fraction]]) */
+static int l_progress_stage(lua_State *L) {
+    ed_progress_stage(luaL_optstring(L, 1, NULL), luaL_optnumber(L, 2, -1));
+    return 0;
+}
+
+static int l_progress_clear(lua_State *L) {
+    (void)L;
+    ed_progress_clear();
+    return 0;
 }
 
 /* ([choice]) gives the one in use */
@@ -92,6 +118,9 @@ void bind_system(lua_State *L) {
                                          {"threads", l_threads},
                                          {"limit_gl_threads", l_limit_gl_threads},
                                          {"memory", l_memory},
+                                         {"set_quota", l_set_quota},
+                                         {"progress_stage", l_progress_stage},
+                                         {"progress_clear", l_progress_clear},
                                          {"backend", l_backend},
                                          {"find_device", l_find_device},
                                          {"find_gl", l_find_gl},

@@ -1,5 +1,6 @@
 /* task.c: running a binding's work off the thread that Lua is on. See bind_job in bind.h. */
 #include "bind.h"
+#include "platform/progress.h"
 #include "platform/wake.h"
 
 #include <stdlib.h>
@@ -115,8 +116,17 @@ int bind_job_run(lua_State *L) {
         lua_pushvalue(L, index);
         return lua_yieldk(L, 1, index, finish);
     }
+    lua_Debug frame;
+    bool named = lua_getstack(L, 0, &frame) && lua_getinfo(L, "n", &frame);
+    ed_progress_job(&job->job, named ? frame.name : NULL);
     job->result = job->work(job);
+    ed_progress_job(NULL, NULL);
     return finish(L, LUA_OK, index);
+}
+
+static int l_in_background(lua_State *L) {
+    lua_pushboolean(L, bind_in_background(L));
+    return 1;
 }
 
 static int l_make_background(lua_State *L) {
@@ -141,6 +151,8 @@ void bind_task(lua_State *L) {
     lua_pushvalue(L, -1);
     lua_setfield(L, -2, "__index");
     lua_setfield(L, -2, "Job");
+    lua_pushcfunction(L, l_in_background);
+    lua_setfield(L, -2, "in_background");
     lua_pushcfunction(L, l_make_background);
     lua_setfield(L, -2, "make_background");
 }

@@ -3,6 +3,7 @@
 #include "base/budget.h"
 
 #include "base/object.h"
+#include "base/quota.h"
 
 #include <malloc.h>
 #include <unistd.h>
@@ -43,6 +44,7 @@ static size_t make_room(size_t bytes, size_t limit) {
 }
 
 bool ed_budget_admit(double bytes, ed_error *err) {
+    if (!ed_quota_admit_block(bytes, err)) return false;
     if (bytes > 1e8 && bytes > (double)ed_physical_memory())
         return ED_FAIL(err, "this needs %.3g GB of memory, and the machine has %.3g GB", bytes / 1e9,
                        (double)ed_physical_memory() / 1e9);

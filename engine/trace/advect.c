@@ -1,6 +1,7 @@
 #include "trace/advect.h"
 
 #include "base/pool.h"
+#include "base/quota.h"
 #include "trace/plan.h"
 
 #include <stdlib.h>
@@ -80,6 +81,7 @@ static bool fly_legs(ed_swarm *swarm, const uint64_t serials[2], double rate, do
             err,
             "a duration of %g would take %.3g steps, past the limit of %d; shorten it, or raise the step",
             total, total / step, MOST_STEPS);
+    if (!ed_quota_admit_particle_steps((double)swarm->count * total / step, err)) return false;
     size_t steps = (size_t)fmax(ceil((to - from) / step - 1e-6), 1);
     step = (to - from) / (double)steps;
     swarm->leg.step =

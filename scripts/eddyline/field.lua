@@ -8,6 +8,8 @@ local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local options = require "eddyline.options"
+local progress = require "eddyline.progress"
+local trace_cost = require "eddyline.trace_cost"
 local value = require "eddyline.value"
 
 local WITHIN = { "within", type = "numbers", length = 6 }
@@ -55,7 +57,13 @@ local Field = native.Field
 
 local field_module = {}
 
----@alias eddyline.FieldRecord { info: eddyline.FieldInfo, source: table?, inputs: eddyline.Inputs, loaded: boolean }
+---@class eddyline.FieldRecord
+---@field info eddyline.FieldInfo
+---@field source table?
+---@field inputs eddyline.Inputs
+---@field loaded boolean
+---@field mesh_seconds number?
+
 ---@type table<eddyline.Field, eddyline.FieldRecord>
 local known = setmetatable({}, { __mode = "k" })
 
@@ -109,6 +117,13 @@ function field_module.inputs(field) return known[field].inputs end
 ---@param files eddyline.Inputs
 function field_module.set_inputs(field, files) known[field].inputs = files end
 
+---Notes that a field was made from another, and so from the same files.
+---@param field eddyline.Field
+---@param original eddyline.Field
+function field_module.inherit(field, original)
+  known[field].inputs, known[field].mesh_seconds = known[original].inputs, known[original].mesh_seconds
+end
+
 ---Whether the first step has been read whole. That of a large field waits until it is needed.
 ---@param field eddyline.Field
 ---@return boolean
@@ -119,10 +134,26 @@ function field_module.is_loaded(field) return info_of(field) and known[field].lo
 function field_module.load(field)
   if field_module.is_loaded(field) then return end
   local info = info_of(field)
+  local _ <close> = progress.stage("open")
   memory.check_step(info)
   native.load(field)
   local found = native.describe(field)
   info.max_speed, info.valid_fraction, known[field].loaded = found.max_speed, found.valid_fraction, true
+end
+
+---Loads a field and, if it is a mesh, sets that up for sampling.
+---@param field eddyline.Field
+---@return number? seconds That the mesh took, whenever that was; of a resampled field, the mesh that it came from.
+function field_module.prepare(field)
+  field_module.load(field)
+  local record, grid = known[field], info_of(field).grid
+  if not record.mesh_seconds and grid ~= "uniform" and grid ~= "rectilinear" then
+    local _ <close> = progress.stage("mesh")
+    local start = native.clock()
+    native.prepare(field)
+    record.mesh_seconds = native.clock() - start
+  end
+  return record.mesh_seconds
 end
 
 ---What `eddyline info --json` prints.
@@ -302,14 +333,13 @@ local function choose_seeds(field, opts)
   if opts.seeds ~= nil and (opts.count or opts.spacing) then
     errors.raise("trace: seeds take neither count nor spacing")
   end
+  local seeds = opts.seeds ~= nil and field_module.points(field, opts.seeds, "trace: seed") or nil
+  trace_cost.admit(field, opts, seeds)
   if opts.spacing then
     if opts.count == 0 then return array(0, { width = 3 }) end
     return nil
   end
-  if opts.seeds == nil then
-    return native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts)
-  end
-  return field_module.points(field, opts.seeds, "trace: seed")
+  return seeds or native.scatter(field, 0, opts.time, opts.count or 500, opts.seed, opts.min_speed, opts)
 end
 
 ---Streamlines or pathlines. Line i belongs to seed i, even when it is empty. When most are empty, a notice

@@ -15,7 +15,7 @@ local inputs = {}
 ---@param seen? string[] Files that the reader found named in those.
 ---@return eddyline.Inputs
 function inputs.new(given, seen)
-  local is_builtin = given and given[1]:find("^@")
+  local is_builtin = given and given[1] and given[1]:find("^@")
   return setmetatable({ given = not is_builtin and given or {}, seen = seen or {} }, Inputs)
 end
 

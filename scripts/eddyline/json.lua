@@ -32,11 +32,15 @@ end
 
 local escapes = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\t"] = "\\t" }
 
+---@param character string
+---@return string
+local function escape(character) return escapes[character] or ("\\u%04x"):format(utf8.codepoint(character)) end
+
 ---@param text string
 ---@return string
 local function quote(text)
   local clean = utf8.len(text) and text or text:gsub("[^%z]+", native.as_utf8)
-  return '"' .. clean:gsub('[%c"\\]', function(c) return escapes[c] or ("\\u%04x"):format(c:byte()) end) .. '"'
+  return '"' .. clean:gsub('[%c"\\]', escape):gsub("\194[\128-\159]", escape) .. '"'
 end
 
 ---The fewest digits that read back exactly.

@@ -1,4 +1,7 @@
 -- Things that the user should know, but that end nothing.
+local native = require "eddyline.native"
+local value = require "eddyline.value"
+
 local notice = {
   muted = false, -- on a rank whose notices the first one gives too
 }
@@ -7,13 +10,18 @@ local notice = {
 ---@type fun(text: string, is_error: boolean)?
 notice.listener = nil
 
+---Writes a line to standard error. Names in it may come from files, so control characters are taken out.
+---@param text string
+function notice.write(text)
+  native.progress_clear()
+  io.stderr:write("eddyline: " .. value.printable(text, true) .. "\n")
+end
+
 ---@param text any
 ---@param is_error boolean
 local function deliver(text, is_error)
-  text = tostring(text):gsub("%s*%c+%s*", " ")
-  if is_error or not notice.muted then
-    io.stderr:write((is_error and "eddyline: " or "eddyline: note: ") .. text .. "\n")
-  end
+  text = value.printable((tostring(text):gsub("%s*%c+%s*", " ")))
+  if is_error or not notice.muted then notice.write((is_error and "" or "note: ") .. text) end
   notice.latest = { text, is_error } -- for a window that opens afterwards
   if notice.listener then notice.listener(text, is_error) end
 end

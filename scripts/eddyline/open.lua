@@ -7,6 +7,7 @@ local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
+local progress = require "eddyline.progress"
 local reads = require "eddyline.reads"
 local script = require "eddyline.script"
 local slabs = require "eddyline.slabs"
@@ -137,6 +138,7 @@ function open.open(files, opts)
     end
   end
   local name = files[1]:match("[^/]*$") .. (#files > 1 and (" and %d more"):format(#files - 1) or "")
+  local _ <close> = progress.stage("open")
   local field, named, info = outline(files, opts)
   local is_mesh, whole = info.grid ~= "uniform" and info.grid ~= "rectilinear", value.merge(source)
   if is_mesh and opts.stride then errors.raise("%s: a mesh takes no stride; --resample gives a coarse grid", name) end

@@ -2,6 +2,7 @@
 -- user's loops are paused now and then, so that the window keeps answering.
 local errors = require "eddyline.errors"
 local native = require "eddyline.native"
+local progress = require "eddyline.progress"
 local value = require "eddyline.value"
 
 ---@class eddyline.Task
@@ -130,10 +131,11 @@ function task.pause(seconds)
   if task.current() and coroutine.isyieldable() then coroutine.yield(native.clock() + seconds) end
 end
 
----Tells the status bar how far the running task has come.
+---Tells the status bar, or the terminal, how far the running work has come.
 ---@param fraction number
 function task.progress(fraction)
   if task.current() then task.current().fraction = fraction end
+  progress.set(fraction)
 end
 
 return task

@@ -60,7 +60,7 @@ function transport.ftle(field, opts)
   field_module.load(field)
   local seeds = opts.nodes and field_module.adopt(native.resample(field, opts.nodes), field_module.info(field).name)
     or field:grid()
-  field_module.set_inputs(seeds, field_module.inputs(field))
+  field_module.inherit(seeds, field)
   if opts.duration == 0 then errors.raise("ftle: the duration cannot be 0") end
   if opts.time and opts.duration then check_span(field, opts.time, opts.duration, "ftle") end
   return scalar.computed(seeds, "ftle", opts.time, function(start)

@@ -117,12 +117,28 @@ function value.defer(action) return setmetatable({}, { __close = function() acti
 ---@return string
 function value.type(x) return type(x) == "userdata" and (getmetatable(x) or {}).__name or type(x) end
 
+---@param character string A byte past ASCII, and the continuation bytes after it.
+---@return string?
+local function without_c1_controls(character)
+  if not utf8.len(character) then return (character:gsub("[\128-\159]", "?")) end
+  if utf8.codepoint(character) < 0xa0 then return "?" end
+end
+
+---Text that cannot drive a terminal: every control character becomes a question mark, in UTF-8 or as a lone byte.
+---@param text string
+---@param keep_lines? boolean Leaves tabs and line feeds.
+---@return string
+function value.printable(text, keep_lines)
+  text = text:gsub(keep_lines and "[\0-\8\11-\31\127]" or "[\0-\31\127]", "?")
+  return (text:gsub("[\128-\255][\128-\191]*", without_c1_controls))
+end
+
 ---A short one-line rendering, for messages.
 ---@param x any
 ---@param depth? integer
 ---@return string
 function value.show(x, depth)
-  if type(x) == "string" then return '"' .. x:sub(1, 80):gsub("%c", "?") .. (#x > 80 and '..."' or '"') end
+  if type(x) == "string" then return '"' .. value.printable(x:sub(1, 80)) .. (#x > 80 and '..."' or '"') end
   if type(x) == "number" then
     return x ~= x and "nan" or math.type(x) == "integer" and tostring(x) or ("%g"):format(x)
   end

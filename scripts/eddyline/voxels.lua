@@ -6,6 +6,7 @@ local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
 local slabs = require "eddyline.slabs"
+local progress = require "eddyline.progress"
 local value = require "eddyline.value"
 
 ---@class eddyline.Field
@@ -30,11 +31,12 @@ voxels.resolution = { "resample", type = "integer", min = 2, max = 1 << 22,
 ---@return eddyline.Field
 function voxels.resample(self, nodes, bounds, source)
   local info = field_module.info(self)
-  field_module.load(self)
+  field_module.prepare(self)
+  local _ <close> = progress.stage("resample")
   local grid = native.resample(self, nodes or 0, { bounds = bounds })
   local rms, most, covered = native.resampling_error(self, grid):get(1)
   field_module.adopt(grid, info.name, source)
-  field_module.set_inputs(grid, field_module.inputs(self))
+  field_module.inherit(grid, self)
   local made = field_module.info(grid)
   made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
   local text = ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")

@@ -5,6 +5,8 @@ local dialogs = require "eddyline.app.dialogs"
 local keymap = require "eddyline.keymap"
 local listing = require "eddyline.app.listing"
 local popups = require "eddyline.ui.popups"
+local quota = require "eddyline.quota"
+local registry = require "eddyline.registry"
 local show_gallery = require "eddyline.ui.gallery"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -34,6 +36,10 @@ action("file:save", "ctrl+s", "Save the scene", function(app) dialogs.save(app, 
 action("file:save-as", "ctrl+shift+s", "Save the scene as…", function(app) dialogs.save(app, true) end)
 action("file:export", "ctrl+e", "Export…", dialogs.export, { menu = true })
 action("file:recover", "", "Open unsaved work…", function(app) dialogs.open(app, Recovery.folder() .. "/") end)
+action("file:unlimited", "", "Lift the budget of work and memory", function()
+  quota.lifted = true
+  registry.version = registry.version + 1 -- so that a picture that was refused is tried again
+end)
 action("window:quit", "ctrl+q", "Quit", function(app) app:close() end)
 
 action("edit:undo", "ctrl+z", "Undo", function(app)

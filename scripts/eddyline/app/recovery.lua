@@ -69,7 +69,7 @@ function Recovery:restore()
     local key, saved_key, process = name:match("^(.*)%+(.*)%.(%d+)%.json$")
     if (key == self.key or saved_key == self.key) and not files.kind("/proc/" .. process .. "/exe") then
       local copy = path.join(Recovery.folder(), name)
-      local found = load.open(copy, { field = self.scene.field, scripts_loaded = true })
+      local found = load.open(copy, { field = self.scene.field, scripts_loaded = true, unlimited = true })
       self.scene.document, self.scene.history, self.written = found.document, found.history, found.document
       os.rename(copy, self:file())
       return notice.post("recovered unsaved work; undo takes it back")

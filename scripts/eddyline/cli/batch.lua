@@ -88,7 +88,7 @@ local function run_items(items, given)
       notice.error(title .. ": " .. problem)
     elseif entry.status == "done" and native.clock() - told > TELL_EVERY * ranks then
       told = native.clock()
-      io.stderr:write(("eddyline: %s is done%s, after %.0f s\n")
+      notice.write(("%s is done%s, after %.0f s")
         :format(title, ranks > 1 and " on rank " .. team.rank or "", told - start))
     end
     collectgarbage()
@@ -115,6 +115,6 @@ return {
     end
     local summary = ("%d done, %d finished before, %d failed"):format(counts.done, counts.skipped, counts.failed)
     if counts.failed > 0 then errors.raise("%s", summary) end
-    io.stderr:write("eddyline: ", summary, "\n")
+    notice.write(summary)
   end,
 }

@@ -1,5 +1,6 @@
 -- Command-line flags, from declarations: `max_steps` is --max-steps.
 local errors = require "eddyline.errors"
+local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local value = require "eddyline.value"
 
@@ -43,9 +44,10 @@ end
 
 ---@param words string[]
 ---@param declarations eddyline.Declaration[] One with `repeats` collects a list; `parse` reads its text.
+---@param quiet? boolean Says nothing of a flag that is given twice.
 ---@return table given By name; without defaults.
 ---@return string[] operands
-function flags.parse(words, declarations)
+function flags.parse(words, declarations, quiet)
   local given, operands, i = {}, {}, 0
   while i < #words do
     i = i + 1
@@ -60,6 +62,9 @@ function flags.parse(words, declarations)
       if declared.repeats or declared.paths then
         parsed = table.move(declared.paths and parsed or { parsed }, 1, 1, #(given[declared[1]] or {}) + 1,
           given[declared[1]] or {})
+      elseif given[declared[1]] ~= nil and not value.equal(given[declared[1]], parsed) and not quiet then
+        notice.post(("%s takes one value, so %s replaces %s"):format(flags.name(declared), value.show(parsed),
+          value.show(given[declared[1]])))
       end
       given[declared[1]] = parsed
     else

@@ -9,7 +9,7 @@ local value = require "eddyline.value"
 ---@return string
 local function describe(field)
   local info, rows = field:info(), {}
-  local function add(label, format, ...) rows[#rows + 1] = ("%-10s" .. format):format(label, ...):gsub("%c", "?") end
+  local function add(label, format, ...) rows[#rows + 1] = value.printable(("%-10s" .. format):format(label, ...)) end
   add("field", "%s", info.name)
   local function after(unit) return unit and " " .. unit or "" end
   add("grid", "%s, %dD, %s nodes%s", info.grid, info.dimensions,

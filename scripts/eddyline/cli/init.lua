@@ -5,6 +5,8 @@ local flags = require "eddyline.cli.flags"
 local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local load = require "eddyline.scene.load"
+local notice = require "eddyline.notice"
+local quota = require "eddyline.quota"
 local script = require "eddyline.script"
 local show = require "eddyline.cli.show"
 local team = require "eddyline.team"
@@ -29,6 +31,7 @@ local common_flags = {
   { "backend", type = "choice", choices = { "auto", "cpu", "cuda" }, help = "where to compute (auto)" },
   { "memory", type = "any", meta = "SIZE", help = "the most to take, such as 128M or 8G",
     parse = function(text) return flags.as_usage(memory.parse, text, "--memory") end },
+  { "unlimited", type = "boolean", help = "lift the budget of work and memory that a stored scene has" },
   { "help", short = "-h", type = "boolean", help = "show this help" },
 }
 
@@ -55,14 +58,24 @@ local function print_overview()
   for _, flow in ipairs(native.builtins) do print(("  @%-22s %s"):format(flow.name, flow.summary)) end
 end
 
+---The operands, if all the flags are the gallery's.
+---@param words string[]
+---@return string[]?
+local function operands_beside_gallery_flags(words)
+  local parsed, _, operands = pcall(flags.parse, words, flags.join(find_verb("gallery").flags, common_flags), true)
+  return parsed and operands or nil
+end
+
 ---A first word that is no command is a field, unless it is more likely a mistyped command.
 ---@param words string[]
 ---@return string verb
 local function take_verb(words)
   local first = words[1]
   if value.find(verb_names(), first) then return table.remove(words, 1) end
-  if not first then return "gallery" end
-  if first:find("^%a+$") and not io.open(first) then
+  local operands = (not first or first:find("^%-.")) and operands_beside_gallery_flags(words)
+  if operands and not operands[1] then return "gallery" end
+  first = operands and operands[1] or first
+  if not operands and first:find("^%a+$") and not io.open(first) then
     flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verb_names()))
   end
   return load.recognizes(first) and "open" or "view"
@@ -109,6 +122,7 @@ local function dispatch(words)
   if (given.threads or 0) > 0 then native.limit_gl_threads(given.threads) end
   if verb.shared then team.join() end
   ed.memory(given.memory)
+  quota.lifted = given.unlimited
   if given.backend then ed.backend(given.backend) end
   ed.threads(given.threads)
   verb.run(given, operands, words[0])
@@ -123,7 +137,7 @@ function cli.main(words)
   local _ <close> = value.defer(team.leave)
   if ok or team.rank > 0 then return 0 end -- the first rank speaks for all
   io.stdout:flush()
-  io.stderr:write("eddyline: ", type(problem) == "table" and problem.usage or problem, "\n")
+  notice.write(type(problem) == "table" and problem.usage or problem)
   return type(problem) == "table" and 2 or 1
 end
 

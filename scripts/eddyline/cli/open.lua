@@ -16,7 +16,7 @@ return {
     show.warm_up(given)
     local start = native.clock()
     local scene = stored.open(operands[1], given, given.field)
-    scene.timings.open = native.clock() - start
+    scene.timings.open = native.clock() - start - (scene.timings.mesh or 0)
     show.check_formats(scene.workflow, given)
     show.deliver(scene, given)
   end,

@@ -11,6 +11,7 @@ local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local path = require "eddyline.path"
 local show = require "eddyline.cli.show"
+local value = require "eddyline.value"
 
 ---@class eddyline.Repl: eddyline.Service
 ---@field scene eddyline.Scene?
@@ -40,7 +41,8 @@ function Repl:tick()
     self.console:enter(text, function() self:ask() end)
   elseif news == "complete" then
     local addition, matches = self.console:complete(text)
-    native.terminal.complete(addition, addition == "" and #matches > 1 and table.concat(matches, "  ") or "")
+    native.terminal.complete(value.printable(addition),
+      addition == "" and #matches > 1 and value.printable(table.concat(matches, "  ")) or "")
   elseif news == "cancelled" then
     self.console.pending = nil
     self:ask()
@@ -67,7 +69,7 @@ return {
       local app = app_module.current
       self.scene = app and app.scene or self.scene
       return self.scene, app
-    end, function(text, is_error) (is_error and io.stderr or io.stdout):write(text, "\n") end)
+    end, function(text, is_error) (is_error and io.stderr or io.stdout):write(value.printable(text, true), "\n") end)
     path.make_folders(path.user("STATE", ""):sub(1, -2))
     loop.join(self)
     if self.console.pending then errors.raise("the input ended inside a statement") end

@@ -26,6 +26,12 @@ show.script_flag = {
   help = "load a script, and again when it is saved; may be repeated",
 }
 
+---@type eddyline.Declaration
+show.size_flag = {
+  "size", type = "numbers", length = 2, min = 1, max = 16384, parse = parse_size, meta = "WxH",
+  help = "of the picture or the window, in pixels (1280x800)",
+}
+
 ---@type eddyline.Declaration[]
 show.flags = {
   { "output", short = "-o", type = "string", repeats = true, meta = "FILE",
@@ -33,8 +39,7 @@ show.flags = {
   { "report", type = "string", meta = "FILE", help = "write results and timings as JSON; - is standard output" },
   show.script_flag,
   { "pane", type = "string", repeats = true, meta = "NAME", help = "show this side pane too; may be repeated" },
-  { "size", type = "numbers", length = 2, min = 1, max = 16384, parse = parse_size, meta = "WxH",
-    help = "of the picture or the window, in pixels (1280x800)" },
+  show.size_flag,
 }
 
 ---@param name string
@@ -122,13 +127,13 @@ function show.verb(workflow)
       show.warm_up(given)
       local start = native.clock()
       local field = fields.open(operands, given, workflow.params)
-      field_module.load(field)
+      field_module.prepare(field)
       local opened = native.clock()
       given.time = fields.time(field, given.time)
       local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
         layout = { panes = show.panes(workflow.layout.panes, workflow, given) },
         params = flags.pick(given, workflow.params) }
-      scene.timings.open, scene.timings.defaults = opened - start, native.clock() - opened
+      scene.timings.open, scene.timings.defaults = opened - start - (scene.timings.mesh or 0), native.clock() - opened
       if workflow.opening then workflow.opening(scene) end
       show.deliver(scene, given)
     end,

@@ -4,6 +4,8 @@ local errors = require "eddyline.errors"
 local figure = require "eddyline.figure"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
+local progress = require "eddyline.progress"
+local quota = require "eddyline.quota"
 local save = require "eddyline.scene.save"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -47,7 +49,7 @@ end
 ---@param scene eddyline.Scene
 ---@return integer count
 ---@return fun(frame: eddyline.Scene, number: integer) make
-function film.plan(scene)
+local function plan(scene)
   if scene.params.film == "auto" and scene.workflow.film then return scene.workflow.film(scene) end
   local kind, count, info = subject(scene), math.tointeger(scene.params.frames) or 120, scene.field:info()
   local camera, held = scene:camera(), kind == "time" and scene.workflow.hold(scene)
@@ -61,6 +63,17 @@ function film.plan(scene)
       for _ = 1, #scene.history - (number + 1) * (#scene.history + 1) // (count + 1) do frame:undo() end
     end
   end
+end
+
+---@param scene eddyline.Scene
+---@return integer count
+---@return fun(frame: eddyline.Scene, number: integer) make
+function film.plan(scene)
+  local _ <close> = quota.enter(scene.quota)
+  quota.admit("frames", tonumber(scene.params.frames) or 0, "frames")
+  local count, make = plan(scene)
+  quota.admit("frames", count, "frames")
+  return count, make
 end
 
 ---@param scene eddyline.Scene
@@ -86,6 +99,7 @@ end
 ---@param deliver fun(frame: eddyline.Scene, number: integer)
 local function each_frame(scene, deliver)
   local count, make = film.plan(scene)
+  local _ <close> = progress.stage("film")
   local start = native.clock()
   local told = start
   for number = 0, count - 1 do

@@ -6,6 +6,7 @@ local layer = require "eddyline.layer"
 local layout = require "eddyline.figure.layout"
 local native = require "eddyline.native"
 local parts = require "eddyline.parts"
+local quota = require "eddyline.quota"
 local space = require "eddyline.figure.space"
 local stage = require "eddyline.scene.stage"
 local task = require "eddyline.task"
@@ -209,10 +210,18 @@ local function draw_panes(canvas, composed, opaque, on_error)
 end
 
 ---@param composed eddyline.Figure
+local function admit_size(composed)
+  local _ <close> = quota.enter(composed.scene.quota)
+  local samples = tonumber(composed.scene.document.params.samples) or 1
+  quota.admit("samples", composed.pixels[1] * composed.pixels[2] * samples, "samples of pixels")
+end
+
+---@param composed eddyline.Figure
 ---@param opts { draft?: boolean, opaque?: boolean, clock?: number, on_error?: function, kept?: table } With
 ---`kept`, a pane that would be rendered as it last was is not rendered again.
 ---@return eddyline.Image
 function figure.paint(composed, opts)
+  admit_size(composed)
   local scene, image, whole = composed.scene, native.image(table.unpack(composed.pixels)), false
   local _ <close> = value.defer(function()
     if not whole then image:close() end

@@ -12,6 +12,8 @@ local layout = require "eddyline.figure.layout"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
+local progress = require "eddyline.progress"
+local quota = require "eddyline.quota"
 local save = require "eddyline.scene.save"
 local stage = require "eddyline.scene.stage"
 local task = require "eddyline.task"
@@ -36,6 +38,7 @@ local workflow = require "eddyline.workflow"
 ---@field package definitions? integer A stage that reads it is computed again when a script defines anything.
 ---@field package saved? { document: eddyline.Document } A new table with each save.
 ---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
+---@field package quota? eddyline.Quota Limits its work, if it was stored and is not trusted.
 ---@field package workflow_name string
 ---@field package document eddyline.Document
 ---@field package history eddyline.Step[]
@@ -62,7 +65,7 @@ function Scene:__index(key)
   return Scene[key]
 end
 
-local OPTIONAL = { path = true, hint = true, saved = true, running = true, untrusted = true }
+local OPTIONAL = { path = true, hint = true, saved = true, running = true, untrusted = true, quota = true }
 
 local function refuse_state()
   errors.raise("only a command may change scene.state, so that it is saved and can be undone")
@@ -124,7 +127,8 @@ local declarations = {
 ---@return eddyline.Scene
 function Scene.new(spec)
   spec = options.check(declarations, spec, "scene")
-  field_module.load(spec.field)
+  local mesh_seconds = field_module.prepare(spec.field)
+  local _ <close> = progress.stage("defaults")
   local document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
     cameras = {}, workflow = spec.workflow }
   document.layout = layout.check(value.merge(workflow.get(spec.workflow).layout, spec.layout), spec.workflow)
@@ -135,7 +139,7 @@ function Scene.new(spec)
   return complete {
     field = spec.field, size = value.map(spec.size, math.floor), document = document,
     bindings = keymap.check(spec.bindings), scripts = {}, clock = 0, history = {}, undone = {}, caches = {},
-    timings = {}, presets = {}, entries = {},
+    timings = { mesh = mesh_seconds }, presets = {}, entries = {},
   }
 end
 
@@ -194,6 +198,8 @@ function Scene:received() return self.document.source and self:beside(self.docum
 ---@param work function
 ---@return any
 function Scene:timed(name, work, ...)
+  local _ <close> = progress.stage(name)
+  local _ <close> = quota.enter(self.quota)
   local accounted = self.accounted
   local start, before = native.clock(), accounted.seconds
   local result = work(...)

@@ -8,6 +8,7 @@ local document = require "eddyline.scene.document"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local fingerprint = require "eddyline.scene.fingerprint"
+local inputs = require "eddyline.inputs"
 local json = require "eddyline.json"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
@@ -15,6 +16,8 @@ local open = require "eddyline.open"
 local options = require "eddyline.options"
 local params = require "eddyline.scene.params"
 local path = require "eddyline.path"
+local progress = require "eddyline.progress"
+local quota = require "eddyline.quota"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.script"
 local value = require "eddyline.value"
@@ -153,6 +156,25 @@ local function open_field(source, name)
   return field
 end
 
+---Commands may each make the stages run again, so their work is only known by its pace. The few slowest are left out of
+---that, since they fill the caches.
+---@param count integer
+---@return fun(done: integer) check Raises if the rest would take longer than the quota allows.
+local function pace_of_replay(count)
+  local start, slowest = native.clock(), { 0, 0, 0 }
+  local last = start
+  return function(done)
+    local now = native.clock()
+    slowest[1], last = math.max(slowest[1], now - last), now
+    table.sort(slowest)
+    progress.set(done / count)
+    local usual = now - start - slowest[1] - slowest[2] - slowest[3]
+    if done > 2 * #slowest and usual > 0.25 then
+      quota.admit("replay_seconds", usual / (done - #slowest) * (count - done), "seconds for its commands")
+    end
+  end
+end
+
 ---@param stored table
 ---@param field eddyline.Field
 ---@return eddyline.Scene
@@ -174,7 +196,10 @@ local function build(stored, field)
     end
   end
   scene.replaying = true
+  local _ <close> = progress.stage("commands")
+  local check_pace = pace_of_replay(#stored.commands)
   for i, step in ipairs(stored.commands) do
+    check_pace(i - 1)
     step = options.check(step_keys, step, "command " .. i, "key")
     local in_place = i > 1 and i <= #stored.commands - QUICK_UNDOS
     local ok, problem = xpcall(scene.amend, errors.locate, scene, nil, step.run, step.args, in_place)
@@ -231,6 +256,23 @@ local function locate_params(stored, name)
   end
 end
 
+---@param stored table
+---@param field eddyline.Field? In place of the scene's own.
+---@return eddyline.Quota
+local function quota_for(stored, field)
+  if field then return quota.new(12 * field_module.info(field).nodes) end
+  local data, bytes = inputs.new(stored.field and stored.field.files), 0
+  for _, names in ipairs { data.given, data:indirect() } do
+    local counted = {}
+    for _, file in ipairs(names) do
+      local identity = native.files.real_path(file) or file
+      if not counted[identity] then bytes = bytes + (native.files.status(file) or 0) end
+      counted[identity] = true
+    end
+  end
+  return quota.new(bytes)
+end
+
 ---@param name string
 ---@param opts table
 ---@return eddyline.Scene
@@ -247,7 +289,9 @@ local function open_scene(name, opts)
       :format(table.concat(value.map(stored.scripts, path.base), ", "))
   for _, file in ipairs(opts.trust and stored.scripts or {}) do script.include(file) end
   if withheld then stored.kept_bindings, stored.bindings = stored.bindings, {} end
+  local limits = not (opts.trust or opts.unlimited) and quota_for(stored, opts.field) or nil
   local ok, scene = pcall(function()
+    local _ <close> = quota.enter(limits)
     complete_params(stored)
     locate_params(stored, name)
     local reread = stored.field and next(opts.reader or {}) ~= nil
@@ -263,6 +307,7 @@ local function open_scene(name, opts)
   if not ok then errors.raise("%s", scene) end
   if withheld then notice.post(path.base(name) .. ": " .. withheld) end
   scene.scripts, scene.hint = value.map(stored.scripts, path.absolute), stored.hint
+  scene.quota = limits
   scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil
   local checksums = stored.field and stored.field.fingerprint and stored.field.fingerprint.files
   if type(checksums) == "table" then
@@ -277,12 +322,14 @@ end
 
 ---Opens a .json scene, or the scene in a picture of ours.
 ---@param name string
----@param opts? { field?: eddyline.Field, trust?: boolean } `field` applies it to other data; `trust` loads its scripts.
+---@param opts? { field?: eddyline.Field, trust?: boolean, unlimited?: boolean } `field` applies it to other data;
+---`unlimited` lifts its budget of work and memory; `trust` does too, and loads its scripts.
 ---@return eddyline.Scene
 function load.open(name, opts)
   options.check_one({ type = "string" }, name, "open_scene: the file")
   opts = options.check({ { "field", type = "eddyline.Field" }, { "trust", type = "boolean" },
-    { "scripts_loaded", type = "boolean" }, { "reader", type = "table" } }, opts, "open_scene")
+    { "unlimited", type = "boolean" }, { "scripts_loaded", type = "boolean" }, { "reader", type = "table" } }, opts,
+    "open_scene")
   local ok, scene = pcall(open_scene, name, opts)
   if not ok then
     errors.raise("%s%s", tostring(scene):sub(1, #name + 1) == name .. ":" and "" or name .. ": ", scene)
