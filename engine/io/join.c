@@ -234,6 +234,17 @@ static bool gather_blocks(ed_dataset *data, const ed_pieces *pieces, ed_error *e
     return (data->twins = ed_find_twins(data->points, data->dims[0], err)) != NULL;
 }
 
+static bool separate_nests(ed_dataset *data, ed_error *err) {
+    bool has_cell_data = false;
+    for (size_t i = 0; i < data->variable_count; i++) has_cell_data |= data->variables[i].on_cells;
+    if (!has_cell_data) return true;
+    uint8_t *hidden;
+    bool done = ed_read_hidden_cells(data, 0, &hidden, err) &&
+                ed_separate_nested_twins(&data->cells, hidden, data->points, data->dims[0], data->twins, err);
+    free(hidden);
+    return done;
+}
+
 bool ed_join_blocks(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
     int highest = 0;
     size_t kept = 0;
@@ -246,5 +257,6 @@ bool ed_join_blocks(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
     }
     pieces->count = kept;
     if (kept == 1) return take_only(data, pieces);
-    return gather_blocks(data, pieces, err) && ed_join_variables(data, pieces, err);
+    return gather_blocks(data, pieces, err) && ed_join_variables(data, pieces, err) &&
+           separate_nests(data, err);
 }

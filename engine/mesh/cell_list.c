@@ -1,7 +1,5 @@
 #include "mesh/cell_list.h"
 
-#include "base/random.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -154,25 +152,4 @@ bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_
     }
     free(totals);
     return true;
-}
-
-uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err) {
-    size_t size = 2 * count + 1;
-    uint32_t *table = ed_alloc(size, sizeof *table, err),
-             *twins = table ? ed_alloc(count, sizeof *twins, err) : NULL;
-    for (size_t i = 0; twins && i < count; i++) {
-        const double *p = points + 3 * i;
-        uint64_t hash = 0;
-        for (int a = 0; a < 3; a++) hash = ed_hash(hash + ed_hash_number(p[a]));
-        size_t slot = hash % size;
-        for (; table[slot]; slot = (slot + 1) % size) {
-            const double *other = points + 3 * (size_t)(table[slot] - 1);
-            if ((other[0] == p[0] && other[1] == p[1] && other[2] == p[2]) || isnan(p[0] + p[1] + p[2]))
-                break;
-        }
-        if (!table[slot]) table[slot] = (uint32_t)i + 1;
-        twins[i] = table[slot] - 1;
-    }
-    free(table);
-    return twins;
 }

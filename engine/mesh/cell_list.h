@@ -16,6 +16,7 @@ enum {
     ED_VTK_HEXAHEDRON = 12,
     ED_VTK_WEDGE = 13,
     ED_VTK_PYRAMID = 14,
+    ED_VTK_QUADRATIC_POLYGON = 36,
     ED_VTK_POLYHEDRON = 42,
 };
 
@@ -67,6 +68,11 @@ bool ed_cell_is_node(uint8_t type, const uint32_t *numbers, size_t i, size_t *ne
 bool ed_cell_list_average(const ed_cell_list *list, const float *on_cells, size_t width,
                           const uint8_t *hidden, const uint32_t *twins, size_t nodes, float *on_nodes,
                           ed_error *err);
+
+/* Parts the twins where blocks of boxes of unlike sizes overlap, so that a coarse block's cell data does not
+ * reach the nodes of a fine one. `hidden` may be NULL. */
+bool ed_separate_nested_twins(const ed_cell_list *list, const uint8_t *hidden, const double *points,
+                              size_t nodes, uint32_t *twins, ed_error *err);
 
 /* For each point, the first one at exactly its place; for free(). */
 uint32_t *ed_find_twins(const double *points, size_t count, ed_error *err);

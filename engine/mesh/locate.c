@@ -1,125 +1,10 @@
-/* locate.c: a tree of boxes, split at the middle of the cells' centres so that it follows any grading; and
- * the walk from cell to cell, which answers nearly every question of a tracer without it. */
+/* locate.c: the search through the tree; and the walk from cell to cell, which answers nearly every question
+ * of a tracer without it. */
 #include "mesh/locate.h"
 
-#include "base/pool.h"
+#include "mesh/tree.h"
 
-#include <math.h>
-#include <stdlib.h>
-
-enum { LEAF_CELLS = 4, DEEPEST_BY_PLACE = 90, DEEPEST = 128, MOST_HOPS = 48 };
-
-#define ROUNDING 3e-7 /* of the mesh's box: what a position loses by being held in floats */
-#define SLIDING 1e-5  /* of a cell: a point this little outside is on the face */
-
-/* Its coordinates run from 0 to 1 through the mesh's box. */
-typedef struct box {
-    float low[3], high[3];
-} box;
-
-typedef struct ed_branch {
-    box around;
-    uint32_t first, count; /* in `leaves`; or with no count, the first of two branches */
-} ed_branch;
-
-typedef struct boxed_cell {
-    box around;
-    uint32_t cell;
-} boxed_cell;
-
-typedef struct planting {
-    ed_mesh *mesh;
-    boxed_cell *cells;
-    size_t count, capacity; /* of branches */
-} planting;
-
-static float share_of(const ed_mesh *mesh, int a, double x) {
-    return a == mesh->flat_axis ? 0 : (float)((x - mesh->min[a]) / (mesh->max[a] - mesh->min[a]));
-}
-
-static box box_of(const ed_mesh *mesh, uint32_t cell) {
-    uint32_t corners[8];
-    int count = ed_shapes[ed_mesh_corners(mesh, cell, corners)].corners;
-    box around;
-    for (int a = 0; a < 3; a++) {
-        double low = INFINITY, high = -INFINITY;
-        for (int k = 0; k < count; k++) {
-            low = ED_MIN(low, mesh->points[corners[k]][a]);
-            high = ED_MAX(high, mesh->points[corners[k]][a]);
-        }
-        around.low[a] = share_of(mesh, a, low - 10 * SLIDING * (high - low)) - (float)ROUNDING;
-        around.high[a] = share_of(mesh, a, high + 10 * SLIDING * (high - low)) + (float)ROUNDING;
-    }
-    return around;
-}
-
-static void box_cells(void *context, size_t begin, size_t end) {
-    planting *all = context;
-    for (size_t i = begin; i < end; i++)
-        all->cells[i] = (boxed_cell){box_of(all->mesh, (uint32_t)i), (uint32_t)i};
-}
-
-/* Puts the cells on one side first, and returns how many they are. */
-static size_t partition(const ed_mesh *mesh, boxed_cell *cells, size_t count) {
-    float low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY},
-          size[3] = {0, 0, 0};
-    for (size_t i = 0; i < count; i++)
-        for (int a = 0; a < 3; a++) {
-            float twice_center = cells[i].around.low[a] + cells[i].around.high[a];
-            low[a] = ED_MIN(low[a], twice_center);
-            high[a] = ED_MAX(high[a], twice_center);
-            size[a] += cells[i].around.high[a] - cells[i].around.low[a];
-        }
-    int axis = mesh->flat_axis == 0; /* the one along which the most cells fit */
-    for (int a = 0; a < 3; a++)
-        if ((high[a] - low[a]) / size[a] > (high[axis] - low[axis]) / size[axis]) axis = a;
-    size_t before = 0;
-    for (size_t i = 0; i < count; i++) {
-        boxed_cell moved = cells[i];
-        if (2 * (moved.around.low[axis] + moved.around.high[axis]) >= low[axis] + high[axis]) continue;
-        cells[i] = cells[before];
-        cells[before++] = moved;
-    }
-    return before;
-}
-
-static void enclose(box *around, const box *other) {
-    for (int a = 0; a < 3; a++) {
-        around->low[a] = ED_MIN(around->low[a], other->low[a]);
-        around->high[a] = ED_MAX(around->high[a], other->high[a]);
-    }
-}
-
-static bool grow(planting *all, size_t index, size_t first, size_t count, int depth, ed_error *err) {
-    ed_mesh *mesh = all->mesh;
-    ed_branch branch = {all->cells[first].around, (uint32_t)first, (uint32_t)count};
-    if (count <= LEAF_CELLS) {
-        for (size_t i = first; i < first + count; i++) enclose(&branch.around, &all->cells[i].around);
-    } else {
-        size_t before = depth < DEEPEST_BY_PLACE ? partition(mesh, all->cells + first, count) : 0,
-               pair = all->count;
-        if (before == 0 || before == count) before = count / 2;
-        if (!ed_reserve(&mesh->branches, &all->capacity, all->count += 2, sizeof branch, err) ||
-            !grow(all, pair, first, before, depth + 1, err) ||
-            !grow(all, pair + 1, first + before, count - before, depth + 1, err))
-            return false;
-        branch = (ed_branch){mesh->branches[pair].around, (uint32_t)pair, 0};
-        enclose(&branch.around, &mesh->branches[pair + 1].around);
-    }
-    mesh->branches[index] = branch;
-    return true;
-}
-
-bool ed_mesh_plant_tree(ed_mesh *mesh, ed_error *err) {
-    planting all = {mesh, ed_alloc(mesh->cells, sizeof(boxed_cell), err), 1, 0};
-    if (all.cells) ed_parallel_for(mesh->cells, 4096, box_cells, &all);
-    bool planted = all.cells && (mesh->leaves = ed_alloc(mesh->cells, sizeof(uint32_t), err)) &&
-                   ed_reserve(&mesh->branches, &all.capacity, 1, sizeof(ed_branch), err) &&
-                   grow(&all, 0, 0, mesh->cells, 0, err);
-    for (size_t i = 0; planted && i < mesh->cells; i++) mesh->leaves[i] = all.cells[i].cell;
-    free(all.cells);
-    return planted;
-}
+enum { MOST_HOPS = 48 };
 
 typedef struct query {
     const double *p;
@@ -130,12 +15,6 @@ typedef struct query {
     const ed_cell *in_block_of; /* or NULL */
 } query;
 
-static bool holds(const box *around, const float p[3]) {
-    bool inside = true;
-    for (int a = 0; a < 3; a++) inside &= (p[a] >= around->low[a]) & (p[a] <= around->high[a]);
-    return inside;
-}
-
 /* How far the point solved for lies outside the cell: under 1 if it may be rounding. */
 static double miss_of(const ed_mesh *mesh, ed_cell *cell, const double p[3], double depth) {
     double nearest[3], miss = 0;
@@ -143,7 +22,7 @@ static double miss_of(const ed_mesh *mesh, ed_cell *cell, const double p[3], dou
     ed_cell_position(cell, cell->at, nearest);
     for (int a = 0; a < 3; a++)
         if (a != mesh->flat_axis) miss = fmax(miss, fabs(nearest[a] - p[a]) / (mesh->max[a] - mesh->min[a]));
-    return fmin(miss / ROUNDING, -depth / (10 * SLIDING));
+    return fmin(miss / ED_ROUNDING, -depth / (10 * ED_SLIDING));
 }
 
 static bool same_block(const ed_cell *a, const ed_cell *b) {
@@ -151,25 +30,36 @@ static bool same_block(const ed_cell *a, const ed_cell *b) {
 }
 
 static bool search(const ed_mesh *mesh, query ask, ed_cell *cell) {
-    float p[3] = {share_of(mesh, 0, ask.p[0]), share_of(mesh, 1, ask.p[1]), share_of(mesh, 2, ask.p[2])};
-    uint32_t pending[DEEPEST + 2] = {0}, best = ED_NO_CELL;
+    float p[3] = {ed_tree_coordinate(mesh, 0, ask.p[0]), ed_tree_coordinate(mesh, 1, ask.p[1]),
+                  ed_tree_coordinate(mesh, 2, ask.p[2])};
+    uint32_t pending[ED_TREE_DEPTH + 2] = {0}, best = ED_NO_CELL;
     double least_miss = 1;
+    ed_cell_rank finest = {0};
     int face;
     for (size_t count = 1; count > 0;) {
         const ed_branch *branch = &mesh->branches[pending[--count]];
-        if (!holds(&branch->around, p)) continue;
+        if (!ed_tree_box_holds(&branch->around, p)) continue;
         for (uint32_t child = 0; !branch->count && child < 2; child++)
             pending[count++] = branch->first + child;
         for (const uint32_t *leaf = mesh->leaves + branch->first;
              branch->count && leaf < mesh->leaves + branch->first + branch->count; leaf++) {
-            box around = box_of(mesh, *leaf);
-            if (*leaf == ask.except || !holds(&around, p) || !ed_cell_load(cell, mesh, *leaf) ||
+            ed_tree_box around = ed_tree_box_of(mesh, *leaf);
+            if (*leaf == ask.except || !ed_tree_box_holds(&around, p) || !ed_cell_load(cell, mesh, *leaf) ||
                 !ed_cell_valid(cell, ask.values, ask.width) ||
                 (ask.in_block_of && !same_block(cell, ask.in_block_of)))
                 continue;
             double depth = ed_cell_solve(cell, ask.p, 1e-7, &face);
-            if (depth >= -1e-9) return true;
-            double miss = ask.strict ? -depth / SLIDING : miss_of(mesh, cell, ask.p, depth);
+            if (depth >= -1e-9) {
+                if (!mesh->covered || (!mesh->covered[*leaf] && depth > ED_SLIDING)) return true;
+                ed_cell_rank rank = ed_cell_rank_of(cell);
+                if (!finest.origin || ed_cell_outranks(rank, finest)) {
+                    finest = rank;
+                    best = *leaf;
+                }
+                least_miss = -INFINITY; /* no cell that only comes near can win now */
+                continue;
+            }
+            double miss = ask.strict ? -depth / ED_SLIDING : miss_of(mesh, cell, ask.p, depth);
             if (miss < least_miss) best = *leaf;
             least_miss = fmin(least_miss, miss);
         }
@@ -184,6 +74,7 @@ static bool search(const ed_mesh *mesh, query ask, ed_cell *cell) {
 bool ed_mesh_find(const ed_mesh *mesh, const double p[3], const float *values, size_t width, ed_cell *cell) {
     for (int hop = 0, face; cell->loaded && hop < 4; hop++) {
         double depth = ed_cell_solve(cell, p, 1e-7, &face);
+        if (depth >= 0 && mesh->covered && (mesh->covered[cell->index] || depth <= ED_SLIDING)) break;
         if (depth >= 0 && ed_cell_valid(cell, values, width)) return true;
         uint32_t next = depth < 0 && depth > -3 ? ed_mesh_neighbor(mesh, cell->index, face) : ED_NO_CELL;
         if (next == ED_NO_CELL || !ed_cell_load(cell, mesh, next)) break;
@@ -240,13 +131,23 @@ ed_arrival ed_mesh_cross(const ed_mesh *mesh, const ed_cell *cell, int face, con
     return linked ? ED_MET_MASK : ED_MET_WALL;
 }
 
+/* Goes over to the finest block that has the point, which `cell` holds. */
+static ed_arrival enter_finest(const ed_mesh *mesh, const double p[3], const float *values, size_t width,
+                               ed_cell *cell) {
+    ed_cell finest = {0};
+    if (search(mesh, (query){p, values, width, ED_NO_CELL, true, NULL}, &finest)) *cell = finest;
+    return ED_ARRIVED;
+}
+
 ed_arrival ed_mesh_walk(const ed_mesh *mesh, uint32_t from, const double p[3], const float *values,
                         size_t width, ed_cell *cell) {
     uint32_t previous = ED_NO_CELL;
     if (ed_cell_load(cell, mesh, from) && !ed_cell_valid(cell, values, width)) return ED_MET_MASK;
     for (int hop = 0, face; hop < MOST_HOPS && cell->loaded; hop++) {
         double depth = ed_cell_solve(cell, p, 1e-4, &face);
-        if (depth >= -SLIDING) return ED_ARRIVED;
+        if (depth >= -ED_SLIDING)
+            return mesh->covered && mesh->covered[cell->index] ? enter_finest(mesh, p, values, width, cell)
+                                                               : ED_ARRIVED;
         ed_cell here = *cell;
         ed_arrival arrival = ed_mesh_cross(mesh, &here, face, values, width, cell);
         if (arrival != ED_ARRIVED) return arrival;

@@ -1,5 +1,6 @@
 /* locate.h: which cell of a prepared mesh holds a point. Each function leaves that cell in `cell`, solved for
- * the point. `values`, if not NULL, has rows of `width` with NaN at invalid nodes. */
+ * the point. `values`, if not NULL, has rows of `width` with NaN at invalid nodes. Where blocks overlap,
+ * the smallest valid cell is the one found. */
 #pragma once
 #include "mesh/cell.h"
 

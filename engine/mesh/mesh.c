@@ -68,7 +68,9 @@ static void forget_preparation(ed_mesh *mesh) {
     free(mesh->leaves);
     free(mesh->block_of);
     mesh->neighbors = mesh->leaves = mesh->block_of = NULL;
+    free(mesh->covered);
     mesh->branches = NULL;
+    mesh->covered = NULL;
 }
 
 static void clear_mesh(void *self) {
@@ -197,7 +199,7 @@ bool ed_mesh_prepare(const ed_mesh *shared, ed_error *err) {
                      (mesh->dims[0] || ed_mesh_link(mesh, err)) &&
                      (mesh->scattered ? ed_mesh_open_holes(mesh, err)
                                       : mesh->dims[0] || ed_mesh_find_blocks(mesh, err)) &&
-                     ed_mesh_plant_tree(mesh, err));
+                     ed_mesh_plant_tree(mesh, err) && ed_mesh_find_overlaps(mesh, err));
     if (!prepared) forget_preparation(mesh);
     atomic_store(&mesh->prepared, prepared);
     pthread_mutex_unlock(&mesh->lock);
@@ -206,12 +208,18 @@ bool ed_mesh_prepare(const ed_mesh *shared, ed_error *err) {
 
 void ed_mesh_complete(const ed_mesh *mesh, float *values, size_t width) {
     const uint32_t *parents = mesh->parents;
-    for (size_t node = mesh->given_nodes; node < mesh->nodes; node++, parents += parents[0] + 1)
+    for (size_t node = mesh->given_nodes; node < mesh->nodes; node++) {
+        bool quadratic = *parents == ED_SERENDIPITY;
+        uint32_t count = quadratic ? 8 : *parents;
+        parents++;
         for (size_t c = 0; c < width; c++) {
             double sum = 0;
-            for (uint32_t i = 1; i <= parents[0]; i++) sum += values[parents[i] * width + c];
-            values[node * width + c] = (float)(sum / parents[0]);
+            for (uint32_t i = 0; i < count; i++)
+                sum += (quadratic ? ed_serendipity_weight(i) : 1) * values[parents[i] * width + c];
+            values[node * width + c] = (float)(quadratic ? sum : sum / count);
         }
+        parents += count;
+    }
 }
 
 ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]) {

@@ -7,6 +7,12 @@
 
 #define ED_NO_CELL UINT32_MAX
 
+/* In place of a count of parents: four corners and four middles of sides follow, and the node is at the
+ * centre of their quadratic quad. */
+#define ED_SERENDIPITY UINT32_MAX
+
+static inline double ed_serendipity_weight(size_t parent) { return parent < 4 ? -0.25 : 0.5; }
+
 typedef enum ed_shape { ED_TRIANGLE, ED_QUAD, ED_TETRA, ED_PYRAMID, ED_WEDGE, ED_HEXAHEDRON } ed_shape;
 
 /* A shape in its own coordinates (r, s, t), with its corners in VTK's order. */
@@ -33,7 +39,7 @@ typedef struct ed_mesh_spec {
 typedef struct ed_mesh {
     ed_object object;
     double (*points)[3];
-    size_t given_nodes, nodes; /* those in between were added, at the centres of polygons and polyhedra */
+    size_t given_nodes, nodes; /* those in between were added, at the centres of cells and faces */
     size_t given_cells, cells; /* the latter after splitting */
     size_t dims[3];
     double min[3], max[3];
@@ -49,13 +55,16 @@ typedef struct ed_mesh {
     uint8_t *shapes;
     uint32_t *first, *corners; /* cell i's corners start at first[i] */
     uint32_t *neighbors;       /* across each face; laid out as `corners` is */
-    uint32_t *parents;         /* for each added node, a count and then the nodes that it is the mean of */
+    uint32_t *parents;         /* for each added node, a count and then the nodes that it is the mean of; see
+                                  ED_SERENDIPITY */
     size_t parent_count;
     uint32_t *
         polygon_of; /* for each cell that was cut from a polygon, where `parents` has that, from 1; or NULL */
     uint32_t
         *block_of; /* for each node, the lowest that cells connect it to; NULL if all cells are connected */
+    uint8_t *covered; /* nonzero for each cell that a finer block overlaps; NULL if no blocks overlap */
     struct ed_branch *branches;
+    size_t branch_count;
     uint32_t *leaves;
     atomic_bool prepared;
     pthread_mutex_t lock;
@@ -81,3 +90,4 @@ bool ed_mesh_link(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_find_blocks(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_open_holes(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_plant_tree(ed_mesh *mesh, ed_error *err);
+bool ed_mesh_find_overlaps(ed_mesh *mesh, ed_error *err);

@@ -3,7 +3,7 @@
  * stay whole, as bases of pyramids, so that it fits the hexahedra beside it even where their faces are
  * warped. */
 #include "base/random.h"
-#include "mesh/mesh.h"
+#include "mesh/quadratic.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -48,18 +48,25 @@ static bool emit(splitter *s, ed_shape shape, const uint32_t *nodes, const uint8
     return true;
 }
 
-static bool add_center(splitter *s, const uint32_t *nodes, size_t count, uint32_t *center) {
+/* `kind` is a count of nodes to take the mean of, or ED_SERENDIPITY. */
+static bool add_center(splitter *s, const uint32_t *nodes, size_t kind, uint32_t *center) {
     ed_mesh *mesh = s->mesh;
+    bool quadratic = kind == ED_SERENDIPITY;
+    size_t count = quadratic ? 8 : kind;
     if (!ed_reserve(&mesh->points, &s->point_capacity, mesh->nodes + 1, sizeof *mesh->points, s->err) ||
         !ed_reserve(&mesh->parents, &s->parent_capacity, mesh->parent_count + count + 1, sizeof(uint32_t),
                     s->err))
         return false;
-    mesh->parents[mesh->parent_count++] = (uint32_t)count;
+    mesh->parents[mesh->parent_count++] = (uint32_t)kind;
     for (size_t i = 0; i < count; i++) mesh->parents[mesh->parent_count++] = nodes[i];
     for (int a = 0; a < 3; a++) {
         double first = mesh->points[nodes[0]][a], sum = 0;
-        for (size_t i = 0; i < count; i++) sum += mesh->points[nodes[i]][a] - first;
-        mesh->points[mesh->nodes][a] = first + sum / (double)count;
+        for (size_t i = 0; i < count; i++)
+            sum += (quadratic ? ed_serendipity_weight(i) : 1) * (mesh->points[nodes[i]][a] - first);
+        double x = mesh->points[mesh->nodes][a] = first + (quadratic ? sum : sum / (double)count);
+        /* A curved face may bulge past all of its nodes. */
+        mesh->min[a] = ED_MIN(mesh->min[a], x);
+        mesh->max[a] = ED_MAX(mesh->max[a], x);
     }
     *center = (uint32_t)mesh->nodes++;
     return true;
@@ -119,13 +126,13 @@ static bool split_polygon(splitter *s, const uint32_t *nodes, size_t count) {
 }
 
 /* The two cells of a face share its centre, so that they are found to be neighbours. */
-static bool find_face_center(splitter *s, const uint32_t *nodes, size_t count, uint32_t *center) {
+static bool find_face_center(splitter *s, const uint32_t *nodes, size_t kind, uint32_t *center) {
     uint64_t key = 0;
-    for (size_t i = 0; i < count; i++) key += ed_hash(nodes[i]);
+    for (size_t i = 0; i < (kind == ED_SERENDIPITY ? 8 : kind); i++) key += ed_hash(nodes[i]);
     key |= 1;
     size_t slot = key % s->center_slots;
     while (s->centers[slot].key && s->centers[slot].key != key) slot = (slot + 1) % s->center_slots;
-    if (!s->centers[slot].key && !add_center(s, nodes, count, &s->centers[slot].node)) return false;
+    if (!s->centers[slot].key && !add_center(s, nodes, kind, &s->centers[slot].node)) return false;
     s->centers[slot].key = key;
     *center = s->centers[slot].node;
     return true;
@@ -172,58 +179,39 @@ static bool split_prism(splitter *s, const uint32_t *nodes, size_t sides) {
     return split;
 }
 
-/* The common quadratic cells are cut along their middle nodes. Each row of a table starts with its shape. */
-static bool split_quadratic(splitter *s, const ed_cell_entry *cell, const uint32_t *nodes, bool *known) {
-    enum { T = ED_TRIANGLE, Q = ED_QUAD, P = ED_TETRA, H = ED_HEXAHEDRON };
-    static const struct {
-        uint8_t type, size, parts, part[8][9];
-    } tables[] = {
-        {22, 6, 4, {{T, 0, 3, 5}, {T, 3, 1, 4}, {T, 5, 4, 2}, {T, 3, 4, 5}}},
-        {69, 6, 4, {{T, 0, 3, 5}, {T, 3, 1, 4}, {T, 5, 4, 2}, {T, 3, 4, 5}}},
-        {23, 8, 5, {{T, 0, 4, 7}, {T, 4, 1, 5}, {T, 5, 2, 6}, {T, 6, 3, 7}, {Q, 4, 5, 6, 7}}},
-        {28, 9, 4, {{Q, 0, 4, 8, 7}, {Q, 4, 1, 5, 8}, {Q, 8, 5, 2, 6}, {Q, 7, 8, 6, 3}}},
-        {70, 9, 4, {{Q, 0, 4, 8, 7}, {Q, 4, 1, 5, 8}, {Q, 8, 5, 2, 6}, {Q, 7, 8, 6, 3}}},
-        {24,
-         10,
-         8,
-         {{P, 0, 4, 6, 7},
-          {P, 4, 1, 5, 8},
-          {P, 6, 5, 2, 9},
-          {P, 7, 8, 9, 3},
-          {P, 6, 8, 4, 5},
-          {P, 6, 8, 5, 9},
-          {P, 6, 8, 9, 7},
-          {P, 6, 8, 7, 4}}},
-        {29,
-         27,
-         8,
-         {{H, 0, 8, 24, 11, 16, 22, 26, 20},
-          {H, 8, 1, 9, 24, 22, 17, 21, 26},
-          {H, 11, 24, 10, 3, 20, 26, 23, 19},
-          {H, 24, 9, 2, 10, 26, 21, 18, 23},
-          {H, 16, 22, 26, 20, 4, 12, 25, 15},
-          {H, 22, 17, 21, 26, 12, 5, 13, 25},
-          {H, 20, 26, 23, 19, 15, 25, 14, 7},
-          {H, 26, 21, 18, 23, 25, 13, 6, 14}}},
-    };
-    for (size_t t = 0; t < ED_COUNT(tables); t++) {
-        if (tables[t].type != cell->type || tables[t].size != cell->size) continue;
-        *known = true;
-        for (size_t p = 0; p < tables[t].parts; p++)
-            if (!emit(s, (ed_shape)tables[t].part[p][0], nodes, tables[t].part[p] + 1)) return false;
+static bool split_quadratic(splitter *s, const ed_quadratic_cell *rule, const uint32_t *given) {
+    uint32_t nodes[ED_MAX_QUADRATIC_NODES];
+    memcpy(nodes, given, rule->size * sizeof *nodes);
+    for (size_t i = 0; i < rule->center_count; i++) {
+        uint32_t parents[8], *center = &nodes[rule->size + i];
+        for (size_t k = 0; k < 8; k++) parents[k] = nodes[rule->centers[i][k]];
+        bool inner = s->mesh->flat_axis >= 0 || rule->size + i == ED_MAX_QUADRATIC_NODES - 1;
+        if (!(inner ? add_center : find_face_center)(s, parents, ED_SERENDIPITY, center)) return false;
     }
+    for (size_t i = 0; i < rule->part_count; i++)
+        if (!emit(s, (ed_shape)rule->parts[i][0], nodes, rule->parts[i] + 1)) return false;
     return true;
+}
+
+/* Its corners come first, and then the middles of its sides. */
+static bool split_quadratic_polygon(splitter *s, const uint32_t *nodes, size_t count) {
+    if (!ed_reserve(&s->scratch, &s->scratch_capacity, count, sizeof(uint32_t), s->err)) return false;
+    for (size_t i = 0; i < count; i++) s->scratch[i] = nodes[i / 2 + i % 2 * (count / 2)];
+    return split_polygon(s, s->scratch, count);
 }
 
 static bool split_cell(splitter *s, const ed_cell_entry *cell, const uint32_t *nodes) {
     static const uint8_t around[8] = {0, 1, 3, 2, 4, 5, 7, 6};
     ed_cell_kind kind;
-    bool known = false;
     s->polygon = 0;
     ed_cell_kind_of(cell->type, &kind);
-    if (cell->type != kind.linear && !split_quadratic(s, cell, nodes, &known)) return false;
-    if (known) return true;
-    s->mesh->simplified |= cell->type != kind.linear;
+    if (cell->type != kind.linear) {
+        const ed_quadratic_cell *rule = ed_find_quadratic_cell(cell->type, cell->size);
+        if (rule) return split_quadratic(s, rule, nodes);
+        if (cell->type == ED_VTK_QUADRATIC_POLYGON && cell->size % 2 == 0)
+            return split_quadratic_polygon(s, nodes, cell->size);
+        s->mesh->simplified |= cell->size > kind.least;
+    }
     switch (kind.linear) {
     case ED_VTK_TRIANGLE: return emit(s, ED_TRIANGLE, nodes, NULL);
     case ED_VTK_QUAD: return emit(s, ED_QUAD, nodes, NULL);
@@ -246,11 +234,12 @@ static bool split_cell(splitter *s, const ed_cell_entry *cell, const uint32_t *n
 
 bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, const uint8_t *hidden, ed_error *err) {
     splitter s = {.mesh = mesh, .err = err, .point_capacity = mesh->nodes, .center_slots = 1};
-    /* A face with a centre takes six numbers or more. */
+    /* A face with a centre takes six numbers or more of a polyhedron, and over three of a quadratic cell. */
     for (const ed_cell_entry *cell = list->cells; cell < list->cells + list->count; cell++) {
-        if (cell->type > ED_VTK_PYRAMID) s.center_slots += cell->size / 3;
-        s.has_polygons |=
-            list->dimension == 2 && cell->size > 3 && (cell->type == ED_VTK_POLYGON || cell->type == 36);
+        if (cell->type > ED_VTK_PYRAMID)
+            s.center_slots += cell->size / (cell->type == ED_VTK_POLYHEDRON ? 3 : 2);
+        s.has_polygons |= list->dimension == 2 && cell->size > 3 &&
+                          (cell->type == ED_VTK_POLYGON || cell->type == ED_VTK_QUADRATIC_POLYGON);
     }
     bool split = (s.centers = ed_alloc(s.center_slots, sizeof *s.centers, err)) != NULL;
     for (size_t i = 0; split && i < list->count; i++) {

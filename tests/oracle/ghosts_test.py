@@ -156,3 +156,41 @@ class Ghosts(Marked):
             mark(grid.GetCellData(), array, value * (np.arange(60) == 3))
             found = self.assert_hides(grids.write(grid, self.folder / "a.vti"), centers_of(grid), [False] * 60)
             self.assertRegex(found["info"]["notices"][0], f'"{array}".*not understood')
+
+
+class Nests(Marked):
+    def levels(self, flat, on_cells=False):
+        """The speed is 1 in a box of side 6, 2 from 2 to 4, and 4 from 2.5 to 3.5."""
+        for speed, low, high in (1, 0, 6), (2, 2, 4), (4, 2.5, 3.5):
+            count = int((high - low) * speed) + 1
+            grid = grids.image((count, count, 1 if flat else count), (low, low, 0 if flat else low), [1 / speed] * 3)
+            attributes = grid.GetCellData() if on_cells else grid.GetPointData()
+            places = centers_of(grid) if on_cells else grids.nodes_of(grid)
+            attributes.SetVectors(grids.array(speed * eastward(places), "U", 3))
+            yield grid
+
+    def test_the_finest_block_wins_in_any_order(self):
+        along = np.arange(0.125, 6, 0.125)
+        speeds = 1 + (abs(along - 3) <= 1) + 2 * (abs(along - 3) <= 0.5)
+        for flat, on_cells in (True, False), (False, False), (True, True):
+            z = 0 if flat else 3.1
+            for parts in itertools.permutations(self.levels(flat, on_cells)):
+                with self.subTest(flat=flat, on_cells=on_cells, order=[part.GetSpacing()[0] for part in parts]):
+                    path = self.blocks(*parts)
+                    found = self.read(path, [[x, 3, z] for x in along])["velocity"]
+                    self.assert_values(np.array(found)[:, 0], speeds)
+                    points, times, _ = self.trace(path, seeds=[[0.5, 2.9, z]], direction="forward", step=0.02)[0]
+                    self.assert_values([points[-1, 0], times[-1]], [6, 3.5 + 1 / 2 + 1 / 4], 0.01)
+
+    def test_a_turned_block_of_tetrahedra_wins_inside_its_own_walls(self):
+        coarse = grids.with_vectors(grids.image((4, 4, 4), (-3, -3, -3), (2, 2, 2)), eastward)
+        turn = np.array([[0.8, 0.6, 0], [-0.6, 0.8, 0], [0, 0, 1]])
+        fine = grids.structured(grids.lattice(*[np.linspace(-1, 1, 5)] * 3) @ turn)
+        fine = grids.with_vectors(grids.run(vtk.vtkDataSetTriangleFilter(), fine), lambda p: 2 * eastward(p))
+        points = np.random.default_rng(1).uniform(-2, 2, (500, 3))
+        for parts in (coarse, fine), (fine, coarse):
+            path = self.blocks(*parts)
+            found = np.array(self.read(path, points)["velocity"])[:, 0]
+            self.assert_values(found, 1 + (abs(points @ turn.T) < 1).all(1))
+            _, times, _ = self.trace(path, seeds=[[-3, 0, 0.1]], direction="forward", step=0.01)[0]
+            self.assertAlmostEqual(times[-1], 6 - 1 / 0.8, delta=0.02)

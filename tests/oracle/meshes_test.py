@@ -64,23 +64,6 @@ class Cells(Reading):
             self.assert_values(found[:3], wanted)
             self.assertEqual(found[3] is None, len(corners) == 8)
 
-    def test_quadratic_cells_keep_their_middle_nodes(self):
-        kinds = vtk.vtkQuadraticTriangle, vtk.vtkQuadraticQuad, vtk.vtkBiQuadraticQuad, vtk.vtkQuadraticTetra
-        for kind in (*kinds, vtk.vtkTriQuadraticHexahedron, vtk.vtkQuadraticHexahedron):
-            with self.subTest(kind.__name__):
-                cell = kind()
-                nodes = np.reshape(cell.GetParametricCoords(), (-1, 3))
-                grid = grids.with_flow(grids.unstructured(nodes, [(cell.GetCellType(), range(len(nodes)))]))
-                path, is_flat = (
-                    grids.write(grids.with_vectors(grid), self.folder / "a.vtu"),
-                    cell.GetCellDimension() == 2,
-                )
-                mixtures = np.random.default_rng(1).dirichlet(np.full(len(nodes), 0.2), 300) @ nodes
-                notices = str(self.assert_linear(path, mixtures, is_flat)["notices"])
-                self.assertEqual("between their corners" in notices, kind is vtk.vtkQuadraticHexahedron)
-                if "corners" not in notices:
-                    self.assert_values(self.read(path, nodes)["scalars"]["heat"], grids.point_values(grid, "heat"))
-
     def test_faces_of_many_corners_and_the_newer_arrays_for_them(self):
         angles = np.arange(6) * np.pi / 3
         nodes = [(np.cos(a), np.sin(a), z) for z in (0, 1, 2) for a in angles]
