@@ -23,6 +23,34 @@ struct ed_cholesky {
     cholmod_factor *factor;
 };
 
+/* CHOLMOD keeps its own state in each cholmod_common, but what it calls does not. METIS swaps the process's
+ * signal handlers while it orders a matrix, and a serial OpenBLAS hands the same buffer to two callers. */
+static pthread_mutex_t metis_lock = PTHREAD_MUTEX_INITIALIZER, blas_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static cholmod_factor *analyze(cholmod_sparse *matrix, cholmod_common *common) {
+    pthread_mutex_lock(&metis_lock);
+    cholmod_factor *factor = cholmod.analyze(matrix, common);
+    pthread_mutex_unlock(&metis_lock);
+    return factor;
+}
+
+/* Only a supernodal factor calls BLAS, so small systems never wait for a large one's factorization. */
+static bool factorize(cholmod_sparse *matrix, cholmod_factor *factor, cholmod_common *common) {
+    bool uses_blas = factor->is_super;
+    if (uses_blas) pthread_mutex_lock(&blas_lock);
+    bool factored = cholmod.factorize(matrix, factor, common);
+    if (uses_blas) pthread_mutex_unlock(&blas_lock);
+    return factored && common->status == CHOLMOD_OK;
+}
+
+static cholmod_dense *solve(cholmod_factor *factor, cholmod_dense *sides, cholmod_common *common) {
+    bool uses_blas = factor->is_super;
+    if (uses_blas) pthread_mutex_lock(&blas_lock);
+    cholmod_dense *found = cholmod.solve(CHOLMOD_A, factor, sides, common);
+    if (uses_blas) pthread_mutex_unlock(&blas_lock);
+    return found;
+}
+
 static bool load(ed_error *err) {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     static bool loaded;
@@ -86,9 +114,8 @@ ed_cholesky *ed_cholesky_new(const ed_edges *edges, const double *diagonal, ed_e
     own->common.supernodal_switch =
         300; /* flops for each entry of the factor, below which BLAS gains little */
     cholmod_sparse *matrix = laplacian(edges, diagonal, &own->common);
-    own->factor = matrix ? cholmod.analyze(matrix, &own->common) : NULL;
-    bool factored = own->factor && cholmod.factorize(matrix, own->factor, &own->common) &&
-                    own->common.status == CHOLMOD_OK;
+    own->factor = matrix ? analyze(matrix, &own->common) : NULL;
+    bool factored = own->factor && factorize(matrix, own->factor, &own->common);
     int status = own->common.status;
     cholmod.free_sparse(&matrix, &own->common);
     if (factored) return own;
@@ -124,7 +151,7 @@ bool ed_cholesky_solve(ed_cholesky *own, double *values, size_t columns, ed_erro
     size_t nodes = own->factor->n;
     cholmod_dense given = {nodes,  columns, nodes * columns, nodes,
                            values, NULL,    CHOLMOD_REAL,    CHOLMOD_DOUBLE};
-    cholmod_dense *found = cholmod.solve(CHOLMOD_A, own->factor, &given, &own->common);
+    cholmod_dense *found = solve(own->factor, &given, &own->common);
     if (!found) return ED_FAIL(err, "out of memory");
     memcpy(values, found->x, nodes * columns * sizeof *values);
     cholmod.free_dense(&found, &own->common);
