@@ -10,7 +10,7 @@ packages() {
         libnetcdf-dev libhdf5-dev libqhull-dev libmeshoptimizer-dev libsuitesparse-dev libopenblas-serial-dev \
         libudunits2-dev libproj-dev libegl1 libegl-mesa0 libopengl0 libgl1 libgl1-mesa-dri fonts-inter fonts-dejavu-core ;;
     test) echo g++ libcmocka-dev python3 python3-numpy python3-scipy python3-pil python3-vtk9 python3-venv \
-        xvfb xdotool x11-utils locales ffmpeg poppler-utils librsvg2-bin python3-jsonschema python3-xlib strace \
+        xvfb xdotool weston x11-utils locales ffmpeg poppler-utils librsvg2-bin python3-jsonschema python3-xlib strace \
         python3-netcdf4 python3-h5py openmpi-bin mpich man-db desktop-file-utils zsh fish ;;
     deb) echo dpkg-dev ;;
     test-package) echo debootstrap lintian git python3 python3-netcdf4 python3-h5py ;;

@@ -63,14 +63,23 @@ void ed_window_close(void) {
 
 bool ed_window_is_open(void) { return window != NULL; }
 
-void ed_window_size(int *width, int *height) { SDL_GetWindowSizeInPixels(window, width, height); }
+/* On a dense Wayland screen the surface has the screen's pixels or one for each point, by SDL's version. */
+void ed_window_size(int *width, int *height) {
+    const SDL_Surface *screen = SDL_GetWindowSurface(window);
+    if (screen) {
+        *width = screen->w;
+        *height = screen->h;
+    } else {
+        SDL_GetWindowSize(window, width, height);
+    }
+}
 
 void ed_window_set_title(const char *title) { SDL_SetWindowTitle(window, title); }
 
 double ed_window_scale(void) {
-    int points, pixels;
+    int points, pixels, height;
     SDL_GetWindowSize(window, &points, NULL);
-    SDL_GetWindowSizeInPixels(window, &pixels, NULL);
+    ed_window_size(&pixels, &height);
     return scale * pixels / points;
 }
 

@@ -13,6 +13,29 @@ static EGLDisplay display;
 static EGLContext context;
 static const char *failure = "no EGL driver could be started";
 
+/* What was current on the thread that holds the lock. On Wayland, SDL draws the window through a context of
+ * its own, and takes it to be still current. */
+static struct {
+    EGLenum api;
+    EGLDisplay display;
+    EGLSurface draw, read;
+    EGLContext context;
+} caller;
+
+static void remember_caller(void) {
+    caller.api = eglQueryAPI();
+    caller.display = eglGetCurrentDisplay();
+    caller.draw = eglGetCurrentSurface(EGL_DRAW);
+    caller.read = eglGetCurrentSurface(EGL_READ);
+    caller.context = eglGetCurrentContext();
+}
+
+static void restore_caller(void) {
+    if (caller.api != EGL_NONE) eglBindAPI(caller.api);
+    if (caller.context != EGL_NO_CONTEXT)
+        eglMakeCurrent(caller.display, caller.draw, caller.read, caller.context);
+}
+
 static bool try_display(EGLenum platform, void *native) {
     static const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION,
                                      3,
@@ -43,10 +66,6 @@ static bool try_devices(void) {
 
 static void make_context(void) {
     ed_budget_relax();
-    if (!epoxy_has_egl()) {
-        failure = "libEGL is not installed";
-        return;
-    }
     const char *extensions = eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS);
     if (!extensions || !strstr(extensions, "EGL_EXT_platform_base")) return;
     bool devices = strstr(extensions, "EGL_EXT_platform_device") && !getenv("LIBGL_ALWAYS_SOFTWARE");
@@ -57,23 +76,34 @@ static void make_context(void) {
 /* Mesa's warnings about drivers that it tried would bury our one line. Set before any thread exists. */
 __attribute__((constructor)) static void quieten_mesa(void) { setenv("EGL_LOG_LEVEL", "fatal", 0); }
 
-bool ed_gl_acquire(ed_error *err) {
+/* Gives NULL, or why it cannot. */
+static const char *bind_context(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (!epoxy_has_egl()) return "libEGL is not installed";
+    remember_caller();
     pthread_once(&once, make_context);
-    pthread_mutex_lock(&lock);
     if (context && eglBindAPI(EGL_OPENGL_API) &&
         eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context))
-        return true;
+        return NULL;
+    restore_caller();
+    return context ? "its context cannot be used" : failure;
+}
+
+bool ed_gl_acquire(ed_error *err) {
+    pthread_mutex_lock(&lock);
+    const char *problem = bind_context();
+    if (!problem) return true;
     pthread_mutex_unlock(&lock);
     return ED_FAIL(
         err,
         "pictures need OpenGL 3.3, but %s; on Debian, install libegl1, libegl-mesa0 and libgl1-mesa-dri "
         "(--report and .vtp output work without them)",
-        context ? "its context cannot be used" : failure);
+        problem);
 }
 
 void ed_gl_release(void) {
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+    restore_caller();
     pthread_mutex_unlock(&lock);
 }
 

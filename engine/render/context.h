@@ -5,7 +5,8 @@
 
 #include <stddef.h>
 
-/* Waits for the context, making it on first use, and binds it to this thread. */
+/* Waits for the context, making it on first use, and binds it to this thread. Releasing it gives the
+ * thread back the EGL context that it had before. */
 bool ed_gl_acquire(ed_error *err);
 void ed_gl_release(void);
 
