@@ -72,6 +72,7 @@ static bool choose_parts(ed_dataset *data, ed_layout *layout, bool *has_componen
         if (layout->part_count == 3 && !data->hints->vector[0][0] &&
             layout->parts[2].item->rank != layout->parts->item->rank)
             layout->part_count--;
+        layout->archive->polar = chosen && ed_is_from_north(&choice);
         ed_release(all);
         if (chosen || choice.ambiguous) return chosen;
     }

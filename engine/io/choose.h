@@ -1,6 +1,6 @@
 /* choose.h: which of the variables of one or more files is the velocity. */
 #pragma once
-#include "io/dataset.h"
+#include "io/polar.h"
 
 /* A variable, and the file that has it. */
 typedef struct ed_found {
@@ -19,8 +19,9 @@ typedef struct ed_choice {
     size_t count;
     bool named_axes; /* the components' names tell their axes */
     size_t axes[3];
-    bool ambiguous;   /* after a failure: several fitted equally */
-    char notice[512]; /* set when there was a choice to make */
+    ed_direction direction; /* if there is one, the first two parts are a speed and a direction */
+    bool ambiguous;         /* after a failure: several fitted equally */
+    char notice[512];       /* set when there was a choice to make */
 } ed_choice;
 
 /* By exact name, with `least` to `most` components; point data wins over cell data. Zeroed if missing. */
@@ -32,3 +33,6 @@ bool ed_choose_velocity(ed_group group, const ed_hints *hints, ed_choice *choice
 /* The variable that a file is there for: the velocity, else one that looks like a component, else its first.
  */
 const ed_variable *ed_lead_variable(ed_dataset *data, const ed_hints *hints);
+
+/* Whether a choice has a direction from north, or is a speed alone, whose direction is in another file. */
+bool ed_is_from_north(const ed_choice *choice);

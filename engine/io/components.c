@@ -90,7 +90,7 @@ static ed_component match_words(const char *text, bool standard, uint64_t contex
             size_t before = (size_t)(at - text);
             uint64_t family =
                 hash_text(context + (i >= 6), text, before == 1 ? 0 : before); /* as in u_eastward */
-            return (ed_component){(int)(i % 3), hash_text(family, after, strlen(after)), true, true};
+            return (ed_component){(int)(i % 3), hash_text(family, after, strlen(after)), true, true, false};
         }
     return (ed_component){.axis = -1};
 }
@@ -104,7 +104,8 @@ ed_component ed_match_component(const ed_component_name *name, size_t convention
     bool wild = strchr(pattern, '*');
     size_t length = strlen(text), fixed = strlen(pattern) - wild;
     if (length < fixed || (!wild && length > fixed)) return none;
-    ed_component match = {-1, name->context, letters[0] == 'x', convention >= USUAL || letters[0] < 'a'};
+    ed_component match = {-1, name->context, letters[0] == 'x', convention >= USUAL || letters[0] < 'a',
+                          letters[0] < 'a'};
     for (; *pattern; pattern++) {
         if (*pattern == '*') {
             match.family = hash_text(match.family, text, length - fixed);

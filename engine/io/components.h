@@ -14,6 +14,7 @@ typedef struct ed_component {
     uint64_t family; /* the same for the components of one vector */
     bool names_axes; /* as x and y do, and u and v do not */
     bool from_first; /* the family counts only if it has the first component */
+    bool numbered;   /* its axis is the digit that ends its name */
 } ed_component;
 
 ed_component_name ed_component_name_of(const ed_variable *variable);

@@ -16,7 +16,7 @@
     X(nc_open) X(nc_close) X(nc_strerror) X(nc_inq_nvars) X(nc_inq_var) X(nc_inq_dim) X(nc_inq_unlimdim) \
     X(nc_inq_att) X(nc_get_att_text) X(nc_get_att_string) X(nc_free_string) X(nc_get_att_double) \
     X(nc_inq_grps) X(nc_inq_grpname) X(nc_get_vara_float) X(nc_get_vara_double) X(nc_get_vara_text) \
-    X(nc_inq_var_chunking) X(nc_set_chunk_cache)
+    X(nc_inq_var_chunking) X(nc_set_chunk_cache) X(nc_inq_attname)
 /* clang-format on */
 #define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define NAME(name) #name,
@@ -42,41 +42,71 @@ static void clear_netcdf(void *self) {
 }
 
 static bool check(int status, ed_error *err) {
+    if (status == NC_ENOFILTER)
+        return ED_FAIL(
+            err, "it is compressed by a filter that is not installed; set HDF5_PLUGIN_PATH to its plugin");
+    if (status == NC_ENOMEM) return ED_FAIL(err, "out of memory");
     return status == NC_NOERR ||
            ED_FAIL(err, "the file is damaged or truncated (%s)", nc.nc_strerror(status));
 }
 
 static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
                      ed_array *out, ed_error *err) {
-    if (!ed_stream_wake(((netcdf *)archive)->in, err)) return false;
+    ed_stream *in = ((netcdf *)archive)->in;
+    if (!ed_stream_wake(in, err)) return false;
     int group = (int)item->handles[0], id = (int)item->handles[1];
     ed_library_lock();
     ed_hdf5_silence();
     int status = item->type.kind == 's' ? nc.nc_get_vara_text(group, id, first, count, out->data)
                  : out->type == ED_F32  ? nc.nc_get_vara_float(group, id, first, count, out->data)
                                         : nc.nc_get_vara_double(group, id, first, count, out->data);
+    bool read = status == NC_NOERR || status == NC_ERANGE ||
+                (!ed_hdf5_lacks_filter(in, item->name, err) && check(status, err));
     ed_library_unlock();
     for (size_t i = out->rows; item->type.kind == 's' && i-- > 0;)
         ((float *)out->data)[i] = ((unsigned char *)out->data)[i];
-    return status == NC_ERANGE || check(status, err);
+    return read;
 }
 
-static void read_attribute(ed_item *item, const char *name) {
-    int group = (int)item->handles[0], id = (int)item->handles[1];
+static void copy_texts(int group, int id, const char *name, nc_type type, size_t length,
+                       ed_attribute *value) {
+    char *strings[ED_MAX_ATTRIBUTE_NUMBERS];
+    if (type == NC_CHAR) {
+        value->unreadable =
+            length >= sizeof value->text || nc.nc_get_att_text(group, id, name, value->text) != NC_NOERR;
+        return;
+    }
+    value->unreadable =
+        length > ED_COUNT(strings) || nc.nc_get_att_string(group, id, name, strings) != NC_NOERR;
+    if (value->unreadable) return;
+    for (size_t i = 0; i < length; i++) ed_attribute_add_text(value, strings[i], SIZE_MAX);
+    nc.nc_free_string(length, strings);
+}
+
+/* False if there is none of that name. */
+static bool copy_attribute(int group, int id, const char *name, ed_attribute *value) {
     nc_type type;
     size_t length;
-    char text[1024] = "", *string;
-    double numbers[4];
-    if (nc.nc_inq_att(group, id, name, &type, &length) != NC_NOERR || length == 0) return;
-    if (type == NC_CHAR && length < sizeof text && nc.nc_get_att_text(group, id, name, text) == NC_NOERR) {
-        ed_item_set_attribute(item, name, text, NULL, 0, false);
-    } else if (type == NC_STRING && length == 1 &&
-               nc.nc_get_att_string(group, id, name, &string) == NC_NOERR) {
-        ed_item_set_attribute(item, name, string, NULL, 0, false);
-        nc.nc_free_string(1, &string);
-    } else if (type < NC_STRING && length <= ED_COUNT(numbers) &&
-               nc.nc_get_att_double(group, id, name, numbers) == NC_NOERR) {
-        ed_item_set_attribute(item, name, NULL, numbers, length, type == NC_FLOAT || type == NC_DOUBLE);
+    if (nc.nc_inq_att(group, id, name, &type, &length) != NC_NOERR) return false;
+    if (length == 0) return true;
+    if (type == NC_CHAR || type == NC_STRING) {
+        copy_texts(group, id, name, type, length, value);
+        return true;
+    }
+    value->unreadable = type > NC_STRING || length > ED_COUNT(value->numbers) ||
+                        nc.nc_get_att_double(group, id, name, value->numbers) != NC_NOERR;
+    value->count = value->unreadable ? 0 : length;
+    value->real = type == NC_FLOAT || type == NC_DOUBLE;
+    return true;
+}
+
+static void read_attributes(ed_item *item, int count) {
+    int group = (int)item->handles[0], id = (int)item->handles[1];
+    for (int i = 0; i < count; i++) {
+        char name[NC_MAX_NAME + 1];
+        if (nc.nc_inq_attname(group, id, i, name) != NC_NOERR || !ed_attribute_matters(name)) continue;
+        ed_attribute value = {0};
+        if (copy_attribute(group, id, name, &value)) ed_item_set_attribute(item, name, &value);
     }
 }
 
@@ -98,9 +128,9 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
                  {{'i', 8}, (double)NC_FILL_INT64},
                  {{'u', 8}, (double)NC_FILL_UINT64}};
     char name[NC_MAX_NAME + 1], path[2 * sizeof name];
-    int rank, dims[NC_MAX_VAR_DIMS], unlimited = -1, storage;
+    int rank, dims[NC_MAX_VAR_DIMS], unlimited = -1, storage, attributes;
     nc_type type;
-    if (!check(nc.nc_inq_var(group, id, name, &type, &rank, dims, NULL), err)) return false;
+    if (!check(nc.nc_inq_var(group, id, name, &type, &rank, dims, &attributes), err)) return false;
     if (type < NC_BYTE || type > NC_UINT64 || rank > ED_MAX_RANK) return true;
     snprintf(path, sizeof path, "%.250s%s", folder, name);
     ed_item *item = ed_archive_add(&file->archive, path, err);
@@ -110,15 +140,14 @@ static bool list_variable(netcdf *file, int group, int id, const char *folder, e
     item->rank = rank;
     item->chunked = nc.nc_inq_var_chunking(group, id, &storage, NULL) == NC_NOERR && storage == NC_CHUNKED;
     item->type = types[type].type;
-    if (types[type].fill != 0) item->missing[0] = types[type].fill;
+    if (types[type].fill != 0) item->default_fill = types[type].fill;
     nc.nc_inq_unlimdim(group, &unlimited);
     for (int i = 0; i < rank; i++) {
         if (!check(nc.nc_inq_dim(group, dims[i], name, &item->shape[i]), err)) return false;
         if (strncmp(name, "phony_dim", 9) != 0) ed_set_label(item->dims[i], ED_LABEL_SIZE, name);
         item->unlimited[i] = dims[i] == unlimited;
     }
-    for (const char *const *attribute = ed_wanted_attributes; *attribute; attribute++)
-        read_attribute(item, *attribute);
+    read_attributes(item, attributes);
     return true;
 }
 
@@ -159,22 +188,9 @@ static bool open_file(netcdf *file, ed_error *err) {
 static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
     int group = item ? (int)item->handles[0] : ((netcdf *)archive)->id,
         id = item ? (int)item->handles[1] : NC_GLOBAL;
-    nc_type type = NC_NAT;
-    size_t length = 0;
-    char *string;
     ed_library_lock();
     ed_hdf5_silence();
-    bool found = nc.nc_inq_att(group, id, name, &type, &length) == NC_NOERR;
-    if (type == NC_CHAR && length < sizeof value->text) {
-        nc.nc_get_att_text(group, id, name, value->text);
-    } else if (type == NC_STRING && length == 1 &&
-               nc.nc_get_att_string(group, id, name, &string) == NC_NOERR) {
-        if (string && strlen(string) < sizeof value->text) memcpy(value->text, string, strlen(string));
-        nc.nc_free_string(1, &string);
-    } else if (found && type < NC_STRING && length <= ED_COUNT(value->numbers) &&
-               nc.nc_get_att_double(group, id, name, value->numbers) == NC_NOERR) {
-        value->count = length;
-    }
+    bool found = copy_attribute(group, id, name, value);
     ed_library_unlock();
     return found;
 }
@@ -197,7 +213,7 @@ static bool read_netcdf(ed_dataset *data, ed_error *err) {
     ed_library_lock();
     bool read = open_file(file, err);
     ed_library_unlock();
-    read = read && ed_archive_attach(data, &file->archive, err);
+    read = read && ed_archive_open(data, &file->archive, err);
     ed_release(file);
     return read;
 }

@@ -17,12 +17,26 @@ static const char *value_of(const char *text, const char *key) {
     return found ? found + 1 + strspn(found + 1, " ") : "";
 }
 
+/* Makes a type such as "<M8[ns]" that of its integers. Months and years have no one length, and are left. */
+static void take_time_unit(char *dtype, ed_npy_header *found) {
+    static const char *const units[][2] = {
+        {"[W]", "weeks"},   {"[D]", "days"},          {"[h]", "hours"},         {"[m]", "minutes"},
+        {"[s]", "seconds"}, {"[ms]", "milliseconds"}, {"[us]", "microseconds"}, {"[ns]", "nanoseconds"}};
+    for (size_t i = 0; (dtype[1] == 'M' || dtype[1] == 'm') && i < ED_COUNT(units); i++) {
+        if (strcmp(dtype + 3, units[i][0]) != 0) continue;
+        snprintf(found->time_unit, sizeof found->time_unit, "%s%s", units[i][1],
+                 dtype[1] == 'M' ? " since 1970-01-01" : "");
+        memcpy(dtype + 1, "i8", 3);
+    }
+}
+
 static bool parse_header(const char *text, ed_npy_header *found, ed_error *err) {
     const char *type = value_of(text, "descr"), *shape = value_of(text, "shape");
     if (*shape != '(' || !*type)
         return ED_FAIL(err, "the .npy header is damaged: it has no type or no shape");
     char dtype[8] = "";
     sscanf(type + 1, "%7[^'\"]", dtype);
+    take_time_unit(dtype, found);
     if ((found->foreign = !ed_parse_dtype(dtype, &found->run)))
         return ED_FAIL(err,
                        "the array's type is %.*s; only real floats and integers of up to 64 bits can be read",
@@ -65,6 +79,7 @@ static bool could_be_components(size_t size) { return size == 2 || size == 3; }
 static bool read_npy(ed_dataset *data, ed_error *err) {
     ed_npy_header found;
     if (!ed_npy_read_header(data->in, &found, err)) return false;
+    if (found.time_unit[0]) return ED_FAIL(err, "the array holds times, and no velocities");
     size_t *shape = found.shape, rank = found.rank, counts[ED_MAX_NESTING] = {1, 1, 1, 1, 1};
     for (; rank > 2 && shape[0] == 1; rank--) shape++;
     bool last = rank > 2 && could_be_components(shape[rank - 1]),

@@ -1,5 +1,6 @@
 /* npy.h: the header of NumPy's .npy, versions 1 to 3. */
 #pragma once
+#include "field/units.h"
 #include "io/values.h"
 
 enum { ED_NPY_MAX_RANK = 32 };
@@ -7,6 +8,7 @@ enum { ED_NPY_MAX_RANK = 32 };
 typedef struct ed_npy_header {
     ed_run run; /* without its count */
     bool fortran_order;
+    char time_unit[ED_LABEL_SIZE]; /* of datetime64 and timedelta64, which are integers */
     bool foreign; /* after a failure: the header is sound, but the array is not of real numbers */
     size_t rank, shape[ED_NPY_MAX_RANK];
 } ed_npy_header;

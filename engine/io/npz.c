@@ -185,6 +185,9 @@ static bool add_member(zip *file, const char *name, const unsigned char *entry, 
     file->members[item->handles[0] = (int64_t)file->archive.count - 1] = part;
     item->rank = (int)part.header.rank;
     item->type = part.header.run.type;
+    memcpy(item->units, part.header.time_unit, sizeof item->units);
+    if (item->units[0]) item->default_fill = (double)INT64_MIN; /* NaT */
+    if (item->units[0]) strcpy(item->calendar, "proleptic_gregorian");
     memcpy(item->shape, part.header.shape, sizeof item->shape);
     return true;
 }
@@ -230,7 +233,7 @@ static bool read_npz(ed_dataset *data, ed_error *err) {
     if (!file) return false;
     file->in = ed_retain(data->in);
     file->archive.read = read_member;
-    bool read = list_members(file, err) && ed_archive_attach(data, &file->archive, err);
+    bool read = list_members(file, err) && ed_archive_open(data, &file->archive, err);
     ed_release(file);
     return read;
 }

@@ -7,6 +7,7 @@
 #include "io/place.h"
 #include "io/series.h"
 #include "io/stagger.h"
+#include "io/unit_notices.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -71,7 +72,7 @@ static bool apply_blanking(const reading *job, size_t width, float *values, ed_e
     return true;
 }
 
-/* Speeds are converted to the unit `wanted`. */
+/* Values are converted to the unit `wanted`. */
 static bool read_named(const reading *job, ed_group group, const char *name, size_t components,
                        const char *wanted, size_t width, const size_t *slots, float *out, ed_error *err) {
     const file_source *from = job->from;
@@ -83,7 +84,7 @@ static bool read_named(const reading *job, ed_group group, const char *name, siz
                          job->part, width, slots, out, err))
         return false;
     const ed_dataset *base = from->series.first[0];
-    double factor = ed_speed_in(found.variable->units) / ed_speed_in(wanted);
+    double factor = ed_unit_ratio(found.variable->units, wanted);
     int halves[2];
     for (size_t c = 0; c < components; c++) {
         if (ed_find_stagger(base, found.data, halves)) ed_undo_stagger(base, halves, out + slots[c], width);
@@ -103,10 +104,14 @@ static bool read_velocity(const reading *job, float *out, ed_error *err) {
         for (size_t file = 0; file < group.count; file++)
             if (from->series.first[file] == from->velocity.parts[i].data)
                 within = (ed_group){group.files + file, 1};
-        const char *unit = (i == 1 && from->slots[i] < 2 ? from->velocity.parts->variable : part)->units;
+        bool like_first = i == 1 && from->slots[i] < 2 && !from->velocity.direction;
+        const char *unit = (like_first ? from->velocity.parts->variable : part)->units;
         if (!read_named(job, within, part->name, part->components, unit, 3, from->slots + i, out, err))
             return false;
     }
+    if (from->velocity.direction)
+        ed_polar_to_components(from->velocity.direction, from->velocity.parts[1].variable->units, out,
+                               job->nodes);
     for (ed_dataset *const *file = group.files; file < group.files + group.count; file++)
         for (size_t i = 0; i < (*file)->variable_count; i++)
             if (is_mask(&(*file)->variables[i]) && !apply_mask(job, *file, &(*file)->variables[i], out, err))
@@ -263,8 +268,9 @@ static void find_rates(file_source *from, ed_units *units) {
         choice->count < 3)
         return;
     choice->count--;
-    snprintf(choice->notice, sizeof choice->notice, "taking %.200s, %.200s as the velocity's components",
-             choice->parts[0].variable->name, choice->parts[1].variable->name);
+    if (!choice->direction)
+        snprintf(choice->notice, sizeof choice->notice, "taking %.200s, %.200s as the velocity's components",
+                 choice->parts[0].variable->name, choice->parts[1].variable->name);
     if (from->series.first[0]->dims[2] == 1) return;
     ed_dataset_notice(from->series.first[0],
                       "lines keep to their level, since \"%.60s\" (%s) does not tell how fast they would "
@@ -280,6 +286,7 @@ static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *un
     units->seconds = times->seconds;
     units->origin = times->origin;
     units->dated = times->dated;
+    units->calendar = times->calendar;
     if (opts->geographic) ed_declare_geographic(units);
     const ed_found *parts = from->velocity.parts;
     const char *level = parts[0].data->units.level,
@@ -289,7 +296,14 @@ static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *un
                        parts[0].variable->name, level, parts[1].variable->name, other);
     memcpy(units->level, level, sizeof units->level);
     find_rates(from, units);
-    return !opts->time_unit || ed_parse_time_units(opts->time_unit, "", units) ||
+    for (size_t i = 0; i < from->velocity.count; i++)
+        if (i != 1 || !from->velocity.direction)
+            ed_notice_velocity_unit(parts[i].data, parts[i].variable, units);
+    const char *calendar = units->calendar == ED_UNKNOWN_CALENDAR ? "" : ed_calendar_name(units->calendar);
+    if (!opts->time_unit) ed_notice_time_units(from->series.first[0], units);
+    return !opts->time_unit ||
+           (ed_parse_time_units(opts->time_unit, calendar, units) &&
+            (units->dated || !ed_time_origin_in(opts->time_unit))) ||
            ED_FAIL(err,
                    "the time unit \"%s\" is unknown; give seconds, minutes, hours or days, or \"hours since "
                    "1996-01-05\"",

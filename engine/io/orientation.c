@@ -90,6 +90,7 @@ static ed_orientation by_grib(const ed_layout *layout, ed_dataset *data) {
 /* Converters from GRIB call every u "eastward_wind", so GRIB's own flag comes before the standard name. */
 ed_orientation ed_stated_orientation(const ed_layout *layout, ed_dataset *data) {
     const ed_item *u = layout->parts->item;
+    if (layout->archive->polar) return ED_EAST_AND_NORTH;
     ed_attribute title, description;
     ed_layout_attribute(layout, u, "long_name", &title);
     ed_layout_attribute(layout, u, "description", &description);

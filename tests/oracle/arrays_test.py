@@ -88,7 +88,7 @@ class Archives(Files):
         self.each_archive({"u": U, "v": V})
         with h5py.File(self.folder / "b.h5", "w") as file:
             file["run"] = h5py.ExternalLink("a.h5", "run")
-        self.assert_refused(["info", "b.h5"], "no array")
+        self.assert_refused(["info", "b.h5"], "external link")
 
     def test_numbered_components_make_a_series(self):
         names = []
