@@ -110,7 +110,7 @@ INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIB
 # These are loaded when they are needed; see engine/base/library.h.
 soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --silence-errors --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
 INCLUDES += -DED_NETCDF_LIBRARY='"$(call soname,netcdf)"' -DED_HDF5_LIBRARY='"$(call soname,hdf5)"'
-INCLUDES += -DED_CHOLMOD_LIBRARY='"$(call soname,cholmod)"'
+INCLUDES += -DED_CHOLMOD_LIBRARY='"$(call soname,cholmod)"' -DED_ZSTD_LIBRARY='"$(call soname,zstd)"'
 INCLUDES += -DED_UDUNITS_LIBRARY='"$(call soname,udunits2)"' -DED_PROJ_LIBRARY='"$(call soname,proj)"'
 LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lmeshoptimizer -lm
 endif

@@ -6,28 +6,17 @@
 #include "io/choose.h"
 #include "io/components.h"
 #include "io/formats.h"
+#include "io/hdf5_library.h"
 #include "io/measures.h"
 
-#include <hdf5.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* clang-format off */
-#define FUNCTIONS(X) \
-    X(H5open) X(H5Eset_auto2) X(H5Fopen) X(H5Fclose) X(H5Lvisit) X(H5Oopen) X(H5Oclose) X(H5Iget_type) \
-    X(H5Dget_space) X(H5Dget_type) X(H5Dread) X(H5Sget_simple_extent_ndims) X(H5Sget_simple_extent_dims) \
-    X(H5Sget_simple_extent_npoints) X(H5Sselect_hyperslab) X(H5Screate_simple) X(H5Sclose) X(H5Tget_class) \
-    X(H5Tget_size) X(H5Tget_sign) X(H5Tis_variable_str) X(H5Tclose) X(H5Aexists) X(H5Aopen) X(H5Aget_type) \
-    X(H5Aget_space) X(H5Aread) X(H5Aclose) X(H5Dget_offset) X(H5Aiterate2) X(H5Dget_create_plist) X(H5Pclose) \
-    X(H5Pget_layout) X(H5Pget_external_count) X(H5Pget_nfilters) X(H5Pget_filter2) X(H5Zfilter_avail) \
-    X(H5Pget_fill_value) X(H5free_memory) X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
-/* clang-format on */
-#define POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration */
 #define QUOTE(name) #name,
 #define NAME(name) QUOTE(name) /* some are macros for a version of the function */
 
-static struct { FUNCTIONS(POINTER) } h5;
+static ed_hdf5_functions h5;
 static bool loaded;
 
 enum { READ_ONLY = 0 }; /* the library's macro for it calls the library */
@@ -45,8 +34,8 @@ typedef struct hdf5 {
 
 static bool load(ed_error *err) {
     if (!loaded)
-        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){FUNCTIONS(NAME) NULL}, &h5, "reading it",
-                                 err) &&
+        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){ED_HDF5_FUNCTIONS(NAME) NULL}, &h5,
+                                 "reading it", err) &&
                  h5.H5open() >= 0;
     if (loaded) h5.H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return loaded;
@@ -63,59 +52,11 @@ static void clear_hdf5(void *self) {
     free(file->archive.items);
 }
 
-/* By its number in The HDF Group's register, with the Debian package of its plugin if there is one. */
-static void describe_filter(H5Z_filter_t id, const char *own_name, ed_error *err) {
-    static const struct {
-        H5Z_filter_t id;
-        const char *name, *package;
-    } known[] = {
-        {4, "szip", NULL},
-        {305, "LZO", NULL},
-        {307, "bzip2", "hdf5-filter-plugin"},
-        {32000, "LZF", "hdf5-plugin-lzf"},
-        {32001, "Blosc", "hdf5-filter-plugin-blosc-serial"},
-        {32004, "LZ4", "hdf5-filter-plugin"},
-        {32008, "bitshuffle", "bitshuffle"},
-        {32013, "ZFP", "hdf5-filter-plugin-zfp-serial"},
-        {32015, "Zstandard (zstd)", NULL},
-        {32017, "SZ", NULL},
-        {32024, "SZ3", NULL},
-        {32026, "Blosc2", NULL},
-    };
-    char name[ED_LABEL_SIZE];
-    const char *package = NULL;
-    ed_set_label(name, sizeof name, *own_name ? own_name : "a method without a name");
-    for (size_t i = 0; i < ED_COUNT(known); i++) {
-        if (known[i].id != id) continue;
-        ed_set_label(name, sizeof name, known[i].name);
-        package = known[i].package;
-    }
-    ed_error_set(err,
-                 "its values are compressed by %s, HDF5's filter %d, which is not installed; %s%s%sset "
-                 "HDF5_PLUGIN_PATH to a folder with its plugin",
-                 name, id, package ? "install the package " : "", package ? package : "",
-                 package ? ", or " : "");
-}
-
-static bool lacks_filter(hid_t set, ed_error *err) {
-    hid_t creation = h5.H5Dget_create_plist(set);
-    bool lacks = false;
-    for (int i = 0; !lacks && i < h5.H5Pget_nfilters(creation); i++) {
-        char name[ED_LABEL_SIZE] = "";
-        H5Z_filter_t id =
-            h5.H5Pget_filter2(creation, (unsigned)i, NULL, &(size_t){0}, NULL, sizeof name - 1, name, NULL);
-        lacks = id >= 0 && h5.H5Zfilter_avail(id) <= 0;
-        if (lacks) describe_filter(id, name, err);
-    }
-    h5.H5Pclose(creation);
-    return lacks;
-}
-
 bool ed_hdf5_lacks_filter(const ed_stream *in, const char *name, ed_error *err) {
     char path[40];
     if (!loaded || !ed_stream_alias(in, path, sizeof path, err)) return false;
     hid_t file = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT), set = h5.H5Oopen(file, name, H5P_DEFAULT);
-    bool lacks = set >= 0 && lacks_filter(set, err);
+    bool lacks = set >= 0 && ed_hdf5_name_missing_filter(&h5, set, err);
     h5.H5Oclose(set);
     h5.H5Fclose(file);
     return lacks;
@@ -138,7 +79,7 @@ static bool read_box(ed_archive *archive, const ed_item *item, const size_t *fir
         (item->rank == 0 || h5.H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
         h5.H5Dread(set, out->type == ED_F32 ? *h5.H5T_NATIVE_FLOAT_g : *h5.H5T_NATIVE_DOUBLE_g, memory,
                    stored, H5P_DEFAULT, out->data) >= 0;
-    if (!read && !lacks_filter(set, err)) ed_error_set(err, "its values are damaged");
+    if (!read && !ed_hdf5_name_missing_filter(&h5, set, err)) ed_error_set(err, "its values are damaged");
     h5.H5Sclose(memory);
     h5.H5Sclose(stored);
     h5.H5Oclose(set);
@@ -243,6 +184,7 @@ static void leave_out(hdf5 *file, const char *name, const char *what) {
 static bool visit_set(hdf5 *file, hid_t set, const char *name) {
     hid_t creation = h5.H5Dget_create_plist(set);
     bool listed = true;
+    ed_hdf5_supply_filters(&h5, creation);
     file->has_scales |= h5.H5Aexists(set, "DIMENSION_LIST") > 0;
     if (h5.H5Pget_layout(creation) == H5D_VIRTUAL)
         leave_out(file, name, "a virtual dataset");

@@ -1,5 +1,6 @@
 """Units, calendars and attributes as many writers spell them, and vectors stored in other ways."""
 
+import ctypes
 import re
 
 import cftime
@@ -401,7 +402,7 @@ class Storage(Files):
 
     def test_a_filter_that_is_not_installed_is_named(self):
         for scales in False, True:
-            for number, phrase in (32001, "Blosc"), (32015, "zstd"), (41234, "filter 41234"):
+            for number, phrase in (32001, "Blosc"), (307, "bzip2"), (41234, "filter 41234"):
 
                 def fill(file, number=number):
                     options = {"chunks": (3, 4), "compression": number, "allow_unknown_filter": True}
@@ -411,6 +412,21 @@ class Storage(Files):
                 message = self.eddyline("info", path, status=1, env={"HDF5_PLUGIN_PATH": self.folder / "no"}).stderr
                 self.assertIn(phrase, message)
                 self.assertNotIn("damaged", message)
+
+    def test_zstandard_needs_no_plugin(self):
+        values, packed = (7 * ONES).tobytes(), ctypes.create_string_buffer(999)
+        size = ctypes.CDLL("libzstd.so.1").ZSTD_compress(packed, ctypes.c_size_t(999), values, ctypes.c_size_t(96), 3)
+
+        def write(scales, chunk):
+            options = {"chunks": (3, 4), "compression": 32015, "compression_opts": (3,), "allow_unknown_filter": True}
+            return self.hdf5(
+                scales,
+                lambda file: file.create_dataset("v", (3, 4), "f8", **options).id.write_direct_chunk((0, 0), chunk),
+            )
+
+        for scales in False, True:
+            self.assertEqual(self.read(write(scales, packed.raw[:size]), MIDDLE)["velocity"], [[1, 7, 0]])
+            self.assert_refused(["info", write(scales, packed.raw[: size - 3])], "damaged")
 
     def test_jobs_that_read_at_once_get_what_they_get_alone(self):
         names, random = [], np.random.default_rng(2)
