@@ -133,7 +133,7 @@ static bool notice_values(ed_dataset *data, const ed_variable *array, ed_error *
     return true;
 }
 
-static bool looks_like_mark(const char *name) {
+bool ed_may_mark_ghosts(const char *name) {
     return strcasestr(name, "ghost") || strcasestr(name, "blank") || strcmp(name, "avtRealDims") == 0;
 }
 
@@ -142,7 +142,7 @@ bool ed_notice_ghost_arrays(ed_dataset *data, bool read_values, ed_error *err) {
         const ed_variable *array = &data->variables[i];
         if (ed_is_ghost_array(array)) {
             if (read_values && !notice_values(data, array, err)) return false;
-        } else if (array->role != ED_ROLE_VALID && looks_like_mark(array->name)) {
+        } else if (array->role != ED_ROLE_VALID && ed_may_mark_ghosts(array->name)) {
             ed_dataset_notice(
                 data, "\"%s\" may mark ghost or blanked %s, but is not understood, so it hides nothing",
                 array->name, array->on_cells ? "cells" : "nodes");
@@ -152,7 +152,7 @@ bool ed_notice_ghost_arrays(ed_dataset *data, bool read_values, ed_error *err) {
 }
 
 void ed_notice_field_array(ed_dataset *data, const char *name) {
-    if (looks_like_mark(name))
+    if (ed_may_mark_ghosts(name))
         ed_dataset_notice(data, "\"%s\" may mark ghost cells, but is not understood, so it hides nothing",
                           name);
 }

@@ -31,6 +31,9 @@ bool ed_read_hidden_cells(ed_dataset *data, int step, uint8_t **hidden, ed_error
  * bits, and of how much a blanking array hides. */
 bool ed_notice_ghost_arrays(ed_dataset *data, bool read_values, ed_error *err);
 
+/* Whether a name suggests a mark, in a known spelling or not. */
+bool ed_may_mark_ghosts(const char *name);
+
 /* For arrays of the whole data set, which are otherwise not read. */
 void ed_notice_field_array(ed_dataset *data, const char *name);
 

@@ -147,6 +147,28 @@ static bool fetch_joined(ed_dataset *data, const ed_variable *variable, int step
     return marks || variable->on_cells || !data->twins || yield_to_twins(data, step, width, out, err);
 }
 
+/* A piece with one step holds for all the steps of the others. */
+static bool join_times(ed_dataset *data, const ed_dataset *piece, ed_error *err) {
+    size_t size = (size_t)piece->steps * sizeof(double);
+    if (piece->steps == 1)
+        return data->times || data->steps > 1 || !piece->times ||
+               ed_dataset_set_time(data, piece->times[0], err);
+    if (data->steps > 1) {
+        bool same = data->steps == piece->steps && !data->times == !piece->times &&
+                    (!data->times || memcmp(data->times, piece->times, size) == 0);
+        return same || ED_FAIL(err, "%s has other time steps than the pieces before it", piece->path);
+    }
+    data->steps = piece->steps;
+    free(data->times);
+    data->times = piece->times ? ed_alloc(size, 1, err) : NULL;
+    if (data->times) memcpy(data->times, piece->times, size);
+    return data->times || !piece->times;
+}
+
+static void take_notices(ed_dataset *data, const ed_dataset *piece) {
+    for (int k = 0; k < piece->notice_count; k++) ed_dataset_notice(data, "%s", piece->notices[k]);
+}
+
 bool ed_join_variables(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
     data->payload = ed_retain(pieces);
     data->fetch = fetch_joined;
@@ -159,8 +181,8 @@ bool ed_join_variables(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
             variable->role = own->role;
             memcpy(variable->units, own->units, sizeof own->units);
         }
-        if (!data->times && piece->times && !ed_dataset_set_time(data, piece->times[0], err)) return false;
-        for (int k = 0; k < piece->notice_count; k++) ed_dataset_notice(data, "%s", piece->notices[k]);
+        if (!join_times(data, piece, err)) return false;
+        take_notices(data, piece);
         if (i == 0) data->units = piece->units;
         if (piece->in != data->in) ed_stream_rest(piece->in);
         size_t cells = piece->cells.count; /* all that is still needed of its geometry */
@@ -222,8 +244,6 @@ static bool gather_blocks(ed_dataset *data, const ed_pieces *pieces, ed_error *e
         return false;
     for (size_t i = 0, first = 0; i < pieces->count; first += ed_dataset_nodes(pieces->piece[i++])) {
         ed_dataset *piece = pieces->piece[i];
-        if (piece->steps > 1)
-            return ED_FAIL(err, "%s has time steps of its own, so it cannot be a piece", piece->path);
         if (!ed_place_points(piece, err) ||
             !(piece->unstructured ? ed_cell_list_append(&data->cells, &piece->cells, first, err)
                                   : ed_cell_list_append_grid(&data->cells, piece->dims, first, err)))
@@ -250,12 +270,16 @@ bool ed_join_blocks(ed_dataset *data, ed_pieces *pieces, ed_error *err) {
     size_t kept = 0;
     for (size_t i = 0; i < pieces->count; i++) highest = ED_MAX(highest, dimension_of(pieces->piece[i]));
     for (size_t i = 0; i < pieces->count; i++) {
-        if (dimension_of(pieces->piece[i]) == highest)
+        if (dimension_of(pieces->piece[i]) == highest) {
             pieces->piece[kept++] = pieces->piece[i];
-        else
+        } else {
+            take_notices(data, pieces->piece[i]);
             ed_release(pieces->piece[i]);
+        }
     }
     pieces->count = kept;
+    if (kept == 0 && data->notice_count > 0 && (!data->hints || data->hints->depth == 0))
+        return ED_FAIL(err, "none of its blocks has a grid or a mesh");
     if (kept == 1) return take_only(data, pieces);
     return gather_blocks(data, pieces, err) && ed_join_variables(data, pieces, err) &&
            separate_nests(data, err);

@@ -24,7 +24,8 @@ struct ed_values {
     uint64_t block_count, next_block, block_size, bytes_left;
     unsigned char *packed, *block;
     size_t packed_capacity, block_held, block_taken;
-    uint64_t first_block; /* of those in `block` */
+    uint64_t first_block;          /* of those in `block` */
+    unsigned char bits, bits_left; /* of the byte last read from an array of bits */
     _Atomic uint64_t damaged;
 };
 
@@ -198,7 +199,7 @@ static bool start(ed_values *values, ed_error *err) {
     if (run->offset > values->in->size || run->count > UINT64_MAX / 16) return truncated(err);
     ed_stream_seek(values->in, run->offset);
     if (run->encoding == ED_TEXT) return run->count <= (ed_stream_left(values->in) + 1) / 2 || truncated(err);
-    values->bytes_left = run->count * run->type.size;
+    values->bytes_left = ed_run_bytes(run);
     if (run->compressor) return read_block_table(values, err);
     uint64_t announced;
     if (run->header_size && !(read_header_integer(values, &announced, err) &&
@@ -254,12 +255,22 @@ static double half_to_double(uint16_t bits) {
     return bits >> 15 ? -magnitude : magnitude;
 }
 
+static bool read_bits(ed_values *values, double *out, uint64_t count, ed_error *err) {
+    for (uint64_t i = 0; i < count; i++) {
+        if (values->bits_left == 0 && !read_bytes(values, &values->bits, 1, err)) return false;
+        values->bits_left = (values->bits_left + 7) & 7;
+        if (out) out[i] = values->bits >> values->bits_left & 1;
+    }
+    return true;
+}
+
 static bool read_chunk(ed_values *values, double *out, size_t count, ed_error *err) {
     if (values->run.encoding == ED_TEXT) {
         for (size_t i = 0; i < count; i++)
             if (!ed_stream_number(values->in, &out[i], err)) return false;
         return true;
     }
+    if (values->run.type.kind == 'b') return read_bits(values, out, count, err);
     union {
         int8_t i1[CHUNK];
         uint8_t u1[CHUNK];
@@ -314,6 +325,7 @@ bool ed_values_floats(ed_values *values, float *out, size_t count, ed_error *err
 bool ed_values_skip(ed_values *values, uint64_t count, ed_error *err) {
     const ed_run *run = &values->run;
     if (run->encoding == ED_TEXT) return ed_stream_skip_words(values->in, count) == count || truncated(err);
+    if (run->type.kind == 'b') return read_bits(values, NULL, count, err);
     uint64_t bytes = count * run->type.size;
     if (run->encoding == ED_RAW && !run->compressor) {
         ed_stream_seek(values->in, ed_stream_tell(values->in) + bytes);

@@ -4,7 +4,7 @@
 #include "io/stream.h"
 
 typedef struct ed_number_type {
-    char kind; /* 'i', 'u' or 'f', as in NumPy */
+    char kind; /* 'i', 'u' or 'f', as in NumPy; or 'b' for bits, eight to a byte from the highest */
     size_t size;
 } ed_number_type;
 
@@ -19,6 +19,11 @@ typedef struct ed_run {
     size_t header_size; /* of each integer in the header that VTK's XML puts first; 0 = no header */
     ed_compressor compressor;
 } ed_run;
+
+/* Its size when it is stored raw. */
+static inline uint64_t ed_run_bytes(const ed_run *run) {
+    return run->type.kind == 'b' ? (run->count + 7) / 8 : run->count * run->type.size;
+}
 
 typedef struct ed_values ed_values;
 

@@ -64,3 +64,11 @@ bool ed_add_poly_section(ed_dataset *data, int section, const ed_lists *cells, e
     }
     return true;
 }
+
+bool ed_leave_out_block(ed_dataset *data, const char *kind, ed_error *err) {
+    if (data->hints->depth == 0)
+        return ED_FAIL(err, "it holds VTK data of the kind %.40s, which has no grid or mesh", kind);
+    ed_dataset_notice(data, "a block of the kind %.40s in %s has no grid or mesh, and is left out", kind,
+                      data->path);
+    return ed_dataset_set_unstructured(data, 0, err);
+}

@@ -23,6 +23,9 @@ bool ed_lists_get(const ed_lists *lists, double index, const double **first, siz
 /* Turns items in which each of `count` lists follows its length into plain lists. */
 bool ed_lists_unpack(ed_lists *lists, size_t count, ed_error *err);
 
+/* For a table or the like: as a block it is empty, with a notice, and alone it is refused. */
+bool ed_leave_out_block(ed_dataset *data, const char *kind, ed_error *err);
+
 /* The sections of polydata, in the order that its cell data follows. */
 enum { ED_VERTS, ED_LINES, ED_POLYS, ED_STRIPS, ED_POLY_SECTIONS };
 

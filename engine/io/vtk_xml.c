@@ -1,9 +1,10 @@
 /* vtk_xml.c: VTK's XML formats: the five kinds of data, their parallel forms, multiblock files and
  * collections. */
 #include "io/formats.h"
+#include "io/ghosts.h"
 #include "io/join.h"
 #include "io/place.h"
-#include "io/xml_outline.h"
+#include "io/vtk_steps.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,14 +27,22 @@ static bool blame(const ed_xml_array *array, ed_error *err) {
 
 static const ed_xml_array *find_array(const reading *r, int section, const char *name) {
     for (const ed_xml_array *array = r->arrays; array && array < r->end; array++)
-        if (array->section == section && (!name || is(array->name, name))) return array;
+        if (array->section == section && (!name || is(array->name, name)) && ed_xml_array_has_step(array, 0))
+            return array;
     return NULL;
 }
 
 static bool read_named(const reading *r, int section, const char *name, double count, ed_numbers *numbers) {
     const ed_xml_array *array = find_array(r, section, name);
     if (!array) return count == 0 || ED_FAIL(r->err, "a piece has cells, but no array \"%s\"", name);
-    return ed_read_numbers(r->data->in, array->run, count, numbers, r->err) || blame(array, r->err);
+    if (!ed_read_numbers(r->data->in, array->run, count, numbers, r->err)) return blame(array, r->err);
+    return !ed_xml_array_changes(r->data->in, array, r->end, numbers->count) ||
+           ED_FAIL(r->err, "its cells change from one time step to the next; write a file for each step");
+}
+
+static void notice_motion(const reading *r, const ed_xml_array *array, uint64_t count) {
+    if (ed_xml_array_changes(r->data->in, array, r->end, count))
+        ed_dataset_notice(r->data, "its nodes move with time, but are kept where they are at the first step");
 }
 
 static double highest(const ed_numbers *numbers) {
@@ -126,18 +135,22 @@ static bool read_points(const reading *r) {
         return ED_FAIL(r->err, "a piece has no <Points> of three components");
     data->point_run = array->run;
     data->point_run.count = 3 * ed_dataset_nodes(data);
-    return ed_run_check(data->in, &data->point_run, r->err) || blame(array, r->err);
+    if (!ed_run_check(data->in, &data->point_run, r->err)) return blame(array, r->err);
+    notice_motion(r, array, data->point_run.count);
+    return true;
 }
 
 static bool read_coordinates(const reading *r) {
     const ed_xml_array *array = find_array(r, ED_IN_COORDINATES, NULL);
     for (int a = 0; a < 3; a++, array++) {
+        while (array && array < r->end && !ed_xml_array_has_step(array, 0)) array++;
         if (!array || array == r->end || array->section != ED_IN_COORDINATES)
             return ED_FAIL(r->err, "a piece has no %c coordinates", 'x' + a);
         ed_numbers axis = {0};
         if (!ed_read_numbers(r->data->in, array->run, (double)r->data->dims[a], &axis, r->err))
             return blame(array, r->err);
         r->data->axes[a] = axis.values;
+        notice_motion(r, array, axis.count);
     }
     return true;
 }
@@ -149,9 +162,9 @@ static bool add_variables(const reading *r) {
                                                     array->section == ED_IN_CELL_DATA, r->err);
         if (!variable) return false;
         if (array->role) variable->role = array->role;
-        if (!ed_dataset_store(r->data, variable, array->run, false, r->err)) return blame(array, r->err);
+        if (!ed_xml_store_steps(r->data, variable, array, r->err)) return blame(array, r->err);
     }
-    return true;
+    return ed_xml_notice_missing_steps(r->data, r->err);
 }
 
 static void size_extent(const double extent[6], size_t dims[3]) {
@@ -179,7 +192,7 @@ static bool read_pieces(ed_dataset *data, const ed_xml_outline *outline, ed_piec
             r.arrays = outline->arrays + piece->first_array;
             r.end = r.arrays + piece->array_count;
         }
-        if (!ed_pieces_add(pieces, r.data, err)) return false;
+        if (!ed_pieces_add(pieces, r.data, err) || !ed_xml_take_steps(r.data, outline, err)) return false;
         for (size_t a = 0; a < 3; a++)
             r.data->corner[a] = (size_t)ED_CLAMP(piece->extent[2 * a] - LOWEST_INDEX, 0, 0x1p33);
         data->hints->depth++;
@@ -193,14 +206,17 @@ static bool read_pieces(ed_dataset *data, const ed_xml_outline *outline, ed_piec
     return true;
 }
 
-static bool read_time(ed_dataset *data, const ed_xml_outline *outline, ed_error *err) {
+static bool read_field_data(ed_dataset *data, const ed_xml_outline *outline, ed_error *err) {
     for (size_t i = 0; i < outline->array_count; i++) {
-        if (outline->arrays[i].section != ED_IN_FIELD_DATA) continue;
+        const ed_xml_array *array = &outline->arrays[i];
+        if (array->section != ED_IN_FIELD_DATA) continue;
+        ed_notice_field_array(data, array->name);
+        if (ed_may_mark_ghosts(array->name) || data->times || outline->steps > 1) continue;
         ed_numbers time = {0};
-        bool read = ed_read_numbers(data->in, outline->arrays[i].run, 1, &time, err) &&
+        bool read = ed_read_numbers(data->in, array->run, 1, &time, err) &&
                     ed_dataset_set_time(data, time.values[0], err);
         free(time.values);
-        return read || blame(&outline->arrays[i], err);
+        if (!read) return blame(array, err);
     }
     return true;
 }
@@ -210,7 +226,7 @@ static bool read_source(ed_dataset *data, ed_error *err) {
     ed_xml_outline outline = {0};
     ed_pieces *pieces = data->payload = ed_pieces_new(err);
     bool read = pieces && ed_xml_outline_read(data->in, &outline, err) &&
-                read_pieces(data, &outline, pieces, err) && read_time(data, &outline, err);
+                read_pieces(data, &outline, pieces, err) && read_field_data(data, &outline, err);
     ed_xml_outline_clear(&outline);
     return read;
 }
@@ -228,6 +244,7 @@ static bool read_sources(ed_dataset *data, const ed_xml_outline *outline, ed_pie
                        ? ed_pieces_add(pieces, ed_retain(own->piece[k]), err)
                        : ED_FAIL(err, "%s holds another kind of data", source->path);
         read = read && (data->times || !source->times || ed_dataset_set_time(data, source->times[0], err));
+        for (int k = 0; k < source->notice_count; k++) ed_dataset_notice(data, "%s", source->notices[k]);
         ed_release(source);
     }
     return read;
@@ -302,8 +319,15 @@ static bool read_content(ed_dataset *data, ed_xml_outline *outline, ed_pieces *p
     static const char *const kinds[] = {"ImageData", "RectilinearGrid", "StructuredGrid", "UnstructuredGrid",
                                         "PolyData"};
     const char *type = outline->type;
-    if (is(type, "Collection") || strstr(type, "MultiBlockDataSet") || strstr(type, "PartitionedDataSet"))
-        return read_collection(data, outline, pieces, err);
+    static const char *const collections[] = {
+        "Collection",         "MultiBlockDataSet", "MultiPieceDataSet",     "MultiGroupDataSet",
+        "PartitionedDataSet", "OverlappingAMR",    "HierarchicalBoxDataSet"};
+    for (size_t i = 0; i < ED_COUNT(collections); i++)
+        if (strstr(type, collections[i])) return read_collection(data, outline, pieces, err);
+    static const char *const without_geometry[] = {"Table", "PTable",    "Tree",
+                                                   "Graph", "Selection", "Molecule"};
+    for (size_t i = 0; i < ED_COUNT(without_geometry); i++)
+        if (is(type, without_geometry[i])) return ed_leave_out_block(data, type, err);
     for (size_t i = 0; i < ED_COUNT(kinds); i++) {
         bool parallel = type[0] == 'P' && is(type + 1, kinds[i]);
         if (!parallel && !is(type, kinds[i])) continue;
@@ -318,8 +342,8 @@ static bool read_content(ed_dataset *data, ed_xml_outline *outline, ed_pieces *p
 static bool read_xml(ed_dataset *data, ed_error *err) {
     ed_xml_outline outline = {0};
     ed_pieces *pieces = ed_pieces_new(err);
-    bool read = pieces && ed_xml_outline_read(data->in, &outline, err) && read_time(data, &outline, err) &&
-                read_content(data, &outline, pieces, err);
+    bool read = pieces && ed_xml_outline_read(data->in, &outline, err) &&
+                read_field_data(data, &outline, err) && read_content(data, &outline, pieces, err);
     ed_release(pieces);
     ed_xml_outline_clear(&outline);
     return read;

@@ -2,6 +2,7 @@
  * stops at <AppendedData>, whose raw bytes are not XML. */
 #include "io/xml_outline.h"
 
+#include "io/ghosts.h"
 #include "io/number.h"
 
 #include <expat.h>
@@ -47,6 +48,19 @@ static bool numbers(parser *p, const char **attributes, const char *name, const 
                    count > 1 ? "s" : "");
 }
 
+/* An attribute that holds any count of numbers, or is absent. */
+static bool number_list(parser *p, const char **attributes, const char *name, ed_numbers *list) {
+    const char *text = attribute(attributes, name, "");
+    size_t words = 0;
+    for (const char *c = text; *c; c++) words += !ed_is_space(*c) && (c == text || ed_is_space(c[-1]));
+    if (words == 0) return true;
+    if (words > ED_MAX_STEPS_IN_FILE)
+        return ED_FAIL(p->err, "%s lists over %d steps, which is the limit", name, ED_MAX_STEPS_IN_FILE);
+    if (!(list->values = ed_alloc(words, sizeof(double), p->err))) return false;
+    list->count = words;
+    return numbers(p, attributes, name, "", list->values, words);
+}
+
 static bool begin_file(parser *p, const char **attributes) {
     const char *compressor = attribute(attributes, "compressor", "");
     snprintf(p->outline->type, sizeof p->outline->type, "%s", attribute(attributes, "type", ""));
@@ -64,6 +78,8 @@ static bool begin_grid(parser *p, const char **attributes) {
     ed_xml_outline *grid = p->outline;
     if (grid->has_grid) return ED_FAIL(p->err, "there is a second <%s>", grid->type);
     grid->has_grid = true;
+    if (!number_list(p, attributes, "TimeValues", &grid->times)) return false;
+    if (grid->times.count > 0) grid->steps = (int)grid->times.count;
     return numbers(p, attributes, "WholeExtent", "0 -1 0 -1 0 -1", grid->whole, 6) &&
            numbers(p, attributes, "Origin", "0 0 0", grid->origin, 3) &&
            numbers(p, attributes, "Spacing", "1 1 1", grid->spacing, 3) &&
@@ -93,6 +109,8 @@ static bool begin_piece(parser *p, const char **attributes, const char *file) {
 static bool parse_type(const char *name, ed_number_type *type) {
     static const char *const names[] = {"Int8",   "Int16",  "Int32", "Int64", "UInt8",   "UInt16",
                                         "UInt32", "UInt64", "",      "",      "Float32", "Float64"};
+    *type = (ed_number_type){'b', 1};
+    if (is(name, "Bit")) return true;
     for (size_t i = 0; *name && i < ED_COUNT(names); i++)
         if (is(name, names[i])) {
             *type = (ed_number_type){"iuf"[i / 4], 1U << i % 4};
@@ -101,15 +119,31 @@ static bool parse_type(const char *name, ed_number_type *type) {
     return false;
 }
 
-static bool begin_array(parser *p, const char **attributes) {
+/* Sets `written` unless the array is a place that the writer kept for a step, and did not fill. */
+static bool read_steps(parser *p, const char **attributes, ed_numbers *steps, bool *written) {
+    ed_xml_outline *outline = p->outline;
+    if (!number_list(p, attributes, "TimeStep", steps)) return false;
+    *written = steps->count == 0;
+    for (size_t i = 0; i < steps->count; i++) {
+        double step = steps->values[i];
+        if (!(step >= 0 && step < ED_MAX_STEPS_IN_FILE && step == floor(step)))
+            return ED_FAIL(p->err, "TimeStep has %g, and should have whole numbers from 0 to %d", step,
+                           ED_MAX_STEPS_IN_FILE - 1);
+        if (outline->times.count == 0) outline->steps = ED_MAX(outline->steps, (int)step + 1);
+        *written |= step < outline->steps;
+    }
+    if (steps->count > 0 && is(attribute(attributes, "format", ""), "appended"))
+        *written &= *attribute(attributes, "offset", "") != '\0';
+    return true;
+}
+
+/* Takes over `steps` if it lists the array. */
+static bool list_array(parser *p, const char **attributes, ed_numbers *steps) {
     const char *name = attribute(attributes, "Name", "unnamed"), *type = attribute(attributes, "type", "");
     const char *format = attribute(attributes, "format", "ascii");
     ed_xml_outline *outline = p->outline;
-    ed_xml_array entry = {.section = p->section, .run = p->storage, .appended = is(format, "appended")};
-    if (p->section == ED_ELSEWHERE ||
-        (p->section == ED_IN_FIELD_DATA ? !is(name, "TimeValue") && !is(name, "TIME") : !p->in_piece) ||
-        is(type, "String") || is(type, "Bit"))
-        return true;
+    ed_xml_array entry = {
+        .section = p->section, .run = p->storage, .appended = is(format, "appended"), .steps = *steps};
     if (!parse_type(type, &entry.run.type))
         return ED_FAIL(p->err, "array \"%s\" has the unknown type \"%.40s\"", name, type);
     if (!entry.appended && !is(format, "ascii") && !is(format, "binary"))
@@ -132,9 +166,24 @@ static bool begin_array(parser *p, const char **attributes) {
         return false;
     if (!(entry.name = ed_copy_text(name, p->err))) return false;
     outline->arrays[outline->array_count++] = entry;
+    *steps = (ed_numbers){0};
     if (p->in_piece) outline->pieces[outline->piece_count - 1].array_count++;
     p->array_depth = entry.appended ? 0 : p->depth;
     return true;
+}
+
+static bool begin_array(parser *p, const char **attributes) {
+    const char *name = attribute(attributes, "Name", ""), *type = attribute(attributes, "type", "");
+    bool wanted = p->section == ED_IN_FIELD_DATA
+                      ? is(name, "TimeValue") || is(name, "TIME") || ed_may_mark_ghosts(name)
+                      : p->section != ED_ELSEWHERE && p->in_piece;
+    if (!wanted || is(type, "String")) return true;
+    ed_numbers steps = {0};
+    bool written;
+    bool read =
+        read_steps(p, attributes, &steps, &written) && (!written || list_array(p, attributes, &steps));
+    free(steps.values);
+    return read;
 }
 
 static int section_called(const char *name) {
@@ -156,7 +205,7 @@ static bool begin_element(parser *p, const char *name, const char **attributes) 
     /* In a multiblock file, a <Piece> only groups data sets, and a data set without a file is an empty block.
      */
     const char *file = attribute(attributes, is(name, "Piece") ? "Source" : "file", NULL);
-    if (is(name, "Piece") ? p->outline->type[0] != 'v' : is(name, "DataSet") && file)
+    if (is(name, "Piece") ? p->outline->type[0] != 'v' : is(name, "DataSet") && file && *file)
         return begin_piece(p, attributes, file);
     if (section_called(name) != ED_ELSEWHERE) {
         p->section = section_called(name);
@@ -256,13 +305,18 @@ bool ed_xml_outline_read(ed_stream *in, ed_xml_outline *outline, ed_error *err) 
     /* UTF-16 has been decoded already, whatever the declaration still says. */
     parser p = {XML_ParserCreate(in->was_utf16 ? "UTF-8" : NULL), in, outline, err, .section = ED_ELSEWHERE};
     if (!p.xml) return ED_FAIL(err, "out of memory");
+    outline->steps = 1;
     bool read = parse(&p) && find_appended(&p);
     XML_ParserFree(p.xml);
     return read;
 }
 
 void ed_xml_outline_clear(ed_xml_outline *outline) {
-    for (size_t i = 0; i < outline->array_count; i++) free(outline->arrays[i].name);
+    for (size_t i = 0; i < outline->array_count; i++) {
+        free(outline->arrays[i].name);
+        free(outline->arrays[i].steps.values);
+    }
+    free(outline->times.values);
     for (size_t i = 0; i < outline->piece_count; i++) free(outline->pieces[i].file);
     free(outline->arrays);
     free(outline->pieces);

@@ -19,7 +19,8 @@ typedef struct ed_xml_array {
     ed_role role;
     size_t components;
     bool appended;
-    ed_run run; /* without its count */
+    ed_run run;       /* without its count */
+    ed_numbers steps; /* the time steps that it holds; none stands for all */
 } ed_xml_array;
 
 /* A <Piece>, or a <DataSet> of a collection. */
@@ -35,6 +36,8 @@ typedef struct ed_xml_outline {
     char type[48];
     bool has_grid;
     double whole[6], origin[3], spacing[3], direction[9];
+    int steps;
+    ed_numbers times; /* one for each step, or none */
     ed_xml_piece *pieces;
     ed_xml_array *arrays;
     size_t piece_count, piece_capacity, array_count, array_capacity;

@@ -99,3 +99,217 @@ class HigherOrder(Reading):
         for cell in lagrange("Hexahedron", 64), lagrange("Triangle", 10):
             nodes, _, path = self.write_cell(cell)
             self.assertIn("between their corners", str(self.read(path, nodes)["info"]["notices"]))
+
+
+def every_kind():
+    yield "a.vti", grids.image((4, 4, 4), (0, 0, 0), [1 / 3] * 3)
+    yield "a.vtr", grids.rectilinear([0, 0.3, 1], [0, 1], [0, 0.5, 1])
+    yield "a.vts", grids.structured(meshes.shaken((4, 4, 4), 0.3).reshape(4, 4, 4, 3))
+    yield "a.vtu", meshes.solid("mixed")
+    yield "a.vtp", grids.run(vtk.vtkGeometryFilter(), meshes.flat("triangles"))
+
+
+def write_steps(grid, path, times, planned=None, change=None):
+    """Step i holds i + 1 times the linear field, and a scalar that never changes."""
+    writer = getattr(vtk, grids.WRITERS[path.suffix])()
+    writer.SetInputData(grids.with_vectors(grids.with_flow(grid)))
+    writer.SetFileName(str(path))
+    writer.SetNumberOfTimeSteps(planned or len(times))
+    first = grids.point_values(grid, "velocity").copy()
+    writer.Start()
+    for step, time in enumerate(times):
+        grids.point_values(grid, "velocity")[:] = (step + 1) * first
+        grid.GetPointData().GetVectors().Modified()
+        if change:
+            change(step)
+        writer.WriteNextTime(time)
+    writer.Stop()
+    return path
+
+
+class Steps(Reading):
+    def assert_steps(self, path, flat=False):
+        points = meshes.inside(20, 3 - flat)
+        for time, factor in (0, 1), (0.25, 1.5), (2, 3):
+            found = self.read(path, points, time)
+            self.assert_values(found["velocity"], factor * grids.linear(points) * [1, 1, not flat])
+            self.assertNotIn(None, found["scalars"]["heat"])
+        self.assertEqual(found["info"]["times"], [0, 0.5, 2])
+
+    def test_every_kind_of_file_may_hold_several_steps(self):
+        for name, grid in every_kind():
+            with self.subTest(name):
+                self.assert_steps(write_steps(grid, self.folder / name, [0, 0.5, 2]), name == "a.vtp")
+
+    def test_a_run_that_stopped_early_has_the_steps_that_it_wrote(self):
+        self.assert_steps(write_steps(meshes.solid("wedges"), self.folder / "a.vtu", [0, 0.5, 2], planned=5))
+
+    def test_pieces_and_blocks_may_hold_several_steps(self):
+        for first in 0, 1:
+            grid = grids.image((2, 3, 3), (0, 0, 0), [0.5] * 3)
+            grid.SetExtent(first, first + 1, 0, 2, 0, 2)
+            write_steps(grid, self.folder / f"{first}.vti", [0, 0.5, 2])
+        (self.folder / "a.pvti").write_text(
+            '<VTKFile type="PImageData"><PImageData WholeExtent="0 2 0 2 0 2" Spacing=".5 .5 .5">'
+            '<Piece Source="0.vti"/><Piece Source="1.vti"/></PImageData></VTKFile>'
+        )
+        (self.folder / "a.vtm").write_text(
+            '<VTKFile type="vtkMultiBlockDataSet"><DataSet file="0.vti"/><DataSet file="1.vti"/></VTKFile>'
+        )
+        self.assert_steps("a.pvti")
+        self.assert_steps("a.vtm")
+        write_steps(grid, self.folder / "1.vti", [0, 1, 2])
+        self.assert_refused(["info", "a.vtm"], "1.vti has other time steps")
+
+    def test_an_array_may_hold_for_several_steps_or_lack_some(self):
+        array = '<DataArray type="Float32" Name="{}" NumberOfComponents="{}" TimeStep="{}">{}</DataArray>'.format
+        arrays = array("U", 2, "1", "5 0 " * 4) + array("U", 2, "0 2", "1 0 " * 4) + array("T", 1, "0", "7 " * 4)
+        (self.folder / "a.vti").write_text(
+            '<VTKFile type="ImageData"><ImageData WholeExtent="0 1 0 1 0 0" TimeValues="1 2 3">'
+            f'<Piece Extent="0 1 0 1 0 0"><PointData>{arrays}</PointData></Piece></ImageData></VTKFile>'
+        )
+        found = [self.read("a.vti", [[0.5, 0.5, 0]], time) for time in (1, 2, 3)]
+        values = [(step["velocity"][0][0], step["scalars"]["T"][0]) for step in found]
+        self.assertEqual(values, [(1, 7), (5, None), (1, None)])
+        self.assertIn('"T" is given for 1 of the 3 time steps', str(found[0]["info"]["notices"]))
+
+    def test_nodes_that_move_are_a_notice(self):
+        for speed in 0, 0.1:
+            grid = meshes.solid("wedges")
+
+            def move(step, grid=grid, speed=speed):
+                grid.GetPoints().SetPoint(0, -speed * step, 0, 0)
+                grid.GetPoints().Modified()
+
+            found = self.read(write_steps(grid, self.folder / "a.vtu", [0, 1], change=move), [[0.5] * 3])
+            self.assertEqual("move with time" in str(found["info"]["notices"]), speed > 0)
+
+
+def table():
+    made = vtk.vtkTable()
+    made.AddColumn(grids.array(np.arange(12.0), "residual"))
+    return made
+
+
+def multiblock(*parts):
+    blocks = vtk.vtkMultiBlockDataSet()
+    for number, part in enumerate(parts):
+        blocks.SetBlock(number, part)
+    return blocks
+
+
+def write_with(writer, data, path, binary=False):
+    writer.SetInputData(data)
+    writer.SetFileName(str(path))
+    if binary:
+        writer.SetFileTypeToBinary()
+    assert writer.Write()
+    return path
+
+
+class Blocks(Reading):
+    def test_a_table_is_left_out_with_a_notice(self):
+        halves = [grids.with_vectors(grids.image((2, 2, 2), (x, 0, 0), (0.5, 1, 1))) for x in (0, 0.5)]
+        whole = grids.with_vectors(meshes.solid("wedges"))
+        for blocks in multiblock(table(), whole), multiblock(halves[0], None, multiblock(table(), halves[1])):
+            paths = [write_with(vtk.vtkCompositeDataWriter(), blocks, self.folder / f"{b}.vtk", b) for b in (0, 1)]
+            for path in grids.write(blocks, self.folder / "a.vtm"), *paths:
+                with self.subTest(path.name):
+                    self.assertRegex(str(self.assert_linear(path, meshes.inside(20))["notices"]), "(?i)table.*left out")
+        paths[0].write_text(paths[0].read_text().rpartition("CHILD ")[0])
+        self.assert_refused(["info", paths[0]], "truncated")
+
+    def test_a_table_alone_is_refused_as_one(self):
+        self.assert_refused(["info", write_with(vtk.vtkTableWriter(), table(), self.folder / "a.vtk")], "TABLE")
+        self.assert_refused(["info", write_with(vtk.vtkXMLTableWriter(), table(), self.folder / "a.vtt")], "Table")
+        self.assert_refused(["info", grids.write(multiblock(table()), self.folder / "a.vtm")], "none of its blocks")
+
+    def test_the_levels_of_amr_are_nested_blocks(self):
+        source = vtk.vtkAMRGaussianPulseSource()
+        source.Update()
+        amr, points, wanted = source.GetOutput(), [], []
+        for level in 0, 1:
+            for index in range(amr.GetNumberOfDataSets(level)):
+                grid = amr.GetDataSet(level, index)
+                grids.with_vectors(grid, lambda p, level=level: 0 * p + level + 1)
+                points.append(np.array(grid.GetCenter()) if level else [0, -1.9, 1])
+                wanted.append([level + 1] * 3)
+        for writer, name in (vtk.vtkXMLUniformGridAMRWriter(), "a.vthb"), (vtk.vtkCompositeDataWriter(), "a.vtk"):
+            with self.subTest(name):
+                found = self.read(write_with(writer, amr, self.folder / name), points, vector="velocity")
+                self.assert_values(found["velocity"], wanted)
+
+
+class Legacy(Reading):
+    def write(self, body, version="3.0", encoding="ASCII"):
+        body = body if isinstance(body, bytes) else body.encode()
+        (self.folder / "a.vtk").write_bytes(f"# vtk DataFile Version {version}\nt\n{encoding}\n".encode() + body)
+        return "a.vtk"
+
+    def test_an_extent_places_a_grid_as_vtk_does(self):
+        axes = [0, 1, 3.0], [0, 1.0], [0, 2.0]
+        for grid in grids.image((3, 2, 2)), grids.rectilinear(*axes), grids.structured(grids.lattice(*axes)):
+            grid.SetExtent(2, 4, -1, 0, 0, 1)
+            name = grid.GetClassName().replace("ImageData", "StructuredPoints")
+            writer = getattr(vtk, f"{name}Writer")()
+            writer.WriteExtentOn()
+            path = write_with(writer, grids.with_flow(grid), self.folder / "a.vtk")
+            self.assertIn("EXTENT", path.read_text())
+            self.assert_values(
+                self.read(path, grids.nodes_of(grid))["velocity"], grids.point_values(grid, "velocity"), 1e-3
+            )
+
+    def test_every_kind_of_array_that_vtk_writes_is_read_or_passed(self):
+        grid = grids.with_flow(grids.image((3, 3, 2)))
+        variants, words, bits = vtk.vtkVariantArray(), vtk.vtkStringArray(), vtk.vtkBitArray()
+        for i in range(18):
+            variants.InsertNextValue([3, "two words", 0.5, ""][i % 4])
+            words.InsertNextValue(["", "POINT_DATA 3"][i % 2])
+            bits.InsertNextValue(i % 3 == 0)
+        for name, array in ("variants", variants), ("words", words), ("bits", bits):
+            array.SetName(name)
+            grid.GetPointData().AddArray(array)
+        grid.GetFieldData().AddArray(variants)
+        velocity = grid.GetPointData().GetVectors()
+        velocity.SetComponentName(1, "north")
+        velocity.GetRange(-1)
+        velocity.GetInformation().Set(vtk.vtkDataArray.UNITS_LABEL(), "m / s")
+        for setting in "SetFileTypeToASCII", "SetFileTypeToBinary":
+            found = self.read(grids.write(grid, self.folder / "a.vtk", setting), grids.nodes_of(grid))
+            self.assert_values(found["velocity"], grids.point_values(grid, "velocity"), 1e-3)
+            self.assertEqual(found["scalars"]["bits"], [1, 0, 0] * 6)
+        grid.GetPointData().RemoveArray("variants")
+        grid.GetFieldData().RemoveArray("variants")
+        for setting in "SetDataModeToAscii", "SetDataModeToBinary", "SetCompressorTypeToNone":
+            found = self.read(grids.write(grid, self.folder / "a.vti", setting), grids.nodes_of(grid))
+            self.assertEqual(found["scalars"]["bits"], [1, 0, 0] * 6)
+
+    def test_types_that_are_named_by_their_size(self):
+        for name in "int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64":
+            head = f"DATASET STRUCTURED_POINTS\nDIMENSIONS 2 2 2\nPOINT_DATA 8\nVECTORS U vtktype{name}\n"
+            values = np.tile([1, 2, 100], 8).astype(np.dtype(name).newbyteorder(">"))
+            path = self.write(head.encode() + values.tobytes(), "5.1", "BINARY")
+            self.assert_values(self.read(path, [[0.5] * 3])["velocity"], [[1, 2, 100]])
+
+    def test_blanking_hides_nodes(self):
+        points = "POINTS 6 float 0 0 0 1 0 0 2 0 0 0 1 0 1 1 0 2 1.5 0"
+        path = self.write(
+            f"DATASET STRUCTURED_GRID\n{points}\nDIMENSIONS 3 2 1\nBLANKING 6 unsigned_char\n1 1 0 1 1 1\n"
+            "POINT_DATA 6\nVECTORS U float\n" + "1 0 0 " * 6
+        )
+        self.assertEqual([v[0] for v in self.read(path, [[0.5, 0.5, 0], [1.5, 0.5, 0]])["velocity"]], [1, None])
+
+    def test_the_parts_of_a_mesh_come_in_any_order(self):
+        parts = "POINTS 3 float 0 0 0 1 0 0 0 1 0\n", "CELLS 1 4 3 0 1 2\n", "CELL_TYPES 1 5\n"
+        for order in itertools.permutations(parts):
+            path = self.write("DATASET UNSTRUCTURED_GRID\n" + "".join(order) + "CELL_DATA 1 VECTORS U float 1 2 0\n")
+            self.assert_values(self.read(path, [[0.2, 0.2, 0]])["velocity"], [[1, 2, 0]])
+
+    def test_what_is_passed_over_is_a_notice(self):
+        path = self.write(
+            "DATASET STRUCTURED_POINTS\nFIELD f 1 avtRealDims 1 6 int 0 1 0 1 0 0\nDIMENSIONS 2 2 1\n"
+            "POINT_DATA 4\nFIELD f 2 short 1 3 float 1 2 3 U 3 4 float " + "1 0 0 " * 4
+        )
+        notices = str(self.read(path, [[0, 0, 0]])["info"]["notices"])
+        self.assertIn("avtRealDims", notices)
+        self.assertIn('"short" has values for 3 nodes', notices)
