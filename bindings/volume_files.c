@@ -1,7 +1,10 @@
 /* volume_files.c: volumes into .vti and .npy, whole or a slab at a time. Each function takes a uniform field,
  * and a table that describes the file. */
+#include "base/file_lock.h"
 #include "bind.h"
 #include "io/write_volume.h"
+
+#define LOCK_TYPE "eddyline.FileLock"
 
 typedef struct writing {
     bind_job base;
@@ -67,12 +70,27 @@ static int l_finish_layers(lua_State *L) {
     return bind_job_run(L);
 }
 
+/* (partial, target, tag) gives a lock, to be closed, and its state */
+static int l_lock_partial(lua_State *L) {
+    static const char *const states[] = {"held", "busy", "done", "unavailable"};
+    const char *partial = bind_text(L, 1), *target = bind_text(L, 2);
+    int tag = bind_int(L, 3, 0, INT32_MAX);
+    ed_error err;
+    void **owner = bind_new(L, LOCK_TYPE);
+    const ed_file_lock *lock = *owner = ed_file_lock_new(partial, target, tag, &err);
+    if (!lock) bind_raise(L, err.message);
+    lua_pushstring(L, states[lock->state]);
+    return 2;
+}
+
 void bind_volume_files(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"write_volume", l_write_volume},
         {"write_layers", l_write_layers},
         {"finish_layers", l_finish_layers},
+        {"lock_partial", l_lock_partial},
         {NULL, NULL},
     };
+    bind_type(L, LOCK_TYPE, "FileLock", (const luaL_Reg[]){{NULL, NULL}});
     luaL_setfuncs(L, functions, 0);
 }

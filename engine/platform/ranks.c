@@ -8,10 +8,14 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <poll.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 
 typedef uintptr_t handle;
@@ -28,15 +32,27 @@ static struct {
     int (*test)(handle *, int *, handle);
     int (*gather)(const void *, int, handle, void *, int, handle, handle);
     int (*gather_unequal)(const void *, int, handle, void *, const int *, const int *, handle, handle);
+    int (*split)(handle, int, int, handle *);
 } mpi;
-static const char *const functions[] = {"MPI_Init_thread", "MPI_Finalize",  "MPI_Comm_rank",  "MPI_Comm_size",
-                                        "MPI_Send",        "MPI_Recv",      "MPI_Iprobe",     "MPI_Ibarrier",
-                                        "MPI_Test",        "MPI_Allgather", "MPI_Allgatherv", NULL};
+static const char *const functions[] = {"MPI_Init_thread",
+                                        "MPI_Finalize",
+                                        "MPI_Comm_rank",
+                                        "MPI_Comm_size",
+                                        "MPI_Send",
+                                        "MPI_Recv",
+                                        "MPI_Iprobe",
+                                        "MPI_Ibarrier",
+                                        "MPI_Test",
+                                        "MPI_Allgather",
+                                        "MPI_Allgatherv",
+                                        "MPI_Comm_split",
+                                        NULL};
 
 enum { THREAD_SERIALIZED = 2, ASK = 1, ANSWER = 2 };
+enum { PATIENCE = 20 }; /* seconds */
 
 static struct {
-    handle world, bytes, no_status;
+    handle world, group, bytes, no_status;
     int any_source, rank, size, count;
     atomic_int next;
     bool joined, dealing;
@@ -57,29 +73,78 @@ static void prefer_shared_memory(void) {
     setenv("OMPI_MCA_pml", "ob1", false);
 }
 
+/* MPI's start waits for every process of the launch, without a word and without an end. */
+static void *explain_delay(void *started) {
+    struct timespec limit;
+    clock_gettime(CLOCK_REALTIME, &limit);
+    limit.tv_sec += PATIENCE;
+    if (sem_timedwait(started, &limit) != 0)
+        fputs("eddyline: note: still waiting for the other ranks to start MPI; if they do not all run "
+              "eddyline convert or batch, set EDDYLINE_MPI=none\n",
+              stderr);
+    return NULL;
+}
+
+static bool start_mpi(int *provided) {
+    sem_t started;
+    pthread_t watcher;
+    sem_init(&started, 0, 0);
+    bool watched = pthread_create(&watcher, NULL, explain_delay, &started) == 0;
+    int status = mpi.init(NULL, NULL, THREAD_SERIALIZED, provided);
+    sem_post(&started);
+    if (watched) pthread_join(watcher, NULL);
+    sem_destroy(&started);
+    return status == 0;
+}
+
+static void await_all(handle group) {
+    handle request = 0;
+    mpi.barrier(group, &request);
+    for (int met = 0; mpi.test(&request, &met, team.no_status) == 0 && !met;) rest();
+}
+
+bool ed_ranks_connection_is_open(int descriptor) {
+    struct pollfd connection = {descriptor, POLLRDHUP, 0};
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && S_ISSOCK(status.st_mode) && poll(&connection, 1, 0) == 0;
+}
+
 bool ed_ranks_join(const char *library, int *rank, int *size, ed_error *err) {
     prefer_shared_memory();
     /* Open MPI's plug-ins look for its symbols among the global ones. */
     void *loaded = dlopen(library, RTLD_LAZY | RTLD_GLOBAL);
     if (!ed_library_load(library, functions, &mpi, "working as several ranks", err)) return false;
     void *world = dlsym(loaded, "ompi_mpi_comm_world");
-    team.world = world ? (handle)world : 0x44000000;
+    team.group = team.world = world ? (handle)world : 0x44000000;
     team.bytes = world ? (handle)dlsym(loaded, "ompi_mpi_byte") : 0x4c00010d;
     team.no_status = world ? 0 : 1;
     team.any_source = world ? -1 : -2;
     int provided = 0;
-    if (mpi.init(NULL, NULL, THREAD_SERIALIZED, &provided) != 0)
-        return ED_FAIL(err, "%s cannot start", library);
+    if (!start_mpi(&provided)) return ED_FAIL(err, "%s cannot start", library);
     team.joined = true;
-    mpi.rank(team.world, &team.rank);
-    mpi.size(team.world, &team.size);
+    mpi.rank(team.group, &team.rank);
+    mpi.size(team.group, &team.size);
     *rank = team.rank;
     *size = team.size;
     return provided >= THREAD_SERIALIZED || ED_FAIL(err, "%s was built without support for threads", library);
 }
 
+bool ed_ranks_split(int color, int *rank, int *size, ed_error *err) {
+    if (!team.joined || team.dealing) return ED_FAIL(err, "the ranks are not ready for work");
+    team.group = 0; /* MPICH writes only an int of it */
+    mpi.split(team.world, color, team.rank, &team.group);
+    mpi.rank(team.group, &team.rank);
+    mpi.size(team.group, &team.size);
+    *rank = team.rank;
+    *size = team.size;
+    return true;
+}
+
 void ed_ranks_leave(void) {
-    if (team.joined && !team.dealing) mpi.finalize();
+    if (team.joined && !team.dealing) {
+        await_all(team.world);
+        mpi.finalize();
+    }
     team.joined = false;
 }
 
@@ -89,7 +154,7 @@ static int take_number(void) {
 }
 
 static void await_message(int source, int tag) {
-    for (int waiting = 0; mpi.probe(source, tag, team.world, &waiting, team.no_status) == 0 && !waiting;)
+    for (int waiting = 0; mpi.probe(source, tag, team.group, &waiting, team.no_status) == 0 && !waiting;)
         rest();
 }
 
@@ -98,9 +163,9 @@ static void *deal(void *unused) {
     for (int asking = team.size - 1; asking > 0;) {
         int rank = 0;
         await_message(team.any_source, ASK);
-        mpi.receive(&rank, sizeof rank, team.bytes, team.any_source, ASK, team.world, team.no_status);
+        mpi.receive(&rank, sizeof rank, team.bytes, team.any_source, ASK, team.group, team.no_status);
         int number = take_number();
-        mpi.send(&number, sizeof number, team.bytes, rank, ANSWER, team.world);
+        mpi.send(&number, sizeof number, team.bytes, rank, ANSWER, team.group);
         asking -= number == team.count;
     }
     return unused;
@@ -117,9 +182,9 @@ bool ed_ranks_begin(int count, ed_error *err) {
 int ed_ranks_next(void) {
     if (team.rank == 0) return take_number();
     int number = 0;
-    mpi.send(&team.rank, sizeof team.rank, team.bytes, 0, ASK, team.world);
+    mpi.send(&team.rank, sizeof team.rank, team.bytes, 0, ASK, team.group);
     await_message(0, ANSWER);
-    mpi.receive(&number, sizeof number, team.bytes, 0, ANSWER, team.world, team.no_status);
+    mpi.receive(&number, sizeof number, team.bytes, 0, ANSWER, team.group, team.no_status);
     return number;
 }
 
@@ -127,18 +192,16 @@ char *ed_ranks_gather(const char *text, size_t size, size_t *total, ed_error *er
     if (!team.joined) return ED_FAIL_NULL(err, "the ranks are not ready for work");
     if (team.dealing) pthread_join(team.dealer, NULL);
     team.dealing = false;
-    handle request = 0;
-    mpi.barrier(team.world, &request);
-    for (int met = 0; mpi.test(&request, &met, team.no_status) == 0 && !met;) rest();
+    await_all(team.group);
     int own = (int)ED_MIN(size, INT_MAX), *sizes = ed_alloc((size_t)team.size, 2 * sizeof(int), err);
     if (!sizes) return NULL;
-    mpi.gather(&own, sizeof own, team.bytes, sizes, sizeof own, team.bytes, team.world);
+    mpi.gather(&own, sizeof own, team.bytes, sizes, sizeof own, team.bytes, team.group);
     *total = 0;
     for (int rank = 0; rank < team.size; *total += (size_t)sizes[rank++])
         sizes[team.size + rank] = (int)*total;
     char *all =
         *total < INT_MAX ? ed_alloc(*total, 1, err) : ED_FAIL_NULL(err, "the ranks' results exceed 2 GB");
-    if (all) mpi.gather_unequal(text, own, team.bytes, all, sizes, sizes + team.size, team.bytes, team.world);
+    if (all) mpi.gather_unequal(text, own, team.bytes, all, sizes, sizes + team.size, team.bytes, team.group);
     free(sizes);
     return all;
 }

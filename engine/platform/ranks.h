@@ -7,7 +7,15 @@
 
 /* Joins the others through the library of that name, which has Open MPI's binary interface or MPICH's. */
 bool ed_ranks_join(const char *library, int *rank, int *size, ed_error *err);
+
+/* Every rank calls it. The calls below then involve only those that gave the same color, numbered anew. */
+bool ed_ranks_split(int color, int *rank, int *size, ed_error *err);
+
+/* Waits for the ranks of every color, since a launcher ends them all when one exits with a failure. */
 void ed_ranks_leave(void);
+
+/* Whether the launcher still listens on the descriptor that PMI_FD names. It hangs up when MPI has ended. */
+bool ed_ranks_connection_is_open(int descriptor);
 
 /* Deals out the numbers below `count`, each once, to whichever rank asks first. Every rank calls begin, and
  * then next until it gives `count`. */

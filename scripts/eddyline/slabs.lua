@@ -140,6 +140,27 @@ local function write_resampled(grid, file, slab, volume, levels)
   return masked
 end
 
+---Makes the hidden file that the slabs of `target` go to.
+---@param target string
+---@param name string As the user gave it.
+---@return string? partial Nil if a process with the same command has just written the target.
+---@return userdata? lock Keeps other writers out until it is closed.
+local function claim_partial(target, name)
+  local partial = path.join(path.folder(target), "." .. path.base(target) .. ".part")
+  local lock, state = native.lock_partial(partial, target, team.twins or 0)
+  if state == "held" then return partial, lock end
+  if state == "done" then return nil end
+  if state == "busy" then
+    errors.raise("cannot write %s: another conversion is writing it; wait for that one, or choose another name", name)
+  end
+  -- Without a lock, only a name that no other writer has keeps their slabs apart.
+  native.files.check_writable(target)
+  local random <close> = assert(io.open("/dev/urandom"))
+  partial = partial .. "-" .. native.files.hash(random:read(8))
+  native.files.write(partial, "")
+  return partial
+end
+
 ---Writes a quantity as Field:save and Scalar:save do. The file takes its name when it is whole.
 ---@param field eddyline.Field
 ---@param rule eddyline.LocalRule
@@ -148,21 +169,28 @@ end
 function slabs.write(field, rule, file, grid)
   local target, stretched = native.files.real_path(file.path) or file.path, grid ~= field
   if (native.files.kind(target) or "file") ~= "file" then errors.raise("%s is no file to write slabs to", file.path) end
-  file =
-    value.merge(file, { path = target, partial = path.join(path.folder(target), "." .. path.base(target) .. ".part") })
+  local unfinished, lock -- on the first rank
+  local _ <close> = value.defer(function()
+    local _ <close> = lock
+    if unfinished then os.remove(unfinished) end
+  end)
+  local partial = team.first(function()
+    unfinished, lock = claim_partial(target, file.path)
+    return unfinished
+  end)
+  if partial == "" then return end
+  file = value.merge(file, { path = target, partial = partial })
   local mean_square = rule.windowed and slabs.survey(field, file.time).mean_square
   local halo, levels = rule.halo + (stretched and 1 or 0), native.axis(field, axis_of(field_module.info(field)))
-  local _ <close> = value.defer(function() os.remove(file.partial) end)
-  team.share(1, function() return native.files.write(file.partial, "") or true end)
   local masked = each(field, slabs.thickness(field, file.time, rule.per_node, halo), halo, function(slab)
     local volume <close> = rule.volume(slab.field, file.time, mean_square)
     if stretched then return write_resampled(grid, file, slab, volume, levels) end
     return native.write_layers(grid, file, slab.field, volume, slab.from - slab.first, slab.to - slab.from, slab.from)
       :get(1) > 0
   end)
-  team.share(1, function()
+  team.first(function()
     native.finish_layers(grid, file, value.find(masked, true))
-    return true
+    unfinished = nil -- the name may be another writer's by now
   end)
 end
 

@@ -1,49 +1,62 @@
 -- The processes that mpirun or srun has started together. Without those, a team of one.
 local errors = require "eddyline.errors"
 local json = require "eddyline.json"
+local launcher = require "eddyline.launcher"
+local native = require "eddyline.native"
 local notice = require "eddyline.notice"
-local ranks = require("eddyline.native").ranks
 local task = require "eddyline.task"
 
-local team = { rank = 0 }
+local ranks = native.ranks
 
-local OPEN_MPI, MPICH = { "libmpi.so.40" }, { "libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12" }
+---@class eddyline.Team
+---@field rank integer Among the ranks that have this command.
+---@field twins? integer A hash of the command, where MPI cannot join the other processes that may have it.
+local team = { rank = 0 }
 
 local size, busy = 1, false
 
----@return integer count That the launcher has started; 1 without one.
----@return string[] libraries That may go with it.
-local function launched()
-  local function count(name) return math.tointeger(tonumber(os.getenv(name) or "")) end
-  if count "OMPI_COMM_WORLD_SIZE" then return count "OMPI_COMM_WORLD_SIZE", OPEN_MPI end
-  local first = os.getenv("PMIX_RANK") and OPEN_MPI or MPICH
-  local second = first == MPICH and OPEN_MPI or MPICH
-  return count "PMI_SIZE" or count "SLURM_STEP_NUM_TASKS" or 1,
-    table.move(second, 1, #second, #first + 1, { table.unpack(first) })
+---@param libraries string[]
+---@return integer size
+local function start_mpi(libraries)
+  local first_problem
+  for _, library in ipairs(libraries) do
+    local joined, problem, count = pcall(ranks.join, library)
+    if joined then return count end
+    first_problem = first_problem or problem
+    if not problem:find("cannot be loaded") then break end
+  end
+  errors.raise("%s; install Open MPI or MPICH, name the library in EDDYLINE_MPI, or set that to none", first_problem)
 end
 
----Meets the other ranks, if there are any. From then on only the first gives notices.
-function team.join()
-  local wanted, libraries = launched()
-  if wanted == 1 then return end
-  local joined, rank, first_problem
-  for _, library in ipairs(os.getenv("EDDYLINE_MPI") and { os.getenv("EDDYLINE_MPI") } or libraries) do
-    joined, rank, size = pcall(ranks.join, library)
-    first_problem = first_problem or not joined and rank
-    if joined or not rank:find("cannot be loaded") then break end
+---Meets the other ranks that have the same command in the same folder, if there are any. From then on only the first of
+---them gives notices.
+---@param command table Plain data that says what is to be done.
+function team.join(command)
+  local launch = launcher.detect()
+  if not launch then return end
+  local key = native.files.hash(json.encode { native.files.real_path(".") or "", command })
+  if launch.obstacle then
+    team.twins = tonumber(key:sub(-7), 16) + 1
+    notice.post(launch.obstacle .. ", so each process does its whole command alone (EDDYLINE_MPI=none hides this note)")
+    return
   end
-  if not joined then
-    size = 1
-    errors.raise("%s; install Open MPI or MPICH, or name the library in EDDYLINE_MPI", first_problem)
-  end
-  team.rank, notice.muted = rank, rank > 0
-  if size < wanted then
+  local joined = start_mpi(launch.libraries)
+  launcher.mark_used()
+  local keys = ranks.gather(key)
+  local color = 0
+  while keys:sub(color * #key + 1, (color + 1) * #key) ~= key do color = color + 1 end
+  team.rank, size = ranks.split(color)
+  notice.muted = team.rank > 0
+  if joined < launch.size then
     errors.raise("%d ranks were started, but MPI has joined %d; the launcher and the library do not match "
-      .. "(try srun --mpi=pmix, or name the library in EDDYLINE_MPI)", wanted, size)
+      .. "(try srun --mpi=pmix, name the library in EDDYLINE_MPI, or set that to none)", launch.size, joined)
   end
 end
 
-function team.leave() ranks.leave() end
+function team.leave()
+  io.stdout:flush()
+  ranks.leave()
+end
 
 ---@return integer count Of those that would share work now; within shared work, 1.
 function team.size() return busy and 1 or size end
@@ -93,6 +106,14 @@ function team.each(work)
   local problem = ranks.gather(ok and "" or json.encode { result } .. "\n"):match("[^\n]+")
   if problem then error(json.decode(problem)[1], 0) end
   return result
+end
+
+---Calls `work` on the first rank alone. All ranks call this together, and all get its result or its error.
+---@param work fun(): string?
+---@return string result Empty for nil.
+function team.first(work)
+  if team.size() == 1 then return work() or "" end
+  return ranks.gather(team.each(function() return team.rank == 0 and work() or "" end))
 end
 
 return team

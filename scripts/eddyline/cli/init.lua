@@ -120,7 +120,9 @@ local function dispatch(words)
     return io.write(flags.help("Flags:", flags.join(verb.flags, common_flags)))
   end
   if (given.threads or 0) > 0 then native.limit_gl_threads(given.threads) end
-  if verb.shared then team.join() end
+  if verb.shared then -- ranks on unlike machines may differ in what they compute on
+    team.join { verb.usage, value.merge(given, { threads = false, backend = false }), operands }
+  end
   ed.memory(given.memory)
   quota.lifted = given.unlimited
   if given.backend then ed.backend(given.backend) end
