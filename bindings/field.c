@@ -1,4 +1,5 @@
 #include "bind.h"
+#include "field/map_factors.h"
 #include "field/scatter.h"
 #include "geometry/mask_surface.h"
 #include "geometry/mesh_surface.h"
@@ -117,6 +118,7 @@ static void describe_units(lua_State *L, const ed_field *field) {
     if (units.downward && field->flat_axis != 2) stretch[2] *= -1;
     ed_field_rates(field, rates);
     set_flag(L, "geographic", units.geographic);
+    set_flag(L, "map_factors", units.factors != NULL);
     set_flag(L, "wraps", field->wraps);
     set_numbers(L, "stretch", stretch, 3);
     lua_newtable(L);
@@ -181,6 +183,13 @@ static int l_nodes(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
     size_t most = (size_t)bind_int(L, 2, 0, INT32_MAX);
     BIND_RETURN(L, ARRAY_TYPE, ed_field_nodes(field, most, &err));
+}
+
+/* (field, points, a step on the ground at each) */
+static int l_from_ground(lua_State *L) {
+    const ed_field *field = bind_check(L, 1, FIELD_TYPE);
+    const ed_array *points = bind_check(L, 2, ARRAY_TYPE), *steps = bind_check(L, 3, ARRAY_TYPE);
+    BIND_RETURN(L, ARRAY_TYPE, ed_map_steps(field->units.factors, points, steps, &err));
 }
 
 static int check_quantity(lua_State *L, int index, const ed_field *field) {
@@ -329,19 +338,13 @@ static int l_outline(lua_State *L) {
 
 void bind_field(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"check_dims", l_check_dims},
-        {"field", l_field},
-        {"describe", l_describe},
-        {"in_parts", l_in_parts},
-        {"top_speed", l_top_speed},
-        {"nodes", l_nodes},
-        {"sample", l_sample},
-        {"sample_all", l_sample_all},
-        {"scatter", l_scatter},
-        {"mask_surface", l_mask_surface},
-        {"outline", l_outline},
-        {"sample_volume", l_sample_volume},
-        {NULL, NULL},
+        {"check_dims", l_check_dims},       {"field", l_field},
+        {"describe", l_describe},           {"in_parts", l_in_parts},
+        {"top_speed", l_top_speed},         {"nodes", l_nodes},
+        {"from_ground", l_from_ground},     {"sample", l_sample},
+        {"sample_all", l_sample_all},       {"scatter", l_scatter},
+        {"mask_surface", l_mask_surface},   {"outline", l_outline},
+        {"sample_volume", l_sample_volume}, {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, FIELD_TYPE, "Field", (luaL_Reg[]){{NULL, NULL}});

@@ -106,11 +106,11 @@ static PJ *create_system(const char *definition) {
 static bool measure_system(const PJ *system, ed_projection *projection) {
     PJ *ellipsoid = proj.proj_get_ellipsoid(context, system),
        *axes = proj.proj_crs_get_coordinate_system(context, system);
-    bool measured = ellipsoid && axes &&
-                    proj.proj_ellipsoid_get_parameters(context, ellipsoid, &projection->radii[0],
-                                                       &projection->radii[1], NULL, NULL) &&
-                    proj.proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &projection->unit, NULL,
-                                               NULL, NULL);
+    bool measured =
+        ellipsoid && axes &&
+        proj.proj_ellipsoid_get_parameters(context, ellipsoid, &projection->radii[0], &projection->radii[1],
+                                           NULL, NULL) &&
+        proj.proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &projection->unit, NULL, NULL, NULL);
     proj.proj_destroy(ellipsoid);
     proj.proj_destroy(axes);
     return measured;

@@ -57,7 +57,8 @@ static bool may_cross(const finder *all, const int cell[3]) {
     ed_cube_sample(&cube, (double[]){0.5, 0.5, 0.5}, v, gradient);
     for (int k = 0; k < 9; k++)
         gradient[k / 3][k % 3] /= all->grid.at[k % 3][cell[k % 3] + 1] - all->grid.at[k % 3][cell[k % 3]];
-    ed_metric_apply(&all->metric, all->grid.at[1][cell[1]], v, gradient);
+    ed_metric_apply(&all->metric, (double[]){all->grid.at[0][cell[0]], all->grid.at[1][cell[1]]}, v,
+                    gradient);
     if (find_axis(all, gradient, axis) == 0) return false;
     span_across(axis, across);
     for (int i = 0; i < 2; i++) {

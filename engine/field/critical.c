@@ -36,6 +36,12 @@ static double take_jacobian(const ed_field *field, const ed_zero *zero, ed_criti
         point->jacobian[c][a] = metric.rate[c] * zero->slope[k / 3][k % 3] / point->cell[a];
         size = fmax(size, fabs(point->jacobian[c][a] * point->cell[a] / point->cell[c]));
     }
+    if (metric.map.terms) {
+        float terms[ED_MAP_TERMS];
+        ed_map_terms(&metric.map, point->position[0], point->position[1], terms);
+        for (int a = 0; a < 3; a++) ed_map_from_ground(terms, &point->jacobian[0][a], &point->jacobian[1][a]);
+        size /= sqrt((double)terms[ED_MAP_ALONG] * terms[ED_MAP_ACROSS]);
+    }
     return size;
 }
 

@@ -45,7 +45,7 @@ static bool derive_on_mesh(const ed_mesh *mesh, const ed_derivation *job, ed_err
     for (size_t node = 0; sums && node < mesh->given_nodes; node++) {
         double v[3] = {job->velocity[3 * node], job->velocity[3 * node + 1], job->velocity[3 * node + 2]};
         for (int k = 0; k < 9; k++) sums[node].gradient[k / 3][k % 3] /= sums[node].weight;
-        ed_metric_apply(&job->metric, mesh->points[node][1], v, sums[node].gradient);
+        ed_metric_apply(&job->metric, mesh->points[node], v, sums[node].gradient);
         job->out[node] = (float)ed_derive_value(job->what, v, sums[node].gradient);
     }
     free(sums);
@@ -58,7 +58,8 @@ ed_volume *ed_derive(const ed_field *field, const ed_volume *velocity, ed_derive
     ed_derivation job = {ed_field_lattice(field), ed_field_metric(field), what, velocity->values,
                          derived->values};
     if (field->mesh) return ed_volume_finish(field, derived, derive_on_mesh(field->mesh, &job, err));
-    ed_outcome outcome = ED_OFFLOAD(derive, err, &job, velocity->serial);
+    ed_outcome outcome =
+        job.metric.map.terms ? ED_LEFT_TO_CPU : ED_OFFLOAD(derive, err, &job, velocity->serial);
     if (outcome == ED_LEFT_TO_CPU) ed_parallel_for(field->nodes, 8192, derive_nodes, &job);
     return ed_volume_finish(field, derived, outcome != ED_FAILED);
 }

@@ -3,6 +3,7 @@
 
 #include "base/notices.h"
 #include "field/cache.h"
+#include "field/map_factors.h"
 
 #include <float.h>
 #include <stdio.h>
@@ -188,6 +189,7 @@ static void clear_field(void *self) {
     ed_cache_forget(field);
     ed_release(field->source);
     ed_release(field->mesh);
+    ed_release(field->units.factors);
     for (int a = 0; a < 3; a++) {
         free(field->axes[a]);
         free((void *)field->grid.axis[a].nodes);
@@ -246,6 +248,7 @@ ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
     field->source = ed_retain(spec->source);
     field->out_of_plane = -1;
     field->units = spec->units;
+    field->units.factors = spec->units.geographic ? NULL : ed_retain(spec->units.factors);
     field->planar = spec->planar;
     if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) &&
         copy_times(field, spec, err) && copy_names(field, spec, err) &&
@@ -276,6 +279,7 @@ ed_metric ed_field_metric(const ed_field *field) {
     const ed_units *units = &field->units;
     ed_metric metric = {.sphere = units->geographic, .horizontal = units->levels && field->flat_axis < 0};
     for (int a = 0; a < 3; a++) metric.rate[a] = units->rate[a] != 0 ? units->rate[a] : 1;
+    if (units->factors) metric.map = units->factors->map;
     return metric;
 }
 

@@ -29,8 +29,8 @@ static bool is_smooth(const table *all) {
         for (int i = 1; i < size - 1; i++)
             for (int term = 0; term < 3; term++) {
                 double(*at)[3] = &all->terms[j * size + i], twice = 2 * at[0][term];
-                double bend = fabs(at[-1][term] + at[1][term] - twice) +
-                              fabs(at[-size][term] + at[size][term] - twice);
+                double bend =
+                    fabs(at[-1][term] + at[1][term] - twice) + fabs(at[-size][term] + at[size][term] - twice);
                 if (!(bend / 8 <= 1e-5 * at[0][term == ED_MAP_ALONG ? term : ED_MAP_ACROSS])) return false;
             }
     return true;
@@ -83,7 +83,8 @@ ed_map_factors *ed_map_factors_new(const double box[4], ed_measure_map *measure,
         fill(&all, size, box, measure, context);
     }
     size_t nodes = (size_t)all.map.size * (size_t)all.map.size;
-    ed_map_factors *factors = ed_object_new(sizeof *factors + nodes * ED_MAP_TERMS * sizeof(float), NULL, err);
+    ed_map_factors *factors =
+        ed_object_new(sizeof *factors + nodes * ED_MAP_TERMS * sizeof(float), NULL, err);
     if (factors) {
         store(&all, factors);
         factors->typical = typical_factor(&factors->map, *all.terms);
@@ -92,4 +93,20 @@ ed_map_factors *ed_map_factors_new(const double box[4], ed_measure_map *measure,
     if (!factors || !isnan(factors->typical)) return factors;
     ed_release(factors);
     return ED_FAIL_NULL(err, "its x and y lie off the map");
+}
+
+ed_array *ed_map_steps(const ed_map_factors *factors, const ed_array *points, const ed_array *steps,
+                       ed_error *err) {
+    if (points->width != 3 || steps->width != 3 || points->rows != steps->rows)
+        return ED_FAIL_NULL(err, "points and velocities need three columns, and as many rows as each other");
+    ed_array *moved = ed_array_new(ED_F64, steps->rows, 3, err);
+    for (size_t row = 0; moved && row < moved->rows; row++) {
+        double *step = (double *)moved->data + 3 * row;
+        float terms[ED_MAP_TERMS];
+        for (size_t a = 0; a < 3; a++) step[a] = ed_array_get(steps, 3 * row + a);
+        if (!factors) continue;
+        ed_map_terms(&factors->map, ed_array_get(points, 3 * row), ed_array_get(points, 3 * row + 1), terms);
+        ed_map_from_ground(terms, &step[0], &step[1]);
+    }
+    return moved;
 }

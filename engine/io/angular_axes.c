@@ -28,7 +28,8 @@ static void measure_polar(const void *radians, double radius, double angle, doub
 
 /* The second component must be a speed like the first, and not the rate of the angle. */
 static bool is_polar(const ed_layout *layout, const ed_item *const axes[3]) {
-    const char *along = layout->parts->item->units, *around = layout->parts[layout->part_count > 1].item->units;
+    const char *along = layout->parts->item->units,
+               *around = layout->parts[layout->part_count > 1].item->units;
     return axes[0] && is_called(axes[0], " r radius rad rho ") && !is_angle(axes[0]) && axes[1] &&
            ed_radians_in(axes[1]->units) > 0 && !is_angle(axes[2]) &&
            (strcmp(along, around) == 0 || ed_speed_in(around) > 0);
@@ -41,11 +42,13 @@ bool ed_take_angular_axes(ed_layout *layout, ed_dataset *data, const ed_item *co
         double radians = ed_radians_in(axes[1]->units);
         for (int a = 0; a < 2; a++)
             ed_set_label(data->units.axis_names[a], ED_LABEL_SIZE, axes[a]->name + axes[a]->folder);
-        ed_dataset_notice(data,
-                          "\"%.60s\" is an angle around the radius \"%.60s\", so the components are taken as "
-                          "radial and azimuthal speeds; the grid is shown unrolled, and lines end where it does",
-                          axes[1]->name, axes[0]->name);
-        return (data->units.factors = layout->factors = ed_map_factors_new(box, measure_polar, &radians, err));
+        ed_dataset_notice(
+            data,
+            "\"%.60s\" is an angle around the radius \"%.60s\", so the components are taken as "
+            "radial and azimuthal speeds; the grid is shown unrolled, and lines end where it does",
+            axes[1]->name, axes[0]->name);
+        return (data->units.factors = layout->factors =
+                    ed_map_factors_new(box, measure_polar, &radians, err));
     }
     for (int a = layout->factors || data->units.geographic ? 2 : 0; a < 3; a++)
         if (is_angle(axes[a]))

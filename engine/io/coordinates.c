@@ -74,7 +74,8 @@ static int score(const ed_layout *layout, const coordinate *one, int axis) {
                 (!plain && !east && ed_metres_in(item->units) > 0)))
         return 1000;
     return 100 + (one->guess.geographic && !rotated ? 300 : 0) + (own ? 150 : 0) +
-           (ed_names_coordinate(velocity, item) ? 50 : 0) - (!own && lies_on_faces(layout, &one->placed) ? 90 : 0) +
+           (ed_names_coordinate(velocity, item) ? 50 : 0) -
+           (!own && lies_on_faces(layout, &one->placed) ? 90 : 0) +
            (strncmp(item->name, velocity->name, item->folder) == 0 ? 60 + (item->folder > 0) : 0) -
            one->guess.rank;
 }
@@ -155,7 +156,8 @@ static bool read_text_times(const ed_layout *layout, const ed_item *item, ed_dat
 }
 
 static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *err) {
-    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, false).placed.item, *near = layout->parts->item;
+    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, false).placed.item,
+                  *near = layout->parts->item;
     const char *const usual[] = {
         layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
     for (size_t i = 0; !item && data->steps == 1 && i < ED_COUNT(usual); i++) {
@@ -293,23 +295,26 @@ static bool read_points(const ed_layout *layout, const coordinate found[3], ed_d
             data->points[3 * node + a] =
                 (double)(node / stride % data->dims[a]); /* NOLINT(bugprone-integer-division): an index */
         double degrees = degrees_in(data, found, a);
-        for (size_t node = 0; degrees != 1 && node < points->rows; node++) data->points[3 * node + a] *= degrees;
+        for (size_t node = 0; degrees != 1 && node < points->rows; node++)
+            data->points[3 * node + a] *= degrees;
     }
     return true;
 }
 
 /* Whether true positions lie more than a hundredth of a cell from an axis. */
-static bool strays_from(const ed_layout *layout, const coordinate *axis, const coordinate *positions, int index,
-                        bool *strays, ed_error *err) {
+static bool strays_from(const ed_layout *layout, const coordinate *axis, const coordinate *positions,
+                        int index, bool *strays, ed_error *err) {
     ed_window layer = ed_whole_window((size_t[]){layout->size[0], layout->size[1], 1});
     ed_array *both = ed_array_new(ED_F64, ed_window_nodes(&layer), 2, err);
     bool read = both && ed_layout_read_part(layout, &axis->placed, 0, &layer, both, 0, err) &&
                 ed_layout_read_part(layout, &positions->placed, 0, &layer, both, 1, err);
     const double(*pairs)[2] = read ? both->data : NULL;
-    double slack = read ? 0.01 * fabs(remainder(pairs[index ? layout->size[0] : 1][0] - pairs[0][0], 360)) : 0;
+    double slack =
+        read ? 0.01 * fabs(remainder(pairs[index ? layout->size[0] : 1][0] - pairs[0][0], 360)) : 0;
     for (size_t node = 0; read && node < both->rows; node++) {
         double x = pairs[node][1]; /* the last three are placeholders */
-        *strays |= fabs(remainder(x - pairs[node][0], 360)) > slack + 1e-4 && fabs(x) < 900 && x != 0 && x != -1;
+        *strays |=
+            fabs(remainder(x - pairs[node][0], 360)) > slack + 1e-4 && fabs(x) < 900 && x != 0 && x != -1;
     }
     ed_release(both);
     return read;
@@ -340,13 +345,15 @@ static bool check_motion(const ed_layout *layout, const ed_placed *placed, bool 
         ed_array *track = ed_item_read(layout->archive, item, first, count, err);
         if (!track) return false;
         for (size_t step = 1; step < track->rows; step++)
-            *moves |= fabs(ed_array_get(track, step) - ed_array_get(track, 0)) > 2e-7 * fabs(ed_array_get(track, 0));
+            *moves |= fabs(ed_array_get(track, step) - ed_array_get(track, 0)) >
+                      2e-7 * fabs(ed_array_get(track, 0));
         ed_release(track);
     }
     return true;
 }
 
-static bool warn_of_motion(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
+static bool warn_of_motion(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                           ed_error *err) {
     bool moves = false;
     for (int a = 0; a < 3 && data->steps > 1 && !moves; a++) {
         if (!check_motion(layout, &found[a].placed, &moves, err)) return false;

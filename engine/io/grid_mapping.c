@@ -20,7 +20,8 @@ static void name_mapping(const ed_layout *layout, char name[ED_NAME_SIZE]) {
     ed_layout_attribute(layout, layout->parts->item, "grid_mapping", &value);
     int length;
     for (const char *at = value.text; sscanf(at, " %255s%n", word, &length) == 1; at += length) {
-        if (!entry[0] || strchr(word, ':')) snprintf(entry, sizeof entry, "%.*s", (int)strcspn(word, ":"), word);
+        if (!entry[0] || strchr(word, ':'))
+            snprintf(entry, sizeof entry, "%.*s", (int)strcspn(word, ":"), word);
         if (!name[0] || strcmp(word, layout->dim[0]) == 0) memcpy(name, entry, sizeof entry);
     }
 }
@@ -121,7 +122,9 @@ static const struct projection_kind {
     {"orthographic", "ortho", {{"lon_0", LONGITUDE}, {"lat_0", LATITUDE}}},
     {"polar_stereographic",
      "stere",
-     {{"lon_0", "straight_vertical_longitude_from_pole|" LONGITUDE}, {"lat_0", LATITUDE}, {"?lat_ts", PARALLEL}}},
+     {{"lon_0", "straight_vertical_longitude_from_pole|" LONGITUDE},
+      {"lat_0", LATITUDE},
+      {"?lat_ts", PARALLEL}}},
     {"sinusoidal", "sinu", {{"?lon_0", LONGITUDE}}},
     {"stereographic", "stere", {{"lon_0", LONGITUDE}, {"lat_0", LATITUDE}}},
     {"transverse_mercator", "tmerc", {{"lon_0", MERIDIAN}, {"?lat_0", LATITUDE}}},
@@ -161,11 +164,10 @@ static bool translate(mapping *map, ed_error *err) {
 
 /* A whole definition, among the attributes of `item`, or with no item of the file. */
 static bool find_definition(const ed_layout *layout, const ed_item *item, ed_attribute *found) {
-    static const char *const names[] = {"crs_wkt",     "spatial_ref",    "proj4",      "proj4_string",
-                                        "proj4string", "proj4text",      "proj4_params", "proj_params",
-                                        "proj_string", "esri_pe_string", "pyproj_srs", "epsg_code",
-                                        "EPSG_code",   "epsg",           "crs",        "proj",
-                                        "projection"};
+    static const char *const names[] = {
+        "crs_wkt",      "spatial_ref", "proj4",       "proj4_string",   "proj4string", "proj4text",
+        "proj4_params", "proj_params", "proj_string", "esri_pe_string", "pyproj_srs",  "epsg_code",
+        "EPSG_code",    "epsg",        "crs",         "proj",           "projection"};
     for (size_t i = 0; i < ED_COUNT(names); i++) {
         if (!ed_layout_attribute(layout, item, names[i], found)) continue;
         if (found->count == 1 && strcasestr(names[i], "epsg"))
@@ -187,7 +189,8 @@ static ed_projection *create_projection(mapping *map, ed_error *err) {
                   find_definition(map->layout, NULL, &definition);
     bool special = defined && (strstr(definition.text, "Pseudo") || strstr(map->text, "omerc") ||
                                (map->metres == 0 && !strstr(map->text, "geos")));
-    ed_projection *projection = defined && (!whole || special) ? ed_projection_new(definition.text, err) : NULL;
+    ed_projection *projection =
+        defined && (!whole || special) ? ed_projection_new(definition.text, err) : NULL;
     if (!projection && translated) projection = ed_projection_new(map->text, err);
     if (!projection && defined && whole) projection = ed_projection_new(definition.text, err);
     return projection;
@@ -305,10 +308,11 @@ static void warn_of_mapping(const mapping *map, ed_dataset *data, const char *ca
     char name[ED_NAME_SIZE], label[ED_LABEL_SIZE];
     name_mapping(map->layout, name);
     ed_set_label(label, sizeof label, map->item ? map->item->name : name[0] ? name : "of the file");
-    ed_dataset_notice(data,
-                      "the grid mapping \"%s\" is not used, since %s; x and y are taken as true lengths, which "
-                      "is wrong where the map's scale is not 1",
-                      label, cause);
+    ed_dataset_notice(
+        data,
+        "the grid mapping \"%s\" is not used, since %s; x and y are taken as true lengths, which "
+        "is wrong where the map's scale is not 1",
+        label, cause);
     warn_of_east(map->layout, data);
 }
 
@@ -330,7 +334,8 @@ static bool apply_projection(mapping *map, ed_layout *layout, ed_dataset *data, 
     for (int a = 0; layout->factors && a < 2; a++)
         if (!data->units.axis_units[a][0] && grid.metres == 1) strcpy(data->units.axis_units[a], "m");
     if (!layout->factors) warn_of_mapping(map, data, cause.message);
-    bool applied = !layout->factors || data->turn || turn_to_grid(layout, data, angle_on_projection, &grid, err);
+    bool applied =
+        !layout->factors || data->turn || turn_to_grid(layout, data, angle_on_projection, &grid, err);
     ed_release(projection);
     return applied;
 }

@@ -52,9 +52,11 @@ bool ed_names_coordinate(const ed_item *item, const ed_item *coordinate) {
     return false;
 }
 
-bool ed_layout_attribute(const ed_layout *layout, const ed_item *item, const char *name, ed_attribute *value) {
+bool ed_layout_attribute(const ed_layout *layout, const ed_item *item, const char *name,
+                         ed_attribute *value) {
     memset(value, 0, sizeof *value);
-    if (!layout->archive->look_up || !layout->archive->look_up(layout->archive, item, name, value)) return false;
+    if (!layout->archive->look_up || !layout->archive->look_up(layout->archive, item, name, value))
+        return false;
     for (const char *at = value->text; *(at += strspn(at, " ,"));) {
         size_t length = strcspn(at, " ,");
         if (value->count == ED_COUNT(value->numbers) ||

@@ -25,7 +25,8 @@ typedef struct ed_layout {
     size_t entry;                    /* that one, from 0 */
     ed_placed *variables;            /* by ed_variable.index */
     ed_orientation orientation;
-    ed_array *turns;   /* the cosine and sine of the angle that turns the components, for a layer or all nodes */
+    ed_array
+        *turns; /* the cosine and sine of the angle that turns the components, for a layer or all nodes */
     uint8_t *unplaced; /* for each node, whether the file gives it no position; or NULL */
     struct ed_map_factors *factors;
 } ed_layout;
@@ -39,8 +40,8 @@ const ed_item *ed_coordinate_of(const ed_archive *archive, const ed_item *near, 
 /* Whether the "coordinates" of `item` list `coordinate`. */
 bool ed_names_coordinate(const ed_item *item, const ed_item *coordinate);
 
-/* An attribute of an item, or with no item of the file. Text that is a list of numbers gives them too. If there
- * is no such attribute, `value` is empty. */
+/* An attribute of an item, or with no item of the file. Text that is a list of numbers gives them too. If
+ * there is no such attribute, `value` is empty. */
 bool ed_layout_attribute(const ed_layout *layout, const ed_item *item, const char *name, ed_attribute *value);
 
 /* The radians in a unit of angle; 0 for any other unit. */

@@ -11,9 +11,9 @@ static bool has_any(const char *text, const char *const *phrases) {
 }
 
 static ed_orientation orientation_in(const char *text) {
-    static const char *const earth[] = {
-        "earth-relative",   "earth relative",    "earth_relative",     "earth rotated", "earth-rotated",
-        "rotated to earth", "relative to earth", "easterlyNortherly", NULL};
+    static const char *const earth[] = {"earth-relative",    "earth relative",    "earth_relative",
+                                        "earth rotated",     "earth-rotated",     "rotated to earth",
+                                        "relative to earth", "easterlyNortherly", NULL};
     static const char *const grid[] = {"grid-relative", "grid relative",    "grid_relative",
                                        "gridRelative",  "relative to grid", "relative to the grid",
                                        "grid-x",        "along i-axis",     "i-current",
@@ -47,7 +47,8 @@ static ed_orientation grib_flag(const ed_layout *layout, const ed_item *item, ed
         if (number >= 0 && number <= (flags[i].bit == 1 ? 1 : 255))
             return (unsigned)number & flags[i].bit ? ED_ALONG_GRID : ED_EAST_AND_NORTH;
         if (orientation_in(value.text)) return orientation_in(value.text);
-        ed_dataset_notice(data, "the value of \"%s\", which tells how the components point, is not understood",
+        ed_dataset_notice(data,
+                          "the value of \"%s\", which tells how the components point, is not understood",
                           flags[i].name);
     }
     return ED_UNSTATED;
@@ -84,7 +85,8 @@ static ed_orientation by_grib(const ed_layout *layout, ed_dataset *data) {
     ed_placed gridrot;
     ed_attribute note;
     if (stated || !place_gridrot(layout, &gridrot)) return stated;
-    return ed_layout_attribute(layout, gridrot.item, "note1", &note) ? orientation_in(note.text) : ED_UNSTATED;
+    return ed_layout_attribute(layout, gridrot.item, "note1", &note) ? orientation_in(note.text)
+                                                                     : ED_UNSTATED;
 }
 
 /* Converters from GRIB call every u "eastward_wind", so GRIB's own flag comes before the standard name. */
@@ -174,7 +176,8 @@ typedef struct stored_angles {
     double radians;   /* in a unit of the former */
 } stored_angles;
 
-static bool read_angles(const ed_layout *layout, const ed_dataset *data, stored_angles *found, ed_error *err) {
+static bool read_angles(const ed_layout *layout, const ed_dataset *data, stored_angles *found,
+                        ed_error *err) {
     static const char *const pairs[][2] = {{"COSALPHA", "SINALPHA"}, {"AngleCS", "AngleSN"}, {"CS", "SN"}};
     ed_placed placed[2];
     size_t count = 0;
@@ -195,9 +198,10 @@ static bool read_angles(const ed_layout *layout, const ed_dataset *data, stored_
 static double angle_of_grid(const void *context, const ed_dataset *data, size_t node) {
     const stored_angles *stored = context;
     const ed_array *values = stored->values;
-    double angle = !values              ? NAN
-                   : values->width == 1 ? ed_array_get(values, node) * stored->radians
-                                        : atan2(ed_array_get(values, 2 * node + 1), ed_array_get(values, 2 * node));
+    double angle = !values ? NAN
+                   : values->width == 1
+                       ? ed_array_get(values, node) * stored->radians
+                       : atan2(ed_array_get(values, 2 * node + 1), ed_array_get(values, 2 * node));
     return isnan(angle) ? angle_of_row(stored->layout, data, node) : angle;
 }
 
@@ -234,8 +238,9 @@ bool ed_orient_curvilinear(ed_layout *layout, ed_dataset *data, const ed_item *l
     if (layout->orientation == ED_EAST_AND_NORTH || data->unstructured) return true;
     stored_angles stored = {.layout = layout};
     bool geographic = data->units.geographic, read = read_angles(layout, data, &stored, err);
-    bool follows = layout->staggered || (stored.values && (geographic || stored.values->width == 2)) ||
-                   (geographic && (layout->orientation == ED_ALONG_GRID || is_native_grid(layout, longitudes)));
+    bool follows =
+        layout->staggered || (stored.values && (geographic || stored.values->width == 2)) ||
+        (geographic && (layout->orientation == ED_ALONG_GRID || is_native_grid(layout, longitudes)));
     if (read && follows) {
         size_t nodes = has_like_layers(data) ? data->dims[0] * data->dims[1] : ed_dataset_nodes(data);
         read = turn_nodes(layout, data, nodes, angle_of_grid, &stored, err);

@@ -49,9 +49,10 @@ static void find_missing(survey *all) {
         bool absent = isnan(p[0]) || isnan(p[1]), fill = fabs(p[0]) >= 900 || p[1] < -98;
         if (!usable && (absent || fill || !all->geographic || p[0] == p[1])) all->flags[node] |= NO_PLACE;
         if (!(fabs(p[2]) < 1e19)) all->flags[node] |= NO_HEIGHT;
-        if (usable && node + 1 < all->nodes && same_place(p, all->points[node + 1]) &&
-            all->placeholder_count < MOST_PLACEHOLDERS && !is_placeholder(all, p) &&
-            repeats_along(all, node, 0) && repeats_along(all, node, 1))
+        /* A whole layer of a solid may be one point, as at the centre of a ball. */
+        if (usable && (all->geographic || all->dims[2] == 1) && node + 1 < all->nodes &&
+            same_place(p, all->points[node + 1]) && all->placeholder_count < MOST_PLACEHOLDERS &&
+            !is_placeholder(all, p) && repeats_along(all, node, 0) && repeats_along(all, node, 1))
             memcpy(all->placeholders[all->placeholder_count++], p, sizeof *all->placeholders);
     }
     for (size_t node = 0; node < all->nodes; node++)
@@ -79,7 +80,8 @@ static bool is_out_of_place(const survey *all, size_t node) {
     static const int pairs[3][2] = {{-1, 1}, {-2, -1}, {2, 1}};
     bool doubted = repeats_along(all, node, 0) || repeats_along(all, node, 1);
     for (int k = 0; k < 6; k++) {
-        size_t ends[2] = {neighbor(all, node, k / 3, pairs[k % 3][0]), neighbor(all, node, k / 3, pairs[k % 3][1])};
+        size_t ends[2] = {neighbor(all, node, k / 3, pairs[k % 3][0]),
+                          neighbor(all, node, k / 3, pairs[k % 3][1])};
         if (ends[0] == SIZE_MAX || ends[1] == SIZE_MAX ||
             (all->flags[ends[0]] | all->flags[ends[1]]) & (NO_PLACE | SUSPECT))
             continue;
@@ -128,7 +130,8 @@ bool ed_mend_placeholders(ed_layout *layout, ed_dataset *data, ed_error *err) {
     free(queue);
     for (size_t node = 0; node < all.nodes; node++) all.flags[node] &= NO_PLACE | NO_HEIGHT;
     layout->unplaced = all.flags;
-    ed_dataset_notice(data, "the coordinates of %zu nodes are missing or are placeholders, so those nodes are masked",
-                      count);
+    ed_dataset_notice(
+        data, "the coordinates of %zu nodes are missing or are placeholders, so those nodes are masked",
+        count);
     return true;
 }

@@ -46,7 +46,8 @@ bool ed_find_stagger(const ed_dataset *base, const ed_dataset *other, int halves
     if (!is_upright(base) || !is_upright(other) || memcmp(base->dims, other->dims, sizeof base->dims) != 0)
         return false;
     for (size_t k = 0; k < (size_t)ACROSS * ACROSS; k++) {
-        size_t i = 1 + k % ACROSS * (base->dims[0] - 2) / ACROSS, j = 1 + k / ACROSS * (base->dims[1] - 2) / ACROSS;
+        size_t i = 1 + k % ACROSS * (base->dims[0] - 2) / ACROSS,
+               j = 1 + k / ACROSS * (base->dims[1] - 2) / ACROSS;
         if (is_collapsed(base, i, j)) continue;
         int offset = offset_at(base, other, i, j);
         voters++;

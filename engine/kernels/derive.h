@@ -1,6 +1,7 @@
 /* derive.h: the velocity's gradient at a node, and the scalars that follow from it. */
 #pragma once
 #include "kernels/lattice.h"
+#include "kernels/map.h"
 
 #define ED_RADIANS 0.017453292519943295 /* in a degree */
 
@@ -22,6 +23,7 @@ typedef struct ed_metric {
     double rate[3]; /* of each coordinate, for a unit of length */
     int sphere;     /* x and y are longitude and latitude */
     int horizontal; /* z counts levels, and only what happens within one counts */
+    ed_map map;     /* of x and y, if they are projected or polar */
 } ed_metric;
 
 /* The slope of the parabola through the origin, (a, rise_a) and (b, rise_b). */
@@ -55,15 +57,30 @@ ED_KERNEL void ed_slope_at(const ed_lattice *grid, const float *velocity, const 
         slope[c] = weights[0] * ((double)near[0][c] - here[c]) + weights[1] * ((double)near[1][c] - here[c]);
 }
 
-/* Turns gradient[component][axis] from per coordinate to per length. On a sphere, east and north themselves
- * turn along a parallel; at a pole they are undefined. */
-ED_KERNEL void ed_metric_apply(const ed_metric *metric, double latitude, const double v[3],
+/* The components' own directions turn from place to place, without bound on the axis of a polar grid. */
+ED_KERNEL void ed_map_apply(const ed_metric *metric, const double p[2], const double v[3],
+                            double gradient[3][3]) {
+    float terms[ED_MAP_TERMS];
+    ed_map_terms(&metric->map, p[0], p[1], terms);
+    bool on_axis = terms[ED_MAP_ACROSS] < 2e-4 * terms[ED_MAP_BEND_Y] * metric->map.spacing[0];
+    double per_area = on_axis ? NAN : metric->rate[0] / ((double)terms[ED_MAP_ALONG] * terms[ED_MAP_ACROSS]);
+    for (int c = 0; c < 3; c++) ed_map_slopes(terms, &gradient[c][0], &gradient[c][1]);
+    for (int a = 0; a < 2; a++) {
+        gradient[0][a] -= v[1] * terms[ED_MAP_BEND_X + a] * per_area;
+        gradient[1][a] += v[0] * terms[ED_MAP_BEND_X + a] * per_area;
+    }
+}
+
+/* Turns gradient[component][axis] at x and y `p` from per coordinate to per length. On a sphere, east and
+ * north themselves turn along a parallel; at a pole they are undefined. */
+ED_KERNEL void ed_metric_apply(const ed_metric *metric, const double p[2], const double v[3],
                                double gradient[3][3]) {
     for (int c = 0; c < 3; c++)
         for (int a = 0; a < 3; a++)
             gradient[c][a] = metric->horizontal && (c == 2 || a == 2) ? 0 : gradient[c][a] * metric->rate[a];
+    if (metric->map.terms) ed_map_apply(metric, p, v, gradient);
     if (!metric->sphere) return;
-    double sine = sinf((float)(latitude * ED_RADIANS)),
+    double latitude = p[1], sine = sinf((float)(latitude * ED_RADIANS)),
            cosine = sinf((float)((90 - fabs(latitude)) * ED_RADIANS));
     double per_cosine = cosine > 1e-4 ? 1 / cosine : NAN, turning = sine * metric->rate[0] * ED_RADIANS;
     gradient[0][0] = (gradient[0][0] - v[1] * turning) * per_cosine;
@@ -74,16 +91,16 @@ ED_KERNEL void ed_metric_apply(const ed_metric *metric, double latitude, const d
 /* False at an invalid node. */
 ED_KERNEL bool ed_gradient_at(const ed_lattice *grid, const ed_metric *metric, const float *velocity,
                               const int place[3], double v[3], double gradient[3][3]) {
-    double latitude = 0;
+    double p[3] = {0, 0, 0};
     for (int c = 0; c < 3; c++) v[c] = velocity[3 * ed_lattice_node(grid, place) + (size_t)c];
     if (isnan(v[0])) return false;
     for (int index = 0; index < 3; index++) {
         double slope[3] = {0, 0, 0};
         if (grid->size[index] > 1) ed_slope_at(grid, velocity, place, index, slope);
         for (int c = 0; c < 3; c++) gradient[c][grid->axis[index]] = slope[c];
-        if (grid->axis[index] == 1) latitude = grid->at[index][place[index]];
+        p[grid->axis[index]] = grid->at[index][place[index]];
     }
-    ed_metric_apply(metric, latitude, v, gradient);
+    ed_metric_apply(metric, p, v, gradient);
     return true;
 }
 

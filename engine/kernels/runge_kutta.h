@@ -4,6 +4,7 @@
  * well-behaved where the speed changes quickly; a pathline advances by time, so it can stop and turn back. */
 #pragma once
 #include "kernels/grid.h"
+#include "kernels/map.h"
 
 enum { ED_TIME = 3, ED_LENGTH = 4, ED_STATE = 5, ED_MAX_STAGES = 6 };
 
@@ -72,6 +73,7 @@ typedef struct ed_flow {
     bool warped;             /* the velocity's components move the coordinates at different rates: */
     float gain[3];
     float latitude[2];    /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */
+    ed_map map;           /* in the grid's units */
     ed_mesh_probe *probe; /* with it, `grid` has only its extents */
     void *scratch;        /* the probe's; one for each thread */
 } ed_flow;
@@ -114,6 +116,14 @@ ED_KERNEL void ed_flow_sample_grid(const ed_flow *flow, ed_spot *spot, float v[3
 /* Turns a velocity into the rates of the coordinates, and returns their length. A parallel has no length at
  * the pole, so the last 600 m count as one circle. */
 ED_KERNEL float ed_flow_warp(const ed_flow *flow, const ed_spot *spot, float v[3]) {
+    if (flow->map.terms) {
+        float terms[ED_MAP_TERMS];
+        double x = v[0], y = v[1];
+        ed_map_terms(&flow->map, spot->state[0], spot->state[1], terms);
+        ed_map_from_ground(terms, &x, &y);
+        v[0] = (float)x;
+        v[1] = (float)y;
+    }
     for (int a = 0; a < 3; a++) v[a] *= flow->gain[a];
     v[0] /= ed_maxf(cosf(flow->latitude[0] + flow->latitude[1] * spot->state[1]), 1e-4f);
     return sqrtf(ed_dot3(v, v));
@@ -140,6 +150,7 @@ ED_KERNEL ed_stop ed_flow_evaluate(const ed_flow *flow, ed_spot *spot) {
     if (isnan(spot->speed)) return ED_STOP_MASKED;
     if (!flow->later && spot->speed <= flow->min_speed) return ED_STOP_STALLED;
     float rate = flow->warped ? ed_flow_warp(flow, spot, v) : spot->speed, pace = flow->later ? 1 : 1 / rate;
+    if (flow->warped && isnan(rate)) return ED_STOP_MASKED; /* off the map */
     for (int a = 0; a < 3; a++) spot->slope[a] = v[a] * pace;
     spot->slope[ED_TIME] = pace;
     spot->slope[ED_LENGTH] = flow->later ? rate : 1;

@@ -2,6 +2,7 @@
 
 #include "base/pool.h"
 #include "base/quota.h"
+#include "field/map_factors.h"
 #include "trace/plan.h"
 
 #include <stdlib.h>
@@ -39,8 +40,10 @@ ed_particle ed_particle_at(const ed_field *field, const double position[3]) {
 static double cell_rate(const ed_swarm *swarm, const ed_volume *velocity) {
     const ed_field *field = swarm->field;
     const ed_flow *flow = &swarm->leg.flow;
+    double factor = field->units.factors ? field->units.factors->typical : 1;
     if (field->mesh)
-        return velocity->max_norm * 2 * pow((double)field->given_nodes, field->flat_axis < 0 ? 1. / 3 : 0.5);
+        return factor * velocity->max_norm * 2 *
+               pow((double)field->given_nodes, field->flat_axis < 0 ? 1. / 3 : 0.5);
     float most = 0;
     for (int a = 0; a < 3; a++) {
         const ed_grid_axis *axis = &flow->grid.axis[a];
@@ -51,7 +54,7 @@ static double cell_rate(const ed_swarm *swarm, const ed_volume *velocity) {
             float top = 0,
                   per_cell = axis->nodes ? 1 / (axis->nodes[cell + 1] - axis->nodes[cell]) : axis->per_cell;
             for (size_t i = 0; i < run; i++) top = ed_maxf(fabsf(v[3 * i]), top);
-            most = fmaxf(most, top * per_cell * fabsf(flow->gain[a]));
+            most = fmaxf(most, top * per_cell * fabsf(flow->gain[a]) * (float)(a < 2 ? factor : 1));
         }
     }
     return most;
@@ -92,7 +95,7 @@ static bool fly_legs(ed_swarm *swarm, const uint64_t serials[2], double rate, do
         double reached = taken < steps ? from + (double)taken * step : to;
         swarm->leg.until = (float)(reached / swarm->time_unit);
         if (!ed_job_continue(swarm->opts.job, reached / total, err) ||
-            (!swarm->field->mesh &&
+            (!swarm->field->mesh && !swarm->leg.flow.map.terms &&
              ED_OFFLOAD(advect, err, &swarm->leg, serials, swarm->particles, swarm->count) == ED_FAILED))
             return false;
         ed_parallel_for(swarm->count, 1024, carry_range, swarm);

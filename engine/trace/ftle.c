@@ -79,6 +79,20 @@ static bool stretch_along(const stretching *all, size_t node, const int place[3]
     return count > 0;
 }
 
+/* Turns the flow map's gradient from coordinates to lengths on the ground, at both of its ends. */
+static void apply_map(const stretching *all, size_t node, double gradient[3][4]) {
+    float before[ED_MAP_TERMS], after[ED_MAP_TERMS];
+    double start[3], *along[3];
+    ed_field_node(all->seeds, node, start);
+    ed_map_terms(&all->metric.map, start[0], start[1], before);
+    ed_map_terms(&all->swarm.leg.flow.map, all->earlier[node][0], all->earlier[node][1], after);
+    for (int index = 0; index < 3; index++) {
+        along[all->grid.axis[index]] = gradient[index];
+        ed_map_to_ground(after, &gradient[index][1], &gradient[index][2]);
+    }
+    for (int c = 1; c < 4; c++) ed_map_slopes(before, &along[0][c], &along[1][c]);
+}
+
 static float exponent_at(const stretching *all, size_t node, const int place[3]) {
     double map[3][4] = {{0}}, strain[3][3] = {{0}};
     if (all->elapsed == 0 || isnan(all->earlier[node][0])) return NAN;
@@ -86,6 +100,7 @@ static float exponent_at(const stretching *all, size_t node, const int place[3])
         if (all->grid.size[index] > 1 && !(index == 2 && all->metric.horizontal) &&
             !stretch_along(all, node, place, index, map[index]))
             return NAN;
+    if (all->metric.map.terms) apply_map(all, node, map);
     for (int k = 0; k < 36; k++) strain[k / 12][k / 4 % 3] += map[k / 12][k % 4] * map[k / 4 % 3][k % 4];
     /* Particles that have run together are as near as floats can tell. */
     return (float)(log(fmax(ed_symmetric_eigenvalue(strain, 0), 1e-12)) / (2 * all->elapsed));

@@ -61,6 +61,13 @@ static double set_metric(const ed_field *field, ed_flow *flow) {
         flow->latitude[0] = (float)(space->min[1] * M_PI / 180);
         flow->latitude[1] = (float)(space->unit / space->stretch[1] * M_PI / 180);
     }
+    flow->map = ed_field_metric(field).map;
+    for (int a = 0; flow->map.terms && a < 2; a++) {
+        flow->map.origin[a] = (flow->map.origin[a] - space->min[a]) * space->stretch[a] / space->unit;
+        flow->map.spacing[a] *= space->stretch[a] / space->unit;
+        flow->warped = true;
+        if (a == field->flat_axis) flow->gain[a] = 0; /* or a map's shear would lead lines out of the plane */
+    }
     flow->wraps = field->wraps;
     return common;
 }

@@ -261,7 +261,7 @@ static void run_device(worker *self) {
 }
 
 static bool uses_device(const sweep *all) {
-    return !all->field->mesh && !all->opts->scalar && ed_backend_active();
+    return !all->field->mesh && !all->walk.flow.map.terms && !all->opts->scalar && ed_backend_active();
 }
 
 static void run_worker(void *context, size_t index, size_t end) {

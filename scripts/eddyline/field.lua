@@ -31,6 +31,7 @@ local Field = native.Field
 ---@field axes string[] Their names.
 ---@field units eddyline.Units
 ---@field geographic boolean x and y are longitude and latitude.
+---@field map_factors boolean x and y are projected or polar, so their scale changes from place to place.
 ---@field level? string That a flat map is at, such as "500 hPa".
 ---@field wraps boolean The longitudes go all the way round.
 ---@field stretch number[] Brings unlike axes to one scale, in which lengths are taken; below 0 where one points down.
@@ -236,13 +237,14 @@ end
 function Field:sample(x, y, z, t) return field_module.sample(self, 0, nil, x, y, z, t) end
 
 ---How fast the coordinates change at some points. That is the velocity, unless the axes have other units than it,
----such as degrees.
+---such as degrees, or a map's scale.
 ---@param points eddyline.Array
 ---@param velocity eddyline.Array At those points.
 ---@return eddyline.Array
 function Field:drift(points, velocity)
   local info = info_of(self)
   local rates = velocity * info.units.rates
+  if info.map_factors then return native.from_ground(self, points, rates) end
   if not info.geographic then return rates end
   return array.columns(rates:column(1) / (points:column(2) * (math.pi / 180)):cos():max(1e-4), rates:column(2, 3))
 end

@@ -80,7 +80,7 @@ return {
     local info = field_module.info(field)
     for _, name in ipairs(given.output) do
       if quantity == field and not holds_points(name)
-        and (info.geographic or not value.equal(info.units.rates, { 1, 1, 1 })) then
+        and (info.geographic or info.map_factors or not value.equal(info.units.rates, { 1, 1, 1 })) then
         notice.post(info.name .. ": its axes have other units than its velocity, which .vti and .npy cannot record, "
           .. "so lines in what is written take other paths" .. (info.geographic and " without --geographic" or ""))
       end
