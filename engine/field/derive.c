@@ -1,6 +1,7 @@
 #include "field/derive.h"
 
 #include "base/pool.h"
+#include "field/atlas.h"
 
 #include <stdlib.h>
 
@@ -26,7 +27,8 @@ static void cell_gradient(ed_cell *cell, const float *velocity, double gradient[
     }
 }
 
-static bool derive_on_mesh(const ed_mesh *mesh, const ed_derivation *job, ed_error *err) {
+static bool derive_on_mesh(const ed_field *field, const ed_derivation *job, ed_error *err) {
+    const ed_mesh *mesh = field->mesh;
     struct {
         double gradient[3][3], weight;
     } *sums = ed_alloc(mesh->nodes, sizeof *sums, err);
@@ -46,6 +48,13 @@ static bool derive_on_mesh(const ed_mesh *mesh, const ed_derivation *job, ed_err
         double v[3] = {job->velocity[3 * node], job->velocity[3 * node + 1], job->velocity[3 * node + 2]};
         for (int k = 0; k < 9; k++) sums[node].gradient[k / 3][k % 3] /= sums[node].weight;
         ed_metric_apply(&job->metric, mesh->points[node], v, sums[node].gradient);
+        double polar[2][2];
+        if (field->atlas && !isnan(v[0]) &&
+            ed_atlas_polar_gradient(field->atlas, mesh->points[node], job->velocity, polar)) {
+            memset(sums[node].gradient, 0, sizeof sums->gradient);
+            for (int k = 0; k < 4; k++)
+                sums[node].gradient[k / 2][k % 2] = polar[k / 2][k % 2] * job->metric.rate[1];
+        }
         job->out[node] = (float)ed_derive_value(job->what, v, sums[node].gradient);
     }
     free(sums);
@@ -57,7 +66,7 @@ ed_volume *ed_derive(const ed_field *field, const ed_volume *velocity, ed_derive
     if (!derived) return NULL;
     ed_derivation job = {ed_field_lattice(field), ed_field_metric(field), what, velocity->values,
                          derived->values};
-    if (field->mesh) return ed_volume_finish(field, derived, derive_on_mesh(field->mesh, &job, err));
+    if (field->mesh) return ed_volume_finish(field, derived, derive_on_mesh(field, &job, err));
     ed_outcome outcome =
         job.metric.map.terms ? ED_LEFT_TO_CPU : ED_OFFLOAD(derive, err, &job, velocity->serial);
     if (outcome == ED_LEFT_TO_CPU) ed_parallel_for(field->nodes, 8192, derive_nodes, &job);

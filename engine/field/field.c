@@ -2,6 +2,7 @@
 #include "field/field.h"
 
 #include "base/notices.h"
+#include "field/atlas.h"
 #include "field/cache.h"
 #include "field/map_factors.h"
 
@@ -123,13 +124,24 @@ static void close_seam(ed_field *field) {
     if (field->wraps) at[last + field->seam] = at[0] + 360;
 }
 
-static bool adopt_mesh(ed_field *field, const ed_mesh *mesh) {
+static bool adopt_mesh(ed_field *field, const ed_mesh *mesh, ed_error *err) {
     field->mesh = ed_retain(mesh);
     field->nodes = mesh->nodes;
     field->given_nodes = mesh->given_nodes;
     field->flat_axis = mesh->flat_axis;
-    set_space(field, mesh->min, mesh->max);
-    for (int a = 0; a < 3; a++) field->grid.axis[a].extent = ed_space_local(&field->space, a, mesh->max[a]);
+    if (field->units.geographic && !ed_atlas_new(mesh, &field->atlas, err)) return false;
+    const ed_atlas *atlas = field->atlas;
+    double min[3] = {mesh->min[0], mesh->min[1], mesh->min[2]},
+           max[3] = {mesh->max[0], mesh->max[1], mesh->max[2]};
+    if (atlas) {
+        field->wraps = true;
+        min[0] = atlas->west;
+        max[0] = atlas->west + 360;
+        if (atlas->cap[0] > 0) min[1] = -90;
+        if (atlas->cap[1] > 0) max[1] = 90;
+    }
+    set_space(field, min, max);
+    for (int a = 0; a < 3; a++) field->grid.axis[a].extent = ed_space_local(&field->space, a, max[a]);
     return true;
 }
 
@@ -188,6 +200,7 @@ static void clear_field(void *self) {
     ed_field *field = self;
     ed_cache_forget(field);
     ed_release(field->source);
+    ed_release(field->atlas);
     ed_release(field->mesh);
     ed_release(field->units.factors);
     for (int a = 0; a < 3; a++) {
@@ -250,7 +263,7 @@ ed_field *ed_field_new(const ed_field_spec *spec, ed_error *err) {
     field->units = spec->units;
     field->units.factors = spec->units.geographic ? NULL : ed_retain(spec->units.factors);
     field->planar = spec->planar;
-    if ((spec->mesh ? adopt_mesh(field, spec->mesh) : lay_out_grid(field, spec, err)) &&
+    if ((spec->mesh ? adopt_mesh(field, spec->mesh, err) : lay_out_grid(field, spec, err)) &&
         copy_times(field, spec, err) && copy_names(field, spec, err) &&
         (!spec->out_of_plane || keep_out_of_plane(field, err)) &&
         (spec->deferred || ed_field_load(field, true, err)))

@@ -75,7 +75,8 @@ typedef struct ed_volume {
 
 typedef struct ed_field {
     ed_object object;
-    ed_mesh *mesh; /* if there is one, there are no dims or axes, and `grid` has only its extents */
+    ed_mesh *mesh;          /* if there is one, there are no dims or axes, and `grid` has only its extents */
+    struct ed_atlas *atlas; /* of a curvilinear grid that goes round the globe or over a pole; or NULL */
     size_t dims[3], nodes;
     size_t given_nodes; /* without those added to a mesh, or in the seam */
     double *axes[3];    /* ascending */

@@ -1,6 +1,7 @@
 /* sample.c: values at arbitrary points, in double precision. */
 #include "base/pool.h"
 #include "base/random.h"
+#include "field/atlas.h"
 #include "field/field.h"
 #include "mesh/locate.h"
 
@@ -55,6 +56,11 @@ bool ed_field_sample(const ed_field *field, const ed_volume *volume, const doubl
                      double *out) {
     double place[3] = {p[0], p[1], p[2]};
     if (!ed_field_admit(field, place)) return false;
+    if (field->atlas) {
+        bool found = ed_atlas_find(field->atlas, place, volume->values, volume->width, near);
+        if (found) ed_atlas_interpolate(field->atlas, near, place, volume->values, volume->width, out);
+        return found && !isnan(out[0]);
+    }
     if (field->mesh) {
         bool found = ed_mesh_find(field->mesh, place, volume->values, volume->width, near);
         if (found) ed_cell_interpolate(near, volume->values, volume->width, out);

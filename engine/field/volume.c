@@ -1,5 +1,6 @@
 /* volume.c: reading a field's time steps on demand. */
 #include "base/pool.h"
+#include "field/atlas.h"
 #include "field/cache.h"
 
 #include <stdlib.h>
@@ -19,7 +20,8 @@ ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
     volume->serial = ++serials;
     volume->width = width;
     volume->nodes = field->nodes;
-    volume->values = ed_alloc_bulk(field->nodes * width + ED_PADDING, sizeof(float), true, err);
+    size_t rows = field->nodes + (field->atlas ? field->atlas->charts->nodes : 0);
+    volume->values = ed_alloc_bulk(rows * width + ED_PADDING, sizeof(float), true, err);
     if (volume->values) return volume;
     ed_release(volume);
     return NULL;
@@ -87,6 +89,7 @@ static bool finish_volume(const ed_field *field, ed_volume *volume) {
     survey all = {volume, volume->width == 3 ? field->flat_axis : -1, false, PTHREAD_MUTEX_INITIALIZER};
     ed_parallel_for(field->mesh ? field->given_nodes : field->nodes, GRAIN, survey_nodes, &all);
     if (field->mesh) ed_mesh_complete(field->mesh, volume->values, volume->width);
+    if (field->atlas) ed_atlas_complete(field->atlas, volume->values, volume->width);
     for (size_t node = 0; field->seam && node < field->nodes; node += field->dims[0])
         if (!isnan(volume->values[node * volume->width])) volume->valid_nodes--;
     return all.out_of_plane;

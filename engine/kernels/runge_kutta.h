@@ -70,6 +70,7 @@ typedef struct ed_flow {
     float min_speed;         /* a streamline stalls at or below this */
     bool masked;             /* some node is invalid */
     bool wraps;              /* the two walls across x are one */
+    bool poles[2];           /* lines go over the wall of y at that end, which is a pole */
     bool warped;             /* the velocity's components move the coordinates at different rates: */
     float gain[3];
     float latitude[2];    /* in radians, at y = 0 and for each unit of y; zeros unless x is the longitude */

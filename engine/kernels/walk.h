@@ -164,17 +164,26 @@ ED_KERNEL ed_stop ed_creep_to_wall(const ed_walk *walk, ed_walker *walker, float
     return ED_STOP_BOUNDARY;
 }
 
-/* Whether a spot is on the seam of a map that wraps, and leaving by it. */
+ED_KERNEL bool ed_leaves_by(const ed_flow *flow, const ed_spot *spot, int axis) {
+    return spot->slope[axis] > 0 ? spot->state[axis] >= flow->grid.axis[axis].extent
+                                 : spot->slope[axis] < 0 && spot->state[axis] <= 0;
+}
+
+/* Whether a spot is on the seam of a map that wraps, or on a pole that lines cross, and leaving by it. */
 ED_KERNEL bool ed_at_seam(const ed_flow *flow, const ed_spot *spot) {
-    return flow->wraps && (spot->slope[0] > 0 ? spot->state[0] >= flow->grid.axis[0].extent
-                                              : spot->slope[0] < 0 && spot->state[0] <= 0);
+    return flow->wraps &&
+           (ed_leaves_by(flow, spot, 0) || (flow->poles[spot->slope[1] > 0] && ed_leaves_by(flow, spot, 1)));
 }
 
 /* Coming in at the other side of the map counts as a step, so the line gets a point on both. */
 ED_KERNEL ed_stop ed_cross_seam(const ed_walk *walk, ed_walker *walker) {
     ed_spot *at = &walker->at, other = *at;
-    other.state[0] = at->slope[0] > 0 ? 0 : walk->flow.grid.axis[0].extent;
-    other.cell[0] = at->slope[0] > 0 ? 0 : walk->flow.grid.axis[0].cells - 1;
+    const ed_grid_axis *around = &walk->flow.grid.axis[0];
+    if (walk->flow.poles[at->slope[1] > 0] && ed_leaves_by(&walk->flow, at, 1))
+        other.state[0] += (at->state[0] < around->extent / 2 ? 0.5f : -0.5f) * around->extent;
+    else
+        other.state[0] = at->slope[0] > 0 ? 0 : around->extent;
+    other.cell[0] = at->slope[0] > 0 || walk->flow.probe ? 0 : around->cells - 1;
     ed_stop stop = ed_flow_evaluate(&walk->flow, &other);
     if (stop || ed_at_seam(&walk->flow, &other)) return stop ? stop : ED_STOP_STALLED;
     *at = other;

@@ -1,5 +1,6 @@
 #include "trace/plan.h"
 
+#include "field/atlas.h"
 #include "mesh/locate.h"
 
 #include <stdlib.h>
@@ -16,32 +17,74 @@ static bool check(const ed_trace_opts *opts, size_t count, ed_error *err) {
     return true;
 }
 
+static ed_stop locate_on_mesh(const ed_mesh *mesh, ed_spot *spot, const double p[3], const float *mask,
+                              ed_cell *cell) {
+    if (spot->cell[0] == 0) {
+        cell->loaded = false; /* or the cell found on a shared face would depend on the thread's last line */
+        if (!ed_mesh_find(mesh, p, mask, 3, cell)) return ED_STOP_BOUNDARY;
+    } else {
+        ed_arrival arrival = ed_mesh_walk(mesh, (uint32_t)spot->cell[0] - 1, p, mask, 3, cell);
+        if (arrival != ED_ARRIVED) return arrival == ED_MET_WALL ? ED_STOP_BOUNDARY : ED_STOP_MASKED;
+    }
+    spot->cell[0] = (int)cell->index + 1;
+    return ED_STOP_NONE;
+}
+
+/* Walks the grid as far as that leads, and asks the atlas beyond. A spot in one of its charts has no cell. */
+static ed_stop locate_on_globe(const ed_atlas *atlas, ed_spot *spot, const double p[3], const float *mask,
+                               ed_cell *cell) {
+    uint32_t from = (uint32_t)spot->cell[0] - 1, corners[8];
+    bool walks = spot->cell[0] > 0 && ed_atlas_cap_at(atlas, p[1]) < 0;
+    if (walks) {
+        ed_mesh_corners(atlas->grid, from, corners);
+        walks = fabs(atlas->grid->points[corners[0]][0] - p[0]) < 180;
+    }
+    if (cell->mesh != atlas->grid) cell->loaded = false;
+    if (!walks || ed_mesh_walk(atlas->grid, from, p, mask, 3, cell) != ED_ARRIVED) {
+        cell->loaded = false;
+        if (!ed_atlas_find(atlas, p, mask, 3, cell))
+            return mask && ed_atlas_find(atlas, p, NULL, 3, cell) ? ED_STOP_MASKED : ED_STOP_BOUNDARY;
+    }
+    spot->cell[0] = cell->mesh == atlas->grid ? (int)cell->index + 1 : 0;
+    return ED_STOP_NONE;
+}
+
+/* Near a pole even a straight line bends in longitude and latitude, so the cells count as ever smaller. */
+static void size_polar_cell(const ed_atlas *atlas, double latitude, double inverse[3][3]) {
+    double size = atlas->cap_cell[latitude > 0], away = fmax(90 - fabs(latitude), 0.01);
+    inverse[0][0] = fmax(away * M_PI / 180 / size, 1. / 20);
+    inverse[1][1] = 1 / fmin(size, away / 3);
+    inverse[0][1] = inverse[1][0] = inverse[2][0] = inverse[2][1] = 0;
+}
+
 static ed_stop probe_mesh(const ed_flow *flow, ed_spot *spot, float v[3], float to_cells[3][3]) {
     ed_probe_scratch *own = flow->scratch;
     const ed_space *space = &own->field->space;
-    const float *mask = flow->masked ? flow->velocity : NULL;
-    double p[3], scale[3], now[3], later[3];
+    const ed_atlas *atlas = own->field->atlas;
+    const float *mask = flow->masked ? flow->velocity : NULL, *steps[2] = {flow->velocity, flow->later};
+    double p[3], scale[3], found[2][3], polar[3][3], (*inverse)[3] = own->cell.inverse;
     for (int a = 0; a < 3; a++) {
         scale[a] = space->unit / space->stretch[a];
         p[a] = space->min[a] + ((double)spot->state[a] - spot->carry[a]) * scale[a];
     }
-    if (spot->cell[0] == 0) {
-        own->cell.loaded =
-            false; /* or the cell found on a shared face would depend on the thread's last line */
-        if (!ed_mesh_find(own->field->mesh, p, mask, 3, &own->cell)) return ED_STOP_BOUNDARY;
-    } else {
-        ed_arrival arrival =
-            ed_mesh_walk(own->field->mesh, (uint32_t)spot->cell[0] - 1, p, mask, 3, &own->cell);
-        if (arrival != ED_ARRIVED) return arrival == ED_MET_WALL ? ED_STOP_BOUNDARY : ED_STOP_MASKED;
+    ed_stop lost = atlas ? locate_on_globe(atlas, spot, p, mask, &own->cell)
+                         : locate_on_mesh(own->field->mesh, spot, p, mask, &own->cell);
+    if (lost) return lost;
+    for (int step = 0; step < (flow->later ? 2 : 1); step++) {
+        if (atlas)
+            ed_atlas_interpolate(atlas, &own->cell, p, steps[step], 3, found[step]);
+        else
+            ed_cell_interpolate(&own->cell, steps[step], 3, found[step]);
     }
-    spot->cell[0] = (int)own->cell.index + 1;
-    ed_cell_interpolate(&own->cell, flow->velocity, 3, now);
-    if (flow->later) ed_cell_interpolate(&own->cell, flow->later, 3, later);
+    if (atlas && ed_atlas_cap_at(atlas, p[1]) >= 0) {
+        inverse = memcpy(polar, inverse, sizeof polar);
+        size_polar_cell(atlas, p[1], inverse);
+    }
     for (int a = 0; a < 3; a++) {
-        v[a] =
-            flow->later ? ed_lerpf((float)now[a], (float)later[a], ed_flow_blend(flow, spot)) : (float)now[a];
+        v[a] = (float)found[0][a];
+        if (flow->later) v[a] = ed_lerpf(v[a], (float)found[1][a], ed_flow_blend(flow, spot));
         for (int i = 0; i < 3; i++)
-            to_cells[i][a] = a == own->cell.flat_axis ? 0 : (float)(own->cell.inverse[i][a] * scale[a]);
+            to_cells[i][a] = a == own->cell.flat_axis ? 0 : (float)(inverse[i][a] * scale[a]);
     }
     return ED_STOP_NONE;
 }
@@ -69,6 +112,7 @@ static double set_metric(const ed_field *field, ed_flow *flow) {
         if (a == field->flat_axis) flow->gain[a] = 0; /* or a map's shear would lead lines out of the plane */
     }
     flow->wraps = field->wraps;
+    for (int pole = 0; pole < 2; pole++) flow->poles[pole] = field->atlas && field->atlas->cap[pole] > 0;
     return common;
 }
 
