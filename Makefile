@@ -104,9 +104,15 @@ build/peers/ready: Makefile
 
 # The rest runs in a second make, after the packages are in place.
 
-LIBRARIES = lua5.4 sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
+# Each system has its own name for Lua 5.4, and `lua` may be another version.
+LUA_NAMES = lua5.4 lua-5.4 lua54 lua
+find_lua = $(firstword $(foreach name,$(LUA_NAMES),$(shell pkg-config --exists '$(name) >= 5.4' '$(name) < 5.5' && echo $(name))))
+LIBRARIES = $(LUA_PACKAGE) sdl2 epoxy pangocairo libcjson expat zlib liblz4 liblzma libedit qhull_r
 ifneq ($(filter program unit-tests stand-in fuzzer tidy %_test,$(MAKECMDGOALS)),)
-INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) stb netcdf hdf5 udunits proj))
+LUA_PACKAGE := $(or $(find_lua),$(error pkg-config finds no Lua 5.4 under any of these names: $(LUA_NAMES)))
+# Not every system has a .pc for these, and one that is missing would empty the whole answer of pkg-config.
+HEADERS := $(foreach name,stb netcdf hdf5 udunits proj,$(shell pkg-config --exists $(name) && echo $(name)))
+INCLUDES := -Iengine $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) $(HEADERS)))
 # These are loaded when they are needed; see engine/base/library.h.
 soname = $(shell objdump -p $$($(CC) $(patsubst -L%,-B%,$(shell pkg-config --silence-errors --libs-only-L $1)) -print-file-name=lib$1.so) | sed -n 's/^ *SONAME *//p')
 INCLUDES += -DED_NETCDF_LIBRARY='"$(call soname,netcdf)"' -DED_HDF5_LIBRARY='"$(call soname,hdf5)"'
@@ -128,7 +134,11 @@ ON_HOST = $(ON_DEVICE:.o=.host.o) $(BUILD)/tests/cuda/stand_in.o
 HOST_LANGUAGE = -x c++ -std=c++17 -fno-exceptions -ffp-contract=off -fopenmp-simd -Iengine -Itests/cuda
 ifeq ($(CUDA),1)
 BACK_END = $(ON_DEVICE)
-CUDA_LIBS = -L$(dir $(realpath $(shell command -v $(NVCC))))../lib64 -lcudart_static -lstdc++ -ldl -lrt
+# The runtime is named by its path, since -L would let conda's folder stand in for the system's other libraries.
+# Debian keeps it where the linker looks anyway.
+CUDA_ROOT = $(dir $(realpath $(shell command -v $(NVCC))))..
+CUDA_RUNTIME = $(firstword $(wildcard $(patsubst %,$(CUDA_ROOT)/%/libcudart_static.a,lib64 lib targets/$(shell uname -m)-linux/lib)))
+CUDA_LIBS = $(or $(CUDA_RUNTIME),-lcudart_static) -lstdc++ -ldl -lrt
 endif
 
 program: $(BUILD)/eddyline
