@@ -3,6 +3,7 @@
 #include "io/formats.h"
 #include "io/header.h"
 #include "io/join.h"
+#include "io/measures.h"
 #include "io/place.h"
 
 #include <ctype.h>
@@ -27,6 +28,8 @@ typedef struct outline {
     } places[MOST];
     declared arrays[MOST];
     double box[6];
+    char unit[32];
+    bool transformed;
     bool text, big_endian, has_box;
 } outline;
 
@@ -91,6 +94,9 @@ static bool read_outline(ed_stream *in, outline *found, ed_error *err) {
             if (!(found->has_box = ed_header_numbers(box + 12, found->box, 6) >= 4))
                 return ED_FAIL(err, "BoundingBox should be 6 numbers");
         }
+        const char *unit = strstr(line, "Coordinates \"");
+        if (unit) sscanf(unit + 13, "%31[^\"]", found->unit);
+        found->transformed |= strstr(line, "TransformationMatrix") != NULL;
         read_definition(found, line);
         if (!read_declaration(found, line, err)) return false;
     }
@@ -102,7 +108,7 @@ static bool find_sections(ed_stream *in, outline *found, ed_error *err) {
         char line[64];
         while (ed_stream_skip_space(in) == '#') ed_stream_line(in, line, sizeof line);
         size_t length = 0;
-        for (int c = 0; c != '\n' && (c = ed_stream_peek(in)) >= 0; in->next++)
+        for (int c = 0; c != '\n' && !(found->text && c == '\r') && (c = ed_stream_peek(in)) >= 0; in->next++)
             if (length < sizeof line - 1) line[length++] = (char)c;
         line[length] = '\0';
         if (!length)
@@ -169,7 +175,11 @@ static bool read_lattice(ed_dataset *data, outline *found, ed_pieces *pieces, ed
     if (!read_outline(data->in, found, err) || !ed_dataset_set_dims(data, found->dims, err) ||
         !find_sections(data->in, found, err))
         return false;
+    if (found->transformed)
+        ed_dataset_notice(data,
+                          "its TransformationMatrix is not applied, so positions are the lattice's own");
     for (size_t a = 0; a < 3; a++) {
+        ed_set_label(data->units.axis_units[a], ED_LABEL_SIZE, found->unit);
         double low = found->box[2 * a],
                high = found->has_box ? found->box[2 * a + 1] : (double)data->dims[a] - 1;
         if (!ed_place_axis(data, (int)a, low, (high - low) / (double)ED_MAX(data->dims[a] - 1, 1), 0, err))

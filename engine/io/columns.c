@@ -3,6 +3,7 @@
 #include "io/number.h"
 #include "io/table.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +57,27 @@ bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_e
             snprintf(table->column[i].name, ED_NAME_SIZE, "column %zu", i + 1);
         names += length + (names[length] == ',');
     }
+    return true;
+}
+
+bool ed_table_drop_rows_without(ed_dataset *data, ed_table *table, size_t column, const char *what,
+                                ed_error *err) {
+    size_t rows = table->rows, columns = table->columns, first = 0;
+    while (first < rows && isfinite(table->values[first * columns + column])) first++;
+    if (first == rows) return true;
+    table->rows = first;
+    for (const double *row = table->values + first * columns; row < table->values + rows * columns;
+         row += columns)
+        if (isfinite(row[column]))
+            memcpy(table->values + table->rows++ * columns, row, columns * sizeof *row);
+    size_t dropped = rows - table->rows;
+    if (table->rows < 3) return ED_FAIL(err, "%zu of its %zu rows have no usable %s", dropped, rows, what);
+    if (dropped == 1)
+        ed_dataset_notice(data, "row %zu of its values has no usable %s, and is left out", first + 1, what);
+    else
+        ed_dataset_notice(data,
+                          "%zu rows have no usable %s, and are left out; the first is row %zu of its values",
+                          dropped, what, first + 1);
     return true;
 }
 

@@ -1,6 +1,8 @@
 #include "io/formats.h"
 
 #include "field/field.h"
+#include "io/choose.h"
+#include "io/foreign.h"
 #include "io/join.h"
 #include "io/place.h"
 
@@ -40,23 +42,25 @@ bool ed_fail_as_unknown(ed_error *err) {
         names, ed_format_table.name, ed_format_plot3d.name, ed_format_vec.name);
 }
 
-/* Formats that users will try, and the way from each to one that is read. */
-static bool refuse_known_stranger(ed_stream *in, ed_error *err) {
-    static const char *const strangers[][2] = {
-        {"GRIB", "GRIB; convert it to NetCDF, as with grib_to_netcdf or cdo"},
-        {"#!TDV", "binary Tecplot; write it as Tecplot ASCII"},
-        {"#!SZPLT", "binary Tecplot; write it as Tecplot ASCII"},
-        {"MATLAB 5", "a MATLAB 5 file; save it with -v7.3, which is HDF5"},
-        {"<Xdmf", "XDMF; open the HDF5 file that it names, or save it as VTK"},
-        {"FoamFile", "one of OpenFOAM's own files; run foamToVTK, and open the .vtm.series that it writes"},
-    };
-    size_t size = ed_stream_look(in, 4096);
-    for (size_t i = 0; i < ED_COUNT(strangers); i++) {
-        size_t length = strlen(strangers[i][0]);
-        if (memmem(in->next, ED_MIN(size, i < 4 ? length : 2048), strangers[i][0], length))
-            return ED_FAIL(err, "this is %s", strangers[i][1]);
-    }
-    return true;
+static ed_container container_of(const ed_format *format) {
+    if (!format) return ED_IN_NOTHING;
+    if (format == &ed_format_hdf5 || format == &ed_format_netcdf) return ED_IN_ARRAYS;
+    if (format == &ed_format_vtk_xml || format == &ed_format_vtk_series) return ED_IN_MARKUP;
+    return format == &ed_format_npz ? ED_IN_ZIP : ED_IN_OTHER;
+}
+
+/* A reader may go on in another stream, so the file's own is kept for telling what it is. */
+static bool read_or_explain(ed_dataset *data, const ed_format *format, ed_container container,
+                            ed_error *err) {
+    ed_stream *in = ed_retain(data->in);
+    bool read = in->size > 0 ? format->read(data, err) : ED_FAIL(err, "the file is empty");
+    if (!read) ed_explain_foreign(data->path, in, container, err);
+    if (read && container == ED_IN_ARRAYS && !data->hints->vector[0][0] &&
+        !ed_choose_velocity((ed_group){&data, 1}, data->hints, &(ed_choice){0}, &(ed_error){""}))
+        read = ed_refuse_foreign_layout(in, err);
+    if (read && format == &ed_format_hdf5 && !data->axes[0] && !data->points) ed_notice_xdmf(data);
+    ed_release(in);
+    return read;
 }
 
 static bool read_any_format(ed_dataset *data, ed_error *err) {
@@ -64,20 +68,20 @@ static bool read_any_format(ed_dataset *data, ed_error *err) {
     bool raw = hints->dtype[0] || hints->offset || hints->planar;
     bool gzip = !raw && ed_stream_look(data->in, 3) >= 3 && memcmp(data->in->next, "\x1f\x8b\x08", 3) == 0;
     if (gzip && !(ed_dataset_inflate(data, 0, err) && ed_stream_decode_text(data->in, err))) return false;
-    if (data->in->size == 0) return ED_FAIL(err, "the file is empty");
     const ed_format *format = hints->grid[0]  ? &ed_format_plot3d
                               : hints->offset ? NULL
                                               : marked_format(data->in);
     if (format && raw)
         return ED_FAIL(err, "this is %s, so it takes no dtype, offset or planar", format->name);
-    if (!format && !raw && !refuse_known_stranger(data->in, err)) return false;
+    if (!format && !raw && !ed_refuse_foreign(data->in, err)) return false;
+    ed_container container = raw ? ED_IN_OTHER : container_of(format);
     if (!format)
         format = !raw && recognizes(&ed_format_table, data->in) ? &ed_format_table
                  : raw || hints->dims[0]                        ? &ed_format_raw
                                                                 : &ed_format_vec;
-    if (hints->columns[0] && format != &ed_format_table && format != &ed_format_tecplot)
+    if (hints->columns[0] && data->in->size > 0 && format != &ed_format_table && format != &ed_format_tecplot)
         return ED_FAIL(err, "this is %s, which has no columns to name", format->name);
-    return format->read(data, err);
+    return read_or_explain(data, format, container, err);
 }
 
 static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *),
@@ -88,6 +92,7 @@ static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_
         (hints->dtype[0] || ed_stream_decode_text(data->in, err)) &&
         (read ? read : read_any_format)(data, err))
         return data;
+    if (data && !data->in) ed_explain_foreign(path, NULL, ED_IN_NOTHING, err);
     ed_error_prefix(err, path);
     ed_release(data);
     return NULL;

@@ -4,38 +4,57 @@
 #include "io/number.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 ed_header *ed_header_read(ed_stream *in, char separator, const char *last_key, ed_error *err) {
     ed_header *header = ed_alloc(1, sizeof *header, err);
-    for (char line[1100]; header && ed_stream_line(in, line, sizeof line) && (line[0] || last_key);) {
-        char *value = strchr(line, separator), key[32] = "";
-        if (!value || line[0] == '#' || value[1] == '=') continue; /* NRRD's := is for a writer's own keys */
+    for (char line[8300]; header && ed_stream_line(in, line, sizeof line) && (line[0] || last_key);) {
+        char *value = strchr(line, separator), key[48] = "";
+        if (!value || line[0] == '#') continue;
+        bool own = value[1] == '=';
+        if (own && header->count >= ED_COUNT(header->entries) / 2) continue; /* some writers have hundreds */
         for (size_t i = 0, length = 0; line + i < value && length < sizeof key - 1; i++)
             if (!ed_is_space(line[i])) key[length++] = (char)tolower((unsigned char)line[i]);
-        value += 1 + strspn(value + 1, " \t");
+        value += 1 + own + strspn(value + 1 + own, " \t");
         size_t length = strlen(value), slot = ED_MIN(header->count, ED_COUNT(header->entries) - 1);
         while (length > 0 && ed_is_space(value[length - 1])) length--;
         memcpy(header->entries[slot].key, key, sizeof key);
         snprintf(header->entries[slot].value, sizeof header->entries->value, "%.*s", (int)length, value);
+        header->entries[slot].own = own;
         header->count = slot + 1;
         if (last_key && strcmp(key, last_key) == 0) break;
     }
     return header;
 }
 
-const char *ed_header_get(const ed_header *header, const char *key) {
+static const char *find_value(const ed_header *header, const char *key, bool own) {
     for (size_t i = 0; i < header->count; i++)
-        if (strcmp(header->entries[i].key, key) == 0) return header->entries[i].value;
+        if (header->entries[i].own == own && strcmp(header->entries[i].key, key) == 0)
+            return header->entries[i].value;
     return "";
 }
 
+const char *ed_header_get(const ed_header *header, const char *key) { return find_value(header, key, false); }
+const char *ed_header_get_own(const ed_header *header, const char *key) {
+    return find_value(header, key, true);
+}
+
 size_t ed_header_numbers(const char *text, double *values, size_t most) {
-    char spaced[1024];
+    char spaced[8192];
     snprintf(spaced, sizeof spaced, "%s", text);
     for (char *comma = spaced; (comma = strchr(comma, ','));) *comma = ' ';
     return ed_parse_numbers(spaced, values, most);
+}
+
+bool ed_space_steps(ed_dataset *data, double origin, double spacing, ed_error *err) {
+    if (!isfinite(origin + data->steps * spacing) || (spacing == 0 && data->steps > 1))
+        return ED_FAIL(err, "its time steps start at %g and are %g apart, which gives no distinct times",
+                       origin, spacing);
+    if (!(data->times = ed_alloc((size_t)data->steps, sizeof(double), err))) return false;
+    for (int step = 0; step < data->steps; step++) data->times[step] = origin + step * spacing;
+    return true;
 }
 
 bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run,

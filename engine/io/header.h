@@ -7,7 +7,8 @@
 typedef struct ed_header {
     size_t count;
     struct {
-        char key[32], value[1024];
+        char key[48], value[8192];
+        bool own; /* the writer's, given with NRRD's := */
     } entries[128];
 } ed_header;
 
@@ -17,9 +18,16 @@ ed_header *ed_header_read(ed_stream *in, char separator, const char *last_key, e
 
 /* "" if the key is missing. */
 const char *ed_header_get(const ed_header *header, const char *key);
+const char *ed_header_get_own(const ed_header *header, const char *key);
 
 /* As ed_parse_numbers, with commas allowed between them. */
 size_t ed_header_numbers(const char *text, double *values, size_t most);
+
+#define ED_MIXED_AXES_NOTICE                                                                                 \
+    "its axes mix space and time, which is ignored: each step is at one place and time"
+
+/* Gives the steps the times origin, origin + spacing... */
+bool ed_space_steps(ed_dataset *data, double origin, double spacing, ed_error *err);
 
 /* Looks a type up in rows of "|name|name|" and a dtype. */
 bool ed_header_type(const char *const spellings[][2], size_t count, const char *name, ed_run *run,

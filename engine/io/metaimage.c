@@ -1,6 +1,7 @@
 /* metaimage.c: ITK's MetaImage (.mha, and .mhd with its data in another file). A fourth axis is time. */
 #include "io/formats.h"
 #include "io/header.h"
+#include "io/measures.h"
 #include "io/place.h"
 
 #include <stdlib.h>
@@ -36,10 +37,24 @@ static bool place_nodes(ed_dataset *data, const ed_header *header, size_t rank, 
     for (size_t index = 0; index < ED_MIN(rank, 3); index++)
         for (size_t a = 0; a < ED_MIN(rank, 3); a++)
             steps[index][a] = matrix[index * rank + a] * spacing[index];
-    if (rank == 4 && !(data->times = ed_alloc((size_t)data->steps, sizeof(double), err))) return false;
-    for (int step = 0; rank == 4 && step < data->steps; step++)
-        data->times[step] = origin[3] + step * spacing[3];
+    if (rank == 4 && !ed_space_steps(data, origin[3], matrix[15] * spacing[3], err)) return false;
+    for (size_t a = 0; rank == 4 && a < 3; a++)
+        if (matrix[12 + a] != 0 || matrix[4 * a + 3] != 0) ed_dataset_notice(data, ED_MIXED_AXES_NOTICE);
+    const char *unit = ed_header_get(header, "distanceunits");
+    for (size_t a = 0; a < 3 && strcmp(unit, "?") != 0; a++)
+        ed_set_label(data->units.axis_units[a], ED_LABEL_SIZE, unit);
     return ed_place_lattice(data, origin, steps, NULL, err);
+}
+
+static void notice_unread_keys(ed_dataset *data, const ed_header *header) {
+    double slope = 1, offset = 0;
+    ed_header_numbers(ed_header_get(header, "elementtointensityfunctionslope"), &slope, 1);
+    ed_header_numbers(ed_header_get(header, "elementtointensityfunctionoffset"), &offset, 1);
+    if (slope != 1 || offset != 0)
+        ed_dataset_notice(data,
+                          "its ElementToIntensityFunction is not applied, so values are as they are stored");
+    if (*ed_header_get(header, "seq_frame0000_timestamp"))
+        ed_dataset_notice(data, "the time stamps of its frames are not read; only a fourth axis is time");
 }
 
 static bool read_described(ed_dataset *data, const ed_header *header, ed_error *err) {
@@ -57,6 +72,10 @@ static bool read_described(ed_dataset *data, const ed_header *header, ed_error *
     };
     const char *file = ed_header_get(header, "elementdatafile"),
                *binary = ed_header_get(header, "binarydata");
+    const char *object = ed_header_get(header, "objecttype");
+    if (!*file && *object && strcasecmp(object, "Image") != 0 && header->count > 1)
+        return ED_FAIL(err, "this is a MetaIO %.40s, and only images are read", object);
+    notice_unread_keys(data, header);
     if (!*file) return ED_FAIL(err, "the header ends before ElementDataFile (the file is truncated)");
     double sizes[4] = {1, 1, 1, 1}, channels = 1, skip = 0;
     size_t rank = ed_header_numbers(ed_header_get(header, "dimsize"), sizes, 4);

@@ -1,8 +1,10 @@
 /* plot3d.c: PLOT3D grids, with Q or function files. The format has no mark and many variants (text or binary,
  * byte order, Fortran's record marks, one block or many, 2D or 3D, precision, blanking), so each is tried
- * against the size of the file. */
+ * against the size of the file. OVERFLOW's Q files add two counts after the sizes, and have more conditions
+ * and more variables. */
 #include "field/field.h"
 #include "io/formats.h"
+#include "io/fortran.h"
 #include "io/join.h"
 
 #include <stdio.h>
@@ -11,12 +13,14 @@
 
 enum { MOST_BLOCKS = 10000, MOST_FUNCTIONS = 1000 };
 
-typedef enum content { GRID, BLANKED_GRID, SOLUTION, FUNCTIONS } content;
+typedef enum content { GRID, BLANKED_GRID, SOLUTION, FUNCTIONS, OVERFLOW_SOLUTION } content;
 
 typedef struct variant {
     content holds;
     bool text, big_endian, marked, multiple;
     size_t rank, real_size;
+    size_t variables, species; /* of a solution */
+    size_t conditions;         /* the size of what comes before each block of a solution, in bytes or words */
     size_t blocks, sizes[MOST_BLOCKS][4]; /* nodes along i, j, k; then functions */
 } variant;
 
@@ -47,55 +51,124 @@ static bool read_mark(ed_stream *in, const variant *v, size_t expected) {
 
 static size_t nodes_in(const size_t sizes[4]) { return sizes[0] * sizes[1] * sizes[2]; }
 
-/* Reads the header as the variant has it, and checks that the rest has the right size, in bytes or words. */
-static bool fits(ed_stream *in, variant *v, uint64_t words) {
-    size_t each = v->rank + (v->holds == FUNCTIONS), marks = v->marked ? 8 : 0;
-    size_t real = v->text ? 1 : v->real_size, integer = v->text ? 1 : 4;
+/* Four numbers, or OVERFLOW's 16 or more, of which one is an integer. Record marks may give any other size.
+ */
+static size_t size_conditions(ed_stream *in, const variant *v) {
+    size_t real = v->text ? 1 : v->real_size, integer = v->text ? 1 : 4, marked;
+    if (!v->marked) return v->holds == SOLUTION ? 4 * real : (13 + ED_MAX(v->species, 2)) * real + integer;
+    uint64_t start = ed_stream_tell(in);
+    bool sound = read_integer(in, v, &marked) && marked >= 4 * real && marked <= (16 + MOST_FUNCTIONS) * real;
+    ed_stream_seek(in, start);
+    return sound ? marked : 4 * real;
+}
+
+static bool read_sizes(ed_stream *in, variant *v, size_t *integers) {
+    size_t each = v->rank + (v->holds == FUNCTIONS);
     ed_stream_seek(in, 0);
     v->blocks = 1;
     if (v->multiple && !(read_mark(in, v, 4) && read_integer(in, v, &v->blocks) && v->blocks <= MOST_BLOCKS &&
                          read_mark(in, v, 4)))
         return false;
-    if (!read_mark(in, v, 4 * each * v->blocks)) return false;
-    uint64_t total = 0;
+    *integers = each * v->blocks + (v->holds == OVERFLOW_SOLUTION ? 2 : 0);
+    if (!read_mark(in, v, 4 * *integers)) return false;
     for (size_t b = 0; b < v->blocks; b++) {
         size_t *sizes = v->sizes[b];
         sizes[2] = sizes[3] = 1;
         for (size_t i = 0; i < each; i++)
             if (!read_integer(in, v, &sizes[i < v->rank ? i : 3])) return false;
         if (sizes[3] > MOST_FUNCTIONS || !ed_check_dims(sizes, &(ed_error){""})) return false;
-        size_t reals = v->holds == FUNCTIONS ? sizes[3] : v->rank + (v->holds == SOLUTION ? 2 : 0);
-        total += marks + nodes_in(sizes) * (reals * real + (v->holds == BLANKED_GRID ? integer : 0)) +
-                 (v->holds == SOLUTION ? 4 * real + marks : 0);
     }
-    return read_mark(in, v, 4 * each * v->blocks) &&
-           total == (v->text ? words - v->multiple - each * v->blocks : ed_stream_left(in));
+    v->variables = v->rank + 2;
+    v->species = 0;
+    if (v->holds == OVERFLOW_SOLUTION) {
+        read_integer(in, v, &v->variables);
+        read_integer(in, v, &v->species);
+        if (v->rank < 3 || v->variables < 5 + v->species || v->variables > MOST_FUNCTIONS) return false;
+    }
+    return read_mark(in, v, 4 * *integers);
+}
+
+/* Reads the header as the variant has it, and checks that the rest has the right size, in bytes or words. */
+static bool fits(ed_stream *in, variant *v, uint64_t words) {
+    size_t integers, marks = v->marked ? 8 : 0, real = v->text ? 1 : v->real_size, integer = v->text ? 1 : 4;
+    if (!read_sizes(in, v, &integers)) return false;
+    bool solution = v->holds == SOLUTION || v->holds == OVERFLOW_SOLUTION;
+    v->conditions = solution ? size_conditions(in, v) : 0;
+    uint64_t total = 0;
+    for (size_t b = 0; b < v->blocks; b++) {
+        size_t reals = v->rank;
+        if (solution) reals = v->variables;
+        if (v->holds == FUNCTIONS) reals = v->sizes[b][3];
+        total += marks + nodes_in(v->sizes[b]) * (reals * real + (v->holds == BLANKED_GRID ? integer : 0)) +
+                 (solution ? v->conditions + marks : 0);
+    }
+    return total == (v->text ? words - v->multiple - integers : ed_stream_left(in));
+}
+
+static bool is_text(ed_stream *in) {
+    ed_stream_seek(in, 0);
+    size_t size = ed_stream_look(in, 64);
+    return !memchr(in->next, 0, ED_MIN(size, 64));
+}
+
+/* Whether text starts with two sizes, which spares most tables a search. */
+static bool starts_with_sizes(ed_stream *in) {
+    size_t sizes = 0;
+    for (ed_fortran_item item; sizes < 2; sizes += item.count) {
+        while (ed_stream_skip_space(in) == ',') in->next++;
+        size_t held = ed_stream_look(in, 64);
+        const char *start = (const char *)in->next;
+        size_t length = ed_fortran_take((ed_text){start, start + held}, 0, &item);
+        if (length == 0 || !(item.value >= 1) || memchr(start, '.', length)) return false;
+        in->next += length;
+    }
+    return true;
+}
+
+/* A new reference to the file, with plain numbers if it is text. */
+static ed_stream *as_plain(ed_stream *in, size_t *overflows, ed_error *err) {
+    if (!is_text(in)) return ed_retain(in);
+    if (starts_with_sizes(in)) return ed_fortran_spell_file(in, overflows, err);
+    return ED_FAIL_NULL(err, "this is no PLOT3D file, as it does not start with sizes");
+}
+
+static ed_stream *open_plain(const char *path, size_t *overflows, ed_error *err) {
+    ed_stream *in = ed_stream_open(path, err);
+    bool unmarked = in && ed_stream_decode_text(in, err) &&
+                    (!ed_has_known_mark(in) || ED_FAIL(err, "%s is no PLOT3D file", path));
+    ed_stream *plain = unmarked ? as_plain(in, overflows, err) : NULL;
+    ed_release(in);
+    return plain;
+}
+
+static bool has_same_blocks(const variant *a, const variant *b) {
+    bool same = a->blocks == b->blocks;
+    for (size_t i = 0; same && i < a->blocks; i++)
+        same = memcmp(a->sizes[i], b->sizes[i], 3 * sizeof(size_t)) == 0;
+    return same;
 }
 
 /* Leaves the stream after the header. With `like`, only a variant with the same blocks counts. */
 static bool identify(ed_stream *in, bool solution, const variant *like, variant *v) {
-    size_t size = ed_stream_look(in, 64), first;
-    v->text = !memchr(in->next, 0, ED_MIN(size, 64));
-    if (v->text && !read_integer(in, v, &first)) return false;
-    uint64_t words = v->text ? 1 + ed_stream_skip_words(in, UINT64_MAX) : 0;
-    for (unsigned bits = 0; bits < (v->text ? 8U : 64U); bits++) {
-        v->rank = bits & 1 ? 2 : 3;
-        v->multiple = bits & 2;
-        v->holds = (content)((solution ? SOLUTION : GRID) + (bits >> 2 & 1));
-        v->real_size = bits & 8 ? 8 : 4;
-        v->big_endian = bits & 16;
-        v->marked = !v->text && !(bits & 32);
-        bool same = fits(in, v, words) && (!like || like->blocks == v->blocks);
-        for (size_t b = 0; same && like && b < v->blocks; b++)
-            same = memcmp(like->sizes[b], v->sizes[b], 3 * sizeof(size_t)) == 0;
-        if (same) return true;
-    }
+    v->text = is_text(in);
+    uint64_t words = v->text ? ed_stream_skip_words(in, UINT64_MAX) : 0;
+    for (int overflow = 0; overflow <= (int)solution; overflow++)
+        for (unsigned bits = 0; bits < (v->text ? 8U : 64U); bits++) {
+            v->rank = bits & 1 ? 2 : 3;
+            v->multiple = bits & 2;
+            v->holds =
+                overflow ? OVERFLOW_SOLUTION : (content)((solution ? SOLUTION : GRID) + (bits >> 2 & 1));
+            v->real_size = bits & 8 ? 8 : 4;
+            v->big_endian = bits & 16;
+            v->marked = !v->text && !(bits & 32);
+            if (fits(in, v, words) && (!like || has_same_blocks(like, v))) return true;
+        }
     return false;
 }
 
 static bool identify_file(const char *path, bool solution, const variant *like, variant *v) {
-    ed_stream *in = ed_stream_open(path, &(ed_error){""});
-    bool known = in && !ed_has_known_mark(in) && identify(in, solution, like, v);
+    ed_stream *in = open_plain(path, &(size_t){0}, &(ed_error){""});
+    bool known = in && identify(in, solution, like, v);
     ed_release(in);
     return known;
 }
@@ -125,11 +198,12 @@ static bool runs_smoothly(ed_stream *in, const variant *v) {
     return steps[0] < 0.5 * steps[1];
 }
 
-bool ed_refuse_lone_plot3d(ed_stream *in, bool fits_vec, ed_error *err) {
+bool ed_refuse_lone_plot3d(ed_stream *file, bool fits_vec, ed_error *err) {
+    ed_stream *in = as_plain(file, &(size_t){0}, &(ed_error){""});
+    if (!in) return true;
     variant *v = ed_alloc(1, sizeof *v, err);
     bool passes = v != NULL;
     for (int solution = 0; passes && solution < 2 - fits_vec; solution++) {
-        ed_stream_seek(in, 0);
         if (identify(in, solution, NULL, v) && (!fits_vec || runs_smoothly(in, v)))
             passes = ED_FAIL(
                 err,
@@ -138,6 +212,7 @@ bool ed_refuse_lone_plot3d(ed_stream *in, bool fits_vec, ed_error *err) {
                 solution ? "grid" : "Q or function file");
     }
     free(v);
+    ed_release(in);
     return passes;
 }
 
@@ -204,6 +279,19 @@ static bool add_variable(ed_dataset *block, const variant *v, const char *name, 
     return added;
 }
 
+/* After the energy, OVERFLOW has the ratio of specific heats, the species and the turbulence model's. */
+static bool add_overflow_variables(ed_dataset *block, const variant *v, ed_error *err) {
+    for (size_t i = v->rank + 2; i < v->variables; i++) {
+        char name[48] = "Gamma";
+        if (i > 5 + v->species)
+            snprintf(name, sizeof name, "Turbulence%zu", i - 5 - v->species);
+        else if (i > 5)
+            snprintf(name, sizeof name, "SpeciesDensity%zu", i - 5);
+        if (!add_variable(block, v, name, 1, false, i + 1 == v->variables, err)) return false;
+    }
+    return true;
+}
+
 static bool read_solution_block(ed_dataset *block, const variant *v, size_t functions, ed_error *err) {
     if (v->holds == FUNCTIONS && functions == v->rank)
         return add_variable(block, v, "function", functions, true, true, err);
@@ -213,19 +301,23 @@ static bool read_solution_block(ed_dataset *block, const variant *v, size_t func
         if (!add_variable(block, v, name, 1, i == 1, i == functions, err)) return false;
     }
     if (v->holds == FUNCTIONS) return true;
-    double *conditions = take_values(block->in, take_run(block->in, v, 'f', 4, true, true),
-                                     err); /* Mach, angle, Reynolds, time */
+    ed_run first = take_run(block->in, v, 'f', 4, true, true); /* Mach, angle, Reynolds, time */
+    if (v->text)
+        ed_stream_skip_words(block->in, v->conditions - 4);
+    else
+        ed_stream_seek(block->in, ed_stream_tell(block->in) + v->conditions - 4 * v->real_size);
+    double *conditions = take_values(block->in, first, err);
     bool read = conditions && ed_dataset_set_time(block, conditions[3], err) &&
                 add_variable(block, v, "Density", 1, true, false, err) &&
                 add_variable(block, v, "Momentum", v->rank, false, false, err) &&
-                add_variable(block, v, "StagnationEnergy", 1, false, true, err) &&
+                add_variable(block, v, "StagnationEnergy", 1, false, v->variables == v->rank + 2, err) &&
+                add_overflow_variables(block, v, err) &&
                 ed_dataset_variable(block, "Velocity", v->rank, false, err);
     free(conditions);
     return read;
 }
 
 static bool read_blocks(ed_dataset *data, ed_stream *grid, variant v[2], ed_pieces *pieces, ed_error *err) {
-    ed_stream_seek(data->in, 0);
     if (!identify(data->in, true, NULL, v) || !identify(grid, false, v, v + 1))
         return ED_FAIL(err, "this is no whole PLOT3D solution on the grid %s (is it truncated?)",
                        data->hints->grid);
@@ -241,7 +333,13 @@ static bool read_blocks(ed_dataset *data, ed_stream *grid, variant v[2], ed_piec
 }
 
 static bool read_plot3d(ed_dataset *data, ed_error *err) {
-    ed_stream *grid = ed_stream_open(data->hints->grid, err);
+    size_t overflows = 0;
+    ed_stream *solution = as_plain(data->in, &overflows, err);
+    if (!solution) return false;
+    ed_release(data->in);
+    data->in = solution;
+    ed_stream *grid = open_plain(data->hints->grid, &overflows, err);
+    if (overflows) ed_dataset_notice(data, ED_OVERFLOW_NOTICE, overflows);
     variant *v = grid ? ed_alloc(2, sizeof *v, err) : NULL;
     ed_pieces *pieces = v ? ed_pieces_new(err) : NULL;
     bool read = pieces && read_blocks(data, grid, v, pieces, err);

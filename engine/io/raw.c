@@ -39,7 +39,7 @@ static bool read_vec(ed_dataset *data, ed_error *err) {
         return ed_fail_as_unknown(err);
     return ED_FAIL(err,
                    "it starts as a .vec or PLOT3D file of %zu x %zu x %zu nodes, but its %llu bytes fit "
-                   "neither (is it truncated?); for bare values, give --dims",
+                   "neither (it is truncated, or in another format); for bare values, give --dims",
                    dims[0], dims[1], dims[2], (unsigned long long)data->in->size);
 }
 

@@ -125,6 +125,15 @@ ed_stream *ed_stream_open(const char *path, ed_error *err) {
     return in;
 }
 
+ed_stream *ed_stream_of(void *content, size_t size, ed_error *err) {
+    ed_stream *in = new_stream(err);
+    if (in)
+        hold_in_memory(in, content, size);
+    else
+        free(content);
+    return in;
+}
+
 /* A gzip file may be several in a row. */
 static bool inflate_all(ed_stream *in, uint64_t end, size_t enough, z_stream *z, unsigned char **content,
                         size_t *size, ed_error *err) {
@@ -159,16 +168,12 @@ ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_p
     unsigned char *content = NULL;
     size_t length = 0;
     ed_stream_seek(in, offset);
-    ed_stream *whole = inflate_all(in, offset + size, packing == ED_BARE_START ? BUFFER_SIZE : SIZE_MAX, &z,
-                                   &content, &length, err)
-                           ? new_stream(err)
-                           : NULL;
+    bool inflated = inflate_all(in, offset + size, packing == ED_BARE_START ? BUFFER_SIZE : SIZE_MAX, &z,
+                                &content, &length, err);
     inflateEnd(&z);
-    if (whole)
-        hold_in_memory(whole, content, length);
-    else
-        free(content);
-    return whole;
+    if (inflated) return ed_stream_of(content, length, err);
+    free(content);
+    return NULL;
 }
 
 bool ed_stream_alias(const ed_stream *in, char *path, size_t size, ed_error *err) {

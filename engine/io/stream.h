@@ -23,6 +23,9 @@ typedef struct ed_stream {
 
 ed_stream *ed_stream_open(const char *path, ed_error *err);
 
+/* A stream in memory, which takes over `content` even if it fails. */
+ed_stream *ed_stream_of(void *content, size_t size, ed_error *err);
+
 /* For a new stream: drops a byte-order mark and decodes UTF-16, so that no reader sees either. */
 bool ed_stream_decode_text(ed_stream *in, ed_error *err);
 

@@ -195,7 +195,34 @@ static bool assign_rows(ed_dataset *data, view *v, const uint32_t *node_of, cons
     return true;
 }
 
+static size_t count_finite(const ed_table *table, int column) {
+    size_t count = 0;
+    for (size_t row = 0; row < table->rows; row++)
+        count += isfinite(table->values[row * table->columns + (size_t)column]) != 0;
+    return count;
+}
+
+/* A row without a position or a time is a total, or a slip. A z that no row has is no coordinate. */
+static bool drop_unplaced_rows(ed_dataset *data, view *v, ed_error *err) {
+    ed_table *table = v->table;
+    int z = v->position[2];
+    if (v->position[0] >= 0 && v->position[1] >= 0 && z >= 0 && isnan(position_of(v, 0, 2)) &&
+        count_finite(table, z) == 0)
+        v->position[2] = -1;
+    for (int a = 0; a < 3; a++)
+        if (v->position[a] >= 0 && !ed_table_drop_rows_without(data, table, (size_t)v->position[a],
+                                                               (char[]){(char)('x' + a), 0}, err))
+            return false;
+    if (v->time < 0) return true;
+    char plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
+    ed_split_column(&table->column[v->time], plain, units);
+    bool surely_time = strlen(plain) > 1 || table->column[v->time].dates;
+    return !surely_time || 2 * count_finite(table, v->time) <= table->rows ||
+           ed_table_drop_rows_without(data, table, (size_t)v->time, "time", err);
+}
+
 static bool place_rows(ed_dataset *data, view *v, ed_row_order order, ed_error *err) {
+    if (order == ED_ROWS_IN_ANY_ORDER && !drop_unplaced_rows(data, v, err)) return false;
     size_t rows = v->table->rows, given[3] = {data->dims[0], data->dims[1], data->dims[2]};
     for (size_t i = 0; i < 3 * (order == ED_ROWS_ARE_NODES ? ed_dataset_nodes(data) : rows); i++)
         if (!(fabs(position_of(v, i / 3, (int)(i % 3))) < 1e100))
@@ -258,6 +285,16 @@ static bool find_column_steps(ed_dataset *data, view *v, ed_error *err) {
     return true;
 }
 
+/* Writers disagree on which value of such a column means "valid". */
+static bool may_mark_vectors(const ed_table *table, size_t column, const char *plain) {
+    if (!is_among(plain,
+                  " flag valid invalid validity status outlier outliers masked ismasked blank iblank qc "))
+        return false;
+    for (size_t row = 1; row < table->rows; row++)
+        if (fabs(table->values[row * table->columns + column] - table->values[column]) > 0) return true;
+    return false;
+}
+
 static bool add_variables(ed_dataset *data, const view *v, ed_error *err) {
     const ed_table *table = v->table;
     const char *flag = table->davis ? "zeros" : NULL;
@@ -270,6 +307,10 @@ static bool add_variables(ed_dataset *data, const view *v, ed_error *err) {
         char plain[ED_LABEL_SIZE];
         variable->index = i;
         ed_split_column(column, plain, variable->units);
+        if (may_mark_vectors(table, i, plain))
+            ed_dataset_notice(data,
+                              "the marks in column \"%.60s\" are not understood, so they mask no vector",
+                              column->name);
         if (!variable->units[0] && is_among(plain, " u v w "))
             memcpy(variable->units, table->velocity_unit, ED_LABEL_SIZE);
     }

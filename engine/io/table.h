@@ -34,6 +34,11 @@ void ed_table_note_writer(ed_table *table, const char *text, size_t size);
  * numbered. */
 bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_error *err);
 
+/* Leaves out the rows that have no finite value in a column, with a notice that calls it `what`. Fails if
+ * fewer than three are left. */
+bool ed_table_drop_rows_without(ed_dataset *data, ed_table *table, size_t column, const char *what,
+                                ed_error *err);
+
 /* As ed_split_label. */
 void ed_split_column(const ed_column *column, char plain[ED_LABEL_SIZE], char units[ED_LABEL_SIZE]);
 

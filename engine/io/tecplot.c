@@ -1,6 +1,7 @@
 /* tecplot.c: Tecplot's ASCII format, which TSI Insight, DaVis and PIVview write too. Zones with different
  * times, or with the same nodes, are time steps; other zones are blocks of one mesh. */
 #include "io/formats.h"
+#include "io/fortran.h"
 #include "io/join.h"
 #include "io/number.h"
 #include "io/table.h"
@@ -33,6 +34,7 @@ typedef struct reader {
     zone *zones;
     size_t count, capacity;
     double values; /* so far */
+    char unknown_key[ED_NAME_SIZE];
 } reader;
 
 static bool is(const char *word, const char *keyword) { return strcasecmp(word, keyword) == 0; }
@@ -76,6 +78,18 @@ static bool read_names(reader *r) {
            ed_table_name_columns(r->names, r->data->hints->columns, false, r->scan.err);
 }
 
+/* What a zone's header may have, whether or not it bears on the values. */
+static bool is_zone_key(const char *key) {
+    char wanted[ED_NAME_SIZE + 2];
+    snprintf(wanted, sizeof wanted, " %s ", key);
+    return strcasestr(
+               " T I J K N NODES E ELEMENTS FACES F DATAPACKING ET ZONETYPE VARLOCATION VARSHARELIST D DT "
+               "PASSIVEVARLIST SOLUTIONTIME STRANDID PARENTZONE CONNECTIVITYSHAREZONE C NV FACENEIGHBORMODE "
+               "FACENEIGHBORCONNECTIONS FEFACENEIGHBORSCOMPLETE TOTALNUMFACENODES NUMCONNECTEDBOUNDARYFACES "
+               "TOTALNUMBOUNDARYCONNECTIONS ",
+               wanted) != NULL;
+}
+
 static bool read_zone_header(reader *r, zone_header *h) {
     *h = (zone_header){.dims = {0, 1, 1}, .time = NAN};
     const struct {
@@ -90,8 +104,12 @@ static bool read_zone_header(reader *r, zone_header *h) {
                    {"ELEMENTS", &h->elements},
                    {"SOLUTIONTIME", &h->time},
                    {"CONNECTIVITYSHAREZONE", &h->cells_from}};
+    bool auxiliary = false;
     for (char key[ED_NAME_SIZE], value[ED_NAME_SIZE]; next_in_record(&r->scan, key);) {
-        if (!ed_tecplot_equals(&r->scan) || !ed_tecplot_word(&r->scan, value)) continue;
+        bool own = auxiliary; /* the writer's own key, which may be called anything */
+        auxiliary = is(key, "AUXDATA");
+        if (!ed_tecplot_equals(&r->scan) || !ed_tecplot_word(&r->scan, value) || own) continue;
+        if (!is_zone_key(key) && !r->unknown_key[0]) memcpy(r->unknown_key, key, sizeof key);
         for (size_t i = 0; i < ED_COUNT(numbers); i++)
             if (is(key, numbers[i].key) && ed_parse_numbers(value, numbers[i].number, 1) != 1)
                 return ED_FAIL(r->scan.err, "%s is \"%.40s\", and should be a number", numbers[i].key, value);
@@ -317,6 +335,11 @@ static bool join_zones(reader *r, ed_error *err) {
 static bool read_tecplot(ed_dataset *data, ed_error *err) {
     reader r = {.scan = {data->in, err}, .data = data};
     bool read = read_records(&r) && join_zones(&r, err);
+    ed_dataset *first = data->frames.count ? data->frames.frame[0].data : data;
+    if (read && r.scan.overflows) ed_dataset_notice(first, ED_OVERFLOW_NOTICE, r.scan.overflows);
+    if (read && r.unknown_key[0])
+        ed_dataset_notice(first, "the key \"%.40s\" of a zone is not understood, and is ignored",
+                          r.unknown_key);
     for (size_t i = 0; i < r.count; i++) {
         ed_release(r.zones[i].data);
         ed_release(r.zones[i].table);

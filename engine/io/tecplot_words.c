@@ -1,5 +1,6 @@
 #include "io/tecplot_words.h"
 
+#include "io/fortran.h"
 #include "io/number.h"
 
 #include <ctype.h>
@@ -24,6 +25,7 @@ bool ed_tecplot_at_number(ed_tecplot_scanner *scan) {
     if (scan->repeats) return true;
     double unused;
     size_t held = ed_tecplot_peek(scan) < 0 ? 0 : ed_stream_look(scan->in, 64);
+    if (held > 1 && memcmp(scan->in->next, "**", 2) == 0) return true;
     size_t length = ed_parse_number((const char *)scan->in->next, held, &unused);
     return length > 0 && (length == held || !isalpha(scan->in->next[length]));
 }
@@ -66,6 +68,19 @@ void ed_tecplot_begin_values(ed_tecplot_scanner *scan) {
     scan->decimal_commas = gaps >= 2 && !memchr(text, '.', held);
 }
 
+/* Numbers that run together, a repeat count, or stars. */
+static size_t take_fortran(ed_tecplot_scanner *scan, ed_text text, double *value) {
+    for (const char *c = text.start; c < text.end; c++)
+        if (separates(*c) || *c == '#') text.end = c;
+    ed_fortran_item item;
+    size_t length = ed_fortran_take(text, scan->width, &item);
+    if (length == 0) return 0;
+    *value = scan->repeated = item.value;
+    scan->repeats = item.count - 1;
+    if (item.stars) scan->overflows += item.count;
+    return length;
+}
+
 bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value) {
     if (scan->repeats > 0) {
         scan->repeats--;
@@ -73,24 +88,27 @@ bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value) {
         return true;
     }
     if (ed_tecplot_peek(scan) < 0) return ED_FAIL(scan->err, "the file ends early (it is truncated)");
-    char copy[80];
+    char copy[400];
     size_t held = ed_stream_look(scan->in, sizeof copy);
     const char *text = (const char *)scan->in->next;
     held = ED_MIN(held, sizeof copy);
+    if (scan->decimal_commas) held = ED_MIN(held, 80);
     for (size_t i = 0; scan->decimal_commas && i < held; i++)
         copy[i] =
             (char)(text[i] == ',' && i + 1 < held && isdigit((unsigned char)text[i + 1]) ? '.' : text[i]);
     if (scan->decimal_commas) text = copy;
     size_t length = ed_parse_number(text, held, value);
-    if (length && length < held && text[length] == '*' && *value >= 1 && *value < 0x1p40) {
-        scan->repeats = (uint64_t)*value - 1;
-        size_t more = ed_parse_number(text + length + 1, held - length - 1, value);
-        length = more ? length + 1 + more : 0;
-        scan->repeated = *value;
-    }
-    /* Fortran runs a negative number into the one before. */
-    if (length && (length == held || separates(text[length]) || text[length] == '-' || text[length] == '#')) {
+    if (length == 0 || (length < held && !separates(text[length]) && text[length] != '#'))
+        length = take_fortran(scan, (ed_text){text, text + held}, value);
+    if (length) {
         scan->in->next += length;
+        uint64_t end = ed_stream_tell(scan->in);
+        if (*text != '*') scan->width = end - scan->last_end;
+        while (length < held && (text[length] == '\r' || text[length] == '\n')) {
+            length++;
+            end++;
+        }
+        scan->last_end = end;
         return true;
     }
     char word[ED_NAME_SIZE];

@@ -9,6 +9,8 @@ typedef struct ed_tecplot_scanner {
     bool decimal_commas;
     double repeated; /* of a value such as 12*0.5 */
     uint64_t repeats;
+    uint64_t last_end;       /* of the last number, or of its line */
+    size_t width, overflows; /* of its field; so far */
 } ed_tecplot_scanner;
 
 /* The first byte of what comes next, or -1. */

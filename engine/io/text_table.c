@@ -15,14 +15,18 @@ enum { SEARCHED_LINES = 1000, RUN = 3 };
 typedef struct layout {
     ed_text file, lines[SEARCHED_LINES];
     size_t line_count, first_row, fields;
-    char separator;
+    ed_dialect dialect;
 } layout;
 
+static ed_row_shape shape_of(const layout *found, size_t line) {
+    return ed_shape_of_row(found->lines[line], &found->dialect, NULL, 0);
+}
+
 /* How many numbers the rows from `first` on have, if they split alike; otherwise 0. */
-static size_t score_run(const layout *found, size_t first, char separator, size_t least, size_t *fields) {
+static size_t score_run(const layout *found, size_t first, size_t least, size_t *fields) {
     size_t rows = 0, score = 0;
     for (size_t i = first; i < found->line_count && rows < RUN; i++) {
-        ed_row_shape shape = ed_shape_of_row(found->lines[i], separator, NULL);
+        ed_row_shape shape = shape_of(found, i);
         if (i > first && shape.numbers + shape.labels == 0) continue;
         if (shape.fields < least || 2 * shape.numbers < least || 2 * shape.labels > shape.fields - 1 ||
             (rows && shape.fields != *fields))
@@ -37,13 +41,18 @@ static size_t score_run(const layout *found, size_t first, char separator, size_
 static bool find_rows(layout *found, size_t least) {
     for (found->first_row = 0; found->first_row < found->line_count; found->first_row++) {
         size_t best = 0, fields = 0;
+        char chosen = 0;
         for (const char *separator = "\t;|, "; *separator; separator++) {
-            size_t score = score_run(found, found->first_row, *separator, least, &fields);
+            /* Between sure separators, a space groups thousands. */
+            if (*separator == ' ' && chosen && chosen != ',' && best == RUN * found->fields) break;
+            found->dialect.separator = *separator;
+            size_t score = score_run(found, found->first_row, least, &fields);
             if (score <= best) continue;
             best = score;
-            found->separator = *separator;
+            chosen = *separator;
             found->fields = fields;
         }
+        found->dialect.separator = chosen;
         if (best) return true;
     }
     return false;
@@ -95,11 +104,16 @@ static ed_text strip_marks(ed_text line) {
     return (ed_text){equals ? equals + 1 : c, line.end};
 }
 
+/* Two quotes stand for one, and a line break in a name for a space. */
 static void strip_quotes(ed_table *table) {
     for (size_t i = 0; i < table->columns; i++) {
         char *name = table->column[i].name, *to = name;
-        for (const char *c = name; *c; c++)
-            if (*c != '"') *to++ = *c;
+        for (const char *c = name; *c; c++) {
+            if (*c == '"' && c[1] != '"') continue;
+            if (*c == '"') c++;
+            if (*c == ED_JOINT && to > name && to[-1] == ' ') continue;
+            *to++ = (char)(*c == ED_JOINT ? ' ' : *c);
+        }
         *to = '\0';
     }
 }
@@ -157,6 +171,8 @@ static bool name_by_count(ed_dataset *data, ed_table *table, size_t used, ed_err
                         : used == 5 && table->davis ? "x,y,u,v,w"
                                                     : "x,y,u,v";
     bool varies = false, finite = true;
+    if (used >= 6 && !ed_table_drop_rows_without(data, table, 0, "x", err)) return false;
+    if (used >= 6 && !ed_table_drop_rows_without(data, table, 1, "y", err)) return false;
     for (size_t row = 0; used >= 6 && row < table->rows; row++) {
         const double *values = table->values + row * table->columns;
         varies |= values[2] != table->values[2];
@@ -192,21 +208,22 @@ static bool looks_like_names(const ed_table *table) {
 /* Numbers between the names and the first whole row are a row that is damaged. */
 static bool check_after_names(const layout *found, size_t names, ed_error *err) {
     for (size_t i = names + 1; i < found->first_row; i++) {
-        ed_row_shape shape = ed_shape_of_row(found->lines[i], found->separator, NULL);
+        ed_row_shape shape = shape_of(found, i);
         if (shape.numbers > shape.labels && shape.fields > 1)
             return ED_FAIL(
-                err, "line %zu has %zu values, and the other rows have %zu (it is truncated, or damaged)",
-                i + 1, shape.numbers, found->fields);
+                err,
+                "line %zu has %zu values, and the other rows have %zu (it is truncated, or is not one table)",
+                ed_line_number(found->file, found->lines[i].start), shape.numbers, found->fields);
     }
     return true;
 }
 
 static void take_units(const layout *found, size_t names, ed_table *table) {
     ed_text line = strip_marks(found->lines[names + 1]);
-    ed_row_shape shape = ed_shape_of_row(line, found->separator, NULL);
+    ed_row_shape shape = ed_shape_of_row(line, &found->dialect, NULL, 0);
     if (names + 1 == found->first_row || shape.fields != table->columns || shape.labels < 2) return;
     for (size_t i = 0; i < table->columns; i++) {
-        ed_text field = ed_take_field(&line, found->separator);
+        ed_text field = ed_take_field(&line, found->dialect.separator);
         size_t bracket = field.end - field.start > 2 && strchr("[(", *field.start);
         char text[ED_LABEL_SIZE];
         snprintf(text, sizeof text, "%.*s",
@@ -226,12 +243,12 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
     }
     for (naming wanted = POSITIONS; wanted > NO_NAMES; wanted--)
         for (size_t i = found->first_row; i-- > 0;) {
-            if (try_names(found->lines[i], found->separator, used, table) != wanted) continue;
+            if (try_names(found->lines[i], found->dialect.separator, used, table) != wanted) continue;
             if (wanted == MISCOUNTED_POSITIONS && !table->davis && i + 2 >= found->first_row)
                 return ED_FAIL(err,
                                "the names in line %zu are not one for each of its %zu columns; name them "
                                "with --columns, as x,y,u,v",
-                               i + 1, used);
+                               ed_line_number(found->file, found->lines[i].start), used);
             if (wanted == POSITIONS || (wanted == OTHER_NAMES && !table->davis && looks_like_names(table))) {
                 take_units(found, i, table);
                 return check_after_names(found, i, err);
@@ -242,45 +259,130 @@ static bool name_columns(ed_dataset *data, const layout *found, ed_table *table,
     return named;
 }
 
-/* A damaged row among the first must fail, and not pass for a title. */
+static bool repeats_earlier_line(const layout *found, size_t line) {
+    for (size_t i = 0; i < line; i++)
+        if (ed_same_heading(found->lines[i], found->lines[line])) return true;
+    return false;
+}
+
+/* A damaged row among the first must fail, and not pass for a title. What is above the names is no row. */
 static void reach_back(layout *found) {
     for (size_t i = found->first_row; i-- > 0;) {
-        ed_row_shape shape = ed_shape_of_row(found->lines[i], found->separator, NULL);
-        if (shape.fields == found->fields && shape.labels <= 1 && shape.numbers >= 2) found->first_row = i;
+        ed_row_shape shape = shape_of(found, i);
+        if (shape.fields != found->fields) continue;
+        size_t words = shape.labels - shape.near_numbers;
+        if (words <= 1 && shape.numbers + shape.near_numbers >= 2 && shape.numbers > 0) found->first_row = i;
+        if (words + 1 >= shape.fields && words > 1 && shape.numbers == 0 && !repeats_earlier_line(found, i))
+            return;
     }
 }
 
-/* A column holds labels if it starts with one, and has no number in the first lines. */
-static void mark_labels(const layout *found, ed_table *table) {
+/* pandas heads the columns of a bare array 0, 1, 2..., and writes a point in each value. */
+static void skip_numbered_names(ed_dataset *data, layout *found) {
+    if (found->first_row > 0) return;
+    ed_text line = found->lines[0], next = found->lines[1];
+    for (size_t i = 0; line.start; i++) {
+        ed_text field = ed_take_field(&line, found->dialect.separator);
+        ed_text below = next.start ? ed_take_field(&next, found->dialect.separator) : field;
+        if (!memchr(below.start, '.', (size_t)(below.end - below.start))) return;
+        char number[24];
+        int length = snprintf(number, sizeof number, "%zu", i);
+        if (field.end - field.start != length || memcmp(field.start, number, (size_t)length) != 0) return;
+    }
+    found->first_row = 1;
+    ed_dataset_notice(data, "line 1 only numbers the columns, and is left out");
+}
+
+/* A column holds labels if it has some, and no number, in the first rows. */
+static bool mark_labels(const layout *found, ed_table *table, ed_error *err) {
+    ed_entry_kind *kinds = ed_alloc(table->columns, sizeof *kinds, err);
+    bool *numeric = kinds ? ed_alloc(table->columns, sizeof *numeric, err) : NULL;
+    for (size_t line = found->first_row; numeric && line < found->line_count; line++) {
+        ed_row_shape shape = ed_shape_of_row(found->lines[line], &found->dialect, kinds, table->columns);
+        for (size_t i = 0; shape.fields == table->columns && shape.numbers > 0 && i < table->columns; i++) {
+            numeric[i] |= kinds[i] == ED_ENTRY_NUMBER;
+            table->column[i].text = !numeric[i] && (table->column[i].text || kinds[i] == ED_ENTRY_LABEL);
+        }
+    }
     ed_text first = found->lines[found->first_row];
-    for (size_t i = 0; i < table->columns; i++) {
-        ed_text field = ed_take_field(&first, found->separator);
-        table->column[i].text = ed_shape_of_row(field, '\n', NULL).labels > 0;
+    for (size_t i = 0; i < table->columns && first.start; i++) {
+        ed_text field = ed_take_field(&first, found->dialect.separator);
         table->column[i].dates = ed_parse_date(field.start, (size_t)(field.end - field.start), &(double){0});
     }
-    for (size_t i = found->first_row; i < found->line_count; i++)
-        ed_shape_of_row(found->lines[i], found->separator, table);
+    bool marked = numeric != NULL;
+    free(kinds);
+    free(numeric);
+    return marked;
 }
 
-static bool read_text(ed_dataset *data, layout *found, ed_error *err) {
+/* Text such as "12 mm" or "3/5/2020" was meant as a value. */
+static void notice_unread_columns(ed_dataset *data, const layout *found, const ed_table *table) {
+    ed_text first = found->lines[found->first_row];
+    for (size_t i = 0; i < table->columns && first.start; i++) {
+        ed_text field = ed_take_field(&first, found->dialect.separator);
+        if (table->column[i].text && ed_starts_as_number(field))
+            ed_dataset_notice(data,
+                              "column %zu holds text such as \"%.*s\", which is no number, and is left out",
+                              i + 1, (int)ED_MIN(field.end - field.start, 40), field.start);
+    }
+}
+
+/* The mark that the first rows prove to be decimal, if they prove only one. */
+static void find_decimal_mark(ed_dataset *data, layout *found) {
+    bool points = false, commas = false, doubtful = false;
+    char separator = found->dialect.separator;
+    for (size_t i = found->first_row; i < found->line_count; i++) {
+        ed_row_shape shape = shape_of(found, i);
+        if (shape.fields != found->fields || shape.numbers < 2) continue;
+        for (ed_text line = found->lines[i]; line.start;) {
+            char mark = ed_decimal_mark_of(ed_take_field(&line, separator), separator);
+            points |= mark == '.';
+            commas |= mark == ',';
+            doubtful |= mark == '?';
+        }
+    }
+    if (points != commas) found->dialect.decimal = points ? '.' : ',';
+    if (doubtful && points == commas)
+        ed_dataset_notice(data, "a number such as 1,234 is read with a decimal comma, and not as 1234");
+}
+
+static void take_first_lines(layout *found) {
+    found->line_count = 0;
     for (ed_text rest = found->file; rest.start < rest.end && found->line_count < SEARCHED_LINES;)
         found->lines[found->line_count++] = ed_take_line(&rest);
-    if (!find_rows(found, data->hints->dims[0] ? 2 : 4)) {
-        if (!ed_refuse_lone_plot3d(data->in, false, err)) return false;
+}
+
+static bool read_text(ed_dataset *data, layout *found, char *text, size_t size, ed_error *err) {
+    bool has_positions = !data->hints->dims[0];
+    found->file = (ed_text){text, text + size};
+    ed_join_quoted_lines(text, size);
+    take_first_lines(found);
+    size_t wraps = ed_join_wrapped_rows(text, size, found->lines, found->line_count, has_positions);
+    if (wraps > 1) {
+        ed_dataset_notice(data, "its rows are taken to be wrapped, each over %zu lines", wraps);
+        take_first_lines(found);
+    }
+    ed_find_fixed_columns(found->lines, found->line_count, &found->dialect.fixed);
+    if (!find_rows(found, has_positions ? 4 : 2)) {
         ed_fail_as_unknown(err);
-        ed_error_prefix(
-            err, "a table needs 3 or more rows of 4 or more numbers, and this has none (is it truncated?)");
+        if (size > 0 && text[size - 1] != '\n')
+            ed_error_prefix(err, "it ends within a line (is it truncated?)");
+        ed_error_prefix(err, "a table needs 3 or more rows of 4 or more numbers, and this has none");
         return false;
     }
     ed_table *table = ed_table_new(found->fields, err);
-    if (!table) return false;
-    mark_labels(found, table);
-    reach_back(found);
-    ed_text rows = {found->lines[found->first_row].start, found->file.end};
-    ed_table_note_writer(table, found->file.start, (size_t)(rows.start - found->file.start));
-    bool read = ed_read_rows(table, found->file, rows, found->separator, err) &&
-                name_columns(data, found, table, err) &&
-                ed_table_attach(data, table, ED_ROWS_IN_ANY_ORDER, err);
+    bool read = table && mark_labels(found, table, err);
+    if (read) {
+        notice_unread_columns(data, found, table);
+        reach_back(found);
+        skip_numbered_names(data, found);
+        find_decimal_mark(data, found);
+        ed_text rows = {found->lines[found->first_row].start, found->file.end};
+        ed_table_note_writer(table, text, (size_t)(rows.start - text));
+        read = ed_read_rows(data, table, found->file, rows, &found->dialect, err) &&
+               name_columns(data, found, table, err) &&
+               ed_table_attach(data, table, ED_ROWS_IN_ANY_ORDER, err);
+    }
     ed_release(table);
     return read;
 }
@@ -291,15 +393,18 @@ static bool read_table(ed_dataset *data, ed_error *err) {
     char *text = found ? ed_alloc_bulk(size, 1, false, err) : NULL;
     bool read = text != NULL;
     if (read) {
+        ed_stream_seek(data->in, 0);
         size = ed_stream_read(data->in, text, size);
         bool bare_returns = !memchr(text, '\n', size); /* as Excel for Mac wrote */
         for (char *c = text; bare_returns && (c = memchr(c, '\r', size - (size_t)(c - text)));) *c = '\n';
-        found->file = (ed_text){text, text + size};
-        read = read_text(data, found, err);
+        read = read_text(data, found, text, size, err);
     }
+    bool has_title = read && found->first_row > 0;
     free(text);
     free(found);
-    return read;
+    /* The lines of a PLOT3D file can pass for scattered points. */
+    bool doubted = !read || (data->unstructured && has_title);
+    return (!doubted || ed_refuse_lone_plot3d(data->in, false, err)) && read;
 }
 
 /* A stray control character is damage in a table, and is named by its line; many are another format. */
