@@ -4,7 +4,6 @@
 #include "io/polar.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <string.h>
 
 ed_item *ed_archive_add(ed_archive *archive, const char *name, ed_error *err) {
@@ -107,8 +106,3 @@ bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err) {
     }
     return true;
 }
-
-static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
-
-void ed_library_lock(void) { pthread_mutex_lock(&library_lock); }
-void ed_library_unlock(void) { pthread_mutex_unlock(&library_lock); }

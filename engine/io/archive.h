@@ -4,6 +4,7 @@
 #pragma once
 #include "base/array.h"
 #include "io/dataset.h"
+#include "io/library_lock.h"
 
 enum { ED_MAX_RANK = 8, ED_MAX_ATTRIBUTE_NUMBERS = 32 };
 
@@ -84,10 +85,6 @@ bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err);
 
 /* In archive_dataset.c: the part of that which finds the velocity and its grid. */
 bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err);
-
-/* Calls into the libraries of netCDF and HDF5, which are not safe on two threads, go between these. */
-void ed_library_lock(void);
-void ed_library_unlock(void);
 
 /* In hdf5.c, with the lock held: stops HDF5 from printing this thread's errors. */
 void ed_hdf5_silence(void);

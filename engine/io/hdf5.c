@@ -25,6 +25,7 @@ typedef struct hdf5 {
     ed_archive archive;
     ed_stream *in;
     hid_t id;
+    ed_library_file shared;
     bool has_scales, is_mesh, has_cell_arrays;
     ed_dataset *data; /* only while the file is opened, as is `err` */
     ed_error outside; /* about the first array whose values are in another file, or one that is needed */
@@ -43,10 +44,16 @@ static bool load(ed_error *err) {
 
 void ed_hdf5_silence(void) { load(&(ed_error){""}); }
 
+static void close_hdf5(void *self) {
+    hdf5 *file = self;
+    if (file->id > 0) h5.H5Fclose(file->id);
+    file->id = -1;
+}
+
 static void clear_hdf5(void *self) {
     hdf5 *file = self;
     ed_library_lock();
-    if (file->id > 0) h5.H5Fclose(file->id);
+    ed_library_close(&file->shared);
     ed_library_unlock();
     ed_release(file->in);
     free(file->archive.items);
@@ -79,7 +86,8 @@ static bool read_box(ed_archive *archive, const ed_item *item, const size_t *fir
         (item->rank == 0 || h5.H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
         h5.H5Dread(set, out->type == ED_F32 ? *h5.H5T_NATIVE_FLOAT_g : *h5.H5T_NATIVE_DOUBLE_g, memory,
                    stored, H5P_DEFAULT, out->data) >= 0;
-    if (!read && !ed_hdf5_name_missing_filter(&h5, set, err)) ed_error_set(err, "its values are damaged");
+    if (!read && ed_library_check(&file->shared, err) && !ed_hdf5_name_missing_filter(&h5, set, err))
+        ed_error_set(err, "its values are damaged");
     h5.H5Sclose(memory);
     h5.H5Sclose(stored);
     h5.H5Oclose(set);
@@ -214,6 +222,7 @@ static herr_t visit(hid_t group, const char *name, const H5L_info_t *link, void 
 static bool open_file(hdf5 *file, ed_error *err) {
     char path[40];
     if (!load(err) || !ed_stream_alias(file->in, path, sizeof path, err)) return false;
+    ed_library_enter(&file->shared, file->in, close_hdf5, file);
     ed_error_set(file->err = err, "HDF5 cannot open it: the file is truncated or damaged");
     return (file->id = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT)) > 0 &&
            h5.H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, visit, file) >= 0 &&

@@ -62,7 +62,7 @@ static void describe_filter(H5Z_filter_t id, const char *own_name, ed_error *err
         {4, "szip", NULL},
         {305, "LZO", NULL},
         {307, "bzip2", "hdf5-filter-plugin"},
-        {32000, "LZF", "hdf5-plugin-lzf"},
+        {32000, "LZF", "bitshuffle"}, /* the plugin in hdf5-plugin-lzf cannot be loaded */
         {32001, "Blosc", "hdf5-filter-plugin-blosc-serial"},
         {32004, "LZ4", "hdf5-filter-plugin"},
         {32008, "bitshuffle", "bitshuffle"},

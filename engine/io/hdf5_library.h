@@ -16,8 +16,9 @@
     X(H5Zregister) X(H5allocate_memory) X(H5Pget_fill_value) X(H5free_memory) \
     X(H5T_NATIVE_FLOAT_g) X(H5T_NATIVE_DOUBLE_g)
 /* clang-format on */
-#define ED_HDF5_POINTER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration   \
-                                                       */
+#define ED_HDF5_POINTER(name)                                                                                \
+    __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses): a declaration                             \
+                             */
 
 typedef struct ed_hdf5_functions {
     ED_HDF5_FUNCTIONS(ED_HDF5_POINTER)

@@ -23,19 +23,25 @@
 
 static struct { FUNCTIONS(POINTER) } nc;
 
-enum { DEEPEST_GROUP = 32 };
+enum { DEEPEST_GROUP = 32, CLOSED = -1 };
 
 typedef struct netcdf {
     ed_archive archive;
     ed_stream *in;
     int id;
-    bool open;
+    ed_library_file shared;
 } netcdf;
+
+static void close_netcdf(void *self) {
+    netcdf *file = self;
+    if (file->id != CLOSED) nc.nc_close(file->id);
+    file->id = CLOSED;
+}
 
 static void clear_netcdf(void *self) {
     netcdf *file = self;
     ed_library_lock();
-    if (file->open) nc.nc_close(file->id);
+    ed_library_close(&file->shared);
     ed_library_unlock();
     ed_release(file->in);
     free(file->archive.items);
@@ -50,20 +56,25 @@ static bool check(int status, ed_error *err) {
            ED_FAIL(err, "the file is damaged or truncated (%s)", nc.nc_strerror(status));
 }
 
-static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
-                     ed_array *out, ed_error *err) {
-    ed_stream *in = ((netcdf *)archive)->in;
-    if (!ed_stream_wake(in, err)) return false;
+static bool fetch_box(const netcdf *file, const ed_item *item, const size_t *first, const size_t *count,
+                      ed_array *out, ed_error *err) {
     int group = (int)item->handles[0], id = (int)item->handles[1];
-    ed_library_lock();
     ed_hdf5_silence();
     int status = item->type.kind == 's' ? nc.nc_get_vara_text(group, id, first, count, out->data)
                  : out->type == ED_F32  ? nc.nc_get_vara_float(group, id, first, count, out->data)
                                         : nc.nc_get_vara_double(group, id, first, count, out->data);
-    bool read = status == NC_NOERR || status == NC_ERANGE ||
-                (!ed_hdf5_lacks_filter(in, item->name, err) && check(status, err));
+    if (status == NC_NOERR || status == NC_ERANGE) return true;
+    return !ed_hdf5_lacks_filter(file->in, item->name, err) && check(status, err);
+}
+
+static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
+                     ed_array *out, ed_error *err) {
+    const netcdf *file = (netcdf *)archive;
+    if (!ed_stream_wake(file->in, err)) return false;
+    ed_library_lock();
+    bool read = ed_library_check(&file->shared, err) && fetch_box(file, item, first, count, out, err);
     ed_library_unlock();
-    for (size_t i = out->rows; item->type.kind == 's' && i-- > 0;)
+    for (size_t i = out->rows; read && item->type.kind == 's' && i-- > 0;)
         ((float *)out->data)[i] = ((unsigned char *)out->data)[i];
     return read;
 }
@@ -181,8 +192,10 @@ static bool open_file(netcdf *file, ed_error *err) {
     if (ed_budget())
         nc.nc_set_chunk_cache(ED_MIN(ed_budget() / 64, 16U << 20), 1009, 1); /* for each variable */
     if (!ed_stream_alias(file->in, path, sizeof path, err)) return false;
-    return (file->open = check(nc.nc_open(path, NC_NOWRITE, &file->id), err)) &&
-           list_group(file, file->id, "", 0, err);
+    ed_library_enter(&file->shared, file->in, close_netcdf, file);
+    int status = nc.nc_open(path, NC_NOWRITE, &file->id);
+    if (status != NC_NOERR) file->id = CLOSED;
+    return check(status, err) && list_group(file, file->id, "", 0, err);
 }
 
 static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
@@ -190,7 +203,7 @@ static bool look_up(ed_archive *archive, const ed_item *item, const char *name, 
         id = item ? (int)item->handles[1] : NC_GLOBAL;
     ed_library_lock();
     ed_hdf5_silence();
-    bool found = copy_attribute(group, id, name, value);
+    bool found = ((netcdf *)archive)->shared.close && copy_attribute(group, id, name, value);
     ed_library_unlock();
     return found;
 }

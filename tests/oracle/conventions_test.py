@@ -428,37 +428,50 @@ class Storage(Files):
             self.assertEqual(self.read(write(scales, packed.raw[:size]), MIDDLE)["velocity"], [[1, 7, 0]])
             self.assert_refused(["info", write(scales, packed.raw[: size - 3])], "damaged")
 
+    def test_a_file_that_is_rewritten_while_open_is_read_anew(self):
+        for k in 1, 2:
+            netcdf(self.folder / f"{k}.nc", {part: ("y x", np.full((3 + k, 9), k * 1.0)) for part in "uv"})
+            with h5py.File(self.folder / f"{k}.h5", "w") as file:
+                file.update({part: np.full((3 + k, 9), k * 1.0) for part in "uv"})
+        script = """local old = ed.open("1" .. given)
+            old:info()
+            local new <close>, over = io.open("2" .. given, "rb"), io.open("1" .. given, "wb")
+            over:write(new:read("a")):close()
+            local field = ed.open("1" .. given)
+            return { field:info().dims[2], field:sample(ed.array { { 1, 1, 0 } }):table(), old:info().dims[2] }"""
+        for ending in ".nc", ".h5":
+            self.assertEqual(self.lua(script, ending), [5, [[2, 2, 0]], 4])
+
     def test_jobs_that_read_at_once_get_what_they_get_alone(self):
-        names, random = [], np.random.default_rng(2)
-        for i, form in enumerate(["NETCDF4", "NETCDF3_CLASSIC", "HDF5"] * 2):
-            parts = {part: random.random((12, 30, 40)).astype("f4") for part in "uv"}
-            names.append(str(self.folder / f"{i}.nc"))
-            if form == "HDF5":
-                with h5py.File(names[-1], "w") as file:
-                    file["t"] = np.arange(12.0)
-                    for part, values in parts.items():
-                        file.create_dataset(part, data=values, compression="gzip", chunks=(1, 10, 10))
-            else:
-                unit = {"units": f"{i + 2} furlongs/fortnight"}
-                axes = {"x": ("x", np.arange(40.0), {"units": "yards"}), "y": ("y", np.arange(30.0))}
-                netcdf(names[-1], axes | {part: ("time y x", values, unit) for part, values in parts.items()}, form)
+        """Each job opens a series and traces through its steps, so that it is in the libraries for long."""
+        series, random = [], np.random.default_rng(2)
+        for form in "NETCDF4", "NETCDF3_CLASSIC", "HDF5":
+            series.append([str(self.folder / f"{form}{step}.nc") for step in range(30)])
+            for step, name in enumerate(series[-1]):
+                parts = {part: random.random((30, 40)).astype("f4") for part in "uv"}
+                if form == "HDF5":
+                    with h5py.File(name, "w") as file:
+                        for part, values in parts.items():
+                            file.create_dataset(part, data=values, compression="gzip", chunks=(10, 10))
+                else:
+                    unit = {"units": f"{step + 20} inch/min"}
+                    netcdf(name, {part: ("y x", values, unit) for part, values in parts.items()}, form)
         script = """local task = require "eddyline.task"
-            local function work(name)
-              local field = ed.open(name)
-              local found = { field:info().units.rates }
-              for step = 0, 11 do found[#found + 1] = field:sample(ed.array { { 7.5, 9.5, 0 } }, step):table() end
-              return found
+            local function work(names)
+              local lines = ed.open(names):trace { seeds = { { 1, 1, 0 } }, start = 0, duration = 29 }
+              return { lines:points(1), lines:times(1) }
             end
-            local together, alone, left = {}, {}, 4 * #given
+            local together, alone, left = {}, {}, 6 * #given
             for i = 1, left do
               task.start("job", function() return work(given[(i - 1) % #given + 1]) end, function(_, found)
                 together[i], left = found, left - 1
               end)
             end
-            local most = #task.listed()
+            local running = #task.listed()
             while left > 0 do task.pump() end
-            for i, name in ipairs(given) do alone[i] = work(name) end
-            return { together, alone, most }"""
-        together, alone, most = self.lua(script, names)
-        self.assertGreater(most, 1)
-        self.assertEqual(together, alone * 4)
+            for i, names in ipairs(given) do alone[i] = work(names) end
+            return { together, alone, running }"""
+        together, alone, running = self.lua(script, series)
+        self.assertGreater(running, 1)
+        self.assertEqual([times[-1] for _, times in alone], [29] * 3)
+        self.assertEqual(together, alone * 6)
