@@ -54,6 +54,8 @@ static unsigned char complete(EditLine *editor, int key) {
 }
 
 static void edit_lines(void) {
+    /* Or libedit drops all but ASCII. It is for this thread alone, since jobs may be reading text. */
+    uselocale(newlocale(LC_CTYPE_MASK, "", NULL));
     HistEvent event;
     History *past = history_init();
     history(past, &event, H_SETSIZE, 1000);
@@ -106,7 +108,6 @@ bool ed_terminal_ask(const char *prompt, const char *history_path, ed_error *err
     reader.interactive = isatty(STDOUT_FILENO) && tcgetattr(STDIN_FILENO, &reader.modes) == 0;
     if (reader.interactive) {
         atexit(restore_modes);
-        setlocale(LC_CTYPE, ""); /* or libedit drops all but ASCII */
         sigaction(SIGUSR1, &(struct sigaction){.sa_handler = do_nothing}, NULL);
     }
     sem_init(&reader.turn, 0, 0);
