@@ -115,9 +115,11 @@ static bool next_type(parser *p, ed_number_type *type) {
     return next_word(p, word) && find_type(p, word, type);
 }
 
-/* Binary data starts after the LF that ends its header line. */
+/* Binary data starts after the LF that ends its header line. Text may have any kind of line end. */
 static void finish_line(parser *p) {
-    for (int c = 0; c != '\n' && (c = ed_stream_peek(p->in)) >= 0;) p->in->next++;
+    char rest[2];
+    if (!p->binary) ed_stream_line(p->in, rest, sizeof rest);
+    for (int c = 0; p->binary && c != '\n' && (c = ed_stream_peek(p->in)) >= 0;) p->in->next++;
 }
 
 /* Variants take a line each, as text, in binary files too. */
@@ -154,13 +156,24 @@ static bool skip_words(parser *p, uint64_t count) {
     return true;
 }
 
-/* The block ends at an empty line, but a component without a name has one too. */
+/* The block ends at an empty line, but a component without a name has one too. If an editor has dropped that
+ * line, it ends at the first that cannot be its own. Lines of one word are the strings of a list. */
 static void skip_metadata(parser *p, uint64_t components) {
     if (!accept(p, "METADATA")) return;
     finish_line(p);
-    char line[WORD], word[32];
-    while (ed_stream_line(p->in, line, sizeof line) && sscanf(line, "%31s", word) == 1)
+    char line[WORD], word[32], second[2];
+    for (uint64_t start = ed_stream_tell(p->in); ed_stream_line(p->in, line, sizeof line);
+         start = ed_stream_tell(p->in)) {
+        if (sscanf(line, "%31s", word) != 1) return;
+        bool alone = sscanf(line, "%*s %1s", second) != 1;
+        bool own =
+            alone ? !is(word, "ENDCHILD") : is(word, "INFORMATION") || is(word, "NAME") || is(word, "DATA");
+        if (!own) {
+            ed_stream_seek(p->in, start);
+            return;
+        }
         for (uint64_t c = 0; is(word, "COMPONENT_NAMES") && c < components; c++) finish_line(p);
+    }
 }
 
 /* Notes where the next values are, and moves past them. */
@@ -444,16 +457,23 @@ static bool read_section(parser *p, const char *keyword) {
            check_count(p, p->tuples, ed_dataset_tuples(p->data, p->on_cells));
 }
 
+/* Loosely, so that a file that was pasted from a page or a terminal is still known for what it is. */
 static bool recognizes_legacy(const char *start, size_t size) {
-    static const char magic[] = "# vtk DataFile";
     for (; size > 0 && ed_is_space(*start); size--) start++;
-    return size >= sizeof magic - 1 && strncasecmp(start, magic, sizeof magic - 1) == 0;
+    char line[48];
+    snprintf(line, sizeof line, "%.*s", (int)ED_MIN(size, sizeof line), start);
+    line[strcspn(line, "\r\n")] = '\0';
+    const char *mark = line[0] == '#' || line[0] == '\033' ? strcasestr(line, "vtk") : NULL;
+    return mark && strcasestr(mark, "DataFile");
 }
 
 static bool read_header(parser *p) {
     char word[WORD];
     ed_stream_skip_space(p->in);
     ed_stream_line(p->in, word, sizeof word);
+    const char *pasted = strchr(word, '\033')       ? "a terminal's colour codes"
+                         : strstr(word, "\xc2\xa0") ? "no-break spaces"
+                                                    : NULL;
     /* The title is one line, possibly empty; but files that went through an editor may have more or fewer. */
     uint64_t title = ed_stream_tell(p->in);
     bool found = false;
@@ -473,6 +493,7 @@ static bool read_header(parser *p) {
             return ED_FAIL(p->err, "the file ends in its header (it is truncated)");
         title = ed_stream_tell(p->in);
     }
+    if (!found && pasted) return ED_FAIL(p->err, "its text has %s, which a VTK file cannot have", pasted);
     if (!found) return ED_FAIL(p->err, "the title must be followed by ASCII or BINARY, and then DATASET");
     if (!next_word(p, word)) return false;
     static const struct {

@@ -41,9 +41,32 @@ def legacy(folder):
     for _, grid in vtk_data():
         for form, version in ("ASCII", 42), ("Binary", 42), ("ASCII", 51):
             yield grids.write(grid, folder / "a.vtk", f"SetFileTypeTo{form}", ("SetFileVersion", version)).read_bytes()
+    head, flow = b"# vtk DataFile Version 3.0\nt\nASCII\nDATASET ", b"POINT_DATA 6\nVECTORS U float\n" + b"1 0 0 " * 6
+    image = head + b"STRUCTURED_POINTS\nEXTENT 2 4 -1 0 0 0\n" + flow
+    yield image + b"\nMETADATA\nINFORMATION 1\nNAME a LOCATION b\nDATA 1\n\nFIELD f 1\nv 1 1 variant\n6 3\n"
+    yield image + b"\nCELL_DATA 2\nFIELD f 2\navtGhostZones 1 2 vtktypeuint8 0 32\niblank 1 2 bit 1 1\n"
+    points = b"POINTS 6 float 0 0 0 1 0 0 2 0 0 0 1 0 1 1 0 2 2 0\n"
+    yield head + b"STRUCTURED_GRID\nDIMENSIONS 3 2 1\nBLANKING 6 char 1 1 0 1 1 1\n" + points + flow
+    yield head + b"UNSTRUCTURED_GRID\nCELL_TYPES 1 30\nCELLS 1 7 6 0 2 5 3 1 4\n" + points + flow
+    children = image, image.replace(b"EXTENT", b"SPACING .7 .5 1 EXTENT"), head + b"TABLE\nROW_DATA 0"
+    yield head + b"MULTIBLOCK\nCHILDREN 3\n" + b"".join(b"CHILD 6\n%s\nENDCHILD\n" % child for child in children)
+    for cell in vtk.vtkQuadraticHexahedron(), vtk.vtkQuadraticWedge(), vtk.vtkTriQuadraticPyramid():
+        nodes = np.reshape(cell.GetParametricCoords(), (-1, 3))
+        grid = grids.unstructured(nodes, [(cell.GetCellType(), range(len(nodes)))])
+        yield grids.write(grids.with_flow(grid, "i1"), folder / "a.vtk").read_bytes()
 
 
 def xml(folder):
+    array = '<DataArray type="{}" Name="{}" NumberOfComponents="{}" TimeStep="{}">{}</DataArray>'.format
+    flow = array("Int8", "U", 2, "0 2", "1 0 " * 8) + array("Int8", "U", 2, "1", "2 1 " * 8)
+    marks = array("UInt8", "vtkGhostType", 1, "0 1", "0 32 0") + array("Bit", "iblank", 1, "2", "1 1 0")
+    steps = (
+        '<VTKFile type="ImageData"><ImageData WholeExtent="0 3 0 1 0 0" TimeValues="1 2 3"><Piece Extent="0 3 0 1 0 0">'
+        f"<PointData>{flow}</PointData><CellData>{marks}</CellData></Piece></ImageData></VTKFile>"
+    ).encode()
+    yield steps
+    levels = b'<VTKFile type="vtkOverlappingAMR"><DataSet file="1"/><DataSet file="1"/><DataSet file="2"/></VTKFile>'
+    yield SEPARATOR.join([levels, steps, b'<VTKFile type="Table"><Table/></VTKFile>'])
     forms = (
         ["SetDataModeToAscii"],
         ["SetDataModeToBinary", "SetCompressorTypeToLZ4"],

@@ -1,12 +1,14 @@
 """The rarer parts of VTK's formats: cells of higher order, time steps in one file, and legacy keywords."""
 
 import itertools
+from pathlib import Path
 
 import grids
 import meshes
 import numpy as np
 import vtk
 from reading import Reading
+from support import EDDYLINE
 
 QUADRATIC = [
     "QuadraticTriangle",
@@ -313,3 +315,52 @@ class Legacy(Reading):
         notices = str(self.read(path, [[0, 0, 0]])["info"]["notices"])
         self.assertIn("avtRealDims", notices)
         self.assertIn('"short" has values for 3 nodes', notices)
+
+    def test_metadata_survives_an_editor(self):
+        grid = grids.with_flow(grids.image((3, 3, 2)))
+        grid.GetPointData().GetVectors().GetInformation().Set(vtk.vtkDataArray.UNITS_LABEL(), "m/s")
+        path = grids.write(grid, self.folder / "a.vtk")
+        text = path.read_text()
+        self.assertIn("METADATA", text)
+        for edited in (
+            "\033[32m" + text,
+            text.replace(" ", "\xa0", 4),
+            text.replace("\n", "\r"),
+            text.replace("\n\n", "\n"),
+        ):
+            path.write_bytes(edited.encode())
+            self.assertEqual(self.read(path, [[1, -2, 3]])["info"]["scalars"], ["heat"])
+        for edited, cause in (
+            (text.replace(" ", "\xa0"), "no-break spaces"),
+            (("\n" + text).replace("\n", "\n\033[0m"), "colour codes"),
+        ):
+            path.write_bytes(edited.encode())
+            self.assert_refused(["info", path], cause)
+
+
+class Memory(Reading):
+    def sample(self, points, limit):
+        """The error, and by how many bytes sampling raised the peak of resident memory."""
+        np.savez(self.folder / "a.npz", points=points, velocity=np.ones(points.shape, "f4"))
+        script = """ed.memory(given)
+            local function peak() return 1024 * io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") end
+            local field = ed.open("a.npz")
+            local before = peak()
+            local done, problem = pcall(field.sample, field, ed.array { { 0.5, 0.5, 0.5 } })
+            return { done and "" or tostring(problem), peak() - before }"""
+        return self.lua(script, limit)
+
+    def test_triangulation_is_refused_before_it_starts(self):
+        for dimensions, count in (2, 100000), (3, 30000):
+            problem, growth = self.sample(np.random.default_rng(1).random((count, dimensions)), "16M")
+            self.assertRegex(problem, f"triangulating its {count} scattered points needs about 5. MB.*--memory")
+            self.assertLess(growth, 8e6)
+
+    def test_points_that_need_more_than_the_estimate_stop_at_the_limit(self):
+        if b"__asan_init" in Path(EDDYLINE).read_bytes():
+            self.skipTest("the sanitizer's allocator does not tell how much is in use")
+        along = np.random.default_rng(1).random((2, 1000, 1))
+        skew_lines = np.vstack([along[0] * [1, 0, 0], along[1] * [0, 1, 0] + [0.5, -0.5, 1]])
+        problem, growth = self.sample(skew_lines + 1e-9 * np.random.default_rng(2).random((2000, 3)), "8M")
+        self.assertIn("needs more than the 8 MB that --memory allows", problem)
+        self.assertLess(growth, 40e6)
