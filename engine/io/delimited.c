@@ -127,33 +127,47 @@ typedef struct row_result {
     ed_text unfit; /* the field at which it stopped, if it did */
 } row_result;
 
+/* Takes the next field if it is a number and nothing else, as nearly all are. */
+static inline bool take_plain_number(ed_text *line, char separator, bool decimal_comma, double *value) {
+    const char *c = skip_padding(line->start, line->end, separator);
+    bool quoted = c < line->end && *c == '"';
+    c += quoted;
+    size_t size = (size_t)(line->end - c), length = 0;
+    if (decimal_comma) {
+        char copy[32], stop = (char)(quoted ? '"' : separator);
+        for (; length < ED_MIN(size, sizeof copy) && c[length] != stop && c[length] != '.'; length++)
+            copy[length] = (char)(c[length] == ',' ? '.' : c[length]);
+        length = ed_parse_number(copy, length, value);
+    } else {
+        length = ed_parse_number(c, size, value);
+    }
+    c += length;
+    if (length == 0 || (quoted && (c == line->end || *c++ != '"'))) return false;
+    if (c < line->end && *c != separator && !(separator == ' ' && *c == '\t')) return false;
+    end_field(line, c, separator);
+    return true;
+}
+
 /* False if the line has a label among its numbers, or too many or too few of them. */
 static inline bool parse_row(const parsing *all, ed_text line, double *row, row_result *result) {
     size_t columns = all->table->columns, count = 0, present = 0;
     char separator = all->dialect->separator, decimal = all->dialect->decimal;
     *result = (row_result){0};
     for (; line.start; count++) {
-        const char *c = skip_padding(line.start, line.end, separator);
-        double value;
-        size_t length = decimal == ',' ? 0 : ed_parse_number(c, (size_t)(line.end - c), &value);
-        bool label = false;
-        ed_text field = {c, c + length};
-        if (length &&
-            (field.end == line.end || *field.end == separator || (separator == ' ' && *field.end == '\t'))) {
-            end_field(&line, field.end, separator);
-        } else {
-            field = ed_take_field(&line, separator);
-            length = (size_t)(field.end - field.start);
-            if (decimal == ',' || length == 0 || ed_parse_number(field.start, length, &value) != length) {
-                ed_entry_kind kind = ed_parse_entry(field, separator, decimal, &value);
-                label = kind == ED_ENTRY_LABEL;
-                result->overflows += kind == ED_ENTRY_OVERFLOW;
-                result->doubtful += kind == ED_ENTRY_DOUBTFUL;
-            }
+        double value = NAN;
+        if (count < columns && take_plain_number(&line, separator, decimal == ',', row + count)) {
+            present += isnan(row[count]) == 0;
+            continue;
         }
+        ed_text field = ed_take_field(&line, separator);
+        bool empty = field.start == field.end, text = count < columns && all->table->column[count].text;
+        ed_entry_kind kind =
+            empty || text ? ED_ENTRY_MISSING : ed_parse_entry(field, separator, decimal, &value);
+        result->overflows += kind == ED_ENTRY_OVERFLOW;
+        result->doubtful += kind == ED_ENTRY_DOUBTFUL;
         if (count < columns) row[count] = value;
-        present += label || !isnan(value);
-        if (count >= columns ? field.start == field.end : !label || all->table->column[count].text) continue;
+        present += text ? !empty : !isnan(value);
+        if (count < columns ? kind != ED_ENTRY_LABEL : empty) continue;
         result->fields = count;
         result->unfit = field;
         return false;
@@ -169,7 +183,7 @@ static bool is_in_head(const parsing *all, ed_text line) {
     return false;
 }
 
-static bool names_positions(ed_text line, char separator) {
+bool ed_names_positions(ed_text line, char separator) {
     unsigned axes = 0;
     while (line.start) {
         ed_text field = ed_take_field(&line, separator);
@@ -221,7 +235,7 @@ static bool parse_odd_line(const parsing *all, chunk *part, ed_text line, double
     ed_row_shape shape = ed_shape_of_row(line, dialect, NULL, 0);
     bool repeated = is_in_head(all, line);
     if (!repeated && shape.numbers == 0 && shape.fields >= all->table->columns &&
-        names_positions(line, dialect->separator)) {
+        ed_names_positions(line, dialect->separator)) {
         snprintf(part->problem, sizeof part->problem,
                  "starts another table, with other names; save each table in a file of its own");
     } else if (repeated || is_remark(all, line, shape)) {

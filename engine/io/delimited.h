@@ -22,6 +22,9 @@ typedef struct ed_row_shape {
 /* A comment has no fields. `kinds` may be NULL, or gets the kind of each of the first `most` fields. */
 ed_row_shape ed_shape_of_row(ed_text line, const ed_dialect *dialect, ed_entry_kind *kinds, size_t most);
 
+/* Whether a line names two coordinates or more. */
+bool ed_names_positions(ed_text line, char separator);
+
 /* Whether two lines have the same letters and digits. */
 bool ed_same_heading(ed_text a, ed_text b);
 

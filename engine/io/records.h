@@ -15,5 +15,6 @@ size_t ed_line_number(ed_text file, const char *at);
 void ed_join_quoted_lines(char *text, size_t size);
 
 /* Joins rows that Fortran's list-directed output has wrapped, if `lines`, the first of the text, show that.
- * Returns how many lines make a row. */
-size_t ed_join_wrapped_rows(char *text, size_t size, const ed_text *lines, size_t count, bool has_positions);
+ * Returns how many lines make a row. `count_names` may be NULL, or tells how many columns a heading names. */
+size_t ed_join_wrapped_rows(char *text, size_t size, const ed_text *lines, size_t count,
+                            size_t (*count_names)(ed_text));

@@ -332,10 +332,13 @@ static void find_decimal_mark(ed_dataset *data, layout *found) {
     bool points = false, commas = false, doubtful = false;
     char separator = found->dialect.separator;
     for (size_t i = found->first_row; i < found->line_count; i++) {
+        ed_text row = found->lines[i];
+        if (points && !memchr(row.start, separator == ',' ? '"' : ',', (size_t)(row.end - row.start)))
+            continue;
         ed_row_shape shape = shape_of(found, i);
         if (shape.fields != found->fields || shape.numbers < 2) continue;
-        for (ed_text line = found->lines[i]; line.start;) {
-            char mark = ed_decimal_mark_of(ed_take_field(&line, separator), separator);
+        while (row.start) {
+            char mark = ed_decimal_mark_of(ed_take_field(&row, separator), separator);
             points |= mark == '.';
             commas |= mark == ',';
             doubtful |= mark == '?';
@@ -344,6 +347,18 @@ static void find_decimal_mark(ed_dataset *data, layout *found) {
     if (points != commas) found->dialect.decimal = points ? '.' : ',';
     if (doubtful && points == commas)
         ed_dataset_notice(data, "a number such as 1,234 is read with a decimal comma, and not as 1234");
+}
+
+/* Of a heading that spaces separate and that names positions; otherwise 0. */
+static size_t count_names(ed_text line) {
+    size_t count = 0;
+    line = strip_marks(line);
+    if (!ed_names_positions(line, ' ')) return 0;
+    while (line.start) {
+        ed_text word = ed_take_field(&line, ' ');
+        count += word.start < word.end && !strchr("[(", *word.start);
+    }
+    return count;
 }
 
 static void take_first_lines(layout *found) {
@@ -357,7 +372,8 @@ static bool read_text(ed_dataset *data, layout *found, char *text, size_t size, 
     found->file = (ed_text){text, text + size};
     ed_join_quoted_lines(text, size);
     take_first_lines(found);
-    size_t wraps = ed_join_wrapped_rows(text, size, found->lines, found->line_count, has_positions);
+    size_t wraps =
+        ed_join_wrapped_rows(text, size, found->lines, found->line_count, has_positions ? count_names : NULL);
     if (wraps > 1) {
         ed_dataset_notice(data, "its rows are taken to be wrapped, each over %zu lines", wraps);
         take_first_lines(found);

@@ -123,6 +123,10 @@ class Fortran(Text):
         content = " x y z u v w\n" + wrapped(ROWS_3D, edit, 3)
         self.assert_linear(self.file(content.replace("\n", "\r\n")), POINTS)
 
+    def test_three_columns_under_six_words_are_not_wrapped(self):
+        for heading in "x [m] y [m] p [Pa]", "the pressure on the lower wall":
+            self.assert_refused(["info", self.file(heading + "\n" + text(ROWS[:, :3], " "))], "4 or more numbers")
+
     def test_tecplot(self):
         head = "VARIABLES = x, y, u, v\nZONE I=5, J=4, F=BLOCK\n"
         self.assert_rows(head + wrapped(ROWS.T, fortran_e(10, 4, "D"), 7), ROWS)
@@ -196,6 +200,7 @@ class Spreadsheets(Text):
 
     def test_typed_numbers(self):
         self.assert_rows(CLEAN.replace("1", "\uff11").replace("-", "\u2013"), ROWS)
+        self.assert_masks(CLEAN.replace("\n1,", "\nabout 1,", 1), [0], 'line 2 ("about 1,')
         content = "x,y,u,v\n" + text(ROWS, ",", lambda x: f"({-x:g})" if x < 0 else f"{x:g}")
         self.assert_refused(["info", self.file(content)], 'line 2 has "(3)" in column 2')
 
@@ -220,7 +225,7 @@ class Spreadsheets(Text):
         self.assert_rows(
             "x,y,u,v,p\n" + text(ROWS).replace("\n", ",3 bar\n"), ROWS, 'column 5 holds text such as "3 bar"'
         )
-        self.assert_rows("x [blips],y [blips],u [zaps],v [zaps]\n" + text(ROWS), ROWS, '"blips"')
+        self.assert_rows("x [blips],y [blips],u [zaps],v [zaps]\n" + text(ROWS), ROWS, '"blips"', '"zaps"')
         zone = 'VARIABLES = x, y, u, v\nZONE I=5, J=4, AUXDATA K="7", {}\n' + text(ROWS, " ")
         self.assert_rows(zone.format("STRANDID=1"), ROWS)
         self.assert_rows(zone.format("ORDER=JI"), ROWS, '"ORDER"')
@@ -326,7 +331,7 @@ class Headers(Text):
         self.assertEqual((units["rates"][0], units["seconds"]), (60000, 60))
         odd = fields.replace('"min"', '"beats"').replace("(0,0,0,0.25)", "(1,0,0,0.25)") + "shear: 2\nown:=3\n"
         notices = str(self.assert_steps(self.nrrd(odd))["notices"])
-        for phrase in "shear", "mix space and time":
+        for phrase in "beats", "shear", "mix space and time":
             self.assertIn(phrase, notices)
         self.assertNotIn("own", notices)
 
