@@ -160,6 +160,12 @@ def tables(_folder):
         )
     )
     yield gzip.compress(("x,y,u,v\n" + text(ROWS[::3])).encode("utf-16"))
+    fixed = text(ROWS + 95, "", "{:7.3f}".format).replace("100.500", "*******")
+    yield ("x y u v\n" + fixed + "x y u v\n" + fixed[:29] + "Mean 1 2 3\n").encode()
+    yield ("x y u v p q\n" + text(ROWS, "", "{:10.3E}".format).replace("\n", "0.1-1190.2D+01\n")).encode()
+    yield ("x y u v\n" + "".join(text([row[:3], row[3:]], " ") for row in ROWS) + "2*0 1\n5\n").encode()
+    grouped = text(ROWS * 1000.5, ",", '"{:,.1f}"'.format).replace("\n", ',"a\n""b"""\n')
+    yield ('"x\n(mm)",y,u,v,note\n' + grouped + ",,#####,#N/A,\n").encode()
     yield text(ROWS[:, 2:]).encode() + options(1, "5 4 1")
 
 
@@ -169,6 +175,7 @@ def tecplot(_folder):
         "VARSHARELIST=([1-2,5]=1) CONNECTIVITYSHAREZONE=1\n40*0"
     )
     yield (writers.tecplot_elements() + shared).encode()
+    yield b"VARIABLES=x,y,u,v\nZONE I=2 J=2 F=BLOCK\n 0.0 1.0 0.0 1.0 2*0 2*1\n-1.0-2.0********0.1D+010.2D+01 2*.5"
     for body in "ZONE I=5 J=4\n" + text(ROWS, " "), text(ROWS), 2 * ("ZONE I=5 J=2 F=BLOCK\n" + text(ROWS[:10].T, " ")):
         yield ('TITLE="a" VARIABLES=x,y,"u",v\n' + body).encode()
 
@@ -184,6 +191,10 @@ def nrrd(_folder):
         b"NRRD0001\ntype: uchar\nsizes: 2 2 2\naxis mins: nan 1 -4\naxis maxs: nan 3 4\n"
         b"centers: ??? node cell\nencoding: raw\n\n12345678"
     )
+    spacetime = b'space directions: none (1,0,0,0) (0,1,0,0) (0,0,0,2)\nspace units: "m" "m" "m" "s"\n'
+    listed = b"kinds: vector space space list\naxis 3 index values:=1 2\nspacings: nan 1 1 2\n"
+    for fields in spacetime, listed:
+        yield b"NRRD0005\ntype: uchar\nsizes: 2 2 2 2\nencoding: raw\n" + fields + b"\n" + bytes(16)
 
 
 def metaimage(_folder):
@@ -209,6 +220,9 @@ def plot3d(_folder):
         {"marked": True, "multiple": True, "blanks": lambda block: block[..., 0] > 0},
     ):
         yield SEPARATOR.join(writers.plot3d([small] * (1 + ("multiple" in variant)), **variant)) + options(2)
+    grid = b"3*2\n0,1,0,1,0,1,0,1 2*0 2*1 2*0 2*1 4*0.0 4*1.0"
+    for solution in b"2,2,2 4*0. 1.0-1.0*** 37*1.", b"2 2 2 7 1 16*0 56*1.0":
+        yield grid + SEPARATOR + solution + options(2)
 
 
 def raw(_folder):
