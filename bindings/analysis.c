@@ -20,6 +20,7 @@ typedef struct analysis {
     ed_selection selection;
     ed_topology_opts topology;
     ed_advect_opts advection;
+    ed_losses losses;
 } analysis;
 
 /* With a `width`, the second argument is a volume of the field that has it, and the third the options. */
@@ -142,10 +143,24 @@ static int l_cores(lua_State *L) {
     return bind_job_run(L);
 }
 
+static void push_losses(lua_State *L, const bind_job *job) {
+    const ed_losses *losses = &((const analysis *)job)->losses;
+    lua_newtable(L);
+    bind_set_integer(L, "gap_count", losses->gaps.count);
+    bind_set_number(L, "gap_time", losses->gaps.earliest);
+    bind_set_number(L, "early_share", losses->early_share);
+    bind_set_number(L, "early_elapsed", losses->early_elapsed);
+}
+
 static analysis *begin_advection(lua_State *L, void *(*work)(bind_job *), const char *result_type) {
     analysis *job = begin(L, work, result_type, 0, false);
-    job->advection = (ed_advect_opts){bind_number_field(L, 3, "start"), bind_number_field(L, 3, "duration"),
-                                      bind_number_field(L, 3, "step"), false, &job->base.job};
+    job->advection = (ed_advect_opts){bind_number_field(L, 3, "start"),
+                                      bind_number_field(L, 3, "duration"),
+                                      bind_number_field(L, 3, "step"),
+                                      false,
+                                      &job->base.job,
+                                      &job->losses};
+    job->base.push_more = push_losses;
     return job;
 }
 

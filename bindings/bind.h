@@ -95,6 +95,7 @@ typedef struct bind_job {
     ed_job job;
     ed_error err;
     void *(*work)(struct bind_job *self); /* touches no Lua; returns the result, or NULL with `err` set */
+    void (*push_more)(lua_State *L, const struct bind_job *self); /* a second result; may be NULL */
 
     /* The rest is private. */
     const char *result_type;

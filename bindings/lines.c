@@ -12,6 +12,7 @@ typedef struct trace_job {
     double within[6];
     ed_trace_opts opts;
     ed_sheet_opts sheet; /* with timelines, the seeds are its curve */
+    ed_gaps gaps;
 } trace_job;
 
 static void *trace_work(bind_job *base) {
@@ -21,7 +22,15 @@ static void *trace_work(bind_job *base) {
                       : ed_trace_evenly(job->field, job->even, job->opts, &base->err);
 }
 
-/* (field, options, seeds or nil) gives lines; or, with `timelines` among the options, a sheet's arrays */
+static void push_gaps(lua_State *L, const bind_job *job) {
+    const ed_gaps *gaps = &((const trace_job *)job)->gaps;
+    lua_newtable(L);
+    bind_set_integer(L, "gap_count", gaps->count);
+    bind_set_number(L, "gap_time", gaps->earliest);
+}
+
+/* (field, options, seeds or nil) gives lines, and the gaps that they crossed; or, with `timelines` among the
+ * options, a sheet's arrays */
 static int l_trace(lua_State *L) {
     static const char *const methods[] = {"rk4", "euler", "rk2", "rk45", NULL};
     static const char *const directions[] = {"both", "forward", "backward", NULL};
@@ -46,7 +55,9 @@ static int l_trace(lua_State *L) {
         .pathlines = bind_flag_field(L, 2, "pathlines"),
         .open_loops = !bind_flag_field(L, 2, "close_loops"),
         .job = &job->base.job,
+        .gaps = &job->gaps,
     };
+    job->base.push_more = push_gaps;
     job->even =
         (ed_even_opts){bind_number_field(L, 2, "spacing"), (size_t)ED_MAX(bind_int_field(L, 2, "count"), 0),
                        (uint64_t)bind_int_field(L, 2, "seed")};

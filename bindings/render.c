@@ -28,6 +28,7 @@ static int l_layer(lua_State *L) {
         .lift = (float)bind_number_field(L, 2, "lift"),
         .transparency = 1 - (float)bind_number_field(L, 2, "opacity"),
         .unlit = !bind_flag_field(L, 2, "lit"),
+        .scaled = bind_flag_field(L, 2, "scaled"),
         .soft = bind_flag_field(L, 2, "soft"),
         .one_sided = bind_flag_field(L, 2, "one_sided"),
         .dash = bind_number_field(L, 2, "dash"),

@@ -55,6 +55,15 @@ static void clear_resampler(void *self) {
 
 static double side_of(const ed_space *box, int a) { return (box->max[a] - box->min[a]) * box->stretch[a]; }
 
+/* The box has no thickness along this axis: the field is flat there, or the box is a plane through it. */
+static bool is_flat(const ed_field *field, const ed_space *box, int a) {
+    return a == field->flat_axis || box->min[a] == box->max[a];
+}
+
+static int dimensions_of(const ed_field *field, const ed_space *box) {
+    return 3 - is_flat(field, box, 0) - is_flat(field, box, 1) - is_flat(field, box, 2);
+}
+
 static double nodes_in(const ed_field *field, const ed_space *box) {
     double count = 0;
     for (size_t node = 0; field->mesh && node < field->given_nodes; node++) {
@@ -62,10 +71,16 @@ static double nodes_in(const ed_field *field, const ed_space *box) {
         bool inside = true;
         ed_field_node(field, node, p);
         for (int a = 0; a < 3; a++)
-            inside &= a == field->flat_axis || (p[a] >= box->min[a] && p[a] <= box->max[a]);
+            inside &= is_flat(field, box, a) || (p[a] >= box->min[a] && p[a] <= box->max[a]);
         count += inside;
     }
     return count;
+}
+
+/* About how many layers of nodes a 3D mesh has. */
+static double layers_of(const ed_field *field) {
+    const size_t *dims = field->mesh ? field->mesh->dims : field->dims;
+    return dims[0] > 0 ? (double)ED_MIN(ED_MIN(dims[0], dims[1]), dims[2]) : cbrt((double)field->given_nodes);
 }
 
 /* A stretched axis gets cells as fine as its finest, up to four times as many. A mesh gets three cells for
@@ -75,8 +90,9 @@ static void suit_cells(const ed_field *field, const ed_space *box, double cells[
     for (int a = 0; a < 3; a++)
         whole &= box->min[a] == field->space.min[a] && box->max[a] == field->space.max[a];
     double nodes = whole ? (double)field->given_nodes : fmax(nodes_in(field, box), 1000);
-    double dimension = field->flat_axis < 0 ? 3 : 2, volume = 1, total = 1;
-    for (int a = 0; a < 3; a++) volume *= a == field->flat_axis ? 1 : side_of(box, a) / field->space.unit;
+    double dimension = dimensions_of(field, box), volume = 1, total = 1;
+    if (field->flat_axis < 0 && dimension == 2) nodes = fmax(nodes / layers_of(field), 1000);
+    for (int a = 0; a < 3; a++) volume *= is_flat(field, box, a) ? 1 : side_of(box, a) / field->space.unit;
     for (int a = 0; a < 3; a++) {
         double finest = INFINITY, given = (double)field->dims[a] - 1;
         for (size_t i = 1; i < field->dims[a]; i++)
@@ -93,10 +109,13 @@ static bool lay_out(resampler *from, size_t nodes, bool deferred, ed_error *err)
     const ed_field *field = from->field;
     const ed_space *box = &from->box;
     double cells[3], longest = fmax(fmax(side_of(box, 0), side_of(box, 1)), side_of(box, 2));
+    if (dimensions_of(field, box) < 2)
+        return ED_FAIL(err,
+                       "the box is a line or a point, which is no field; give it a width along two axes");
     suit_cells(field, box, cells);
     for (int a = 0; a < 3; a++) {
         if (nodes) cells[a] = (double)(nodes - 1) * side_of(box, a) / longest;
-        from->dims[a] = a == field->flat_axis ? 1 : (size_t)fmax(round(cells[a]), 1) + 1;
+        from->dims[a] = is_flat(field, box, a) ? 1 : (size_t)fmax(round(cells[a]), 1) + 1;
     }
     if (!ed_check_stored_dims(from->dims, deferred, err)) return false;
     for (int a = 0; a < 3; a++) {
@@ -121,7 +140,7 @@ ed_field *ed_field_resample(const ed_field *field, size_t nodes, const double *b
         from->box.max[a] = a == field->flat_axis ? from->box.max[a] : bounds[2 * a + 1];
     }
     ed_field_spec spec = ed_field_spec_like(field, &from->source);
-    spec.planar = true;
+    spec.planar = field->flat_axis >= 0 || dimensions_of(field, &from->box) == 3;
     spec.deferred = deferred;
     ed_field *grid = NULL;
     if (lay_out(from, nodes, deferred, err)) {

@@ -191,6 +191,10 @@ static void emit_cone(emitter *out, vertex center) {
     rotate(out, out->layer->vectors[out->item], false, axis);
     if (ed_dot3(axis, axis) == 0) return;
     float radius = ed_view_radius(out->view, &out->layer->look, center.position[2]);
+    if (out->layer->look.scaled) {
+        radius *= glm_vec3_norm(out->layer->vectors[out->item]);
+        glm_vec3_normalize(axis);
+    }
     glm_vec3_crossn(axis, fabsf(axis[2]) < 0.99f ? GLM_ZUP : GLM_YUP, u);
     glm_vec3_cross(axis, u, v);
     vertex tip = center, base = center, rim[2] = {center, center};

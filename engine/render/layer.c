@@ -58,9 +58,13 @@ static void set_unit(float out[3], double x, double y, double z) {
 static bool take_directions(ed_layer *layer, const ed_array *directions, ed_error *err) {
     if (directions->width != 3 || directions->rows != layer->count)
         return ED_FAIL(err, "directions need a row of three for each of the %zu points", layer->count);
-    for (size_t i = 0; i < layer->count; i++)
-        set_unit(layer->vectors[i], ed_array_get(directions, 3 * i), ed_array_get(directions, 3 * i + 1),
-                 ed_array_get(directions, 3 * i + 2));
+    for (size_t i = 0; i < layer->count; i++) {
+        double x = ed_array_get(directions, 3 * i), y = ed_array_get(directions, 3 * i + 1),
+               z = ed_array_get(directions, 3 * i + 2), size = hypot(hypot(x, y), z);
+        set_unit(layer->vectors[i], x, y, z);
+        if (layer->look.scaled && layer->kind == ED_LAYER_CONES && isfinite(size))
+            glm_vec3_scale(layer->vectors[i], (float)fmin(size, 1), layer->vectors[i]);
+    }
     return true;
 }
 

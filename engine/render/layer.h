@@ -19,6 +19,7 @@ typedef struct ed_look {
                       1 */
     float back[4]; /* likewise, for the other side of a mesh than the one that one_sided shows */
     bool unlit;
+    bool scaled;    /* a cone's size is multiplied by the length of its direction, up to 1 */
     bool soft;      /* a picture's alpha is an opacity, and does not just say whether a pixel is there */
     bool one_sided; /* a mesh shows only the side from which its triangles wind anticlockwise */
     double dash;    /* tubes show as dashes that repeat after this much of the lines' time; 0 = whole */

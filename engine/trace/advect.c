@@ -111,12 +111,13 @@ bool ed_swarm_fly(ed_swarm *swarm, ed_error *err) {
     double weight, reached = 0;
     ed_field_find_time(field, start, &step, &weight);
     if (sign < 0 && !steady) step += weight > 0 || step == 0;
-    ed_volume *near = ed_field_volume(field, ED_VELOCITY, times[step], err);
-    for (double rate = near ? cell_rate(swarm, near) : 0; near && reached < total; step += sign) {
+    ed_gaps *gaps = swarm->opts.losses ? &swarm->opts.losses->gaps : NULL;
+    ed_volume *near = ed_velocity_past_gap(field, &step, -sign, NULL, err);
+    for (double rate = near ? cell_rate(swarm, near) : 0; near && reached < total;) {
         int next = steady ? 0 : step + sign;
+        ed_volume *far = ed_velocity_past_gap(field, &next, sign, gaps, err);
         double until = sign * (times[next] - start);
         if (next == 0 || next == field->steps - 1 || until > total * (1 - 1e-9)) until = total;
-        ed_volume *far = ed_field_volume(field, ED_VELOCITY, times[next], err);
         ed_flow *flow = &swarm->leg.flow;
         double earlier_rate = rate;
         if (far) {
@@ -136,6 +137,7 @@ bool ed_swarm_fly(ed_swarm *swarm, ed_error *err) {
         reached = fmax(reached, until);
         ed_release(near);
         near = far;
+        step = next;
     }
     ed_release(near);
     return near != NULL;

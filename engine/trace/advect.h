@@ -3,13 +3,21 @@
  */
 #pragma once
 #include "base/job.h"
-#include "field/field.h"
+#include "trace/gaps.h"
+
+/* What particles met on their way. */
+typedef struct ed_losses {
+    ed_gaps gaps;
+    /* Of an FTLE: the share of its values that are over less than the duration, and their mean time. */
+    double early_share, early_elapsed;
+} ed_losses;
 
 typedef struct ed_advect_opts {
     double start, duration; /* the latter is negative for going back in time */
     double step;            /* the most cells that the fastest particle crosses in a step; 0 = 1 */
     bool scalar;            /* use no SIMD */
     ed_job *job;
+    ed_losses *losses; /* zeroed, to be filled in; or NULL */
 } ed_advect_opts;
 
 /* Where each row of `points` is at the end; NaN if it is lost. With `releases`, each starts at its own time.

@@ -16,6 +16,8 @@ typedef struct stretching {
     double elapsed;      /* by then */
     float *out;          /* infinite until it is known */
     atomic_bool any_lost;
+    atomic_size_t settled; /* the values so far, without the invalid ones */
+    double early_time;     /* the sum of the times of those that were settled early */
     bool final;
 } stretching;
 
@@ -107,7 +109,8 @@ static float exponent_at(const stretching *all, size_t node, const int place[3])
 }
 
 static void settle_nodes(void *context, size_t begin, size_t end) {
-    const stretching *all = context;
+    stretching *all = context;
+    size_t settled = 0;
     for (size_t node = begin; node < end; node++) {
         if (!isinf(all->out[node])) continue;
         int place[3];
@@ -117,7 +120,9 @@ static void settle_nodes(void *context, size_t begin, size_t end) {
         for (int index = 0; goes_on && index < 3; index++)
             goes_on = all->grid.size[index] == 1 || living_sides(all, node, place, index, true, sides) > 0;
         if (!goes_on) all->out[node] = exponent_at(all, node, place);
+        settled += isfinite(all->out[node]) ? 1 : 0;
     }
+    atomic_fetch_add(&all->settled, settled);
 }
 
 static void find_losses(void *context, size_t begin, size_t end) {
@@ -137,7 +142,9 @@ static void remember(void *context, size_t begin, size_t end) {
 static void watch(void *context, double elapsed) {
     stretching *all = context;
     ed_parallel_for(all->swarm.count, 65536, find_losses, all);
+    size_t before = all->settled;
     if (atomic_exchange(&all->any_lost, false)) ed_parallel_for(all->swarm.count, 4096, settle_nodes, all);
+    all->early_time += (double)(all->settled - before) * all->elapsed;
     ed_parallel_for(all->swarm.count, 65536, remember, all);
     all->elapsed = elapsed;
 }
@@ -159,7 +166,12 @@ ed_volume *ed_ftle(const ed_field *field, const ed_field *seeds, ed_advect_opts 
     all.swarm.watch = watch;
     all.swarm.context = &all;
     all.final = exponents && ed_swarm_fly(&all.swarm, err);
+    size_t early = all.settled;
     if (all.final) ed_parallel_for(seeds->nodes, 4096, settle_nodes, &all);
+    if (opts.losses && early > 0) {
+        opts.losses->early_share = (double)early / (double)all.settled;
+        opts.losses->early_elapsed = all.early_time / (double)early;
+    }
     free(all.swarm.particles);
     free(all.earlier);
     return ed_volume_finish(seeds, exponents, all.final);

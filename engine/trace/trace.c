@@ -292,12 +292,11 @@ static bool any_paused(const sweep *all) {
     return false;
 }
 
-/* Traces pathlines from time step `from` towards its neighbour `to`. */
-static bool sweep_interval(sweep *all, int from, int to, double until) {
+/* Traces pathlines from time step `from` towards the step `to`, whose velocity is `far`. */
+static bool sweep_interval(sweep *all, int from, int to, const ed_volume *far, double until) {
     const double *times = all->field->times;
-    ed_volume *near = ed_field_volume(all->field, ED_VELOCITY, times[from], all->err);
-    ed_volume *far = near ? ed_field_volume(all->field, ED_VELOCITY, times[to], all->err) : NULL;
-    bool traced = far != NULL;
+    ed_volume *near = ed_velocity_past_gap(all->field, &from, from < to ? -1 : 1, NULL, all->err);
+    bool traced = near != NULL;
     if (traced) {
         ed_flow *flow = &all->walk.flow;
         flow->velocity = near->values;
@@ -311,7 +310,6 @@ static bool sweep_interval(sweep *all, int from, int to, double until) {
         traced = run_sweep(all);
     }
     ed_release(near);
-    ed_release(far);
     return traced;
 }
 
@@ -323,13 +321,18 @@ static bool sweep_through_time(sweep *all, int sign) {
     if (all->opts->duration > 0) total = fmin(total, all->opts->duration);
     ed_field_find_time(field, start, &step, &weight);
     if (sign < 0) step += weight > 0 || step == 0;
-    for (; all->first || (!all->last && any_paused(all)); step += sign) {
-        double until = fmin(fmax(sign * (field->times[step + sign] - start), 0), total);
-        all->last = until >= total * (1 - 1e-9) || step + sign == final;
+    while (all->first || (!all->last && any_paused(all))) {
+        int next = step + sign;
+        ed_volume *far = ed_velocity_past_gap(field, &next, sign, all->opts->gaps, all->err);
+        double until = fmin(fmax(sign * (field->times[next] - start), 0), total);
+        all->last = until >= total * (1 - 1e-9) || next == final;
         all->share = total > 0 ? share * (until - reached) / total : share;
         reached = until;
-        if (!sweep_interval(all, step, step + sign, until)) return false;
+        bool traced = far && sweep_interval(all, step, next, far, until);
+        ed_release(far);
+        if (!traced) return false;
         all->first = false;
+        step = next;
     }
     return true;
 }

@@ -2,6 +2,7 @@
  * The result is the same to the bit for any thread count, with or without AVX2. */
 #pragma once
 #include "base/job.h"
+#include "trace/gaps.h"
 #include "trace/lines.h"
 
 typedef enum ed_direction { ED_BOTH, ED_FORWARD, ED_BACKWARD } ed_direction;
@@ -24,6 +25,7 @@ typedef struct ed_trace_opts {
     bool open_loops; /* go on around a closed loop */
     bool scalar;     /* use no SIMD, and no device */
     ed_job *job;
+    ed_gaps *gaps; /* of pathlines: zeroed, to be filled in; or NULL */
 } ed_trace_opts;
 
 /* One line for each row (x, y, z) of `seeds`. */

@@ -56,11 +56,25 @@ function crop.box(given, info)
   return box
 end
 
+---@param info table As the engine describes a field.
+---@param axis integer
+---@param box number[]
+---@param taken number
+---@return string
+local function describe_nearer_layer(info, axis, box, taken)
+  local name, unit = info.units.names[axis], info.units.axes[axis]
+  local low, high = box[2 * axis - 1], box[2 * axis]
+  return ("the crop's %s, %s, lies between two layers of nodes, so it takes the nearer one, at %.9g%s"):format(
+    name ~= "" and name or ("xyz"):sub(axis, axis), (low == high and "%.9g" or "%.9g to %.9g"):format(low, high), taken,
+    unit ~= "" and " " .. unit or "")
+end
+
 ---@param grid eddyline.Field Fresh from the engine.
 ---@param opts table
 ---@return eddyline.Field
+---@return string[] notices
 function crop.of_grid(grid, opts)
-  local info = native.describe(grid)
+  local info, notices = native.describe(grid), {}
   local box, strides, window, spanned = crop.box(opts.crop, info), strides_of(opts.stride, info.flat_axis), {}, 0
   for axis = 1, 3 do
     local at = native.axis(grid, axis)
@@ -70,6 +84,7 @@ function crop.of_grid(grid, opts)
     if last < first then -- between two layers, it takes the nearer
       first = at[first] - box[2 * axis] < box[2 * axis - 1] - at[last] and first or last
       last = first
+      notices[#notices + 1] = describe_nearer_layer(info, axis, box, at[first])
     end
     table.move({ first - 1, (last - first) // strides[axis] + 1, strides[axis] }, 1, 3, #window + 1, window)
     spanned = spanned + (window[#window - 1] > 1 and 1 or 0)
@@ -78,7 +93,7 @@ function crop.of_grid(grid, opts)
     errors.raise("the crop and stride leave %d x %d x %d of %s nodes, which is no field", window[2], window[5],
       window[8], table.concat(info.dims, " x "))
   end
-  return native.part(grid, table.unpack(window))
+  return native.part(grid, table.unpack(window)), notices
 end
 
 return crop

@@ -4,6 +4,7 @@ local errors = require "eddyline.errors"
 local inputs = require "eddyline.inputs"
 local json = require "eddyline.json"
 local lines_module = require "eddyline.lines"
+local losses = require "eddyline.losses"
 local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local notice = require "eddyline.notice"
@@ -92,6 +93,14 @@ function field_module.adopt(field, name, source, quiet)
   known[field] = { info = info, source = source, inputs = inputs.new(), loaded = info.max_speed ~= nil }
   for _, text in ipairs(quiet and {} or info.notices) do notice.post(name .. ": " .. text) end
   return field
+end
+
+---Posts a notice about a field, and keeps it among those of its `info`.
+---@param field eddyline.Field
+---@param text string
+function field_module.add_notice(field, text)
+  table.insert(known[field].info.notices, text)
+  notice.post(known[field].info.name .. ": " .. text)
 end
 
 ---The field's own record, which the caller must not change. It may lack the top speed and the valid share.
@@ -355,7 +364,8 @@ function Field:trace(opts)
   opts.pathlines = opts.start ~= nil
   field_module.load(self)
   opts.time = opts.start or opts.time or info.times[1]
-  local lines = native.trace(self, opts, choose_seeds(self, opts))
+  local lines, gaps = native.trace(self, opts, choose_seeds(self, opts))
+  losses.tell_of_gaps(self, gaps)
   local explanation = lines_module.diagnose(lines, info, opts)
   if explanation and opts.explain then notice.post(explanation) end
   return lines

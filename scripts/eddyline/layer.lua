@@ -17,6 +17,7 @@ local value = require "eddyline.value"
 ---@field lift? number In a flat view, draws it this many pixels nearer the eye, over what lies in the same plane.
 ---@field lit? boolean False gives flat colour.
 ---@field one_sided? boolean A mesh shows only the side from which its triangles wind anticlockwise.
+---@field scaled? boolean Each cone's size is multiplied by the length of its direction, up to 1.
 ---@field soft? boolean A picture's alpha is an opacity; otherwise a pixel is there or not.
 ---@field back? eddyline.Color The other side's colours move towards this one, as far as its alpha says.
 ---@field dash? number Tubes become moving dashes, one for each this much of the lines' time.
@@ -32,6 +33,7 @@ local look_options = {
   { "lift", type = "number", min = 0, max = 1000, default = 0 },
   { "lit", type = "boolean", default = true },
   { "one_sided", type = "boolean", default = false },
+  { "scaled", type = "boolean", default = false },
   { "soft", type = "boolean", default = false },
   { "back", type = "any" },
   { "dash", type = "number", above = 0 },

@@ -63,20 +63,39 @@ function Lines:save(path, opts)
   native.files.write_csv(path, { "line", "x", "y", "z", "time", "speed", table.unpack(names) }, rows)
 end
 
+---@param point number[]
+---@param bounds number[]
+---@param info eddyline.FieldInfo
+---@return boolean
+local function is_in_box(point, bounds, info)
+  for axis = 1, 3 do
+    local low, high, at = bounds[2 * axis - 1], bounds[2 * axis], point[axis]
+    if axis == 1 and info.geographic then at = low + (at - low) % 360 end
+    if low < high and axis ~= info.flat_axis and not (at >= low and at <= high) then return false end
+  end
+  return true
+end
+
 ---@param lines eddyline.Lines
 ---@param info eddyline.FieldInfo
+---@param region number[]? That the lines keep to.
 ---@return string
-local function explain_bad_seeds(lines, info)
-  local bounds, inside, outside, example = info.bounds, 0, 0, nil
+local function explain_bad_seeds(lines, info, region)
+  local bounds, inside, outside, beyond_region, example = info.bounds, 0, 0, 0, nil
   for i = 1, math.min(#lines, 1000) do
-    if lines:stop_reason(i) == "outside" then
-      local seed, within = lines:seed(i), true
-      for axis = 1, 3 do
-        within =
-          within and (axis == info.flat_axis or seed[axis] >= bounds[2 * axis - 1] and seed[axis] <= bounds[2 * axis])
-      end
-      if within then inside = inside + 1 else outside, example = outside + 1, example or seed end
+    local seed = lines:stop_reason(i) == "outside" and lines:seed(i)
+    if seed and not is_in_box(seed, bounds, info) then
+      outside, example = outside + 1, example or seed
+    elseif seed and region and not is_in_box(seed, region, info) then
+      beyond_region = beyond_region + 1
+    elseif seed then
+      inside = inside + 1
     end
+  end
+  if region and beyond_region >= math.max(inside, outside) then
+    return ("their seeds are in the field, but outside the region that lines keep to, x %g to %g, y %g to %g, "
+      .. "z %g to %g; move them, or widen the region (--region auto takes the whole field)")
+      :format(table.unpack(region))
   end
   if inside > outside and (info.cells or info.grid == "points") then
     return "their seeds are in the box, but in no valid cell of the mesh; random seeds, from count, are"
@@ -95,7 +114,7 @@ end
 ---@param opts table
 ---@return string
 local function explain_reason(reason, lines, info, opts)
-  if reason == "outside" then return explain_bad_seeds(lines, info) end
+  if reason == "outside" then return explain_bad_seeds(lines, info, opts.within) end
   if reason == "boundary" then
     return "the flow leaves the box right at their seeds; trace the other direction, or seed further in"
   end
@@ -118,7 +137,7 @@ end
 
 local lines_module = {}
 
----Lines through given points, for drawing and saving. Their time is the distance along them.
+---Lines through given points, for drawing and saving. Their time is the distance along them, and so their speed is 1.
 ---@param points number[][][]|eddyline.Array A list of lines, each a list of points; or all the points, with `sizes`.
 ---@param sizes? integer[]|eddyline.Array How many points each line has.
 ---@return eddyline.Lines

@@ -142,7 +142,8 @@ function open.open(files, opts)
   local field, named, info = outline(files, opts)
   local is_mesh, whole = info.grid ~= "uniform" and info.grid ~= "rectilinear", value.merge(source)
   if is_mesh and opts.stride then errors.raise("%s: a mesh takes no stride; --resample gives a coarse grid", name) end
-  if not is_mesh and (opts.crop or opts.stride) then field = crop.of_grid(field, opts) end
+  local notices = {}
+  if not is_mesh and (opts.crop or opts.stride) then field, notices = crop.of_grid(field, opts) end
   if opts.resample or not slabs.is_large(field) then
     local now = native.describe(field)
     memory.check_step(value.merge(now, { name = name, dimensions = now.flat_axis and 2 or 3 }))
@@ -150,6 +151,7 @@ function open.open(files, opts)
   end
   whole.resample = nil
   field_module.adopt(field, name, whole)
+  for _, text in ipairs(notices) do field_module.add_notice(field, text) end
   field_module.set_inputs(field, inputs.new(source.files, named))
   for _, file in ipairs(files) do reads.note(file) end
   if opts.resample or is_mesh and opts.crop then

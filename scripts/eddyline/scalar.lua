@@ -104,7 +104,9 @@ function Scalar:isosurface(level, opts)
   local grid, time = self.field:grid(), options.check({ TIME }, opts, "isosurface").time
   level = options.check_one({ type = "number" }, level, "isosurface: the level")
   local points, cells = native.isosurface(grid, on_grid(self, grid, time), level)
-  return field_module.info(grid).flat_axis and native.lines(points, cells, nil, nil, grid) or surface.new(points, cells)
+  if not field_module.info(grid).flat_axis then return surface.new(points, cells) end
+  local speeds = self.field:sample(points, time or self.time):norm()
+  return native.lines(points, cells, nil, speeds:isfinite():where(speeds, 0), grid)
 end
 
 local selection = {

@@ -182,9 +182,31 @@ end
 
 local track_options = { { "start", type = "number" }, { "duration", type = "number", min = 0 }, TOLERANCE }
 
+---How fast each point of the tracks moves, in the velocity's units, from the points before and after it.
+---@param field eddyline.Field
+---@param numbers eddyline.Array Of each point's track.
+---@param points eddyline.Array
+---@param times eddyline.Array
+---@return eddyline.Array
+local function track_speeds(field, numbers, points, times)
+  if #points == 0 then return times end
+  local rows = (array(#points) + 1):running_sum()
+  local before, after = (rows - 1):max(1), (rows + 1):min(#points)
+  before = numbers:gather(before):eq(numbers):where(before, rows)
+  after = numbers:gather(after):eq(numbers):where(after, rows)
+  local moved = points:gather(after) - points:gather(before)
+  if field_module.info(field).wraps then
+    moved = array.columns((moved:column(1) + 180) % 360 - 180, moved:column(2, 3))
+  end
+  local per_velocity = field:drift(points, points * 0 + 1)
+  local velocity = per_velocity:ne(0):where(moved / per_velocity, 0) / (times:gather(after) - times:gather(before))
+  local speeds = velocity:norm()
+  return speeds:isfinite():where(speeds, 0)
+end
+
 ---Feature flow lines: the path of each critical point through the time steps, from its birth to its death.
 ---@param opts? { start?: number, duration?: number, tolerance?: number } By default, all steps.
----@return eddyline.Lines lines With their times.
+---@return eddyline.Lines lines With their times, and the speed at which the critical point moves.
 ---@return eddyline.Array types At each point, a number in `ed.point_types`.
 function Field:feature_tracks(opts)
   local info = field_module.info(self)
@@ -196,7 +218,8 @@ function Field:feature_tracks(opts)
   while first < last and info.times[first + 1] <= start do first = first + 1 end
   while opts.duration and last > first and info.times[last - 1] >= start + opts.duration do last = last - 1 end
   local rows <close> = native.tracks(self:grid(), first, last, opts.tolerance)
-  return lines_module.of_runs(self, rows:column(1), rows:column(2, 4), rows:column(5)),
+  local numbers, points, times = rows:column(1), rows:column(2, 4), rows:column(5)
+  return lines_module.of_runs(self, numbers, points, times, track_speeds(self, numbers, points, times)),
     (rows:column(6) + 1):convert("int32")
 end
 

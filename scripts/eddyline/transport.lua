@@ -3,6 +3,7 @@ local array = require "eddyline.array"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
 local lines_module = require "eddyline.lines"
+local losses = require "eddyline.losses"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
 local scalar = require "eddyline.scalar"
@@ -66,12 +67,26 @@ function transport.ftle(field, opts)
   return scalar.computed(seeds, "ftle", opts.time, function(start)
     local duration = opts.duration or transport.usual_duration(field, start)
     check_span(field, start, duration, "ftle")
-    return native.ftle(field, seeds, { start = start, duration = duration, step = opts.step })
+    local exponents, met = native.ftle(field, seeds, { start = start, duration = duration, step = opts.step })
+    losses.tell_of_gaps(field, met)
+    losses.tell_of_early_ends(field, met, duration)
+    return exponents
   end)
 end
 
 ---@class eddyline.Field
 local Field = native.Field
+
+---@param field eddyline.Field
+---@param points eddyline.Array
+---@param opts table
+---@param releases? eddyline.Array
+---@return eddyline.Array
+local function advect(field, points, opts, releases)
+  local ends, met = native.advect(field, points, opts, releases)
+  losses.tell_of_gaps(field, met)
+  return ends
+end
 
 local advect_options =
   { { "start", type = "number" }, { "duration", type = "number", required = true }, transport.STEP }
@@ -84,7 +99,7 @@ function Field:advect(points, opts)
   opts = options.check(advect_options, opts, "advect")
   opts.start = opts.start or field_module.info(self).times[1]
   check_span(self, opts.start, opts.duration, "advect")
-  return native.advect(self, field_module.points(self, points, "advect: point"), opts)
+  return advect(self, field_module.points(self, points, "advect: point"), opts)
 end
 
 ---@class eddyline.StreakOptions
@@ -108,7 +123,7 @@ local streak_options = {
 ---@return eddyline.Array
 local function release(field, opts, numbers, shares)
   return array.columns(numbers, shares,
-    native.advect(field, opts.seeds:gather(numbers), opts, shares * opts.duration + opts.start))
+    advect(field, opts.seeds:gather(numbers), opts, shares * opts.duration + opts.start))
 end
 
 ---Cuts each gap in two, four or eight, by how many times too wide it is. The halves come first.

@@ -5,8 +5,8 @@ local native = require "eddyline.native"
 local notice = require "eddyline.notice"
 local options = require "eddyline.options"
 local path = require "eddyline.path"
-local slabs = require "eddyline.slabs"
 local progress = require "eddyline.progress"
+local slabs = require "eddyline.slabs"
 local value = require "eddyline.value"
 
 ---@class eddyline.Field
@@ -14,9 +14,9 @@ local Field = native.Field
 
 ---@class eddyline.Resampling
 ---@field from string The kind of grid that it was made from.
----@field rms_error number At that one's nodes in the first step, as a share of the top speed.
----@field max_error number
----@field covered number The share of those nodes that lie in valid cells, and so were compared.
+---@field rms_error number? At that one's nodes in the first step, as a share of the top speed. A plane has none.
+---@field max_error number?
+---@field covered number? The share of those nodes that lie in valid cells, and so were compared.
 
 local voxels = {}
 
@@ -34,17 +34,23 @@ function voxels.resample(self, nodes, bounds, source)
   field_module.prepare(self)
   local _ <close> = progress.stage("resample")
   local grid = native.resample(self, nodes or 0, { bounds = bounds })
-  local rms, most, covered = native.resampling_error(self, grid):get(1)
   field_module.adopt(grid, info.name, source)
   field_module.inherit(grid, self)
   local made = field_module.info(grid)
-  made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
-  local text = ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")
-    :format(table.concat(made.dims, " x "),
-      covered < 0.9995 and (", which cover %.3g%% of its own"):format(100 * covered) or "", 100 * rms, 100 * most)
   made.notices = { table.unpack(info.notices) }
-  made.notices[#made.notices + 1] = text
-  notice.post(info.name .. ": " .. text)
+  local size = table.concat(made.dims, " x ")
+  if made.dimensions < info.dimensions then -- no node need lie in the plane, so no error can be measured
+    made.resampled = { from = info.grid }
+    field_module.add_notice(grid, ("interpolated to %s nodes in the plane %s = %.9g"):format(size,
+      made.axes[made.flat_axis], made.bounds[2 * made.flat_axis]))
+    return grid
+  end
+  local rms, most, covered = native.resampling_error(self, grid):get(1)
+  made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
+  field_module.add_notice(grid,
+    ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")
+    :format(size, covered < 0.9995 and (", which cover %.3g%% of its own"):format(100 * covered) or "", 100 * rms,
+      100 * most))
   return grid
 end
 

@@ -91,6 +91,9 @@ local declarations = {
   { "max_steps", type = "integer", min = 1, max = 100000000, slider = { 10, 100000 }, log = true,
     default = function(field) return math.max(2000, 16 * nodes_across(field)) end,
     help = "the most steps each way; by default 2000, or 16 for each node along the longest axis" },
+  { "glyph_length", type = "choice", choices = { "proportional", "compressed" }, default = "proportional",
+    before = "compressed",
+    help = "of a slice's arrows: in proportion to the speed, or with a least and a greatest length" },
   { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme", "color_by" },
     default = function(field, p)
       return quantity.is_signed(field, p.color_by) and "balance" or p.theme == "dark" and "ember" or "dusk"

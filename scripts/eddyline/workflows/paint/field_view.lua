@@ -1,4 +1,5 @@
 -- The field under its paint: in 2D or on a slice, as a picture; in 3D also as a surface for each class.
+local arrows = require "eddyline.workflows.common.arrows"
 local color = require "eddyline.color"
 local ed = require "eddyline"
 local scenery = require "eddyline.workflows.common.scenery"
@@ -238,13 +239,20 @@ function stages.glyphs(scene)
   local points = pixels_of(sheet, 34)
   local drift = drift_at(scene, points)
   local moving, speed, ways = drift:norm():find(), drift:norm(), {}
-  drift = (drift / speed * ((speed / speed:quantile(0.9)):min(1) * 0.6 + 0.25)
-    * (math.max(table.unpack(sheet.sides)) / 68)):gather(moving)
+  local spacing = math.max(table.unpack(sheet.sides)) / 34
+  drift = (drift / speed * ((speed / speed:quantile(0.9)):min(1) * 0.6 + 0.25) * (spacing / 2)):gather(moving)
   for i, axis in ipairs(sheet.axes) do
     ways[axis] = i < 3 and drift:column(i) / math.abs(scene.params.stretch[axis]) or ed.array(#drift)
   end
   points, ways = points:gather(moving), ed.array.columns(table.unpack(ways))
   local look = { color = ed.themes[scene.params.theme].ink, lit = false, lift = 6, pickable = false }
+  if scene.params.glyph_length == "proportional" then
+    local field = scene:get("shown_field")
+    local times = field:info().times
+    local speeds = field:sample(points, value.clamp(scene.params.time, times[1], times[#times])):norm()
+    return arrows.layers({ points = points, directions = ways, speeds = speeds, spacing = spacing,
+      stretch = scene.params.stretch }, look)
+  end
   return { ed.layer.tubes(ed.lines(ed.array.columns(points - ways, points + ways):reshape(3), ed.array(#points) + 2),
     value.merge(look, { min_pixels = 0.55 })),
     ed.layer.cones(points + ways, ways, value.merge(look, { min_pixels = 2.2 })) }

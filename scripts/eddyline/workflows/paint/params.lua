@@ -83,6 +83,7 @@ return {
 
   { "slice", type = "choice", choices = { "lic", "glyphs", "none" }, default = "lic", group = "Field",
     help = "what shows the flow under the paint" },
+  shared.glyph_length,
   { "opacity", type = "number", min = 0, max = 1, default = 0.7, help = "of the paint" },
   { "slice_axis", type = "choice", choices = { "none", "x", "y", "z" }, default = function(field)
       local info = field:info()

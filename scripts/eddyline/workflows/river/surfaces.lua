@@ -192,8 +192,9 @@ function stages.rivers(scene)
     end
   end
   if #rivers == 0 then
-    errors.raise("the seeding curve has no length in the flow: it is masked, still, or outside the box "
-      .. "(x %g to %g, y %g to %g, z %g to %g)", table.unpack(shape.box(scene.field, p)))
+    errors.raise("the seeding curve has no length in the flow: it is masked, still, or outside the %s",
+      (p.region == "auto" and "box (%s)" or "region that is shown (%s); --region auto takes the whole field")
+        :format(("x %g to %g, y %g to %g, z %g to %g"):format(table.unpack(shape.box(scene.field, p)))))
   end
   local reached = 0
   for _, river in ipairs(rivers) do reached = math.max(reached, #surfaces.fronts(river.surface) / p.timelines) end

@@ -114,6 +114,7 @@ return {
     group = "Slice",
     help = "what a plane through the field shows; by default lic in 2D (color for the FTLE), "
       .. "and none in 3D or with streaklines" },
+  shared.glyph_length,
   { "slice_axis", type = "choice", choices = { "x", "y", "z" }, default = over_map("z", "y"), when = solid,
     help = "the axis that it is across, in 3D; by default y, or z on a map with levels" },
   { "slice_at", type = "number", min = 0, max = 1, default = 0.5, when = solid,

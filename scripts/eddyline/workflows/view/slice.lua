@@ -1,4 +1,5 @@
 -- A plane through the field, shown as colour, as line integral convolution, or as arrows.
+local arrows = require "eddyline.workflows.common.arrows"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
@@ -70,10 +71,15 @@ local function glyphs(scene, look)
   local moving = velocity:norm():find()
   points, velocity = points:gather(moving), velocity:gather(moving)
   local speed, drift = velocity:norm(), scene.field:drift(points, velocity)
+  local colors = coloring.fills_space(scene) and coloring.apply(scene, coloring.at_points(scene, points, velocity))
+  look.color = colors or ed.themes[scene.params.theme].faint
+  if scene.params.glyph_length == "proportional" then
+    return arrows.layers(
+      { points = points, directions = drift, speeds = speed, spacing = spacing, stretch = scene.params.stretch }, look)
+  end
   local half = drift / (drift * scene.params.stretch):norm()
     * ((speed / speed:quantile(0.95)):min(1) * 0.3 * spacing + 0.02 * spacing)
-  local colors = coloring.fills_space(scene) and coloring.apply(scene, coloring.at_points(scene, points, velocity))
-  look.color, look.radius = colors or ed.themes[scene.params.theme].faint, 0.13 * spacing
+  look.radius = 0.13 * spacing
   local heads = ed.layer.cones(points + half, drift, look)
   look.color, look.radius = colors and ed.array.columns(colors, colors):reshape(4) or look.color, 0.04 * spacing
   local shafts = ed.lines(ed.array.columns(points - half, points + half):reshape(3), ed.array(#points) + 2)
