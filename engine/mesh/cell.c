@@ -54,8 +54,7 @@ static void fit_terms(ed_cell *cell, const ed_mesh *mesh) {
     if (mesh->flat_axis >= 0) k[4][mesh->flat_axis] = 1;
 }
 
-bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index) {
-    if (cell->loaded && cell->index == index) return true;
+bool ed_cell_load_anew(ed_cell *cell, const ed_mesh *mesh, uint32_t index) {
     if (mesh->hidden && mesh->hidden[index]) return cell->loaded = false;
     cell->index = index;
     cell->mesh = mesh;
@@ -201,8 +200,8 @@ void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width,
     for (size_t c = 0; c < width && c < 3; c++) out[c] = sums[c];
 }
 
-bool ed_cell_valid(const ed_cell *cell, const float *values, size_t width) {
-    for (int k = 0; values && k < ed_shapes[cell->shape].corners; k++)
+bool ed_cell_corners_valid(const ed_cell *cell, const float *values, size_t width) {
+    for (int k = 0; k < ed_shapes[cell->shape].corners; k++)
         if (isnan(values[cell->corners[k] * width])) return false;
     return true;
 }

@@ -18,8 +18,12 @@ typedef struct ed_cell {
     double at[3];                      /* (r, s, t) of the point last solved for */
 } ed_cell;
 
+bool ed_cell_load_anew(ed_cell *cell, const ed_mesh *mesh, uint32_t index);
+
 /* False for a cell that is hidden or has no volume, which nothing may then be asked of. */
-bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index);
+static inline bool ed_cell_load(ed_cell *cell, const ed_mesh *mesh, uint32_t index) {
+    return (cell->loaded && cell->index == index) || ed_cell_load_anew(cell, mesh, index);
+}
 
 void ed_cell_position(const ed_cell *cell, const double at[3], double p[3]);
 
@@ -33,5 +37,9 @@ void ed_cell_clamp(const ed_cell *cell, double at[3]);
 /* The value at cell->at, from a row of `width`, 1 or 3, for each node. */
 void ed_cell_interpolate(const ed_cell *cell, const float *values, size_t width, double *out);
 
+bool ed_cell_corners_valid(const ed_cell *cell, const float *values, size_t width);
+
 /* Whether no corner is NaN. True if `values` is NULL. */
-bool ed_cell_valid(const ed_cell *cell, const float *values, size_t width);
+static inline bool ed_cell_valid(const ed_cell *cell, const float *values, size_t width) {
+    return !values || ed_cell_corners_valid(cell, values, width);
+}

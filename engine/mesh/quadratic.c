@@ -63,7 +63,8 @@ static const uint8_t brick_centers[][8] = {{0, 3, 7, 4, 11, 19, 15, 16},    {1, 
 #define PARTS(table) .parts = (table), .part_count = ED_COUNT(table)
 #define CENTERS(table) .centers = (table), .center_count = ED_COUNT(table)
 
-/* Types from 69 on are Lagrange cells, where they number their nodes as the older types do. */
+/* The last two are Lagrange cells that lagrange.c does not arrange; they number their nodes as older types
+ * do. */
 static const ed_quadratic_cell rules[] = {
     {22, 6, PARTS(triangle_6)},
     {34, 7, PARTS(triangle_7)},
@@ -79,10 +80,7 @@ static const ed_quadratic_cell rules[] = {
     {25, 20, PARTS(brick_27), CENTERS(brick_centers)},
     {33, 24, PARTS(brick_27), .centers = brick_centers + 4, .center_count = 3},
     {29, 27, PARTS(brick_27)},
-    {69, 6, PARTS(triangle_6)},
     {69, 7, PARTS(triangle_7)},
-    {70, 9, PARTS(quad_9)},
-    {71, 10, PARTS(tetra_10)},
     {73, 18, PARTS(wedge_18)},
 };
 

@@ -3,6 +3,7 @@
  * stay whole, as bases of pyramids, so that it fits the hexahedra beside it even where their faces are
  * warped. */
 #include "base/random.h"
+#include "mesh/lagrange.h"
 #include "mesh/quadratic.h"
 
 #include <math.h>
@@ -193,6 +194,37 @@ static bool split_quadratic(splitter *s, const ed_quadratic_cell *rule, const ui
     return true;
 }
 
+/* Freudenthal's cut. In the sums u = r + s + t, v = s + t and w = t, the simplex is where u >= v >= w, and
+ * each cube of the lattice has one simplex for each order in which a path across it can take the axes. */
+static bool split_lattice_cube(splitter *s, const ed_lagrange_cell *cell, const int first[3]) {
+    static const int paths[6][3] = {{0, 1, 2}, {1, 0, 2}, {0, 2, 1}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
+    int corners = ed_shapes[cell->shape].corners;
+    for (int path = 0; path < (cell->shape == ED_TRIANGLE ? 2 : 6); path++) {
+        int sums[3] = {first[0], first[1], first[2]}, k = 0;
+        uint32_t nodes[4];
+        for (; k < corners && sums[0] >= sums[1] && sums[1] >= sums[2]; k++) {
+            nodes[k] = cell->nodes[sums[0] - sums[1]][sums[1] - sums[2]][sums[2]];
+            if (k + 1 < corners) sums[paths[path][k]]++;
+        }
+        if (k == corners && !emit(s, cell->shape, nodes, NULL)) return false;
+    }
+    return true;
+}
+
+static bool split_lagrange(splitter *s, const ed_lagrange_cell *cell) {
+    bool simplex = cell->shape == ED_TRIANGLE || cell->shape == ED_TETRA;
+    int order = cell->order, layers = cell->shape >= ED_TETRA ? order : 1;
+    for (int i = 0; i < order * order * layers; i++) {
+        int first[3] = {i % order, i / order % order, i / order / order};
+        uint32_t nodes[8];
+        for (int k = 0; !simplex && k < ed_shapes[cell->shape].corners; k++)
+            nodes[ed_shapes[cell->shape].cube[k]] =
+                cell->nodes[first[0] + (k & 1)][first[1] + (k >> 1 & 1)][first[2] + (k >> 2)];
+        if (!(simplex ? split_lattice_cube(s, cell, first) : emit(s, cell->shape, nodes, NULL))) return false;
+    }
+    return true;
+}
+
 /* Its corners come first, and then the middles of its sides. */
 static bool split_quadratic_polygon(splitter *s, const uint32_t *nodes, size_t count) {
     if (!ed_reserve(&s->scratch, &s->scratch_capacity, count, sizeof(uint32_t), s->err)) return false;
@@ -208,6 +240,9 @@ static bool split_cell(splitter *s, const ed_cell_entry *cell, const uint32_t *n
     if (cell->type != kind.linear) {
         const ed_quadratic_cell *rule = ed_find_quadratic_cell(cell->type, cell->size);
         if (rule) return split_quadratic(s, rule, nodes);
+        ed_lagrange_cell lagrange;
+        if (ed_lagrange_arrange(s->mesh, cell->type, nodes, cell->size, &lagrange))
+            return split_lagrange(s, &lagrange);
         if (cell->type == ED_VTK_QUADRATIC_POLYGON && cell->size % 2 == 0)
             return split_quadratic_polygon(s, nodes, cell->size);
         s->mesh->simplified |= cell->size > kind.least;

@@ -1,6 +1,7 @@
 """The rarer parts of VTK's formats: cells of higher order, time steps in one file, and legacy keywords."""
 
 import itertools
+import math
 from pathlib import Path
 
 import grids
@@ -35,8 +36,8 @@ def reference_nodes(cell):
     return nodes
 
 
-def lagrange(kind, size):
-    cell = getattr(vtk, f"vtkLagrange{kind}")()
+def lagrange(kind, size, family="Lagrange"):
+    cell = getattr(vtk, f"vtk{family}{kind}")()
     cell.GetPointIds().SetNumberOfIds(size)
     cell.GetPoints().SetNumberOfPoints(size)
     if hasattr(cell, "SetUniformOrderFromNumPoints"):
@@ -54,8 +55,11 @@ class HigherOrder(Reading):
     def test_every_node_counts_and_the_whole_cell_is_filled(self):
         cells = [getattr(vtk, f"vtk{name}")() for name in QUADRATIC]
         cells += [lagrange(*kind) for kind in (("Triangle", 7), ("Tetra", 10), ("Wedge", 18), ("Hexahedron", 8))]
+        for side in 3, 4, 6, 9:
+            sizes = math.comb(side + 1, 2), side**2, math.comb(side + 2, 3), side**3
+            cells += map(lagrange, ("Triangle", "Quadrilateral", "Tetra", "Hexahedron"), sizes)
         for cell in cells:
-            with self.subTest(cell.GetClassName()):
+            with self.subTest(cell.GetClassName(), size=cell.GetNumberOfPoints()):
                 nodes, grid, path = self.write_cell(cell)
                 points = np.vstack([nodes, np.random.default_rng(1).dirichlet(np.full(len(nodes), 0.2), 300) @ nodes])
                 found = self.read(path, points)
@@ -90,6 +94,25 @@ class HigherOrder(Reading):
                 _, times, reason = self.trace(path, seeds=[[0.9, 0.5, 0.4]], direction="forward")[0]
                 self.assertEqual((reason, round(times[-1], 2)), ("closed", 6.28))
 
+    def test_lagrange_cells_are_cut_along_their_lattice(self):
+        """A field with kinks along the planes of the lattice is kept only if every node is in its place."""
+        for exchanged in False, True:
+            nodes = reference_nodes(lagrange("Hexahedron", 64))
+            if exchanged:  # as before VTK 9
+                nodes[28:32] = nodes[[30, 31, 28, 29]]
+            grid = grids.unstructured(nodes, [(vtk.VTK_LAGRANGE_HEXAHEDRON, range(64))])
+            grid.GetPointData().AddArray(grids.array(abs(nodes - 1 / 3).prod(1), "heat"))
+            points = meshes.inside()
+            found = self.read(grids.write(grids.with_vectors(grid), self.folder / "a.vtu"), points)
+            self.assert_values(found["scalars"]["heat"], abs(points - 1 / 3).prod(1))
+        for kind, size in ("Triangle", 36), ("Tetra", 120):
+            nodes = reference_nodes(cell := lagrange(kind, size))
+            grid = grids.unstructured(nodes, [(cell.GetCellType(), range(size))])
+            grid.GetPointData().AddArray(grids.array(abs(nodes - [1 / 7, 2 / 7, 3 / 7]).sum(1), "heat"))
+            points = np.random.default_rng(1).dirichlet([1] * 4, 1000)[:, :3] * [1, 1, kind == "Tetra"]
+            found = self.read(grids.write(grids.with_vectors(grid), self.folder / "a.vtu"), points)
+            self.assert_values(found["scalars"]["heat"], abs(points - [1 / 7, 2 / 7, 3 / 7]).sum(1))
+
     def test_a_quadratic_polygon_keeps_its_middle_nodes(self):
         angles = np.array([0, 2, 4, 6, 8, 1, 3, 5, 7, 9]) * np.pi / 5
         nodes = np.stack([np.cos(angles), np.sin(angles), 0 * angles], -1)
@@ -98,7 +121,9 @@ class HigherOrder(Reading):
         self.assert_values(found["scalars"]["heat"], grids.point_values(grid, "heat"))
 
     def test_nodes_that_do_not_count_are_a_notice(self):
-        for cell in lagrange("Hexahedron", 64), lagrange("Triangle", 10):
+        uneven = lagrange("Quadrilateral", 16)
+        uneven.SetOrder(1, 7)
+        for cell in lagrange("Wedge", 40), lagrange("Triangle", 10, "Bezier"), uneven:
             nodes, _, path = self.write_cell(cell)
             self.assertIn("between their corners", str(self.read(path, nodes)["info"]["notices"]))
 
