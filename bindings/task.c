@@ -1,5 +1,6 @@
 /* task.c: running a binding's work off the thread that Lua is on. See bind_job in bind.h. */
 #include "bind.h"
+#include "io/number.h"
 #include "platform/progress.h"
 #include "platform/wake.h"
 
@@ -67,9 +68,16 @@ static int l_poll(lua_State *L) {
     return 2;
 }
 
+/* In the C locale, whatever a script or a library sets for the process, before the job or during it. */
+static void do_work(bind_job *job) {
+    locale_t usual = uselocale(ed_c_locale());
+    job->result = job->work(job);
+    uselocale(usual);
+}
+
 static void *run_thread(void *argument) {
     bind_job *job = argument;
-    job->result = job->work(job);
+    do_work(job);
     atomic_store(&job->finished, true);
     ed_wake();
     return NULL;
@@ -121,7 +129,7 @@ int bind_job_run(lua_State *L) {
     lua_Debug frame;
     bool named = lua_getstack(L, 0, &frame) && lua_getinfo(L, "n", &frame);
     ed_progress_job(&job->job, named ? frame.name : NULL);
-    job->result = job->work(job);
+    do_work(job);
     ed_progress_job(NULL, NULL);
     return finish(L, LUA_OK, index);
 }

@@ -16,9 +16,15 @@ ed_array *ed_decimate(const ed_array *points, const ed_array *triangles, size_t 
         for (size_t i = 0; i < 3 * points->rows; i++)
             local[i] = ed_space_local(&space, (int)(i % 3), ed_array_get(points, i));
         for (size_t i = 0; i < corners; i++) numbers[i]--;
-        fewer->rows = meshopt_simplify(numbers, numbers, corners, local, points->rows, 3 * sizeof *local,
-                                       3 * wanted, 1, 0, NULL) /
-                      3;
+        size_t stride = 3 * sizeof *local;
+#if MESHOPTIMIZER_VERSION >= 180
+        corners =
+            meshopt_simplify(numbers, numbers, corners, local, points->rows, stride, 3 * wanted, 1, 0, NULL);
+#else /* it had no options */
+        corners =
+            meshopt_simplify(numbers, numbers, corners, local, points->rows, stride, 3 * wanted, 1, NULL);
+#endif
+        fewer->rows = corners / 3;
         for (size_t i = 0; i < 3 * fewer->rows; i++) numbers[i]++;
     }
     free(local);

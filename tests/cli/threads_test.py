@@ -1,6 +1,7 @@
 """Jobs that run at once give the bytes that they give alone, whichever libraries they call."""
 
 import json
+import subprocess
 
 import grids
 import netCDF4
@@ -67,3 +68,19 @@ class Threads(Case):
             alone = (self.folder / f"alone-{number}.{kind}").read_bytes()
             for copy in range(1, copies + 1):
                 self.assertTrue((self.folder / f"{copy}-{number}.{kind}").read_bytes() == alone, (workflow, kind))
+
+    def test_a_scripts_locale_does_not_reach_a_job(self):
+        """PROJ is given its parameters as text, where a decimal comma would change them."""
+        self.write_inputs()
+        with netCDF4.Dataset(self.folder / "wind.nc", "a") as wind:
+            mapping = wind.createVariable("crs", "i4")
+            mapping.grid_mapping_name = "polar_stereographic"
+            mapping.straight_vertical_longitude_from_pole = 10.5
+            mapping.latitude_of_projection_origin = 90.0
+            mapping.scale_factor_at_projection_origin = 0.5
+            for axis, name in ("x", "u"), ("y", "v"):
+                wind[axis].standard_name = f"projection_{axis}_coordinate"
+                wind[name].grid_mapping = "crs"
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", self.folder / "de_DE"], check=True)
+        script = 'assert(os.setlocale ""); return ed.open("wind.nc"):info().notices'
+        self.assertEqual(self.lua(script, env={"LOCPATH": self.folder, "LC_ALL": "de_DE"}), self.lua(script))
