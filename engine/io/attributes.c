@@ -112,7 +112,8 @@ static bool set_positive(ed_item *item, const ed_attribute *value) {
 }
 
 static bool set_unsigned(ed_item *item, const ed_attribute *value) {
-    char letter = value->count > 0 ? "ft"[value->numbers[0] != 0] : first_letter(value);
+    char letter = first_letter(value);
+    if (value->count > 0) letter = value->numbers[0] != 0 ? 't' : 'f';
     if (!letter || !strchr("ty1fn0", letter)) return false;
     item->meant_kind = strchr("ty1", letter) ? 'u' : 'i';
     return true;

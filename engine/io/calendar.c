@@ -23,10 +23,10 @@ static const struct {
 } calendars[] = {
     [ED_STANDARD] = {"standard", "  standard gregorian mixed utc ", 365.2425},
     [ED_PROLEPTIC] = {"proleptic_gregorian", " prolepticgregorian proleptic iso8601 tai ", 365.2425},
-    [ED_JULIAN] = {"julian", " julian ", 365.25},
+    [ED_JULIAN] = {"julian", " julian 365.25daysperyear ", 365.25},
     [ED_NO_LEAP] = {"noleap", " noleap 365day 365days 365 ", 365},
     [ED_ALL_LEAP] = {"all_leap", " allleap 366day 366days 366 ", 366},
-    [ED_360_DAY] = {"360_day", " 360day 360days 360 thirtydaymonths uniform30day ", 360},
+    [ED_360_DAY] = {"360_day", " 360day 360days 360 thirtydaymonths uniform30day 360.0daysineveryyear ", 360},
     [ED_NO_CALENDAR] = {"none", " none nocalendar ", 0},
     [ED_UNKNOWN_CALENDAR] = {"unknown", "", 0},
 };
@@ -123,7 +123,8 @@ static bool read_moment(const char *at, date *on, double *seconds) {
     sign = *at == '-' ? -1 : 1;
     at += *at == '-' || *at == '+';
     *seconds -= sign * read_clock(&at);
-    return !isnan(*seconds) && !at[strspn(at, " ")];
+    at += strspn(at, " Z");
+    return !isnan(*seconds) && (!*at || *at == '('); /* a remark may follow */
 }
 
 bool ed_parse_moment(const char *text, ed_calendar calendar, double *moment) {

@@ -27,7 +27,7 @@ bool ed_format_moment(double moment, ed_calendar calendar, char text[ED_LABEL_SI
 bool ed_change_calendar(double *moment, ed_calendar from, ed_calendar to);
 
 /* A number such as 20240131.25, in days after 1970. */
-double ed_days_at(double date, const char *calendar);
+double ed_days_at(double packed, const char *calendar);
 
 /* Sets the time of `units` from text such as "hours since 1996-01-05 06:00". False if the unit is unknown.
  * An origin or a calendar that is not understood leaves them without dates. */

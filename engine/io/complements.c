@@ -50,7 +50,7 @@ static bool are_disjoint(ed_archive *archive, const ed_item *item, int axis, siz
  * has any. */
 static bool entries_complete(ed_archive *archive, const ed_item *item, int axis) {
     if (strcasecmp(item->dims[axis], "expver") == 0) return true;
-    size_t first[ED_MAX_RANK], count[ED_MAX_RANK], room = SAMPLE_SIZE;
+    size_t first[ED_MAX_RANK] = {0}, count[ED_MAX_RANK] = {0}, room = SAMPLE_SIZE;
     for (int i = item->rank - 1; i >= 0; i--) {
         count[i] = i == axis ? 1 : ED_CLAMP(item->shape[i], 1, room);
         first[i] = (item->shape[i] - count[i]) / 2;
