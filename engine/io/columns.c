@@ -63,6 +63,7 @@ bool ed_table_name_columns(ed_table *table, const char *names, bool partly, ed_e
 bool ed_table_drop_rows_without(ed_dataset *data, ed_table *table, size_t column, const char *what,
                                 ed_error *err) {
     size_t rows = table->rows, columns = table->columns, first = 0;
+    if (table->complete && !table->column[column].text) return true;
     while (first < rows && isfinite(table->values[first * columns + column])) first++;
     if (first == rows) return true;
     table->rows = first;

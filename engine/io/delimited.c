@@ -95,6 +95,7 @@ static void add_to(tally *sum, size_t count, ed_text line) {
 
 typedef struct findings {
     tally left_out, overflows, doubtful;
+    bool has_gaps;
 } findings;
 
 typedef struct chunk {
@@ -156,7 +157,7 @@ static inline bool parse_row(const parsing *all, ed_text line, double *row, row_
     for (; line.start; count++) {
         double value = NAN;
         if (count < columns && take_plain_number(&line, separator, decimal == ',', row + count)) {
-            present += isnan(row[count]) == 0;
+            present += isfinite(row[count]) != 0;
             continue;
         }
         ed_text field = ed_take_field(&line, separator);
@@ -166,7 +167,7 @@ static inline bool parse_row(const parsing *all, ed_text line, double *row, row_
         result->overflows += kind == ED_ENTRY_OVERFLOW;
         result->doubtful += kind == ED_ENTRY_DOUBTFUL;
         if (count < columns) row[count] = value;
-        present += text ? !empty : !isnan(value);
+        present += text ? !empty : isfinite(value) != 0;
         if (count < columns ? kind != ED_ENTRY_LABEL : empty) continue;
         result->fields = count;
         result->unfit = field;
@@ -174,6 +175,7 @@ static inline bool parse_row(const parsing *all, ed_text line, double *row, row_
     }
     result->fields = count;
     result->present = present;
+    while (count < columns && all->table->column[count].text) row[count++] = NAN; /* a note may be left off */
     return count >= columns || present == 0;
 }
 
@@ -196,6 +198,27 @@ bool ed_names_positions(ed_text line, char separator) {
     return (axes & (axes - 1)) != 0;
 }
 
+static bool names_lengths(ed_text line, char separator) {
+    size_t lengths = 0;
+    while (line.start) {
+        ed_text field = ed_take_field(&line, separator);
+        size_t bracket = field.end - field.start > 2 && (*field.start == '[' || *field.start == '(');
+        char unit[8];
+        snprintf(unit, sizeof unit, "%.*s",
+                 (int)ED_MIN((size_t)(field.end - field.start) - 2 * bracket, sizeof unit),
+                 field.start + bracket);
+        lengths += strlen(unit) <= 2 && ed_metres_in(unit) > 0;
+    }
+    return lengths >= 2;
+}
+
+/* A comment that names other columns than the heading does must not pass unseen. */
+static bool is_new_heading(const parsing *all, ed_text comment) {
+    while (comment.start < comment.end && strchr("#% ", *comment.start)) comment.start++;
+    if (comment.start == comment.end || !ed_names_positions(comment, all->dialect->separator)) return false;
+    return ed_shape_of_row(comment, all->dialect, NULL, 0).numbers == 0 && !is_in_head(all, comment);
+}
+
 /* Whether a line that is no row is a remark, such as a title or a total, and not a row that is damaged. */
 static bool is_remark(const parsing *all, ed_text line, ed_row_shape shape) {
     char separator = all->dialect->separator;
@@ -206,7 +229,8 @@ static bool is_remark(const parsing *all, ed_text line, ed_row_shape shape) {
     for (; first.start == first.end && line.start; column++) first = ed_take_field(&line, separator);
     if (column < all->table->columns && all->table->column[column].text) return false;
     return ed_parse_entry(first, separator, 0, &(double){0}) == ED_ENTRY_LABEL &&
-           (!ed_starts_as_number(first) || (shape.numbers == 0 && isalpha((unsigned char)first.end[-1])));
+           (!ed_starts_as_number(first) || first.end[-1] == '%' ||
+            (shape.numbers == 0 && isalpha((unsigned char)first.end[-1])));
 }
 
 static void describe_problem(const row_result *result, size_t columns, chunk *part) {
@@ -235,9 +259,9 @@ static bool parse_odd_line(const parsing *all, chunk *part, ed_text line, double
     ed_row_shape shape = ed_shape_of_row(line, dialect, NULL, 0);
     bool repeated = is_in_head(all, line);
     if (!repeated && shape.numbers == 0 && shape.fields >= all->table->columns &&
-        ed_names_positions(line, dialect->separator)) {
+        (ed_names_positions(line, dialect->separator) || names_lengths(line, dialect->separator))) {
         snprintf(part->problem, sizeof part->problem,
-                 "starts another table, with other names; save each table in a file of its own");
+                 "starts another table, with other names or units; save each table in a file of its own");
     } else if (repeated || is_remark(all, line, shape)) {
         add_to(&part->found.left_out, 1, line);
         return false;
@@ -257,11 +281,15 @@ static void parse_chunks(void *context, size_t begin, size_t end) {
             ed_text line = ed_take_line(&rest);
             double *row = all->table->values + (part->first_row + rows) * columns;
             row_result result;
-            if (is_comment(line, all->dialect->separator)) continue;
+            if (is_comment(line, all->dialect->separator)) {
+                if (is_new_heading(all, line)) add_to(&part->found.left_out, 1, line);
+                continue;
+            }
             if (!parse_row(all, line, row, &result) && !parse_odd_line(all, part, line, row, &result))
                 continue;
             if (result.overflows && !result.present) add_to(&part->found.left_out, 1, line);
             if (!result.present) continue;
+            if (result.present < columns) part->found.has_gaps = true;
             if (result.overflows) add_to(&part->found.overflows, result.overflows, line);
             if (result.doubtful) add_to(&part->found.doubtful, result.doubtful, line);
             rows++;
@@ -279,6 +307,7 @@ static bool gather_rows(ed_table *table, const chunk *chunks, size_t count, ed_t
                 table->values + part->first_row * table->columns,
                 part->rows * table->columns * sizeof(double));
         table->rows += part->rows;
+        found->has_gaps |= part->found.has_gaps;
         add_to(&found->left_out, part->found.left_out.count, part->found.left_out.first);
         add_to(&found->overflows, part->found.overflows.count, part->found.overflows.first);
         add_to(&found->doubtful, part->found.doubtful.count, part->found.doubtful.first);
@@ -366,6 +395,7 @@ bool ed_read_rows(ed_dataset *data, ed_table *table, ed_text file, ed_text rows,
     findings found = {0};
     read = read && gather_rows(table, all.chunks, count, file, &found, err);
     free(all.chunks);
+    table->complete = !found.has_gaps;
     add_to(&found.left_out, summary.count, summary.first);
     if (read && found.left_out.count > table->rows)
         return ED_FAIL(

@@ -119,7 +119,8 @@ static void spell_word(spelling *to, const char *field, ed_text word) {
         return;
     }
     for (ed_fortran_item item; word.start < word.end; field = word.start) {
-        word.start += ed_fortran_take(word, to->width, &item);
+        bool fills_fields = to->whole_file && word.start == field;
+        word.start += ed_fortran_take(word, fills_fields ? to->width : 0, &item);
         put(to, item.stars ? literal(to->whole_file ? "nan" : "*") : item.number, item.count);
         if (item.stars) to->overflows += item.count;
         if (memchr(item.number.start, '.', size_of(item.number))) to->width = (size_t)(word.start - field);

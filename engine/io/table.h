@@ -17,6 +17,7 @@ typedef struct ed_table {
     size_t columns, rows;
     ed_column *column;
     double *values; /* row after row */
+    bool complete;  /* every value outside the columns of text is known to be finite */
     /* What the lines above the names say. */
     char length_unit[ED_LABEL_SIZE], velocity_unit[ED_LABEL_SIZE];
     bool davis, pivview;

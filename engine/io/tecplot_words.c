@@ -73,7 +73,8 @@ static size_t take_fortran(ed_tecplot_scanner *scan, ed_text text, double *value
     for (const char *c = text.start; c < text.end; c++)
         if (separates(*c) || *c == '#') text.end = c;
     ed_fortran_item item;
-    size_t length = ed_fortran_take(text, scan->width, &item);
+    bool fills_fields = ed_stream_tell(scan->in) == scan->last_end;
+    size_t length = ed_fortran_take(text, fills_fields ? scan->width : 0, &item);
     if (length == 0) return 0;
     *value = scan->repeated = item.value;
     scan->repeats = item.count - 1;

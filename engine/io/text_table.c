@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { SEARCHED_LINES = 1000, RUN = 3 };
+enum { SEARCHED_LINES = 1000, RUN = 3, LONGEST_SHEET = 100000 };
 
 typedef struct layout {
     ed_text file, lines[SEARCHED_LINES];
@@ -28,6 +28,9 @@ static size_t score_run(const layout *found, size_t first, size_t least, size_t 
     for (size_t i = first; i < found->line_count && rows < RUN; i++) {
         ed_row_shape shape = shape_of(found, i);
         if (i > first && shape.numbers + shape.labels == 0) continue;
+        if (i > first && first > 0 && shape.numbers == 0 &&
+            ed_same_heading(found->lines[i], found->lines[first - 1]))
+            continue;
         if (shape.fields < least || 2 * shape.numbers < least || 2 * shape.labels > shape.fields - 1 ||
             (rows && shape.fields != *fields))
             return 0;
@@ -213,7 +216,7 @@ static bool check_after_names(const layout *found, size_t names, ed_error *err) 
             return ED_FAIL(
                 err,
                 "line %zu has %zu values, and the other rows have %zu (it is truncated, or is not one table)",
-                ed_line_number(found->file, found->lines[i].start), shape.numbers, found->fields);
+                ed_line_number(found->file, found->lines[i].start), shape.fields, found->fields);
     }
     return true;
 }
@@ -271,9 +274,10 @@ static void reach_back(layout *found) {
         ed_row_shape shape = shape_of(found, i);
         if (shape.fields != found->fields) continue;
         size_t words = shape.labels - shape.near_numbers;
-        if (words <= 1 && shape.numbers + shape.near_numbers >= 2 && shape.numbers > 0) found->first_row = i;
-        if (words + 1 >= shape.fields && words > 1 && shape.numbers == 0 && !repeats_earlier_line(found, i))
-            return;
+        bool mostly_numbers = words <= 1 && shape.numbers + shape.near_numbers >= 2 && shape.numbers > 0;
+        bool sparse = shape.labels == 0 && i + 1 == found->first_row;
+        if (mostly_numbers || sparse) found->first_row = i;
+        if (words >= ED_MIN(shape.fields, 3) && shape.numbers == 0 && !repeats_earlier_line(found, i)) return;
     }
 }
 
@@ -361,6 +365,41 @@ static size_t count_names(ed_text line) {
     return count;
 }
 
+/* Whether a column's last value is the mean or the sum of the others, to about four digits. */
+static bool ends_with_total(const ed_table *table, size_t column, bool mean, bool *is_zero) {
+    double sum = 0, count = 0, low = INFINITY, high = -INFINITY;
+    const double *last = table->values + (table->rows - 1) * table->columns + column;
+    for (const double *x = table->values + column; x < last; x += table->columns) {
+        if (isnan(*x)) continue;
+        sum += *x;
+        count++;
+        low = fmin(low, *x);
+        high = fmax(high, *x);
+    }
+    double tolerance = 1e-4 * (high - low);
+    *is_zero = high == low || fabs(*last) <= tolerance;
+    return fabs(*last - (mean ? sum / count : sum)) <= tolerance;
+}
+
+/* A spreadsheet's last row may sum up the others without a label. The centre of a symmetric flow is their
+ * mean too, but has no velocity. */
+static void drop_total(ed_dataset *data, ed_table *table) {
+    if (table->rows < 8 || table->rows > LONGEST_SHEET) return;
+    for (int mean = 0; mean < 2; mean++) {
+        size_t column = 0, telling = 0;
+        for (bool is_zero; column < table->columns; column++) {
+            if (isnan(table->values[(table->rows - 1) * table->columns + column])) continue;
+            if (!ends_with_total(table, column, mean, &is_zero)) break;
+            telling += !is_zero;
+        }
+        if (column < table->columns || telling < 3) continue;
+        table->rows--;
+        ed_dataset_notice(data, "its last row is the %s of the others, and is left out",
+                          mean ? "mean" : "sum");
+        return;
+    }
+}
+
 static void take_first_lines(layout *found) {
     found->line_count = 0;
     for (ed_text rest = found->file; rest.start < rest.end && found->line_count < SEARCHED_LINES;)
@@ -395,8 +434,9 @@ static bool read_text(ed_dataset *data, layout *found, char *text, size_t size, 
         find_decimal_mark(data, found);
         ed_text rows = {found->lines[found->first_row].start, found->file.end};
         ed_table_note_writer(table, text, (size_t)(rows.start - text));
-        read = ed_read_rows(data, table, found->file, rows, &found->dialect, err) &&
-               name_columns(data, found, table, err) &&
+        read = ed_read_rows(data, table, found->file, rows, &found->dialect, err);
+        if (read && has_positions) drop_total(data, table);
+        read = read && name_columns(data, found, table, err) &&
                ed_table_attach(data, table, ED_ROWS_IN_ANY_ORDER, err);
     }
     ed_release(table);

@@ -145,6 +145,7 @@ class Spreadsheets(Text):
             (21, "Average,,0.275,0.225\n"),
             (21, "Total,0,5.5,4.5\n"),
             (21, "20 rows exported\n"),
+            (21, "25%,0,5.5,4.5\n"),
             (21, "```\n"),
         ]:
             with self.subTest(line, place=place):
@@ -164,6 +165,24 @@ class Spreadsheets(Text):
     def test_another_table_below_is_refused(self):
         content = "".join(LINES[:11]) + "x,y,v,u\n" + text(ROWS[10:, [0, 1, 3, 2]])
         self.assert_refused(["info", self.file(content)], "line 12 starts another table")
+        content = "x,y,u,v\nm,m,m/s,m/s\n" + text(ROWS[:10]) + "x,y,u,v\nmm,mm,m/s,m/s\n" + text(ROWS[10:])
+        self.assert_refused(["info", self.file(content)], "line 14 starts another table")
+        self.assert_rows("# x y u v\n" + text(ROWS, " ") + "# x y u v\n# x y p\n", ROWS, 'line 23 ("# x y p")')
+
+    def test_a_heading_above_every_row(self):
+        self.assert_rows("".join(LINES[0] + line for line in LINES[1:]), ROWS, "19 lines")
+
+    def test_a_last_row_of_totals_without_a_label(self):
+        rows = ROWS + [0, 5, 0, 0]
+        for total in "mean", "sum":
+            self.assert_rows("x,y,u,v\n" + text([*rows, getattr(rows, total)(0)]), rows, f"the {total} of the others")
+        vortex = np.array([[x, y, 5 - y, x - 5] for x in (4, 6, 5) for y in (4, 6, 5)], float)
+        self.assert_rows("x,y,u,v\n" + text(vortex), vortex)
+
+    def test_the_first_row_may_lack_values(self):
+        self.assert_masks("x,y,u,v\n1,,,\n" + text(ROWS[1:]), [0], "no usable y")
+        self.assert_masks("x y u v\n1.0 -3.0 ******** 5.5\n" + text(ROWS[1:], " "), [0], "line 2")
+        self.assert_masks("x y u v\n*** *** *** ***\n" + text(ROWS[1:], " "), [0], "line 2")
 
     def test_numbers_above_the_names_are_no_row(self):
         self.assert_rows("Re,100,0.5,3\n" + CLEAN, ROWS)
@@ -181,6 +200,7 @@ class Spreadsheets(Text):
     def test_a_column_of_occasional_notes(self):
         lines = [line.replace("\n", ",probe moved\n" if i == 7 else ",\n") for i, line in enumerate(LINES[1:])]
         self.assertEqual(self.assert_rows("x,y,u,v,note\n" + "".join(lines), ROWS)["info"]["scalars"], [])
+        self.assert_rows("x,y,u,v,note\n" + "".join(lines[:16] + LINES[17:]), ROWS)
 
     def test_grouped_thousands(self):
         rows = ROWS * [1000, 1, 100.5, 1e5]
