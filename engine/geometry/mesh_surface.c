@@ -1,5 +1,6 @@
 #include "geometry/mesh_surface.h"
 
+#include "field/atlas.h"
 #include "mesh/locate.h"
 
 #include <cglm/vec3.h>
@@ -103,11 +104,27 @@ static bool add_wall(collector *all, const ed_cell *cell, int face) {
     return true;
 }
 
+/* Whether the globe's grid goes on beyond a face that has no neighbour: over its seam, its fold or a pole. */
+static bool goes_on(const ed_atlas *atlas, const ed_cell *cell, int face, const float *mask) {
+    double beyond[3] = {0.5, 0.5, cell->at[2]}, p[3];
+    beyond[face / 2] = face % 2 ? 1.1 : -0.1;
+    ed_cell_position(cell, beyond, p);
+    return face < 4 && ed_atlas_find(atlas, p, mask, 3, &(ed_cell){0});
+}
+
 /* In 3D the edge of a mask is a staircase, whose creases would make a cage. */
 static bool is_wall(const collector *all, const ed_cell *cell, int face, const float *mask) {
     ed_cell next = {0};
     ed_arrival met = ed_mesh_cross(all->mesh, cell, face, mask, 3, &next);
+    if (met != ED_ARRIVED && all->field->atlas && goes_on(all->field->atlas, cell, face, mask)) return false;
     return met == ED_MET_WALL || (met == ED_MET_MASK && !(all->outline && all->mesh->flat_axis < 0));
+}
+
+/* A masked halo repeats cells that have values. */
+static bool is_covered_on_globe(const ed_atlas *atlas, const uint32_t nodes[4], const float *mask) {
+    double center[3] = {0, 0, 0};
+    for (int k = 0; k < 12; k++) center[k % 3] += atlas->grid->points[nodes[k / 3]][k % 3] / 4;
+    return ed_atlas_find(atlas, center, mask, 3, &(ed_cell){0});
 }
 
 /* Where blocks overlap, another may have values for a masked cell. */
@@ -117,16 +134,36 @@ static bool is_covered(const ed_mesh *mesh, const ed_cell *cell, const float *ma
     return mesh->block_of && ed_mesh_find(mesh, center, mask, 3, &(ed_cell){0});
 }
 
+/* Covers the masked cells that join the edges of a flat grid, unless they straddle the map's seam. */
+static bool cover_joins(collector *all, const float *mask) {
+    const ed_atlas *atlas = all->field->atlas;
+    for (size_t first = 0; first < atlas->charts->given_nodes; first += 4) {
+        const uint32_t *nodes = atlas->sources + first;
+        bool masked = false, in_place = true;
+        for (size_t k = 0; k < 4; k++) {
+            const double *charted = atlas->charts->points[first + k], *given = all->mesh->points[nodes[k]];
+            masked |= isnan(mask[3 * (size_t)nodes[k]]);
+            in_place &= charted[0] == given[0] && charted[1] == given[1];
+        }
+        if (masked && in_place && !is_covered_on_globe(atlas, nodes, mask) && !add_fan(all, nodes, 4))
+            return false;
+    }
+    return true;
+}
+
 static bool collect(collector *all, const ed_volume *velocity) {
     const ed_mesh *mesh = all->mesh;
     const float *mask = velocity->valid_nodes < mesh->given_nodes ? velocity->values : NULL;
+    const ed_atlas *atlas = all->field->atlas;
     bool covering = mesh->flat_axis >= 0 && !all->outline;
+    if (covering && atlas && mask && !cover_joins(all, mask)) return false;
     for (uint32_t index = 0; index < mesh->cells; index++) {
         ed_cell cell = {0}, next = {0};
         cell.shape = ed_mesh_corners(mesh, index, cell.corners);
         const ed_shape_rules *rules = &ed_shapes[cell.shape];
         bool valid = ed_cell_valid(&cell, mask, 3);
         if (covering && !valid && ed_cell_load(&cell, mesh, index) && !is_covered(mesh, &cell, mask) &&
+            !(atlas && is_covered_on_globe(atlas, cell.corners, mask)) &&
             !add_fan(all, cell.corners, rules->corners))
             return false;
         for (int face = 0; !covering && valid && face < rules->faces; face++) {

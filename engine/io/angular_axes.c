@@ -26,8 +26,13 @@ static void measure_polar(const void *radians, double radius, double angle, doub
     terms[ED_MAP_ACROSS] = radius * *(const double *)radians;
 }
 
-/* The second component must be a speed like the first, and not the rate of the angle. */
+/* The first component must be the radial one, and the second a speed like it, not the rate of the angle. */
 static bool is_polar(const ed_layout *layout, const ed_item *const axes[3]) {
+    ed_attribute title;
+    ed_layout_attribute(layout, layout->parts->item, "long_name", &title);
+    if (strcasestr(title.text, "azimuthal") || strcasestr(title.text, "tangential") ||
+        strcasestr(title.text, "axial"))
+        return false;
     const char *along = layout->parts->item->units,
                *around = layout->parts[layout->part_count > 1].item->units;
     return axes[0] && is_called(axes[0], " r radius rad rho ") && !is_angle(axes[0]) && axes[1] &&
@@ -37,7 +42,8 @@ static bool is_polar(const ed_layout *layout, const ed_item *const axes[3]) {
 
 bool ed_take_angular_axes(ed_layout *layout, ed_dataset *data, const ed_item *const axes[3], ed_error *err) {
     double box[4] = {-1};
-    if (!layout->factors && !data->units.geographic && is_polar(layout, axes)) ed_place_box(data, box);
+    bool is_map = layout->factors || data->units.geographic || data->hints->geographic;
+    if (!is_map && is_polar(layout, axes)) ed_place_box(data, box);
     if (box[0] >= 0 && box[1] > 0) {
         double radians = ed_radians_in(axes[1]->units);
         for (int a = 0; a < 2; a++)
@@ -50,7 +56,7 @@ bool ed_take_angular_axes(ed_layout *layout, ed_dataset *data, const ed_item *co
         return (data->units.factors = layout->factors =
                     ed_map_factors_new(box, measure_polar, &radians, err));
     }
-    for (int a = layout->factors || data->units.geographic ? 2 : 0; a < 3; a++)
+    for (int a = is_map ? 2 : 0; a < 3; a++)
         if (is_angle(axes[a]))
             ed_dataset_notice(data,
                               "the axis \"%.60s\" is an angle, but is taken as a length, so lines and "

@@ -50,10 +50,11 @@ static bool lies_on_faces(const ed_layout *layout, const ed_placed *placed) {
     return false;
 }
 
-static bool is_true_position(const ed_layout *layout, const coordinate *one) {
+/* Whether a coordinate could give the true positions in place of the nominal ones of an axis. */
+static bool may_replace(const ed_layout *layout, const coordinate *one, const coordinate *nominal) {
     const ed_item *item = one->placed.item;
     const char *name = item->name + item->folder;
-    return one->guess.geographic && !one->is_axis && !is_rotated(item) &&
+    return one->guess.geographic == nominal->guess.geographic && !one->is_axis && !is_rotated(item) &&
            (ed_names_coordinate(layout->parts->item, item) || strncmp(name, "geol", 4) == 0 ||
             strncmp(name, "nav_l", 5) == 0);
 }
@@ -94,15 +95,15 @@ static bool is_blank(const ed_layout *layout, const coordinate *one) {
     return blank;
 }
 
-/* With `true_only`, among the longitudes and latitudes that vary along both indices. */
-static coordinate find_coordinate(const ed_layout *layout, int axis, bool true_only) {
+/* With `nominal`, among those that may replace it. */
+static coordinate find_coordinate(const ed_layout *layout, int axis, const coordinate *nominal) {
     coordinate best = {0}, one;
     for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
          item++) {
         bool own = item == ed_coordinate_of(layout->archive, layout->parts->item, layout->dim[axis]);
         ed_axis_guess guess = ed_item_axis(item);
         if (!(own || guess.axis == axis) || !place_coordinate(layout, item, axis, &one)) continue;
-        if (true_only && !is_true_position(layout, &one)) continue;
+        if (nominal && !may_replace(layout, &one, nominal)) continue;
         /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. */
         bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) ||
                        (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
@@ -156,7 +157,7 @@ static bool read_text_times(const ed_layout *layout, const ed_item *item, ed_dat
 }
 
 static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *err) {
-    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, false).placed.item,
+    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, NULL).placed.item,
                   *near = layout->parts->item;
     const char *const usual[] = {
         layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
@@ -211,7 +212,8 @@ static void unwrap(double *longitudes, size_t count) {
         *x -= 360 * turns;
         jumped |= turns != 0;
     }
-    for (size_t i = 0; jumped && longitudes[count - 1] > 360 && i < count; i++) longitudes[i] -= 360;
+    double last = longitudes[count - 1];
+    for (size_t i = 0; jumped && fabs(last) > 360 && i < count; i++) longitudes[i] -= copysign(360, last);
 }
 
 /* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. If it goes all the way round,
@@ -235,10 +237,12 @@ static void gather_longitudes(double *points, size_t count) {
         if (*x < west || *x > west + 360) *x -= 360 * floor((*x - west) / 360);
 }
 
-/* The degrees in a unit of a map's coordinate. */
+/* The degrees east or north in a unit of a map's coordinate. */
 static double degrees_in(const ed_dataset *data, const coordinate found[3], size_t axis) {
-    const ed_item *item = found[axis].placed.item;
-    return axis < 2 && item && data->units.geographic && ed_radians_in(item->units) == 1 ? 180 / M_PI : 1;
+    if (axis > 1 || !found[axis].placed.item || !data->units.geographic) return 1;
+    const char *units = found[axis].placed.item->units;
+    if (ed_radians_in(units) == 1) return 180 / M_PI;
+    return strcasestr(units, axis ? "south" : "west") || strstr(units, axis ? "_S" : "_W") ? -1 : 1;
 }
 
 static void take_labels(const coordinate found[3], const ed_layout *layout, ed_dataset *data) {
@@ -312,23 +316,32 @@ static bool strays_from(const ed_layout *layout, const coordinate *axis, const c
     double slack =
         read ? 0.01 * fabs(remainder(pairs[index ? layout->size[0] : 1][0] - pairs[0][0], 360)) : 0;
     for (size_t node = 0; read && node < both->rows; node++) {
-        double x = pairs[node][1]; /* the last three are placeholders */
+        double x = pairs[node][1], apart = x - pairs[node][0];
+        bool is_placeholder = axis->guess.geographic && (fabs(x) >= 900 || x == 0 || x == -1);
         *strays |=
-            fabs(remainder(x - pairs[node][0], 360)) > slack + 1e-4 && fabs(x) < 900 && x != 0 && x != -1;
+            !is_placeholder && fabs(axis->guess.geographic ? remainder(apart, 360) : apart) > slack + 1e-4;
     }
     ed_release(both);
     return read;
 }
 
-/* Ocean models label their axes with nominal degrees, which are wrong where the grid bends. */
+/* Ocean models label their axes with nominal degrees, which are wrong where the grid bends. Others number
+ * them. */
 static bool replace_nominal_axes(const ed_layout *layout, coordinate found[3], ed_error *err) {
     for (int a = 0; a < 2; a++)
-        if (!found[a].is_axis || !found[a].guess.geographic || is_rotated(found[a].placed.item)) return true;
+        if (!found[a].is_axis || is_rotated(found[a].placed.item) ||
+            ed_metres_in(found[a].placed.item->units) > 0)
+            return true;
     if (ed_has_rotated_pole(layout) && layout->orientation != ED_EAST_AND_NORTH) return true;
-    coordinate positions[2] = {find_coordinate(layout, 0, true), find_coordinate(layout, 1, true)};
+    coordinate positions[2];
     bool strays = false;
-    for (int a = 0; a < 2 && positions[0].placed.item && positions[1].placed.item; a++)
-        if (!strays_from(layout, &found[a], &positions[a], a, &strays, err)) return false;
+    for (int a = 0; a < 2; a++) {
+        positions[a] = find_coordinate(layout, a, &found[a]);
+        if (!positions[a].placed.item)
+            positions[a] = found[a];
+        else if (!strays_from(layout, &found[a], &positions[a], a, &strays, err))
+            return false;
+    }
     if (strays) memcpy(found, positions, sizeof positions);
     return true;
 }
@@ -436,7 +449,7 @@ bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
     coordinate found[3] = {0};
     layout->orientation = ed_stated_orientation(layout, data);
     find_positions(layout, found);
-    for (int a = 0; a < 3 && !found->together; a++) found[a] = find_coordinate(layout, a, false);
+    for (int a = 0; a < 3 && !found->together; a++) found[a] = find_coordinate(layout, a, NULL);
     if (!replace_nominal_axes(layout, found, err) || !locate_times(layout, data, err) ||
         !find_level(layout, data, err))
         return false;

@@ -35,6 +35,7 @@ typedef struct ed_hints {
 
     /* The rest is set while opening. */
     char grid[PATH_MAX]; /* the PLOT3D grid that the files are solutions on */
+    bool geographic;     /* the user says that x and y are longitude and latitude */
     bool numbered;       /* the numbers that end the names of bare arrays count time steps */
     int depth;           /* of files named by files */
     size_t opened;

@@ -340,6 +340,15 @@ static bool apply_projection(mapping *map, ed_layout *layout, ed_dataset *data, 
     return applied;
 }
 
+/* By its standard name, or by the longitudes that the velocity lists beside it. */
+static bool is_projected(const ed_layout *layout, const ed_item *x) {
+    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
+         item++)
+        if (item->rank > 1 && ed_names_coordinate(layout->parts->item, item) && ed_item_axis(item).geographic)
+            return true;
+    return strstr(x->meaning, "projection_") != NULL;
+}
+
 bool ed_apply_grid_mapping(ed_layout *layout, ed_dataset *data, const ed_item *x, ed_error *err) {
     mapping map = {layout, ed_grid_mapping_of(layout), .metres = ed_metres_in(data->units.axis_units[0])};
     ed_attribute value;
@@ -348,12 +357,13 @@ bool ed_apply_grid_mapping(ed_layout *layout, ed_dataset *data, const ed_item *x
     if (map.item && ed_layout_attribute(layout, map.item, "grid_mapping_name", &value))
         ed_set_label(map.kind, sizeof map.kind, value.text);
     if (data->units.geographic) return apply_to_globe(&map, layout, data, err);
+    if (data->hints->geographic) return true;
     if (x && (map.item || find_definition(layout, layout->parts->item, &value) ||
               find_definition(layout, NULL, &value)))
         return apply_projection(&map, layout, data, err);
     if (map.item || name[0]) {
         warn_of_mapping(&map, data, map.item ? "no array gives x and y" : "the file does not hold it");
-    } else if (x && strstr(x->meaning, "projection_")) {
+    } else if (x && is_projected(layout, x)) {
         ed_dataset_notice(data, "x and y are projected, but no grid mapping gives the map's scale, so they "
                                 "are taken as true lengths");
         warn_of_east(layout, data);

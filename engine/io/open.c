@@ -21,7 +21,7 @@ typedef struct file_source {
     bool y_down;
     ed_roll roll;
     ed_blanking blanking;
-    size_t columns; /* along x */
+    size_t dims[3]; /* of a map, as its files have it */
     const char **scalars, **scalar_units;
     int scalar_count;
 } file_source;
@@ -133,7 +133,7 @@ static bool read_rows(file_source *from, int step, int scalar, const ed_window *
                                                    from->scalar_units[scalar], 1, (size_t[]){0}, out, err);
     read = read && apply_blanking(&job, scalar == ED_VELOCITY ? 3 : 1, out, err);
     if (read && from->roll.period)
-        ed_roll_values(from->roll, out, job.nodes / from->columns, from->columns,
+        ed_roll_values(from->roll, out, job.nodes / from->dims[0], from->dims[0],
                        scalar == ED_VELOCITY ? 3 : 1);
     return read;
 }
@@ -142,12 +142,14 @@ static bool read_rows(file_source *from, int step, int scalar, const ed_window *
 static bool read_files(ed_source *self, int step, int scalar, const ed_window *part, float *out,
                        ed_error *err) {
     file_source *from = (file_source *)self;
-    if (!part || !from->roll.period || part->count[0] == from->columns)
+    if (!from->roll.period || (part ? part->count[0] : from->roll.kept) == from->dims[0])
         return read_rows(from, step, scalar, part, out, err);
+    ed_window kept = ed_whole_window((size_t[]){from->roll.kept, from->dims[1], from->dims[2]});
+    if (!part) part = &kept;
     ed_window rows = *part;
     rows.first[0] = 0;
     rows.stride[0] = 1;
-    rows.count[0] = from->columns;
+    rows.count[0] = from->dims[0];
     ed_window within = ed_whole_window(part->count);
     within.first[0] = part->first[0];
     within.stride[0] = part->stride[0];
@@ -216,8 +218,13 @@ static bool cut_map(file_source *from, const ed_open_opts *opts, const ed_units 
                     ed_error *err) {
     if (!units->geographic || !places->axes[0])
         return !opts->west || ED_FAIL(err, "only a rectilinear grid of longitudes and latitudes takes west");
-    from->columns = places->dims[0];
-    from->roll = ed_roll_longitudes(places->axes[0], from->columns, opts->west ? *opts->west : NAN);
+    memcpy(from->dims, places->dims, sizeof from->dims);
+    from->roll = ed_roll_longitudes(places->axes[0], from->dims[0], opts->west ? *opts->west : NAN);
+    places->dims[0] = from->roll.kept;
+    if (from->roll.kept < from->dims[0])
+        ed_dataset_notice(from->series.first[0],
+                          "%zu columns repeat the longitudes of others, and are left out",
+                          from->dims[0] - from->roll.kept);
     return true;
 }
 
@@ -288,6 +295,10 @@ static bool take_units(file_source *from, const ed_open_opts *opts, ed_units *un
     units->dated = times->dated;
     units->calendar = times->calendar;
     if (opts->geographic) ed_declare_geographic(units);
+    if (opts->y_down && units->factors) {
+        units->factors = NULL;
+        ed_dataset_notice(from->series.first[0], "with y turned over, the scale of its x and y is not used");
+    }
     const ed_found *parts = from->velocity.parts;
     const char *level = parts[0].data->units.level,
                *other = from->velocity.count > 1 ? parts[1].data->units.level : "";
@@ -395,6 +406,7 @@ ed_field *ed_open(const char *const *paths, size_t count, const ed_open_opts *op
     if (!from) return NULL;
     from->source.read = read_files;
     from->series.hints = opts->hints;
+    from->series.hints.geographic = opts->geographic;
     from->series.interval = opts->interval;
     from->y_down = opts->y_down;
     ed_paths named = {0};

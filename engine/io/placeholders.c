@@ -40,7 +40,15 @@ static bool is_placeholder(const survey *all, const double *p) {
     return all->geographic && (p[1] == 0 || p[1] == -1) && (p[0] == p[1] || p[0] == p[1] + 360);
 }
 
-/* A grid may collapse along one index, as at a pole. A position that repeats along both is a placeholder. */
+/* A grid may collapse along one index, as at a pole, and a whole layer of a solid may be one point, as at the
+ * centre of a ball. Other positions that repeat are placeholders. */
+static bool repeats_oddly(const survey *all, size_t node) {
+    const double *p = all->points[node];
+    bool along = repeats_along(all, node, 0), across = repeats_along(all, node, 1);
+    if (all->geographic && p[0] == p[1] && fabs(p[1]) < 89) return along || across;
+    return along && across && (all->geographic || all->dims[2] == 1);
+}
+
 static void find_missing(survey *all) {
     for (size_t node = 0; node < all->nodes; node++) {
         const double *p = all->points[node];
@@ -49,10 +57,10 @@ static void find_missing(survey *all) {
         bool absent = isnan(p[0]) || isnan(p[1]), fill = fabs(p[0]) >= 900 || p[1] < -98;
         if (!usable && (absent || fill || !all->geographic || p[0] == p[1])) all->flags[node] |= NO_PLACE;
         if (!(fabs(p[2]) < 1e19)) all->flags[node] |= NO_HEIGHT;
-        /* A whole layer of a solid may be one point, as at the centre of a ball. */
-        if (usable && (all->geographic || all->dims[2] == 1) && node + 1 < all->nodes &&
-            same_place(p, all->points[node + 1]) && all->placeholder_count < MOST_PLACEHOLDERS &&
-            !is_placeholder(all, p) && repeats_along(all, node, 0) && repeats_along(all, node, 1))
+        bool repeats = (node + 1 < all->nodes && same_place(p, all->points[node + 1])) ||
+                       (node >= all->dims[0] && same_place(p, all->points[node - all->dims[0]]));
+        if (usable && repeats && all->placeholder_count < MOST_PLACEHOLDERS && !is_placeholder(all, p) &&
+            repeats_oddly(all, node))
             memcpy(all->placeholders[all->placeholder_count++], p, sizeof *all->placeholders);
     }
     for (size_t node = 0; node < all->nodes; node++)

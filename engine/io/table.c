@@ -1,6 +1,7 @@
 /* table.c: from columns to a dataset: which are positions, times and flags, and which node each row is. */
 #include "io/table.h"
 
+#include "io/layout.h"
 #include "io/measures.h"
 #include "io/number.h"
 
@@ -18,6 +19,7 @@ typedef struct view {
     uint32_t *row_of;   /* for each step, each node's; NULL if rows are nodes */
     size_t step_stride; /* in columns, where each step has its own */
     int position[3], time;
+    bool in_radians[2]; /* the longitude and the latitude */
 } view;
 
 static void clear_view(void *self) {
@@ -106,6 +108,8 @@ static void classify(ed_dataset *data, view *v) {
         ed_set_label(data->units.axis_units[guess.axis], ED_LABEL_SIZE,
                      units[0] ? units : table->length_unit);
     }
+    for (int a = 0; geographic == 2 && a < 2; a++)
+        v->in_radians[a] = ed_radians_in(data->units.axis_units[a]) == 1;
     if (geographic == 2) ed_declare_geographic(&data->units);
 }
 
@@ -333,6 +337,15 @@ static bool refuse_without_positions(const ed_table *table, ed_error *err) {
                    names);
 }
 
+static void convert_radians(ed_dataset *data, const view *v) {
+    for (size_t a = 0; a < 2; a++) {
+        for (size_t i = 0; v->in_radians[a] && data->axes[a] && i < data->dims[a]; i++)
+            data->axes[a][i] *= 180 / M_PI;
+        for (size_t i = 0; v->in_radians[a] && data->points && i < ed_dataset_nodes(data); i++)
+            data->points[3 * i + a] *= 180 / M_PI;
+    }
+}
+
 bool ed_table_attach(ed_dataset *data, ed_table *table, ed_row_order order, ed_error *err) {
     view *v = data->payload = ed_object_new(sizeof *v, clear_view, err);
     if (!v || !(v->uses = ed_alloc(table->columns, sizeof *v->uses, err))) return false;
@@ -356,5 +369,6 @@ bool ed_table_attach(ed_dataset *data, ed_table *table, ed_row_order order, ed_e
     } else if (!(placed ? place_rows(data, v, order, err) : refuse_without_positions(table, err))) {
         return false;
     }
+    convert_radians(data, v);
     return find_column_steps(data, v, err) && add_variables(data, v, err);
 }

@@ -228,6 +228,13 @@ class Projections(Grids):
                 self.assert_notice(found, cause)
                 self.assert_values(found["last"][0], 10e3, 0.5)
 
+    def test_without_proj_its_package_is_named(self):
+        self.mercator({"proj4": f"+proj=merc +R={R}"})
+        for version in range(15, 50):
+            (self.folder / f"libproj.so.{version}").write_text("no library")
+        done = self.eddyline("info", "a.nc", env={"LD_LIBRARY_PATH": str(self.folder)})
+        self.assertIn("libproj-dev", done.stderr)
+
     def test_a_saddle_has_its_rates_on_the_ground(self):
         y = R * mercator(0, HIGH)[1]
         axis = np.linspace(-1e4, 1e4, 6)
