@@ -57,7 +57,8 @@ typedef struct mapping {
     const ed_layout *layout;
     const ed_item *item; /* NULL if the file's own attributes are all there is */
     char kind[ED_LABEL_SIZE], text[1024];
-    double metres; /* in a unit of x and y; 0 if their units do not tell */
+    bool by_attributes; /* the projection was made from that string */
+    double metres;      /* in a unit of x and y; 0 if their units do not tell */
 } mapping;
 
 /* The first of the attributes in `names`, which "|" parts; NaN if there is none. */
@@ -117,13 +118,13 @@ static const struct projection_kind {
     {"lambert_cylindrical_equal_area", "cea", {{"?lon_0", MERIDIAN}, {"?lat_ts", PARALLEL}}},
     {"mercator", "merc", {{"?lon_0", LONGITUDE}, {"?lat_ts", PARALLEL}}},
     {"oblique_mercator",
-     "omerc +gamma=0",
+     "omerc",
      {{"alpha", "azimuth_of_central_line"}, {"lonc", LONGITUDE}, {"lat_0", LATITUDE}}},
     {"orthographic", "ortho", {{"lon_0", LONGITUDE}, {"lat_0", LATITUDE}}},
     {"polar_stereographic",
      "stere",
      {{"lon_0", "straight_vertical_longitude_from_pole|" LONGITUDE},
-      {"lat_0", LATITUDE},
+      {"?lat_0", LATITUDE},
       {"?lat_ts", PARALLEL}}},
     {"sinusoidal", "sinu", {{"?lon_0", LONGITUDE}}},
     {"stereographic", "stere", {{"lon_0", LONGITUDE}, {"lat_0", LATITUDE}}},
@@ -152,6 +153,11 @@ static bool translate(mapping *map, ed_error *err) {
         const char *key = kind->parameters[i][0], *names = kind->parameters[i][1];
         if (!add_parameter(map, key + (*key == '?'), number_of(map, names, 0)) && *key != '?')
             return ED_FAIL(err, "it lacks %.*s", (int)strcspn(names, "|"), names);
+    }
+    if (strcmp(kind->name, "polar_stereographic") == 0 && !strstr(map->text, "+lat_0=")) {
+        double parallel = number_of(map, PARALLEL, 0); /* which tells the pole, so pyproj gives no more */
+        if (isnan(parallel)) return ED_FAIL(err, "it lacks %s", LATITUDE);
+        add_parameter(map, "lat_0", copysign(90, parallel));
     }
     if (strstr(map->text, "+lat_1=") && !add_parameter(map, "lat_2", number_of(map, PARALLEL, 1)))
         add_parameter(map, "lat_2", number_of(map, PARALLEL, 0));
@@ -191,7 +197,10 @@ static ed_projection *create_projection(mapping *map, ed_error *err) {
                                (map->metres == 0 && !strstr(map->text, "geos")));
     ed_projection *projection =
         defined && (!whole || special) ? ed_projection_new(definition.text, err) : NULL;
-    if (!projection && translated) projection = ed_projection_new(map->text, err);
+    if (!projection && translated) {
+        projection = ed_projection_new(map->text, err);
+        map->by_attributes = projection != NULL;
+    }
     if (!projection && defined && whole) projection = ed_projection_new(definition.text, err);
     return projection;
 }
@@ -333,6 +342,10 @@ static bool apply_projection(mapping *map, ed_layout *layout, ed_dataset *data, 
         data->units.factors = layout->factors = ed_map_factors_new(box, measure_projection, &grid, &cause);
     for (int a = 0; layout->factors && a < 2; a++)
         if (!data->units.axis_units[a][0] && grid.metres == 1) strcpy(data->units.axis_units[a], "m");
+    if (layout->factors && map->by_attributes && strstr(map->text, "omerc"))
+        ed_dataset_notice(data,
+                          "an oblique Mercator's attributes do not say how its grid is turned, so y is taken "
+                          "to point north at its centre; crs_wkt would tell");
     if (!layout->factors) warn_of_mapping(map, data, cause.message);
     bool applied =
         !layout->factors || data->turn || turn_to_grid(layout, data, angle_on_projection, &grid, err);

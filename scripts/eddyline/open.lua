@@ -98,7 +98,8 @@ local function outline(files, opts)
   local info, named = native.describe(field)
   local west, east = (opts.crop or {})[1], (opts.crop or {})[2]
   if east and west > east then west = west - 360 end -- from 330 to 30 is eastward
-  if info.wraps and east and not opts.west and (west < info.bounds[1] or east > info.bounds[2]) then
+  local can_roll = info.wraps and info.grid ~= "curvilinear"
+  if can_roll and east and not opts.west and (west < info.bounds[1] or east > info.bounds[2]) then
     return outline(files, value.merge(opts, { west = value.clamp(west, -720, 720) }))
   end
   return field, named, info

@@ -108,6 +108,10 @@ class Globes(Reading):
         self.assertEqual(reason, "masked")
         self.assert_values(points[-1, 0], 179.5, 0.05)
 
+    def test_a_crop_may_reach_past_the_seam(self):
+        found = self.read(self.write(*GRIDS["transposed"], [0, 0, 1]), [[150, 0, 0]], crop=[100, 200, -10, 10])
+        self.assert_values(found["velocity"], [[SPEED, 0, 0]], 0.005 * SPEED)
+
     def test_longitudes_in_any_range(self):
         lon, lat = GRIDS["halos at both"]
         for shifted in lon % 360, np.unwrap(lon, period=360) - 360:

@@ -44,9 +44,9 @@ def mercator(lon, lat):
 
 
 def oblique(lon, lat):
-    """With a central line that runs east, which pyproj's reading of CF takes for y."""
+    """With a central line that runs east."""
     east, north, up = seen_from_centre(lon, lat)
-    return -np.arctanh(north), np.arctan2(east, up)
+    return np.arctan2(east, up), np.arctanh(north)
 
 
 def geostationary(lon, lat):
@@ -177,7 +177,8 @@ class Projections(Grids):
 
     def test_kilometres_with_a_false_easting_in_them(self):
         mapping = {"grid_mapping_name": "polar_stereographic", "earth_radius": R, "false_easting": 2000.0}
-        self.assert_turns_with_the_earth(POLAR, mapping | PROJECTIONS["polar_stereographic"][0], 1e3, "km", 2e6)
+        mapping |= {"straight_vertical_longitude_from_pole": -45.0, "standard_parallel": 60.0}
+        self.assert_turns_with_the_earth(POLAR, mapping, 1e3, "km", 2e6)
 
     def test_a_satellites_angles(self):
         mapping = {"grid_mapping_name": "geostationary", "earth_radius": R} | PROJECTIONS["geostationary"][0]
