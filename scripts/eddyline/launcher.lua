@@ -61,7 +61,7 @@ local function marker()
     pid = parent
     parent, start_time = parent_and_start(pid)
   end
-  local folder = variable "PMIX_SERVER_TMPDIR" -- which the launcher removes
+  local folder = variable "PMIX_SERVER_TMPDIR" or variable "TMPDIR" -- the launcher removes the first
   if not folder or native.files.kind(folder) ~= "folder" then folder = "/tmp" end
   local job = variable "PMIX_NAMESPACE" or variable "PMI_PORT" or ""
   local identity = native.files.hash(table.concat({ job, variable(name), pid, start_time or "" }, " "))

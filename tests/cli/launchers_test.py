@@ -35,7 +35,7 @@ class Launchers(Volumes):
         for old in self.folder.rglob("out*"):
             old.unlink()
         command = [*LAUNCHERS[kind], "-n", str(count), "sh", "-ec", script]
-        env = environment(**(env or {}))
+        env = environment(TMPDIR=self.folder, **(env or {}))
         done = subprocess.run(command, cwd=self.folder, env=env, capture_output=True, text=True, timeout=60)
         self.assertEqual(done.returncode, status, done.stderr)
         return done
