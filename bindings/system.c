@@ -36,11 +36,13 @@ static int l_memory(lua_State *L) {
     return 1;
 }
 
-/* ([{ block_bytes, particle_steps, advice }]) */
+/* ([a table of the members of ed_quota]) */
 static int l_set_quota(lua_State *L) {
     ed_quota quota = {0};
     if (lua_istable(L, 1)) {
         quota.block_bytes = bind_number_field(L, 1, "block_bytes");
+        quota.total_bytes = bind_number_field(L, 1, "total_bytes");
+        quota.seconds = bind_number_field(L, 1, "seconds");
         quota.particle_steps = bind_number_field(L, 1, "particle_steps");
         snprintf(quota.advice, sizeof quota.advice, "%s", bind_text_field(L, 1, "advice"));
     }

@@ -44,7 +44,7 @@ static size_t make_room(size_t bytes, size_t limit) {
 }
 
 bool ed_budget_admit(double bytes, ed_error *err) {
-    if (!ed_quota_admit_block(bytes, err)) return false;
+    if (!ed_quota_admit_block(bytes, in_use, err)) return false;
     if (bytes > 1e8 && bytes > (double)ed_physical_memory())
         return ED_FAIL(err, "this needs %.3g GB of memory, and the machine has %.3g GB", bytes / 1e9,
                        (double)ed_physical_memory() / 1e9);

@@ -1,19 +1,21 @@
 /* job.h: progress and cancellation, shared between a computation and whoever waits for it.
  * Every function accepts NULL for "nobody is watching". */
 #pragma once
-#include "base/error.h"
+#include "base/quota.h"
 
 #include <stdatomic.h>
 
 typedef struct ed_job {
     atomic_bool cancelled;
     _Atomic float progress; /* 0 to 1 */
+    ed_pace pace;
 } ed_job;
 
 static inline bool ed_job_cancelled(ed_job *job) { return job && atomic_load(&job->cancelled); }
 
-/* Records progress. False, with `err` set, once the job is cancelled. */
+/* Records progress. False, with `err` set, once the job is cancelled or too slow for the quota. */
 static inline bool ed_job_continue(ed_job *job, double progress, ed_error *err) {
     if (job) atomic_store(&job->progress, (float)progress);
-    return !ed_job_cancelled(job) || ED_FAIL(err, "cancelled");
+    if (ed_job_cancelled(job)) return ED_FAIL(err, "cancelled");
+    return !job || ed_quota_admit_pace(&job->pace, progress, err);
 }

@@ -5,11 +5,12 @@ local native = require "eddyline.native"
 
 ---@class eddyline.Quota
 ---@field block_bytes number Of one allocation.
+---@field total_bytes number That one stage may add.
 ---@field particle_steps number Of one FTLE, or one release of particles.
 ---@field line_points number Of one tracing.
 ---@field samples number The pixels of a picture, times the samples of each.
 ---@field frames number Of a film.
----@field replay_seconds number That the commands may take, by the pace of those so far.
+---@field seconds number That the commands may take, or one computation, at their pace so far.
 ---@field advice string
 
 local quota = {
@@ -21,8 +22,9 @@ local ADVICE = "if you trust the scene, pass --unlimited, or choose Lift the bud
 ---@param data_bytes number The size of the files that the scene reads. Large data is the user's own, and earns room.
 ---@return eddyline.Quota
 function quota.new(data_bytes)
-  return { block_bytes = 2e9 + 64 * data_bytes, particle_steps = 5e10, line_points = 2e8, samples = 2e9, frames = 20000,
-    replay_seconds = 3600, advice = ADVICE }
+  local block_bytes = 1.5e9 + 32 * data_bytes
+  return { block_bytes = block_bytes, total_bytes = 3 * block_bytes, particle_steps = 5e10, line_points = 1e8,
+    samples = 2e9, frames = 20000, seconds = 3600, advice = ADVICE }
 end
 
 ---By coroutine. The engine's limits are those of the latest to enter, while any is inside.

@@ -6,6 +6,7 @@ local lines_module = require "eddyline.lines"
 local losses = require "eddyline.losses"
 local native = require "eddyline.native"
 local options = require "eddyline.options"
+local quota = require "eddyline.quota"
 local scalar = require "eddyline.scalar"
 local value = require "eddyline.value"
 local vec = require "eddyline.vec"
@@ -158,6 +159,7 @@ function Field:streaklines(opts)
   opts.duration = opts.time - opts.start
   if opts.duration < 0 then errors.raise("streaklines: the start, %g, is after the time, %g", opts.start, opts.time) end
   check_span(self, opts.start, opts.duration, "streaklines")
+  quota.admit("line_points", #opts.seeds * opts.max_points, "points along streaklines")
   local spacing, each = opts.spacing or longest_side(self) / 300, math.min(opts.max_points, 129)
   local index = array.range(0, #opts.seeds * each - 1, #opts.seeds * each)
   local rows, joined = release(self, opts, (index / each):floor() + 1, 1 - index % each / (each - 1)), array(0)

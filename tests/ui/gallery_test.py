@@ -17,6 +17,21 @@ class Gallery(WindowCase):
         self.keys("Down", "Right", "Right", "Right", "Return")
         self.wait_for(lambda: self.title().startswith("@double_gyre"))
 
+    def test_a_size_alone_shows_it_in_a_window_of_that_size(self):
+        self.launch("--size", "900x640")
+        self.assertIn("Geometry: 900x640", self.xdotool("getwindowgeometry", self.window))
+        self.keys("Down", "Right", "Right", "Right", "Return")
+        self.wait_for(lambda: not self.title().startswith("@tornado"))
+
+    def test_the_window_lifts_the_budget_of_a_scene(self):
+        scene = '{"eddyline": 1, "field": {"files": ["@abc:8"]}, "params": {"count": 3}}'
+        (self.folder / "s.json").write_text(scene)
+        self.start("s.json")
+        self.tell("scene.quota.line_points = 10 scene.params.count = 4")
+        self.until('app.message and app.message.text:find "Lift the budget"')
+        self.tell('ed.command.get("file:unlimited").act(app)')
+        self.until("#scene:get('lines') == 4 and app:is_settled()")
+
     def test_a_scene_says_what_to_try_until_it_is_tried_and_is_not_saved_over(self):
         self.start("@abc:8")
         self.click("file:gallery")

@@ -170,7 +170,7 @@ local function pace_of_replay(count)
     progress.set(done / count)
     local usual = now - start - slowest[1] - slowest[2] - slowest[3]
     if done > 2 * #slowest and usual > 0.25 then
-      quota.admit("replay_seconds", usual / (done - #slowest) * (count - done), "seconds for its commands")
+      quota.admit("seconds", usual / (done - #slowest) * (count - done), "seconds for its commands")
     end
   end
 end
