@@ -10,7 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK = 1 << 19, LONGEST_SPELLED_ROW = 1 << 14, LONGEST_SUMMARY = 12 /* rows */ };
+enum {
+    CHUNK = 1 << 19,
+    MOST_MISSES = 32 /* of the quickest way, in a chunk */,
+    LONGEST_SPELLED_ROW = 1 << 14,
+    LONGEST_SUMMARY = 12 /* rows */
+};
 
 static bool is_padding(char c, char separator) {
     return c == ' ' || c == ED_JOINT || (c == '\t' && separator != '\t');
@@ -272,14 +277,32 @@ static bool parse_odd_line(const parsing *all, chunk *part, ed_text line, double
     return false;
 }
 
+/* The quickest way, for a row of bare numbers with one separator, and any spaces, before each. */
+static inline bool parse_bare_row(ed_text line, char separator, size_t columns, double *row) {
+    const char *c = line.start;
+    for (const double *last = row + columns - 1;; row++, c++) {
+        while (c < line.end && *c == ' ') c++;
+        size_t length = ed_parse_number(c, (size_t)(line.end - c), row);
+        if (length == 0 || !isfinite(*row)) return false;
+        c += length;
+        if (row == last || c == line.end) return row == last && c == line.end;
+        if (*c != separator) return false;
+    }
+}
+
 static void parse_chunks(void *context, size_t begin, size_t end) {
     const parsing *all = context;
     size_t columns = all->table->columns;
     for (chunk *part = all->chunks + begin; part < all->chunks + end; part++) {
-        size_t rows = 0;
+        size_t rows = 0, misses = all->dialect->decimal == ',' ? MOST_MISSES : 0;
         for (ed_text rest = part->text; rest.start < rest.end && !part->failed_at;) {
             ed_text line = ed_take_line(&rest);
             double *row = all->table->values + (part->first_row + rows) * columns;
+            if (misses < MOST_MISSES && parse_bare_row(line, all->dialect->separator, columns, row)) {
+                rows++;
+                continue;
+            }
+            misses++;
             row_result result;
             if (is_comment(line, all->dialect->separator)) {
                 if (is_new_heading(all, line)) add_to(&part->found.left_out, 1, line);

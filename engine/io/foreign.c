@@ -36,7 +36,7 @@ static bool has(const sample *file, const char *text) {
 }
 
 static bool has_at(const sample *file, size_t offset, const char *mark, size_t size) {
-    return offset + size <= file->size && memcmp(file->bytes + offset, mark, size) == 0;
+    return file->bytes && offset + size <= file->size && memcmp(file->bytes + offset, mark, size) == 0;
 }
 
 static bool starts_line(const sample *file, const char *mark) {

@@ -94,7 +94,8 @@ typedef struct spelling {
 static void put(spelling *to, ed_text word, uint64_t count) {
     size_t size = size_of(word);
     double length = (double)to->length + (double)count * (double)(size + 1);
-    for (size_t at = to->length; length <= (double)to->capacity && count > 0; count--, at += size + 1) {
+    for (size_t at = to->length; to->out && length <= (double)to->capacity && count > 0;
+         count--, at += size + 1) {
         memcpy(to->out + at, word.start, size);
         to->out[at + size] = ' ';
     }

@@ -18,6 +18,9 @@ locale_t ed_c_locale(void) {
     return c_locale;
 }
 
+static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
 static size_t parse_slowly(const char *text, size_t size, double *value) {
     char copy[400], *end;
     size = ED_MIN(size, sizeof copy - 1);
@@ -60,42 +63,57 @@ static bool parse_widely(uint64_t mantissa, int exponent, double *magnitude) {
     return ((bits + 1) & 0x7fc) != 0x400;
 }
 
-/* When the digits and the power of ten are both exact doubles, one operation rounds correctly (Clinger,
- * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's
- * cost. */
-size_t ed_parse_number(const char *text, size_t size, double *value) {
-    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-                                    1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-    const char *c = text, *end = text + size;
-    bool negative = c < end && *c == '-';
-    c += c < end && (*c == '-' || *c == '+');
-    uint64_t mantissa = 0;
-    int digits = 0, exponent = 0;
-    for (; c < end && is_digit(*c); c++, digits++) mantissa = mantissa * 10 + (uint64_t)(*c - '0');
-    if (c < end && *c == '.')
-        for (c++; c < end && is_digit(*c); c++, digits++, exponent--)
-            mantissa = mantissa * 10 + (uint64_t)(*c - '0');
-    if (digits == 0)
-        return c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i')
-                   ? parse_slowly(text, ED_MIN(size, 16), value)
-                   : 0;
-    if (exponent < 0 && has_bare_exponent(c, end)) {
-        char spelled[64];
-        size_t length = ED_MIN((size_t)(c - text), sizeof spelled - 5);
-        memcpy(spelled, text, length);
-        spelled[length] = 'e';
-        memcpy(spelled + length + 1, c, 4);
-        parse_slowly(spelled, length + 5, value);
-        return (size_t)(c - text) + 4;
-    }
-    exponent += parse_exponent(&c, end);
-    for (const char *lead = text; digits > 19 && (*lead < '1' || *lead > '9'); lead++) digits -= *lead == '0';
+/* Whatever the quick way leaves. `c` follows the number, of which `digits` make the mantissa. */
+__attribute__((noinline)) static size_t finish_number(const char *text, const char *c, uint64_t mantissa,
+                                                      ptrdiff_t digits, int exponent, double *value) {
+    for (const char *lead = text; digits > 19 && lead < c && (*lead < '1' || *lead > '9'); lead++)
+        digits -= *lead == '0';
     double magnitude;
     if (digits <= 19 && mantissa <= 1ULL << 53 && exponent >= -22 && exponent <= 22)
         magnitude = exponent < 0 ? (double)mantissa / powers[-exponent] : (double)mantissa * powers[exponent];
     else if (digits > 19 || !parse_widely(mantissa, exponent, &magnitude))
         return parse_slowly(text, (size_t)(c - text), value);
-    *value = negative ? -magnitude : magnitude;
+    *value = *text == '-' ? -magnitude : magnitude;
+    return (size_t)(c - text);
+}
+
+/* `c` is at the exponent's sign. */
+__attribute__((noinline)) static size_t parse_with_bare_exponent(const char *text, const char *c,
+                                                                 double *value) {
+    char spelled[64];
+    size_t length = ED_MIN((size_t)(c - text), sizeof spelled - 5);
+    memcpy(spelled, text, length);
+    spelled[length] = 'e';
+    memcpy(spelled + length + 1, c, 4);
+    parse_slowly(spelled, length + 5, value);
+    return (size_t)(c - text) + 4;
+}
+
+static inline const char *add_digits(const char *c, const char *end, uint64_t *mantissa) {
+    for (unsigned digit; c < end && (digit = (unsigned char)*c - (unsigned)'0') < 10; c++)
+        *mantissa = *mantissa * 10 + digit;
+    return c;
+}
+
+/* When the digits and the power of ten are both exact doubles, one operation rounds correctly (Clinger,
+ * "How to read floating point numbers accurately"). That covers nearly all files, at a fifth of strtod's
+ * cost. */
+size_t ed_parse_number(const char *text, size_t size, double *value) {
+    const char *end = text + size, *first = text + (size > 0 && (*text == '-' || *text == '+'));
+    uint64_t mantissa = 0;
+    const char *point = add_digits(first, end, &mantissa), *c = point;
+    if (c < end && *c == '.') c = add_digits(c + 1, end, &mantissa);
+    ptrdiff_t decimals = c > point ? c - point - 1 : 0, digits = point - first + decimals;
+    if (digits == 0) {
+        bool is_word = c < end && ((*c | 0x20) == 'n' || (*c | 0x20) == 'i');
+        return is_word ? parse_slowly(text, ED_MIN(size, 16), value) : 0;
+    }
+    if (decimals > 0 && has_bare_exponent(c, end)) return parse_with_bare_exponent(text, c, value);
+    int exponent = parse_exponent(&c, end) - (int)ED_MIN(decimals, 1 << 20);
+    if (digits > 15 || exponent > 0 || exponent < -22)
+        return finish_number(text, c, mantissa, digits, exponent, value);
+    double magnitude = (double)(int64_t)mantissa / powers[-exponent];
+    *value = *text == '-' ? -magnitude : magnitude;
     return (size_t)(c - text);
 }
 

@@ -121,7 +121,7 @@ size_t ed_join_wrapped_rows(char *text, size_t size, const ed_text *lines, size_
         if (period > 1) break;
         tried++;
     }
-    if (period == 1) return 1;
+    if (period < 2) return 1;
     size_t seen = 0;
     for (ed_text rest = {lines[first].start, text + size}; rest.start < rest.end;) {
         ed_text line = ed_take_line(&rest);
