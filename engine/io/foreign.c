@@ -36,7 +36,7 @@ static bool has(const sample *file, const char *text) {
 }
 
 static bool has_at(const sample *file, size_t offset, const char *mark, size_t size) {
-    return file->bytes && offset + size <= file->size && memcmp(file->bytes + offset, mark, size) == 0;
+    return offset + size <= file->size && memcmp(file->bytes + offset, mark, size) == 0;
 }
 
 static bool starts_line(const sample *file, const char *mark) {
@@ -326,7 +326,7 @@ static bool fits(const foreign *format, const sample *file) {
     bool marked = !format->mark;
     if (format->mark && format->at >= 0)
         marked = has_at(file, (size_t)format->at, format->mark, format->mark_size);
-    else if (format->at == STARTS_LINE)
+    else if (format->mark && format->at == STARTS_LINE)
         marked = starts_line(file, format->mark);
     else if (format->mark)
         marked = memmem(file->bytes, file->size, format->mark, format->mark_size) != NULL;

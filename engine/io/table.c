@@ -189,7 +189,7 @@ static bool assign_rows(ed_dataset *data, view *v, const uint32_t *node_of, cons
     if (3 * clashes > rows)
         return ED_FAIL(err,
                        "%zu of its %zu rows repeat a position with other values; if a column holds z or the "
-                       "time, name it with --columns",
+                       "time, name it with --columns, and if they are steps, give each its own file",
                        clashes, rows);
     if (clashes)
         ed_dataset_notice(data, "%zu rows repeat a position with other values, and the first of each is kept",

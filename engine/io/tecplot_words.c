@@ -102,9 +102,10 @@ bool ed_tecplot_number(ed_tecplot_scanner *scan, double *value) {
     if (length == 0 || (length < held && !separates(text[length]) && text[length] != '#'))
         length = take_fortran(scan, (ed_text){text, text + held}, value);
     if (length) {
+        bool stars = *scan->in->next == '*';
         scan->in->next += length;
         uint64_t end = ed_stream_tell(scan->in);
-        if (*text != '*') scan->width = end - scan->last_end;
+        if (!stars) scan->width = end - scan->last_end;
         while (length < held && (text[length] == '\r' || text[length] == '\n')) {
             length++;
             end++;
