@@ -6,7 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLED_STEPS = 5 };
+enum {
+    SAMPLED_STEPS = 5,
+    SURVEYED_NODES = 1 << 22, /* of a grid that is read in parts, above which its marks are not read whole */
+};
 
 /* Where item `i` of a window along x, y and z is stored. `counts` are along the grid's own indices. */
 static size_t stored_index(const ed_dataset *data, const size_t counts[3], const ed_window *part, size_t i) {
@@ -85,8 +88,9 @@ static bool sample_steps(ed_blanking *blanking, ed_series *series, bool *exact, 
 }
 
 bool ed_blanking_plan(ed_blanking *blanking, ed_series *series, bool keep_grid, ed_error *err) {
+    bool survey = !series->hints.in_parts || ed_dataset_nodes(series->first[0]) <= SURVEYED_NODES;
     for (size_t i = 0; i < series->strand_count; i++)
-        if (!ed_notice_ghost_arrays(series->first[i], !series->hints.in_parts, err)) return false;
+        if (!ed_notice_ghost_arrays(series->first[i], survey, err)) return false;
     ed_dataset *first = series->first[0];
     if (!ed_has_ghost_array(first, true)) return true;
     bool exact = true;

@@ -156,6 +156,7 @@ class Ghosts(Marked):
             mark(grid.GetCellData(), array, value * (np.arange(60) == 3))
             found = self.assert_hides(grids.write(grid, self.folder / "a.vti"), centers_of(grid), [False] * 60)
             self.assertRegex(found["info"]["notices"][0], f'"{array}".*not understood')
+            self.assertIn("not understood", str(self.read("a.vti", [[1, -2, 3]], stride=1)["info"]["notices"]))
 
 
 class Nests(Marked):
