@@ -1,5 +1,5 @@
 -- Prints the manual page, eddyline(1), from the declarations of verbs, flags and parameters. `make install` runs it.
-local cli = require "eddyline.cli"
+local verbs = require "eddyline.cli.verbs"
 local ed = require "eddyline"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
@@ -38,7 +38,7 @@ end
 
 local workflows, uses = ed.workflow.names(), {}
 for _, name in ipairs(workflows) do
-  for _, text in ipairs(value.map(cli.find_verb(name).flags, entry)) do uses[text] = (uses[text] or 0) + 1 end
+  for _, text in ipairs(value.map(verbs.find(name).flags, entry)) do uses[text] = (uses[text] or 0) + 1 end
 end
 
 ---Splits flags into those that every workflow has, with one meaning and default, and the rest.
@@ -55,7 +55,7 @@ end
 
 ---@param name string
 local function command(name)
-  local verb = cli.find_verb(name)
+  local verb = verbs.find(name)
   local shared, own = split(verb.flags)
   print(".SS " .. escaped("eddyline " .. verb.usage))
   print(escaped(verb.help:gsub("^%l", string.upper) .. "."))
@@ -70,8 +70,8 @@ print(('.TH EDDYLINE 1 "" "Eddyline %s" "User Commands"\n.nh\n.ad l'):format(ed.
 print ".SH NAME\neddyline \\- open a vector field and show what matters in it"
 
 print ".SH SYNOPSIS\n.nf\n\\fBeddyline\\fR [FIELD]"
-for _, name in ipairs(cli.verb_names()) do
-  print((escaped(cli.find_verb(name).usage):gsub("^%S+", "\\fBeddyline %0\\fR")))
+for _, name in ipairs(verbs.names()) do
+  print((escaped(verbs.find(name).usage):gsub("^%S+", "\\fBeddyline %0\\fR")))
 end
 print "\\fBeddyline\\fR [COMMAND] \\fB\\-\\-help\\fR\n\\fBeddyline \\-\\-version\\fR\n.fi"
 
@@ -85,12 +85,12 @@ for _, flow in ipairs(native.builtins) do item("@" .. flow.name, flow.summary) e
 print ".SH OPTIONS"
 print(escaped "A value follows its flag after a space or =, and -- ends the flags. Defaults are in parentheses.")
 print ".SS Flags of every command"
-list(cli.common_flags)
+list(verbs.common_flags)
 print ".SS Flags of the workflows"
-list((split(cli.find_verb("view").flags)))
+list((split(verbs.find("view").flags)))
 
 print ".SH COMMANDS"
-for _, name in ipairs(cli.verb_names()) do command(name) end
+for _, name in ipairs(verbs.names()) do command(name) end
 
 print ".SH EXIT STATUS\n0 when done, 1 for bad input or a failure, and 2 for wrong usage."
 

@@ -1,6 +1,6 @@
 -- Prints the public names, a row for each owner. Given a file of such rows, it adds the names to that instead.
 local annotations = require "eddyline.annotations"
-local cli = require "eddyline.cli"
+local verbs = require "eddyline.cli.verbs"
 local ed = require "eddyline"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
@@ -58,8 +58,8 @@ end
 
 local function add_commands()
   for _, flow in ipairs(native.builtins) do add("fields", "@" .. flow.name) end
-  add_declared("flags", cli.common_flags)
-  for _, verb in ipairs(cli.verb_names()) do add_declared("flags " .. verb, cli.find_verb(verb).flags) end
+  add_declared("flags", verbs.common_flags)
+  for _, verb in ipairs(verbs.names()) do add_declared("flags " .. verb, verbs.find(verb).flags) end
   for _, name in ipairs(ed.command.names()) do
     add("commands " .. name:match("^[^:]*"), name)
     add_declared("arguments " .. name, ed.command.get(name).args or {})

@@ -14,4 +14,16 @@ table.insert(package.searchers, 1, function(name)
   end
 end)
 
+require "eddyline"
+
+-- Our own commands are defined as a script's would be, each under the name of its module.
+for _, name in ipairs {
+  "eddyline.commands", "eddyline.switching", "eddyline.compose.tour_painted", "eddyline.compose.thin_node",
+  "eddyline.compose.rivers_at_node", "eddyline.compose.graph_by_class", "eddyline.compose.context_lines",
+} do
+  require("eddyline.registry").replace(name, require, name)
+end
+
+require("eddyline.scene.host").show = function(scene) require("eddyline.app").show(scene) end
+
 return require("eddyline.cli").main(...)

@@ -166,19 +166,6 @@ function field_module.prepare(field)
   return record.mesh_seconds
 end
 
----What `eddyline info --json` prints.
----@return eddyline.FieldInfo
-function Field:info()
-  local info = info_of(self)
-  if not info.max_speed then
-    local found = require("eddyline.slabs").survey(self, info.times[1])
-    info.max_speed, info.valid_fraction = found.max_speed, found.valid_fraction
-  end
-  local copy = value.copy(value.merge(info, { times = false }))
-  copy.times = table.move(info.times, 1, #info.times, 1, {}) -- they may be thousands
-  return copy
-end
-
 ---@return string
 function Field:__tostring()
   local info = info_of(self)

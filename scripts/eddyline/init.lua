@@ -4,7 +4,11 @@ local options = require "eddyline.options"
 local topology = require "eddyline.topology"
 
 require "eddyline.derive"
+require "eddyline.describe"
+require "eddyline.export"
+require "eddyline.figure.viewing"
 require "eddyline.footprints"
+require "eddyline.level_sets"
 require "eddyline.stream_surface"
 
 native.post_notice = require("eddyline.notice").post
@@ -81,13 +85,5 @@ function ed.lic(vectors, columns, reach, seed) return native.lic(vectors, column
 ---@param columns integer
 ---@return eddyline.Image
 function ed.image(colors, columns) return native.image_of(colors, columns) end
-
-package.loaded.eddyline = ed -- the compositions use it as any script does
-for _, name in ipairs {
-  "commands", "switching", "compose.tour_painted", "compose.thin_node", "compose.rivers_at_node",
-  "compose.graph_by_class", "compose.context_lines",
-} do
-  require("eddyline.registry").replace("eddyline." .. name, require, "eddyline." .. name)
-end
 
 return ed

@@ -1,7 +1,7 @@
 -- eddyline --complete WORD...: what the last word could become, for the shells' scripts in packaging/completion.
 -- It prints "files" if a file's name fits there too and "words" if not; then a line for each word, with a tab and
 -- its meaning.
-local cli = require "eddyline.cli"
+local verbs = require "eddyline.cli.verbs"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
 local open = require "eddyline.open"
@@ -72,7 +72,7 @@ end
 ---@return eddyline.Offer[] offers
 ---@return boolean files
 local function after_verb(verb, before, word)
-  local declarations = flags.join(verb.flags, verb.more_flags and verb.more_flags(before) or {}, cli.common_flags)
+  local declarations = flags.join(verb.flags, verb.more_flags and verb.more_flags(before) or {}, verbs.common_flags)
   if not (value.find(before, "--") or verb.flags_first and has_operand(declarations, before)) then
     local pending = flag_called(declarations, before[#before])
     if pending and pending.type ~= "boolean" then return values_of(pending, word) end
@@ -93,8 +93,8 @@ end
 local function first_word(word)
   if word:find("^%-") then return { { "--help", "list the commands" }, { "--version", "print the version" } }, false end
   local offers, files = fields(word)
-  for _, name in ipairs(cli.verb_names()) do
-    if name:sub(1, #word) == word then offers[#offers + 1] = { name, cli.find_verb(name).help } end
+  for _, name in ipairs(verbs.names()) do
+    if name:sub(1, #word) == word then offers[#offers + 1] = { name, verbs.find(name).help } end
   end
   return offers, files and word ~= ""
 end
@@ -105,9 +105,9 @@ end
 ---@return boolean files
 local function offers_for(before, word)
   if not before[1] then return first_word(word) end
-  local name = value.find(cli.verb_names(), before[1]) and table.remove(before, 1)
+  local name = value.find(verbs.names(), before[1]) and table.remove(before, 1)
     or require("eddyline.scene.load").recognizes(before[1]) and "open" or "view"
-  return after_verb(cli.find_verb(name), before, word)
+  return after_verb(verbs.find(name), before, word)
 end
 
 ---@param words string[] Those after the program's name, up to the cursor.

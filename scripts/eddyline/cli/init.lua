@@ -2,56 +2,22 @@
 local ed = require "eddyline"
 local errors = require "eddyline.errors"
 local flags = require "eddyline.cli.flags"
-local memory = require "eddyline.memory"
 local native = require "eddyline.native"
 local load = require "eddyline.scene.load"
 local notice = require "eddyline.notice"
 local quota = require "eddyline.quota"
 local script = require "eddyline.script"
-local show = require "eddyline.cli.show"
 local team = require "eddyline.team"
 local value = require "eddyline.value"
-
----@class eddyline.Verb
----@field usage string
----@field help string
----@field flags eddyline.Declaration[]
----@field more_flags? fun(words: string[]): eddyline.Declaration[] Those that depend on the operands.
----@field flags_first? boolean Whatever follows the first operand is an operand.
----@field shared? boolean The ranks of an MPI job do it together.
----@field run fun(given: table, operands: string[], program: string)
+local verbs = require "eddyline.cli.verbs"
 
 local cli = {}
-
-local tools = { "open", "info", "convert", "batch", "run", "repl", "gallery", "doctor" }
-
-local common_flags = {
-  { "threads", type = "integer", min = 0, max = 256,
-    help = "how many to compute on; by default one for each processor" },
-  { "backend", type = "choice", choices = { "auto", "cpu", "cuda" }, help = "where to compute (auto)" },
-  { "memory", type = "any", meta = "SIZE", help = "the most to take, such as 128M or 8G",
-    parse = function(text) return flags.as_usage(memory.parse, text, "--memory") end },
-  { "unlimited", type = "boolean", help = "lift the budget of work and memory that a stored scene has" },
-  { "help", short = "-h", type = "boolean", help = "show this help" },
-}
-
----@return string[]
-local function verb_names() return flags.join(ed.workflow.names(), tools) end
-
----@param name string
----@return eddyline.Verb
-local function find_verb(name)
-  return value.find(tools, name) and require("eddyline.cli." .. name) or show.verb(ed.workflow.get(name))
-end
-
--- For the manual page and for completion.
-cli.verb_names, cli.find_verb, cli.common_flags = verb_names, find_verb, common_flags
 
 local function print_overview()
   print("Eddyline opens a vector field and shows what matters in it.\n\nUsage:")
   print(("  eddyline %-42s %s"):format("[FIELD]", "explore a field in a window; without one, the gallery"))
-  for _, name in ipairs(verb_names()) do
-    print(("  eddyline %-42s %s"):format(find_verb(name).usage, find_verb(name).help))
+  for _, name in ipairs(verbs.names()) do
+    print(("  eddyline %-42s %s"):format(verbs.find(name).usage, verbs.find(name).help))
   end
   print(("  eddyline %-42s %s"):format("COMMAND --help | --version", "a command's flags; the version"))
   print("\nA FIELD is a file, several files that make one field, or a built-in flow (@abc:200 sets its resolution):")
@@ -62,7 +28,8 @@ end
 ---@param words string[]
 ---@return string[]?
 local function operands_beside_gallery_flags(words)
-  local parsed, _, operands = pcall(flags.parse, words, flags.join(find_verb("gallery").flags, common_flags), true)
+  local declarations = flags.join(verbs.find("gallery").flags, verbs.common_flags)
+  local parsed, _, operands = pcall(flags.parse, words, declarations, true)
   return parsed and operands or nil
 end
 
@@ -71,12 +38,12 @@ end
 ---@return string verb
 local function take_verb(words)
   local first = words[1]
-  if value.find(verb_names(), first) then return table.remove(words, 1) end
+  if value.find(verbs.names(), first) then return table.remove(words, 1) end
   local operands = (not first or first:find("^%-.")) and operands_beside_gallery_flags(words)
   if operands and not operands[1] then return "gallery" end
   first = operands and operands[1] or first
   if not operands and first:find("^%a+$") and not io.open(first) then
-    flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verb_names()))
+    flags.misuse('there is no command or file "%s"; %s', first, errors.hint(first, verbs.names()))
   end
   return load.recognizes(first) and "open" or "view"
 end
@@ -86,7 +53,7 @@ end
 ---@return table given
 ---@return string[] operands
 local function parse(verb, words)
-  local declarations, own = flags.join(verb.flags, common_flags), #words
+  local declarations, own = flags.join(verb.flags, verbs.common_flags), #words
   if verb.flags_first then
     own = 0
     while (words[own + 1] or ""):find("^%-.") do own = own + (words[own + 1]:find("=") and 1 or 2) end
@@ -112,12 +79,12 @@ local function dispatch(words)
   if words[1] == "--complete" then return require("eddyline.cli.complete")(table.move(words, 2, #words, 1, {})) end
   if words[1] ~= "run" and words[1] ~= "info" then load_scripts(words) end
   if words[1] == "--help" or words[1] == "-h" or words[1] == "help" then return print_overview() end
-  local verb = find_verb(take_verb(words))
+  local verb = verbs.find(take_verb(words))
   if verb.more_flags then verb = value.merge(verb, { flags = flags.join(verb.flags, verb.more_flags(words)) }) end
   local given, operands = parse(verb, words)
   if given.help then
     io.write("Usage: eddyline ", verb.usage, "\n\n", verb.help:gsub("^%l", string.upper) .. ".\n")
-    return io.write(flags.help("Flags:", flags.join(verb.flags, common_flags)))
+    return io.write(flags.help("Flags:", flags.join(verb.flags, verbs.common_flags)))
   end
   if (given.threads or 0) > 0 then native.limit_gl_threads(given.threads) end
   if verb.shared then -- ranks on unlike machines may differ in what they compute on

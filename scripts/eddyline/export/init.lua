@@ -3,8 +3,10 @@ local errors = require "eddyline.errors"
 local figure = require "eddyline.figure"
 local film = require "eddyline.export.film"
 local native = require "eddyline.native"
+local options = require "eddyline.options"
 local path = require "eddyline.path"
 local save = require "eddyline.scene.save"
+local scene_size = require "eddyline.scene.size"
 local value = require "eddyline.value"
 
 local export = {}
@@ -59,6 +61,20 @@ function export.writer(workflow, name)
   return value.merge(writers, workflow.exports)[path.extension(name)]
     or errors.raise("cannot tell what to write to %s; %s writes .%s", name, workflow.name,
       table.concat(export.extensions(workflow), ", ."))
+end
+
+---@class eddyline.Scene
+local Scene = require "eddyline.scene"
+
+---Writes what the file's extension asks for. A name such as frame%04d.png gives numbered pictures.
+---@param name string
+---@param opts? { size?: integer[] }
+function Scene:export(name, opts)
+  opts = options.check({ value.merge(scene_size, { default = self.size }) }, opts, "export")
+  save.check_destination(self, name)
+  local copy = self:snapshot()
+  copy.size, copy.clock = value.map(opts.size, math.floor), 0
+  export.writer(self.workflow, name)(copy, name)
 end
 
 return export

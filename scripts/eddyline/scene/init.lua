@@ -5,7 +5,7 @@ local command = require "eddyline.command"
 local document_module = require "eddyline.scene.document"
 local errors = require "eddyline.errors"
 local field_module = require "eddyline.field"
-local figure = require "eddyline.figure"
+local host = require "eddyline.scene.host"
 local json = require "eddyline.json"
 local keymap = require "eddyline.keymap"
 local layout = require "eddyline.figure.layout"
@@ -15,6 +15,7 @@ local params = require "eddyline.scene.params"
 local progress = require "eddyline.progress"
 local quota = require "eddyline.quota"
 local save = require "eddyline.scene.save"
+local scene_size = require "eddyline.scene.size"
 local stage = require "eddyline.scene.stage"
 local task = require "eddyline.task"
 local value = require "eddyline.value"
@@ -101,8 +102,6 @@ local function complete(self, accounted)
   return setmetatable(self, Scene)
 end
 
-local SIZE = { "size", type = "numbers", length = 2, min = 1, max = 16384, default = { 1280, 800 } }
-
 local declarations = {
   { "field", type = "eddyline.Field", required = true },
   { "workflow", type = "string", default = "view" },
@@ -110,7 +109,7 @@ local declarations = {
   { "cameras", type = "table", default = {} },
   { "layout", type = "table", default = {} },
   { "bindings", type = "table", default = {} },
-  SIZE,
+  scene_size,
 }
 
 ---@class eddyline.SceneOptions
@@ -327,37 +326,6 @@ function Scene:replay(each)
   end
 end
 
----How a pane maps the field onto a picture of the scene's size.
----@param pane? string "main" by default.
----@return eddyline.Projection
-function Scene:view(pane) return figure.pane(figure.compose(self, pane or "main"), pane or "main").projection end
-
----A pane's camera, or the one that frames the data.
----@param pane? string
----@return eddyline.Camera
-function Scene:camera(pane) return value.copy(self:view(pane).camera) end
-
----What is at a pixel of the scene's picture, counted from its top left corner.
----@param x number
----@param y number
----@return eddyline.Hit?
-function Scene:pick(x, y)
-  local composed = figure.compose(self)
-  return figure.pick(figure.pane_at(composed, x / composed.scale, y / composed.scale), x / composed.scale,
-    y / composed.scale)
-end
-
----The workflow's results, with the field, parameters, camera and seconds by stage.
----@return table
-function Scene:report()
-  local report = value.merge(self.workflow.report(self), {
-    workflow = self.workflow_name, field = self.field:info(), params = value.copy(self.document.params),
-    camera = self:camera(), size = value.copy(self.size),
-  })
-  report.timings = json.object(value.copy(self.timings))
-  return report
-end
-
 ---Writes the scene as JSON, which `eddyline open` and ed.open_scene read.
 ---@param name string
 function Scene:save(name)
@@ -367,18 +335,7 @@ function Scene:save(name)
   self.path, self.saved = name, { document = copy.document }
 end
 
----Writes what the file's extension asks for. A name such as frame%04d.png gives numbered pictures.
----@param name string
----@param opts? { size?: integer[] }
-function Scene:export(name, opts)
-  opts = options.check({ value.merge(SIZE, { default = self.size }) }, opts, "export")
-  save.check_destination(self, name)
-  local copy = self:snapshot()
-  copy.size, copy.clock = value.map(opts.size, math.floor), 0
-  require("eddyline.export").writer(self.workflow, name)(copy, name)
-end
-
 ---Shows the scene in the window, and waits until that is closed; in the console it returns at once.
-function Scene:show() require("eddyline.app").show(self) end
+function Scene:show() host.show(self) end
 
 return Scene
