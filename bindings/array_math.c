@@ -1,4 +1,5 @@
-/* array_math.c: operands here are always arrays; scripts/eddyline/array.lua makes them of numbers and lists.
+/* array_math.c: operands here are always arrays; scripts/eddyline/base/array.lua makes them of numbers and
+ * lists.
  */
 #include "base/array_math.h"
 

@@ -1,4 +1,5 @@
-/* canvas.c: cairo's paths and transforms, one call each; scripts/eddyline/canvas.lua makes shapes of them. */
+/* canvas.c: cairo's paths and transforms, one call each; scripts/eddyline/draw/canvas.lua makes shapes of
+ * them. */
 #include "render/canvas.h"
 
 #include "bind.h"

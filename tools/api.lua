@@ -1,7 +1,7 @@
 -- Prints docs/api.md from the annotations in the source. `make docs` runs it.
-local annotations = require "eddyline.annotations"
+local annotations = require "eddyline.base.annotations"
 local public = dofile((arg[0]:match(".*/") or "") .. "public.lua")
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local types = annotations.types()
 

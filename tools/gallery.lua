@@ -1,8 +1,8 @@
 -- gallery.lua FOLDER: renders each scene of the gallery into FOLDER, and writes its thumbnail. `make gallery` runs it.
-local Canvas = require "eddyline.canvas"
-local gallery = require "eddyline.gallery"
+local Canvas = require "eddyline.draw.canvas"
+local gallery = require "eddyline.scene.gallery"
 local native = require "eddyline.native"
-local path = require "eddyline.path"
+local path = require "eddyline.base.path"
 
 local WIDTH, HEIGHT = 560, 350
 

@@ -3,7 +3,7 @@ local verbs = require "eddyline.cli.verbs"
 local ed = require "eddyline"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local ROFF = { ["\\"] = "\\e", ["-"] = "\\-", ["'"] = "\\(aq", ["^"] = "\\(ha", ["~"] = "\\(ti" }
 

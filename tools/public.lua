@@ -1,10 +1,10 @@
 -- The public Lua API, found by walking `ed` and an object of each class. Annotations say what is private.
-local Canvas = require "eddyline.canvas"
-local annotations = require "eddyline.annotations"
+local Canvas = require "eddyline.draw.canvas"
+local annotations = require "eddyline.base.annotations"
 local ed = require "eddyline"
-local help = require "eddyline.help"
+local help = require "eddyline.ui.help"
 local native = require "eddyline.native"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local public = {}
 

@@ -1,6 +1,6 @@
 -- Prints docs/reference.md from the declarations of parameters, commands and bindings. `make docs` runs it.
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 require "eddyline.app"
 

@@ -1,10 +1,10 @@
 -- Prints the public names, a row for each owner. Given a file of such rows, it adds the names to that instead.
-local annotations = require "eddyline.annotations"
+local annotations = require "eddyline.base.annotations"
 local verbs = require "eddyline.cli.verbs"
 local ed = require "eddyline"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 require "eddyline.app"
 

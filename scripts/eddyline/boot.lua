@@ -18,10 +18,11 @@ require "eddyline"
 
 -- Our own commands are defined as a script's would be, each under the name of its module.
 for _, name in ipairs {
-  "eddyline.commands", "eddyline.switching", "eddyline.compose.tour_painted", "eddyline.compose.thin_node",
-  "eddyline.compose.rivers_at_node", "eddyline.compose.graph_by_class", "eddyline.compose.context_lines",
+  "eddyline.scene.commands", "eddyline.scene.switching", "eddyline.workflows.compose.tour_painted",
+  "eddyline.workflows.compose.thin_node", "eddyline.workflows.compose.rivers_at_node",
+  "eddyline.workflows.compose.graph_by_class", "eddyline.workflows.compose.context_lines",
 } do
-  require("eddyline.registry").replace(name, require, name)
+  require("eddyline.base.registry").replace(name, require, name)
 end
 
 require("eddyline.scene.host").show = function(scene) require("eddyline.app").show(scene) end

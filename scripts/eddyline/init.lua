@@ -1,17 +1,17 @@
 -- The public Lua API. docs/api.md lists it; whatever is not reachable from here, or is annotated @package, is private.
 local native = require "eddyline.native"
-local options = require "eddyline.options"
-local topology = require "eddyline.topology"
+local options = require "eddyline.base.options"
+local topology = require "eddyline.analysis.topology"
 
-require "eddyline.derive"
-require "eddyline.describe"
+require "eddyline.analysis.derive"
+require "eddyline.field.describe"
 require "eddyline.export"
 require "eddyline.figure.viewing"
-require "eddyline.footprints"
-require "eddyline.level_sets"
-require "eddyline.stream_surface"
+require "eddyline.analysis.footprints"
+require "eddyline.analysis.level_sets"
+require "eddyline.analysis.stream_surface"
 
-native.post_notice = require("eddyline.notice").post
+native.post_notice = require("eddyline.base.notice").post
 
 ---@param module table
 ---@param names string
@@ -30,35 +30,35 @@ end
 ---@field threads fun(count?: integer): integer Sets the number of threads (0 = all processors), and returns it.
 local ed = {
   version = require "eddyline.version",
-  open = require("eddyline.open").open,
-  field = require "eddyline.make_field",
-  array = require "eddyline.array",
+  open = require("eddyline.field.open").open,
+  field = require "eddyline.field.make_field",
+  array = require "eddyline.base.array",
   scene = require("eddyline.scene").new,
   open_scene = require("eddyline.scene.load").open,
-  load = require("eddyline.script").include,
-  lines = require("eddyline.lines").new,
+  load = require("eddyline.base.script").include,
+  lines = require("eddyline.field.lines").new,
   point_types = topology.types,
   save_points = topology.save,
-  measure = only(require "eddyline.measures", "add"),
-  geometry = require "eddyline.geometry",
-  solve = require "eddyline.solve",
-  overlay = require("eddyline.parts").overlay,
-  pane = require("eddyline.parts").pane,
-  kind = only(require("eddyline.parts").kind, "add"),
-  attribute = only(require("eddyline.parts").attribute, "add"),
+  measure = only(require "eddyline.analysis.measures", "add"),
+  geometry = require "eddyline.analysis.geometry",
+  solve = require "eddyline.analysis.solve",
+  overlay = require("eddyline.scene.parts").overlay,
+  pane = require("eddyline.scene.parts").pane,
+  kind = only(require("eddyline.scene.parts").kind, "add"),
+  attribute = only(require("eddyline.scene.parts").attribute, "add"),
   plot = require("eddyline.figure.plot").draw,
-  vec = require "eddyline.vec",
-  themes = require "eddyline.theme",
-  progress = require("eddyline.task").progress,
-  workflow = require "eddyline.workflow",
-  command = require "eddyline.command",
-  keymap = require "eddyline.keymap",
-  layer = require "eddyline.layer",
-  render = require "eddyline.render",
-  colormap = require "eddyline.colormap",
-  json = require "eddyline.json",
-  memory = require("eddyline.memory").limit,
-  notice = require("eddyline.notice").post,
+  vec = require "eddyline.base.vec",
+  themes = require "eddyline.draw.theme",
+  progress = require("eddyline.base.task").progress,
+  workflow = require "eddyline.scene.workflow",
+  command = require "eddyline.scene.command",
+  keymap = require "eddyline.scene.keymap",
+  layer = require "eddyline.draw.layer",
+  render = require "eddyline.draw.render",
+  colormap = require "eddyline.draw.colormap",
+  json = require "eddyline.base.json",
+  memory = require("eddyline.base.memory").limit,
+  notice = require("eddyline.base.notice").post,
   clock = native.clock,
   threads = native.threads,
 }

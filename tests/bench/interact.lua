@@ -1,8 +1,8 @@
 -- interact.lua WORKFLOW: a window's median resident bytes during the second hundred of 1,000 commands, and the last.
 -- Each follows when a picture has arrived; each twentieth, when that is finished.
-local camera = require "eddyline.camera"
+local camera = require "eddyline.draw.camera"
 local ed = require "eddyline"
-local loop = require "eddyline.loop"
+local loop = require "eddyline.base.loop"
 local windows = require "eddyline.app"
 
 local SMALL = {

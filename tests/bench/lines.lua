@@ -1,5 +1,5 @@
 -- The seconds that `lines` takes to select again after a camera move, and what the literal removal needs.
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
 
 local scene = ed.scene { workflow = "lines", field = ed.open "@tornado", size = { 1024, 1024 } }

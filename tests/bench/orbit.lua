@@ -1,8 +1,8 @@
 -- orbit.lua FIELD PARAMS: frames a second that reach the explorer's window during one full turn of the camera.
 local bars = require "eddyline.ui.bars"
-local camera = require "eddyline.camera"
+local camera = require "eddyline.draw.camera"
 local ed = require "eddyline"
-local loop = require "eddyline.loop"
+local loop = require "eddyline.base.loop"
 local panel = require "eddyline.ui.panel"
 local windows = require "eddyline.app"
 

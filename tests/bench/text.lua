@@ -1,5 +1,5 @@
 -- text.lua COUNT: draws a word in so many sizes, as a script does that zooms its labels.
-local Canvas = require "eddyline.canvas"
+local Canvas = require "eddyline.draw.canvas"
 local native = require "eddyline.native"
 
 local page, count = native.image(100, 40), tonumber(arg[1])

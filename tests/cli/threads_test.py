@@ -19,7 +19,7 @@ WORK = [
 ]
 
 SCRIPT = """
-local task = require "eddyline.task"
+local task = require "eddyline.base.task"
 local function write(number, prefix)
   local file, workflow, kind = table.unpack(given.work[number])
   local scene = ed.scene { field = ed.open(file), workflow = workflow, size = { 200, 140 }, params = { samples = 1 } }

@@ -190,7 +190,7 @@ test("context lines give the tour its own back, and points come from the instant
 end)
 
 test("each composition is short, and uses only the public API", function()
-  local folder = arg[0]:match(".*/") .. "../../scripts/eddyline/compose/"
+  local folder = arg[0]:match(".*/") .. "../../scripts/eddyline/workflows/compose/"
   for _, name in ipairs { "tour_painted", "thin_node", "rivers_at_node", "graph_by_class", "context_lines" } do
     local file <close> = assert(io.open(folder .. name .. ".lua"))
     local text = file:read "a"

@@ -1,6 +1,6 @@
 local test, expect = ...
 local ed = require "eddyline"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 test("sampling is exact for a multilinear field, on any axes", function()
   local function velocity(x, y, z) return 1 + x * y * z, 2 * x - y, y * z end

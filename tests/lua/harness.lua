@@ -1,6 +1,6 @@
 -- harness.lua FILE: runs the tests that FILE declares, and prints TAP.
-local notice = require "eddyline.notice"
-local value = require "eddyline.value"
+local notice = require "eddyline.base.notice"
+local value = require "eddyline.base.value"
 
 local expect = {}
 
@@ -24,7 +24,7 @@ local function is_near(got, wanted, tolerance)
 end
 
 function expect.near(got, wanted, tolerance)
-  local json = require "eddyline.json"
+  local json = require "eddyline.base.json"
   if not is_near(got, wanted, tolerance) then
     fail("got %s, wanted %s within %g", json.encode(got):sub(1, 200), json.encode(wanted):sub(1, 200), tolerance)
   end

@@ -1,5 +1,5 @@
 local test, expect = ...
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
 local native = require "eddyline.native"
 

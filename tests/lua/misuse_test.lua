@@ -1,10 +1,10 @@
 -- Every public call, with wrong types, NaN and closed objects. It may work or raise, but must come back.
 local test, expect = ...
 local ed = require "eddyline"
-local annotations = require "eddyline.annotations"
-local errors = require "eddyline.errors"
+local annotations = require "eddyline.base.annotations"
+local errors = require "eddyline.base.errors"
 local public = dofile(arg[0]:match(".*/") .. "../../tools/public.lua")
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local ROUNDS, NAN = tonumber(os.getenv "EDDYLINE_TEST_ROUNDS" or "1"), 0 / 0
 -- These would wait for a window, or change what the other tests see.

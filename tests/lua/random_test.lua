@@ -3,7 +3,7 @@
 local test, expect = ...
 local ed = require "eddyline"
 local params = require "eddyline.scene.params"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local ROUNDS, STEPS = tonumber(os.getenv "EDDYLINE_TEST_ROUNDS" or "1"), 25
 local FIELDS =

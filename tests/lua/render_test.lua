@@ -1,8 +1,8 @@
 local test, expect = ...
-local camera = require "eddyline.camera"
+local camera = require "eddyline.draw.camera"
 local ed = require "eddyline"
 local ticks = require "eddyline.figure.ticks"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local stream =
   ed.field { dims = { 9, 3, 3 }, bounds = { -4, 4, -1, 1, -1, 1 }, velocity = function() return 1, 0, 0 end }
@@ -211,7 +211,7 @@ end)
 test("an image keeps to its rectangle, whatever shape was drawn before", function()
   local native = require "eddyline.native"
   local page = native.image(20, 10)
-  local canvas = require("eddyline.canvas").new(native.pen(page), 1)
+  local canvas = require("eddyline.draw.canvas").new(native.pen(page), 1)
   canvas:rect({ x = 0, y = 0, width = 20, height = 10 }, { fill = "#ffffff" })
   canvas:image(ed.image(ed.array({ { 0, 0, 0, 255 } }, { type = "uint8" }), 1),
     { x = 0, y = 0, width = 10, height = 10 })
@@ -222,7 +222,7 @@ test("text is the same after so many sizes that the fonts are loaded again", fun
   local native = require "eddyline.native"
   local function drawn(size)
     local page = native.image(60, 20)
-    require("eddyline.canvas").new(native.pen(page), 1):text("vortex", 2, 10, { size = size, color = "#ff0000" })
+    require("eddyline.draw.canvas").new(native.pen(page), 1):text("vortex", 2, 10, { size = size, color = "#ff0000" })
     local row = {}
     for x = 1, 59 do row[x] = { page:pixel(x, 10) } end
     return row
@@ -234,7 +234,7 @@ test("text is the same after so many sizes that the fonts are loaded again", fun
 end)
 
 test("a figure painted in the background, with its box drawn meanwhile, is the same picture", function()
-  local figure, task = require "eddyline.figure", require "eddyline.task"
+  local figure, task = require "eddyline.figure", require "eddyline.base.task"
   local function in_background(work)
     local outcome
     task.start(nil, work, function(_, result) outcome = result end)

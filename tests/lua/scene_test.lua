@@ -150,7 +150,7 @@ test("a sphere's seeds fill it evenly", function()
 end)
 
 test("every command undoes and redoes, in random order, and every result draws", function()
-  local value = require "eddyline.value"
+  local value = require "eddyline.base.value"
   local choices = {
     function() return "view:add-seed", { at = { 6 * math.random(), 6 * math.random(), 3 } } end,
     function() return "view:select", { lines = { math.random(9) }, toggle = math.random(2) == 1 } end,

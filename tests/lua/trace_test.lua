@@ -1,6 +1,6 @@
 local test, expect = ...
 local ed = require "eddyline"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 local METHODS = { "euler", "rk2", "rk4", "rk45" }
 

@@ -125,7 +125,7 @@ class Calendars(Files):
         days = np.r_[np.random.default_rng(1).integers(-570000, 300000, 300), -8:8, 115900:115940] + 0.25
         unit = "days since 1582-10-04 12:00"
         files = [str(self.wind(f"{name}.nc", times=[0, 1], units=unit, calendar=name.upper())) for name in self.NAMES]
-        script = """local labels, all = require "eddyline.labels", {}
+        script = """local labels, all = require "eddyline.figure.labels", {}
             for i, name in ipairs(given.files) do
               local field = ed.open(name)
               all[i] = {}
@@ -457,7 +457,7 @@ class Storage(Files):
                 else:
                     unit = {"units": f"{step + 20} inch/min"}
                     netcdf(name, {part: ("y x", values, unit) for part, values in parts.items()}, form)
-        script = """local task = require "eddyline.task"
+        script = """local task = require "eddyline.base.task"
             local function work(names)
               local lines = ed.open(names):trace { seeds = { { 1, 1, 0 } }, start = 0, duration = 29 }
               return { lines:points(1), lines:times(1) }

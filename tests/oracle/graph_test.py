@@ -30,7 +30,7 @@ end
 for _ = 1, 30 do
   local made, lot, ids = scene:get "tree", math.random(10), {}
   for i = 1, math.random(2, 5) do ids[i] = any(made.leaves).id end
-  local node, step = made.named[any(require("eddyline.value").keys(made.named))], nil
+  local node, step = made.named[any(require("eddyline.base.value").keys(made.named))], nil
   if lot <= 4 then
     local attribute = any(scene:get("attributes")[node.kind.id])
     step = { "split", { node = node.id, by = attribute.name, bins = "quantile" } }

@@ -108,7 +108,7 @@ class Solvers(Case):
             given = {"from": pairs[:, 0] + 1, "to": pairs[:, 1] + 1, "lengths": lengths, "weights": weights}
             body = """for key, list in pairs(given) do given[key] = ed.array(list) end
                 local graph = { nodes = 30, from = given.from, to = given.to, lengths = given.lengths }
-                local merge = require("eddyline.value").merge
+                local merge = require("eddyline.base.value").merge
                 local places, stresses = ed.solve.stress_layout(merge(graph, { weights = given.weights,
                   start = given.start }))
                 return { ed.solve.least_squares(merge(graph, { weights = given.weights })):table(), places:table(),

@@ -1,16 +1,16 @@
 -- Commands that act on the window, and their default bindings.
 local Recovery = require "eddyline.app.recovery"
-local command = require "eddyline.command"
+local command = require "eddyline.scene.command"
 local dialogs = require "eddyline.app.dialogs"
-local keymap = require "eddyline.keymap"
-local listing = require "eddyline.app.listing"
+local keymap = require "eddyline.scene.keymap"
+local listing = require "eddyline.ui.listing"
 local popups = require "eddyline.ui.popups"
-local quota = require "eddyline.quota"
-local registry = require "eddyline.registry"
-local show_gallery = require "eddyline.ui.gallery"
-local task = require "eddyline.task"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local quota = require "eddyline.base.quota"
+local registry = require "eddyline.base.registry"
+local show_gallery = require "eddyline.app.gallery"
+local task = require "eddyline.base.task"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 ---@param name string
 ---@param keys string

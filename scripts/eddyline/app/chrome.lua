@@ -1,17 +1,17 @@
 -- Lays the window out and draws it. The bars and the panel have an image of their own, which is redrawn only
 -- when they change, so that orbiting costs little more than the figure.
-local Canvas = require "eddyline.canvas"
+local Canvas = require "eddyline.draw.canvas"
 local UI = require "eddyline.ui"
 local bars = require "eddyline.ui.bars"
-local color = require "eddyline.color"
-local errors = require "eddyline.errors"
+local color = require "eddyline.draw.color"
+local errors = require "eddyline.base.errors"
 local native = require "eddyline.native"
 local panel = require "eddyline.ui.panel"
 local popups = require "eddyline.ui.popups"
-local registry = require "eddyline.registry"
-local themes = require "eddyline.theme"
+local registry = require "eddyline.base.registry"
+local themes = require "eddyline.draw.theme"
 local timeline = require "eddyline.ui.timeline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local chrome = {}
 

@@ -1,11 +1,11 @@
 -- Takes each event to the widget, the text field or the binding that it is for.
 local dialogs = require "eddyline.app.dialogs"
 local figure = require "eddyline.figure"
-local keymap = require "eddyline.keymap"
-local listing = require "eddyline.app.listing"
-local loop = require "eddyline.loop"
+local keymap = require "eddyline.scene.keymap"
+local listing = require "eddyline.ui.listing"
+local loop = require "eddyline.base.loop"
 local popups = require "eddyline.ui.popups"
-local task = require "eddyline.task"
+local task = require "eddyline.base.task"
 
 ---@type table<string, fun(app: eddyline.App, event: table)>
 local events = {}

@@ -1,7 +1,7 @@
 -- A gesture, as a command's `input` sees it.
 local figure = require "eddyline.figure"
 local space = require "eddyline.figure.space"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 ---Positions are in the figure's points, as overlays draw and eddyline.Projection works.
 ---@class eddyline.Input

@@ -1,5 +1,5 @@
 -- Plays a picture's timeline, such as a tour's.
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Timeline
 ---@field param string The parameter that says how far along it is, from 0 to 1.

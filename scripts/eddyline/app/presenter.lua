@@ -1,13 +1,13 @@
 -- Keeps the window's figure up with the scene, in the background. Computing and painting are separate tasks,
 -- so the camera still moves over the old content while new content is on its way. What moves is painted as a
 -- draft, and in full once it rests.
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local figure = require "eddyline.figure"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
-local registry = require "eddyline.registry"
-local task = require "eddyline.task"
-local value = require "eddyline.value"
+local notice = require "eddyline.base.notice"
+local registry = require "eddyline.base.registry"
+local task = require "eddyline.base.task"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Presenter
 ---@field shown? eddyline.Figure

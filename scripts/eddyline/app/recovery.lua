@@ -1,13 +1,13 @@
 -- Unsaved work is copied to the user's state folder soon after each change. If the program is killed, the same
 -- start (the same field and parameters, or the same scene) finds the copy and goes on from it.
 local field_module = require "eddyline.field"
-local json = require "eddyline.json"
+local json = require "eddyline.base.json"
 local load = require "eddyline.scene.load"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
-local path = require "eddyline.path"
+local notice = require "eddyline.base.notice"
+local path = require "eddyline.base.path"
 local save = require "eddyline.scene.save"
-local task = require "eddyline.task"
+local task = require "eddyline.base.task"
 
 ---@class eddyline.Recovery
 ---@field scene eddyline.Scene

@@ -1,19 +1,19 @@
 -- eddyline batch: a scene over time steps, frames, files or a parameter's values, on one process or on several ranks.
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
 local freshness = require "eddyline.cli.freshness"
 local list_items = require "eddyline.cli.items"
 local load = require "eddyline.scene.load"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
-local path = require "eddyline.path"
+local notice = require "eddyline.base.notice"
+local path = require "eddyline.base.path"
 local save = require "eddyline.scene.save"
 local show = require "eddyline.cli.show"
 local stored = require "eddyline.cli.stored"
-local team = require "eddyline.team"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local team = require "eddyline.field.team"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 local own_flags = {
   { "each", type = "string", meta = "WHAT", help = "step, frame, file, or PARAMETER=a,b,c; lists are parted by ;" },

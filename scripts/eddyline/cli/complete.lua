@@ -4,9 +4,9 @@
 local verbs = require "eddyline.cli.verbs"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
-local open = require "eddyline.open"
-local script = require "eddyline.script"
-local value = require "eddyline.value"
+local open = require "eddyline.field.open"
+local script = require "eddyline.base.script"
+local value = require "eddyline.base.value"
 
 ---@alias eddyline.Offer { [1]: string, [2]: string? } A word and its meaning.
 

@@ -2,9 +2,9 @@
 local field_module = require "eddyline.field"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
-local open = require "eddyline.open"
-local options = require "eddyline.options"
-local value = require "eddyline.value"
+local open = require "eddyline.field.open"
+local options = require "eddyline.base.options"
+local value = require "eddyline.base.value"
 
 local fields = {}
 

@@ -1,8 +1,8 @@
 -- Command-line flags, from declarations: `max_steps` is --max-steps.
-local errors = require "eddyline.errors"
-local notice = require "eddyline.notice"
-local options = require "eddyline.options"
-local value = require "eddyline.value"
+local errors = require "eddyline.base.errors"
+local notice = require "eddyline.base.notice"
+local options = require "eddyline.base.options"
+local value = require "eddyline.base.value"
 
 local flags = {}
 

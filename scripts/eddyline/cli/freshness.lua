@@ -3,10 +3,10 @@
 local dependencies = require "eddyline.scene.dependencies"
 local field_module = require "eddyline.field"
 local fingerprint = require "eddyline.scene.fingerprint"
-local json = require "eddyline.json"
+local json = require "eddyline.base.json"
 local load = require "eddyline.scene.load"
 local native = require "eddyline.native"
-local path = require "eddyline.path"
+local path = require "eddyline.base.path"
 local save = require "eddyline.scene.save"
 
 local freshness = {}

@@ -1,7 +1,7 @@
 -- eddyline gallery, which is also eddyline alone.
 local ed = require "eddyline"
 local flags = require "eddyline.cli.flags"
-local gallery = require "eddyline.gallery"
+local gallery = require "eddyline.scene.gallery"
 local show = require "eddyline.cli.show"
 
 ---@type eddyline.Verb

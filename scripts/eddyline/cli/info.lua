@@ -1,9 +1,9 @@
 -- eddyline info
 local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
-local json = require "eddyline.json"
-local labels = require "eddyline.labels"
-local value = require "eddyline.value"
+local json = require "eddyline.base.json"
+local labels = require "eddyline.figure.labels"
+local value = require "eddyline.base.value"
 
 ---@param field eddyline.Field
 ---@return string

@@ -1,14 +1,14 @@
 -- The command line. Exit status: 0 done, 1 bad input or failure, 2 wrong usage.
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
 local load = require "eddyline.scene.load"
-local notice = require "eddyline.notice"
-local quota = require "eddyline.quota"
-local script = require "eddyline.script"
-local team = require "eddyline.team"
-local value = require "eddyline.value"
+local notice = require "eddyline.base.notice"
+local quota = require "eddyline.base.quota"
+local script = require "eddyline.base.script"
+local team = require "eddyline.field.team"
+local value = require "eddyline.base.value"
 local verbs = require "eddyline.cli.verbs"
 
 local cli = {}

@@ -3,11 +3,11 @@ local fields = require "eddyline.cli.fields"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
 local load = require "eddyline.scene.load"
-local options = require "eddyline.options"
+local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
-local path = require "eddyline.path"
+local path = require "eddyline.base.path"
 local stored = require "eddyline.cli.stored"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Items
 ---@field values any[] What tells each from the others.

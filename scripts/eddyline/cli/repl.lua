@@ -1,17 +1,17 @@
 -- eddyline repl
-local Console = require "eddyline.console"
+local Console = require "eddyline.ui.interpreter"
 local Scene = require "eddyline.scene"
 local app_module = require "eddyline.app"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local load = require "eddyline.scene.load"
-local loop = require "eddyline.loop"
+local loop = require "eddyline.base.loop"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
-local path = require "eddyline.path"
+local notice = require "eddyline.base.notice"
+local path = require "eddyline.base.path"
 local show = require "eddyline.cli.show"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Repl: eddyline.Service
 ---@field scene eddyline.Scene?

@@ -1,7 +1,7 @@
 -- eddyline run
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local flags = require "eddyline.cli.flags"
-local script = require "eddyline.script"
+local script = require "eddyline.base.script"
 
 ---@type eddyline.Verb
 return {

@@ -5,11 +5,11 @@ local field_module = require "eddyline.field"
 local fields = require "eddyline.cli.fields"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
-local json = require "eddyline.json"
-local layout = require "eddyline.figure.layout"
+local json = require "eddyline.base.json"
+local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
-local path = require "eddyline.path"
-local value = require "eddyline.value"
+local path = require "eddyline.base.path"
+local value = require "eddyline.base.value"
 
 local show = {}
 

@@ -3,7 +3,7 @@ local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local load = require "eddyline.scene.load"
 local show = require "eddyline.cli.show"
-local workflow = require "eddyline.workflow"
+local workflow = require "eddyline.scene.workflow"
 
 local stored = {}
 

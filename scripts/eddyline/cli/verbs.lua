@@ -1,9 +1,9 @@
 -- The commands of the command line: the workflows, and the tools beside them.
 local flags = require "eddyline.cli.flags"
-local memory = require "eddyline.memory"
+local memory = require "eddyline.base.memory"
 local show = require "eddyline.cli.show"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 ---@class eddyline.Verb
 ---@field usage string

@@ -1,14 +1,14 @@
 -- Films: the scene's figure as time passes, the camera circles, its animations run, or its commands replay.
-local camera_module = require "eddyline.camera"
-local errors = require "eddyline.errors"
+local camera_module = require "eddyline.draw.camera"
+local errors = require "eddyline.base.errors"
 local figure = require "eddyline.figure"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
-local progress = require "eddyline.progress"
-local quota = require "eddyline.quota"
+local notice = require "eddyline.base.notice"
+local progress = require "eddyline.base.progress"
+local quota = require "eddyline.base.quota"
 local save = require "eddyline.scene.save"
-local task = require "eddyline.task"
-local value = require "eddyline.value"
+local task = require "eddyline.base.task"
+local value = require "eddyline.base.value"
 
 local film = {}
 

@@ -1,13 +1,13 @@
 -- Output files, by extension.
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local figure = require "eddyline.figure"
 local film = require "eddyline.export.film"
 local native = require "eddyline.native"
-local options = require "eddyline.options"
-local path = require "eddyline.path"
+local options = require "eddyline.base.options"
+local path = require "eddyline.base.path"
 local save = require "eddyline.scene.save"
 local scene_size = require "eddyline.scene.size"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local export = {}
 

@@ -1,6 +1,6 @@
 -- A scene as a Lua script that builds it again, command by command.
 local save = require "eddyline.scene.save"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---Lua source for plain data. Strings go through %q, so a user's text can never become code.
 ---@param x any
@@ -8,7 +8,7 @@ local value = require "eddyline.value"
 ---@return string
 local function source(x, indent)
   if type(x) == "string" then return (("%q"):format(x):gsub("\\\n", "\\n")) end
-  if type(x) ~= "table" then return require("eddyline.json").encode(x) end
+  if type(x) ~= "table" then return require("eddyline.base.json").encode(x) end
   local items = value.map(x, function(item) return source(item) end)
   for _, key in ipairs(#x == 0 and value.keys(x) or {}) do
     local plain = type(key) == "string" and key:find("^[%a_][%w_]*$") and load("local " .. key)

@@ -1,9 +1,9 @@
 -- The legend of colours by direction: a ball, turned as the field is, or a ring in a flat view.
-local array = require "eddyline.array"
-local color = require "eddyline.color"
-local colormap = require "eddyline.colormap"
+local array = require "eddyline.base.array"
+local color = require "eddyline.draw.color"
+local colormap = require "eddyline.draw.colormap"
 local native = require "eddyline.native"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 local ball = {}
 

@@ -1,6 +1,6 @@
 -- The labelled box around 3D data. Only its far walls are drawn, so it is always behind the data.
 local ticks = require "eddyline.figure.ticks"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 local box = {}
 

@@ -1,17 +1,17 @@
 -- A scene's figure: what the window shows and what a picture file holds. It is made in three steps, so that the
 -- window can repeat only the later ones: gather the panes' content, place it under cameras, and paint it.
-local Canvas = require "eddyline.canvas"
-local errors = require "eddyline.errors"
-local layer = require "eddyline.layer"
-local layout = require "eddyline.figure.layout"
+local Canvas = require "eddyline.draw.canvas"
+local errors = require "eddyline.base.errors"
+local layer = require "eddyline.draw.layer"
+local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
-local parts = require "eddyline.parts"
-local quota = require "eddyline.quota"
+local parts = require "eddyline.scene.parts"
+local quota = require "eddyline.base.quota"
 local space = require "eddyline.figure.space"
 local stage = require "eddyline.scene.stage"
-local task = require "eddyline.task"
-local themes = require "eddyline.theme"
-local value = require "eddyline.value"
+local task = require "eddyline.base.task"
+local themes = require "eddyline.draw.theme"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Content
 ---@field scene eddyline.Scene

@@ -1,7 +1,7 @@
 -- The colour bar.
 local ball = require "eddyline.figure.ball"
-local color = require "eddyline.color"
-local colormap = require "eddyline.colormap"
+local color = require "eddyline.draw.color"
+local colormap = require "eddyline.draw.colormap"
 local ticks = require "eddyline.figure.ticks"
 
 ---@class eddyline.Legend

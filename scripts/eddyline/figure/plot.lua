@@ -1,8 +1,8 @@
 -- Line plots, for panes and overlays.
 local axes = require "eddyline.figure.axes"
-local errors = require "eddyline.errors"
-local options = require "eddyline.options"
-local themes = require "eddyline.theme"
+local errors = require "eddyline.base.errors"
+local options = require "eddyline.base.options"
+local themes = require "eddyline.draw.theme"
 
 ---@class eddyline.Series
 ---@field x number[]

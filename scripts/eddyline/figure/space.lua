@@ -2,15 +2,15 @@
 -- `arrange` and `render` may run in the background; `draw` is quick.
 local axes = require "eddyline.figure.axes"
 local box = require "eddyline.figure.box"
-local camera_module = require "eddyline.camera"
-local color = require "eddyline.color"
+local camera_module = require "eddyline.draw.camera"
+local color = require "eddyline.draw.color"
 local keys = require "eddyline.figure.keys"
 local legend_module = require "eddyline.figure.legend"
 local native = require "eddyline.native"
-local render = require "eddyline.render"
+local render = require "eddyline.draw.render"
 local ticks = require "eddyline.figure.ticks"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 ---What a workflow puts in such a pane.
 ---@class eddyline.Picture

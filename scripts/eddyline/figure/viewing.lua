@@ -1,7 +1,7 @@
 -- What a scene can tell once its figure is laid out: its views, what is at a pixel, and its report.
 local figure = require "eddyline.figure"
-local json = require "eddyline.json"
-local value = require "eddyline.value"
+local json = require "eddyline.base.json"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Scene
 local Scene = require "eddyline.scene"

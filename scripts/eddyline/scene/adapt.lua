@@ -1,12 +1,12 @@
 -- Fitting a stored scene to other data.
-local make_field = require "eddyline.make_field"
-local notice = require "eddyline.notice"
-local options = require "eddyline.options"
+local make_field = require "eddyline.field.make_field"
+local notice = require "eddyline.base.notice"
+local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
 local save = require "eddyline.scene.save"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
-local workflow = require "eddyline.workflow"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
+local workflow = require "eddyline.scene.workflow"
 
 ---@param a number[]
 ---@param b any

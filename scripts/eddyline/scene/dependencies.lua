@@ -1,13 +1,13 @@
 -- What a scene reads beside its field: scripts, what those read, and the files that its parameters name.
-local command = require "eddyline.command"
-local errors = require "eddyline.errors"
+local command = require "eddyline.scene.command"
+local errors = require "eddyline.base.errors"
 local fingerprint = require "eddyline.scene.fingerprint"
 local params = require "eddyline.scene.params"
-local path = require "eddyline.path"
-local reads = require "eddyline.reads"
-local script = require "eddyline.script"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local path = require "eddyline.base.path"
+local reads = require "eddyline.base.reads"
+local script = require "eddyline.base.script"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 local dependencies = {}
 

@@ -1,9 +1,9 @@
 -- A scene's document, and how it passes from one workflow to another. The workflows that were left stay in it as they
 -- were, so that their results can be inputs, and one can go back to them.
-local layout = require "eddyline.figure.layout"
+local layout = require "eddyline.scene.layout"
 local params = require "eddyline.scene.params"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 ---@class eddyline.Share What belongs to one workflow.
 ---@field params table

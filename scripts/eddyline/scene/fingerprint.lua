@@ -1,8 +1,8 @@
 -- Checksums of everything that a scene reads, so that a change in any of it is noticed.
 local field_module = require "eddyline.field"
 local files = require("eddyline.native").files
-local inputs = require "eddyline.inputs"
-local value = require "eddyline.value"
+local inputs = require "eddyline.field.inputs"
+local value = require "eddyline.base.value"
 
 local fingerprint = {}
 

@@ -1,5 +1,5 @@
 -- What a scene asks of the program that it runs in. boot.lua fills it in, so that scenes do not depend on the window.
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 
 local host = {}
 

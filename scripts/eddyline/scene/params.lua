@@ -1,7 +1,7 @@
 -- The values of a workflow's parameters.
-local options = require "eddyline.options"
-local path = require "eddyline.path"
-local value = require "eddyline.value"
+local options = require "eddyline.base.options"
+local path = require "eddyline.base.path"
+local value = require "eddyline.base.value"
 
 local params = {}
 

@@ -1,16 +1,16 @@
 -- A scene as format 1. docs/scenes.md and schema/scene.schema.json describe it.
 local dependencies = require "eddyline.scene.dependencies"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local fingerprint = require "eddyline.scene.fingerprint"
-local json = require "eddyline.json"
+local json = require "eddyline.base.json"
 local native = require "eddyline.native"
-local notice = require "eddyline.notice"
+local notice = require "eddyline.base.notice"
 local params = require "eddyline.scene.params"
-local path = require "eddyline.path"
-local script = require "eddyline.script"
-local value = require "eddyline.value"
-local workflow = require "eddyline.workflow"
+local path = require "eddyline.base.path"
+local script = require "eddyline.base.script"
+local value = require "eddyline.base.value"
+local workflow = require "eddyline.scene.workflow"
 
 local save = { FORMAT = 1 }
 

@@ -1,9 +1,9 @@
 -- Stages are cached on what they read. While one runs, its reads of parameters, state, the clock, views and
 -- other stages are noted; its result stands until one of those differs.
-local Selection = require "eddyline.selection"
-local errors = require "eddyline.errors"
-local registry = require "eddyline.registry"
-local value = require "eddyline.value"
+local Selection = require "eddyline.scene.selection"
+local errors = require "eddyline.base.errors"
+local registry = require "eddyline.base.registry"
+local value = require "eddyline.base.value"
 
 local stage = {}
 

@@ -1,10 +1,10 @@
 -- The tool bar, the time slider and the status bar.
 local UI = require "eddyline.ui"
-local labels = require "eddyline.labels"
-local listing = require "eddyline.app.listing"
-local loop = require "eddyline.loop"
-local parts = require "eddyline.parts"
-local value = require "eddyline.value"
+local labels = require "eddyline.figure.labels"
+local listing = require "eddyline.ui.listing"
+local loop = require "eddyline.base.loop"
+local parts = require "eddyline.scene.parts"
+local value = require "eddyline.base.value"
 
 local bars = { TOOLS = 40, TIME = 36, STATUS = 26 }
 

@@ -1,8 +1,8 @@
 -- The console in the window: a log of results and notices, and a line to type Lua in.
-local Console = require "eddyline.console"
+local Console = require "eddyline.ui.interpreter"
 local Editor = require "eddyline.ui.editor"
 local UI = require "eddyline.ui"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.ConsoleView
 ---@field open boolean

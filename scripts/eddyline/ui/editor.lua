@@ -1,6 +1,6 @@
 -- One line of editable text.
 local UI = require "eddyline.ui"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local window = require("eddyline.native").window
 
 ---@class eddyline.Editor

@@ -1,5 +1,5 @@
 -- Immediate-mode widgets. Drawing a widget also lists the region in which it takes the pointer.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 
 ---@class eddyline.Hotspot
 ---@field id string

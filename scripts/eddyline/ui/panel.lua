@@ -1,10 +1,10 @@
 -- The parameter panel, made from the workflow's declarations.
 local Editor = require "eddyline.ui.editor"
 local UI = require "eddyline.ui"
-local options = require "eddyline.options"
+local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
 local popups = require "eddyline.ui.popups"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local panel = { WIDTH = 276 }
 

@@ -1,8 +1,8 @@
 -- What opens over the window and takes its keys: menus, lists that filter as you type, and tables of text.
 local Editor = require "eddyline.ui.editor"
 local UI = require "eddyline.ui"
-local color = require "eddyline.color"
-local value = require "eddyline.value"
+local color = require "eddyline.draw.color"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.MenuItem
 ---@field label string

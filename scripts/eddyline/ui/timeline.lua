@@ -1,7 +1,7 @@
 -- The bar of a picture's timeline: its buttons, and a scrubber with chapters.
 local UI = require "eddyline.ui"
-local color = require "eddyline.color"
-local value = require "eddyline.value"
+local color = require "eddyline.draw.color"
+local value = require "eddyline.base.value"
 
 local timeline = { HEIGHT = 48 }
 

@@ -1,6 +1,6 @@
 -- Arrows whose length is proportional to the speed.
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local arrows = {}
 

@@ -1,9 +1,9 @@
 -- The quantities that a workflow can colour by, and take isosurfaces of.
-local derive = require "eddyline.derive"
-local labels = require "eddyline.labels"
+local derive = require "eddyline.analysis.derive"
+local labels = require "eddyline.figure.labels"
 local shape = require "eddyline.workflows.common.shape"
-local transport = require "eddyline.transport"
-local value = require "eddyline.value"
+local transport = require "eddyline.analysis.transport"
+local value = require "eddyline.base.value"
 
 local quantity = {}
 

@@ -1,8 +1,8 @@
 -- Facts about a field's box, and about the part of it that is shown.
 local ed = require "eddyline"
 local field_module = require "eddyline.field"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local shape = {}
 

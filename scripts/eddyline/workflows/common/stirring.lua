@@ -1,7 +1,7 @@
 -- Where the velocity changes quickly along the flow: in jets, vortices and wakes, and not in the uniform stream or
 -- the still air that would hide them. On a map with levels, in the jets.
 local shape = require "eddyline.workflows.common.shape"
-local vec = require "eddyline.vec"
+local vec = require "eddyline.base.vec"
 
 local stirring = {}
 

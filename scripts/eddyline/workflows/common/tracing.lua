@@ -1,7 +1,7 @@
 -- Streamlines by a workflow's parameters.
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local tracing = {}
 

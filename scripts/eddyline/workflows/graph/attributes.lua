@@ -1,11 +1,11 @@
 -- The attributes of objects, computed on first use, and their levels.
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local exchange = require "eddyline.workflows.graph.exchange"
-local expression = require "eddyline.expression"
+local expression = require "eddyline.base.expression"
 local kinds = require "eddyline.workflows.graph.kinds"
-local labels = require "eddyline.labels"
-local value = require "eddyline.value"
+local labels = require "eddyline.figure.labels"
+local value = require "eddyline.base.value"
 
 local attributes = {}
 

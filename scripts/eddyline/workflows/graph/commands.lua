@@ -1,11 +1,11 @@
 -- The operations on a graph. They name nodes by id; one that a saved scene names, and other data lacks, is passed over.
 local attributes = require "eddyline.workflows.graph.attributes"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
-local options = require "eddyline.options"
+local errors = require "eddyline.base.errors"
+local options = require "eddyline.base.options"
 local suggest = require "eddyline.workflows.graph.suggest"
 local tree = require "eddyline.workflows.graph.tree"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local commands = {}
 

@@ -1,10 +1,10 @@
 -- What `graph` gives to other workflows, and the attributes that come from those or from scripts.
 local ed = require "eddyline"
 local kinds = require "eddyline.workflows.graph.kinds"
-local options = require "eddyline.options"
-local parts = require "eddyline.parts"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local options = require "eddyline.base.options"
+local parts = require "eddyline.scene.parts"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 ---@class eddyline.Sampler
 ---@field sample fun(points: eddyline.Array): eddyline.Array A number for each point; NaN has no say.

@@ -2,10 +2,10 @@
 local attributes = require "eddyline.workflows.graph.attributes"
 local commands = require "eddyline.workflows.graph.commands"
 local ed = require "eddyline"
-local listing = require "eddyline.app.listing"
+local listing = require "eddyline.ui.listing"
 local popups = require "eddyline.ui.popups"
 local scenery = require "eddyline.workflows.common.scenery"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local add = commands.add
 

@@ -1,5 +1,5 @@
 -- The shapes that stand for nodes.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 
 local glyphs = {}
 

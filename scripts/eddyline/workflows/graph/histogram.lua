@@ -1,7 +1,7 @@
 -- The values of the node that was last split, with the edges between its levels.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local histogram = {}
 

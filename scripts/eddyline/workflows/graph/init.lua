@@ -4,8 +4,8 @@ local commands = require "eddyline.workflows.graph.commands"
 local ed = require "eddyline"
 local figure = require "eddyline.figure"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.surface"
-local value = require "eddyline.value"
+local surface = require "eddyline.analysis.surface"
+local value = require "eddyline.base.value"
 
 require "eddyline.workflows.graph.gestures"
 

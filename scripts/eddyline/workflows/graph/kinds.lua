@@ -3,7 +3,7 @@ local ed = require "eddyline"
 local regions = require "eddyline.workflows.graph.regions"
 local shape = require "eddyline.workflows.common.shape"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@class eddyline.Attribute
 ---@field name string

@@ -1,11 +1,11 @@
 -- All objects, and the links between those of different kinds: the paper's heterogeneous graph.
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.workflows.graph.kinds"
-local options = require "eddyline.options"
-local parts = require "eddyline.parts"
+local options = require "eddyline.base.options"
+local parts = require "eddyline.scene.parts"
 local regions = require "eddyline.workflows.graph.regions"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local links = {}
 

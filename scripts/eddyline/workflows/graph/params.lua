@@ -1,11 +1,11 @@
 -- The parameters of `graph`. A default may depend on those before it.
-local expression = require "eddyline.expression"
+local expression = require "eddyline.base.expression"
 local links = require "eddyline.workflows.graph.links"
-local parts = require "eddyline.parts"
+local parts = require "eddyline.scene.parts"
 local placing = require "eddyline.workflows.graph.placing"
 local regions = require "eddyline.workflows.graph.regions"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@param field eddyline.Field
 ---@param p table

@@ -1,10 +1,10 @@
 -- The cells and instants that a graph counts in, and its regions: boxes of cells, which can be halved.
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local native = require "eddyline.native"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local regions = { stages = {} }
 local stages = regions.stages

@@ -2,13 +2,13 @@
 -- split node. A rule outlasts its use, because a structure split refers to nodes by their rules, and those may be
 -- merged.
 local attributes = require "eddyline.workflows.graph.attributes"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
-local lines_module = require "eddyline.lines"
+local errors = require "eddyline.base.errors"
+local lines_module = require "eddyline.field.lines"
 local links = require "eddyline.workflows.graph.links"
 local regions = require "eddyline.workflows.graph.regions"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local tree = { stages = {} }
 local stages = tree.stages

@@ -2,7 +2,7 @@
 -- camera, so that a nearby one adds the same; where none of those reaches a tile, lines are seeded behind it.
 local Body = require "eddyline.workflows.lines.body"
 local ed = require "eddyline"
-local lines_module = require "eddyline.lines"
+local lines_module = require "eddyline.field.lines"
 local native = require "eddyline.native"
 local pool = require "eddyline.workflows.lines.pool"
 local tracing = require "eddyline.workflows.common.tracing"

@@ -4,8 +4,8 @@ local native = require "eddyline.native"
 local pool = require "eddyline.workflows.lines.pool"
 local shape = require "eddyline.workflows.common.shape"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 ---@class eddyline.Body
 ---@field filled eddyline.Array

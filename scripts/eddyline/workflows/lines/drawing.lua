@@ -1,6 +1,6 @@
 -- What a pane of `lines` shows: coloured tubes, or the occupancy buffer.
 local Screen = require "eddyline.workflows.lines.screen"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local fading = require "eddyline.workflows.lines.fading"
 local painting = require "eddyline.workflows.common.painting"

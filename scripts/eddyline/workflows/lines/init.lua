@@ -10,7 +10,7 @@ local painting = require "eddyline.workflows.common.painting"
 local pool = require "eddyline.workflows.lines.pool"
 local scenery = require "eddyline.workflows.common.scenery"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local stages = value.merge(scenery.stages, pool.stages, addition.stages, drawing.stages, { body = Body.new })
 

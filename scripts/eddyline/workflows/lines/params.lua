@@ -1,9 +1,9 @@
 -- The parameters of `lines`. A default may depend on those before it.
-local measures = require "eddyline.measures"
+local measures = require "eddyline.analysis.measures"
 local pool = require "eddyline.workflows.lines.pool"
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 ---@param field eddyline.Field
 ---@return string[]

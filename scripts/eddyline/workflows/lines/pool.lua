@@ -1,11 +1,11 @@
 -- The lines to choose from, and what each is worth. Nothing here depends on the camera.
 local ed = require "eddyline"
-local measures = require "eddyline.measures"
+local measures = require "eddyline.analysis.measures"
 local shape = require "eddyline.workflows.common.shape"
 local stirring = require "eddyline.workflows.common.stirring"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local pool = { stages = {} }
 

@@ -1,12 +1,12 @@
 -- What the flow is like around each node, and the scaling that makes those numbers a space.
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
-local open = require "eddyline.open"
+local open = require "eddyline.field.open"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local attributes = { stages = {} }
 local stages = attributes.stages

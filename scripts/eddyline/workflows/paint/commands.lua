@@ -1,14 +1,14 @@
 -- What the user does to control points, strokes and classes.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
-local options = require "eddyline.options"
+local errors = require "eddyline.base.errors"
+local options = require "eddyline.base.options"
 local popups = require "eddyline.ui.popups"
 local projection = require "eddyline.workflows.paint.projection"
 local scenery = require "eddyline.workflows.common.scenery"
 local strokes = require "eddyline.workflows.paint.strokes"
 local templates = require "eddyline.workflows.paint.templates"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local MOST_CONTROLS, MOST_POINTS = 64, 5000
 local UV, CONTROL = { "uv", type = "numbers", length = 2, min = 0, max = 1 }, { "control", type = "integer", min = 1 }

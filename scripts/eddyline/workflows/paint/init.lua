@@ -2,14 +2,14 @@
 -- Feature Identification".
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local exchange = require "eddyline.workflows.paint.exchange"
 local figure = require "eddyline.figure"
 local native = require "eddyline.native"
 local panes = require "eddyline.workflows.paint.panes"
-local surface = require "eddyline.surface"
-local value = require "eddyline.value"
-local voxels = require "eddyline.voxels"
+local surface = require "eddyline.analysis.surface"
+local value = require "eddyline.base.value"
+local voxels = require "eddyline.field.voxels"
 
 require "eddyline.workflows.paint.commands"
 

@@ -1,7 +1,7 @@
 -- The control points and strokes with which the command line and the window start.
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local LOW, HIGH, DAB = 0.08, 0.92, 0.3
 local PLAIN, PLAIN_CLASS, VORTEX_CLASS = { LOW, LOW }, 4, 1

@@ -1,13 +1,13 @@
 -- The river view. It is drawn in 2D, so it is the same in the window and as vectors.
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local frame = require "eddyline.workflows.river.frame"
 local highlights = require "eddyline.workflows.river.highlights"
-local labels = require "eddyline.labels"
+local labels = require "eddyline.figure.labels"
 local quantity = require "eddyline.workflows.common.quantity"
 local ticks = require "eddyline.figure.ticks"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local PERIODS = { 1 / 18, 1 / 110 } -- of the waves at the least torsion and at the most, as shares of the whole length
 local WAVE = 8 -- their greatest height, in points

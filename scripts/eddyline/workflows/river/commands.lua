@@ -1,18 +1,18 @@
 -- What the user can do to rivers: highlight them, look closer, and change their curves.
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local features = require "eddyline.workflows.river.features"
 local frame = require "eddyline.workflows.river.frame"
 local highlights = require "eddyline.workflows.river.highlights"
-local options = require "eddyline.options"
+local options = require "eddyline.base.options"
 local proposals = require "eddyline.workflows.river.proposals"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
 local space = require "eddyline.workflows.river.space"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local UNDER_POINTER = 7 -- points
 

@@ -1,6 +1,6 @@
 -- How the river view maps the layout onto its pane. A window is the part that is shown: x from and to, and y, as shares
 -- of the whole.
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local frame = { WHOLE = { 0, 1, 0, 1 } }
 

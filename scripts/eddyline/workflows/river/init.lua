@@ -5,8 +5,8 @@ local ed = require "eddyline"
 local figure = require "eddyline.figure"
 local proposals = require "eddyline.workflows.river.proposals"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.surface"
-local value = require "eddyline.value"
+local surface = require "eddyline.analysis.surface"
+local value = require "eddyline.base.value"
 
 require "eddyline.workflows.river.commands"
 

@@ -1,6 +1,6 @@
 -- Where the timelines go across the rivers: the paper's vertical ordering. Lengths are in cells.
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local stages = {}
 

@@ -2,7 +2,7 @@
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
 local surfaces = require "eddyline.workflows.river.surfaces"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local unsteady = shared.is_unsteady
 

@@ -1,14 +1,14 @@
 -- The surface view.
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
 local highlights = require "eddyline.workflows.river.highlights"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
 local surfaces = require "eddyline.workflows.river.surfaces"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local space = { stages = {} }
 local stages = space.stages

@@ -1,18 +1,18 @@
 -- The surfaces: one for each seeding curve, and for each integrator, instant or file that is compared.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
-local labels = require "eddyline.labels"
-local lines_module = require "eddyline.lines"
-local open = require "eddyline.open"
-local options = require "eddyline.options"
-local path = require "eddyline.path"
+local errors = require "eddyline.base.errors"
+local labels = require "eddyline.figure.labels"
+local lines_module = require "eddyline.field.lines"
+local open = require "eddyline.field.open"
+local options = require "eddyline.base.options"
+local path = require "eddyline.base.path"
 local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local surfaces = { stages = {} }
 local stages = surfaces.stages

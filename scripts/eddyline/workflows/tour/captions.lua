@@ -1,9 +1,9 @@
 -- What is in view, in words.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local captions = {}
 

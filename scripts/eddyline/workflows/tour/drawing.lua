@@ -1,15 +1,15 @@
 -- The tour's layers and its picture.
 local captions = require "eddyline.workflows.tour.captions"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local flight = require "eddyline.workflows.tour.flight"
 local inset = require "eddyline.workflows.tour.inset"
 local marks = require "eddyline.workflows.common.marks"
 local painting = require "eddyline.workflows.common.painting"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.surface"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local surface = require "eddyline.analysis.surface"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local drawing = { stages = { scalar = painting.scalar, map = inset.map } }
 local stages = drawing.stages

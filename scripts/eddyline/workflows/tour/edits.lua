@@ -1,11 +1,11 @@
 -- The user's changes to the stops. They are kept by place, so they outlast changes to the rest of the tour.
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local flight = require "eddyline.workflows.tour.flight"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local edits = {}
 

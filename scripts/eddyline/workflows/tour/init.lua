@@ -6,10 +6,10 @@ local flight = require "eddyline.workflows.tour.flight"
 local itinerary = require "eddyline.workflows.tour.itinerary"
 local painting = require "eddyline.workflows.common.painting"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.surface"
+local surface = require "eddyline.analysis.surface"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 local viewpoints = require "eddyline.workflows.tour.viewpoints"
 
 local stages = value.merge(scenery.stages, survey.stages, require "eddyline.workflows.tour.skeletons",

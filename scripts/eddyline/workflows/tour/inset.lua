@@ -1,9 +1,9 @@
 -- A small map of the tour: the box, the regions, the path, and where the camera is.
-local camera_module = require "eddyline.camera"
-local color = require "eddyline.color"
+local camera_module = require "eddyline.draw.camera"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local inset = {}
 

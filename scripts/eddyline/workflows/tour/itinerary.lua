@@ -1,10 +1,10 @@
 -- The order of the viewpoints: within a region, between regions, and with the overviews and the user's changes.
-local camera_module = require "eddyline.camera"
+local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
 local edits = require "eddyline.workflows.tour.edits"
 local flight = require "eddyline.workflows.tour.flight"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 local viewpoints = require "eddyline.workflows.tour.viewpoints"
 
 local itinerary = { stages = {} }

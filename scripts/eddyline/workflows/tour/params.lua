@@ -2,7 +2,7 @@
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local solid = shared.is_solid
 

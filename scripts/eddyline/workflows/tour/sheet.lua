@@ -1,14 +1,14 @@
 -- The contact sheet: the path over the whole field, and then the view from each stop.
 local captions = require "eddyline.workflows.tour.captions"
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local drawing = require "eddyline.workflows.tour.drawing"
 local ed = require "eddyline"
 local figure = require "eddyline.figure"
 local flight = require "eddyline.workflows.tour.flight"
 local legend_module = require "eddyline.figure.legend"
 local space = require "eddyline.figure.space"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local MOST_VIEWS, GAP, CAPTION = 35, 12, 50
 

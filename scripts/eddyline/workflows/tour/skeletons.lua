@@ -5,8 +5,8 @@ local native = require "eddyline.native"
 local shape = require "eddyline.workflows.common.shape"
 local survey = require "eddyline.workflows.tour.survey"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local stages = {}
 

@@ -3,8 +3,8 @@
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
 local space = require "eddyline.figure.space"
-local value = require "eddyline.value"
-local vec = require "eddyline.vec"
+local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 local survey = { stages = {} }
 local stages = survey.stages

@@ -1,12 +1,12 @@
 -- What `view` finds in a field: critical points and their separatrices and tracks, vortex cores, and an isosurface.
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local lines_module = require "eddyline.lines"
+local lines_module = require "eddyline.field.lines"
 local marks = require "eddyline.workflows.common.marks"
 local quantity = require "eddyline.workflows.common.quantity"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local features = {}
 

@@ -9,7 +9,7 @@ local seeding = require "eddyline.workflows.view.seeding"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 require "eddyline.workflows.view.panes"
 

@@ -1,13 +1,13 @@
 -- The side panes of `view`: the slice seen flat, and the colour's quantity along the lines.
 local coloring = require "eddyline.workflows.view.coloring"
-local color = require "eddyline.color"
+local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local labels = require "eddyline.labels"
+local labels = require "eddyline.figure.labels"
 local plot = require "eddyline.figure.plot"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local MOST_CURVES, MOST_POINTS = 60, 160
 

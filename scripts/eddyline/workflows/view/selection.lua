@@ -1,6 +1,6 @@
 -- The selected lines, which every pane shares. They are kept by number, so they stay selected as a rake moves.
 local ed = require "eddyline"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local selection = {}
 

@@ -3,7 +3,7 @@ local arrows = require "eddyline.workflows.common.arrows"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.value"
+local value = require "eddyline.base.value"
 
 local slice = {}
 

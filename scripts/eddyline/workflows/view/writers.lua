@@ -1,9 +1,9 @@
 -- What `view` writes to files of geometry and of volumes; the parameter `write` chooses.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local errors = require "eddyline.errors"
+local errors = require "eddyline.base.errors"
 local selection = require "eddyline.workflows.view.selection"
-local surface = require "eddyline.surface"
+local surface = require "eddyline.analysis.surface"
 
 ---@type table<string, eddyline.Writer>
 local geometry = {}

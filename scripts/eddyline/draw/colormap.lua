@@ -1,0 +1,112 @@
+-- Perceptual colour maps: lightness changes evenly, so they keep their order in grey and for colour-blind readers.
+local array = require "eddyline.base.array"
+local color = require "eddyline.draw.color"
+local errors = require "eddyline.base.errors"
+local native = require "eddyline.native"
+local value = require "eddyline.base.value"
+
+---Evenly spaced stops of Oklab lightness, chroma and hue. None gets so dark that shading loses its shape,
+---or so light that it fades into paper.
+local maps = {
+  dusk = { { 0.87, 0.07, 218 }, { 0.76, 0.115, 240 }, { 0.65, 0.15, 278 }, { 0.54, 0.2, 325 }, { 0.43, 0.168, 370 } },
+  current =
+    { { 0.44, 0.14, 272 }, { 0.55, 0.125, 247 }, { 0.66, 0.11, 200 }, { 0.77, 0.155, 147 }, { 0.88, 0.17, 97 } },
+  ember =
+    { { 0.42, 0.15, 280 }, { 0.535, 0.19, 320 }, { 0.65, 0.19, 370 }, { 0.765, 0.15, 410 }, { 0.88, 0.165, 455 } },
+  ice = { { 0.36, 0.11, 270 }, { 0.5, 0.14, 260 }, { 0.64, 0.125, 243 }, { 0.78, 0.1, 222 }, { 0.92, 0.05, 205 } },
+  balance = { { 0.46, 0.15, 262 }, { 0.69, 0.11, 247 }, { 0.92, 0, 240 }, { 0.92, 0, 50 }, { 0.69, 0.14, 42 },
+    { 0.46, 0.17, 24 } },
+  grey = { { 0.25, 0, 0 }, { 0.88, 0, 0 } },
+}
+
+local colormap = {}
+
+---@type string[]
+colormap.names = { "dusk", "current", "ember", "ice", "balance", "grey" }
+
+local tables = {}
+
+---@param stops number[][]
+---@param t number
+---@return eddyline.Color
+local function interpolate(stops, t)
+  if #stops == 6 then -- diverging: two halves that meet in a grey, where the hue may jump
+    local half = t < 0.5 and 0 or 3
+    return interpolate({ table.unpack(stops, half + 1, half + 3) }, 2 * t - half / 3)
+  end
+  local i = math.min(math.floor(t * (#stops - 1)), #stops - 2) + 1
+  local share = t * (#stops - 1) - i + 1
+  return color.from_oklch(table.unpack(value.map(stops[i], function(x, c)
+    return x + share * (stops[i + 1][c] - x)
+  end)))
+end
+
+---@param name string
+---@return eddyline.Array colors 256 rows of red, green, blue and alpha bytes.
+function colormap.table(name)
+  if not maps[name] then
+    errors.raise("there is no colour map %s; %s", value.show(name), errors.hint(name, colormap.names))
+  end
+  if not tables[name] then
+    local rows = {}
+    for i = 0, 255 do rows[i + 1] = color.bytes(interpolate(maps[name], i / 255)) end
+    tables[name] = array(rows, { type = "uint8" })
+  end
+  return tables[name]
+end
+
+---A range that a few extreme values do not stretch: from the 2nd to the 98th percentile, or to the true end
+---where that is near.
+---@param values eddyline.Array
+---@return number[] range
+function colormap.robust_range(values)
+  local summary = values:summary()
+  local sample = #values > 200000 and values:gather((array.random(200000) * #values):floor() + 1) or values
+  local min, max, low, high = summary.min, summary.max, sample:quantile(0.02, 0.98)
+  if low ~= low then low, high = min, max end
+  if min ~= min then return { 0, 1 } end
+  local spread = high - low
+  if spread <= 1e-5 * math.abs(high) then low, high, spread = min, max, max - min end
+  if spread <= 1e-5 * math.abs(high) then -- constant, but for rounding
+    local margin = high == 0 and 1 or math.abs(high) / 2
+    return { high == 0 and 0 or high - margin, high + margin }
+  end
+  low = min >= 0 and low <= 0.1 * spread and 0 or low - min <= 0.05 * spread and min or low
+  return { low, max - high <= 0.05 * spread and max or high }
+end
+
+---A colour for each value.
+---@param name string
+---@param values eddyline.Array One column; NaN comes out grey.
+---@param range? number[] By default, robust_range.
+---@param shade? eddyline.Array A factor on the brightness of each; NaN makes it clear.
+---@return eddyline.Array colors
+function colormap.apply(name, values, range, shade)
+  range = range or colormap.robust_range(values)
+  return native.map_colors(values, colormap.table(name), range[1], range[2], shade)
+end
+
+---Where directions lie on Boy's surface, in Apéry's polynomials. Its axis of symmetry is the third coordinate.
+---@param directions eddyline.Array Of unit length.
+---@return eddyline.Array, eddyline.Array, eddyline.Array
+local function on_boys_surface(directions)
+  local x, y, z = directions:column(1), directions:column(2), directions:column(3)
+  local xx, yy, zz, sum = x * x, y * y, z * z, x + y + z
+  local around_x, around_y, around_z = y * z * (yy - zz), z * x * (zz - xx), x * y * (yy - xx)
+  return xx - 0.5 * (yy + zz) + around_x + 0.5 * (around_z - around_y), 0.75 ^ 0.5 * (yy - zz + around_y + around_z),
+    sum * (sum * sum * sum + 4 * (y - x) * (z - y) * (x - z)) / 8
+end
+
+---Colours for directions, the same for opposite ones, and smooth everywhere (Demiralp, Hughes and Laidlaw,
+---"Coloring 3D Line Fields Using Boy's Real Projective Plane Immersion"). x is red, y green and z blue.
+---@param directions eddyline.Array Rows of three, of any length.
+---@return eddyline.Array colors
+function colormap.by_direction(directions)
+  local first, second, height = on_boys_surface(directions / directions:norm():max(1e-30))
+  -- The surface's middle is pushed outwards, or the diagonals would be grey.
+  local vivid = 1.14 / (first * first + second * second + 0.5):sqrt()
+  return color.from_oklab(0.68 + 0.17 * height, vivid * (0.15 * first - 0.055 * second),
+    vivid * (0.08 * first + 0.125 * second))
+end
+
+return colormap
