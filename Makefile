@@ -70,7 +70,8 @@ fuzz:
 	  CFLAGS="-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all"
 	@$(PYTHON) tests/fuzz/run.py build/fuzz/open $(FUZZ_SECONDS) $(ONLY)
 
-C_FILES = $(wildcard engine/*/*.[ch] bindings/*.[ch] tests/*/*.[ch] tests/*/*.cpp cuda/*)
+ENGINE_FILES = $(wildcard engine/*/*.[ch] engine/*/*/*.[ch] engine/*/*/*/*.[ch])
+C_FILES = $(ENGINE_FILES) $(wildcard bindings/*.[ch] tests/*/*.[ch] tests/*/*.cpp cuda/*)
 
 lint: build/linters/ready
 	@tools/setup.sh build test lint
@@ -124,7 +125,7 @@ endif
 LANGUAGE = -std=c11 -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd $(INCLUDES)
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 
-ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(wildcard engine/*/*.c))
+ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(ENGINE_FILES)))
 BINDINGS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard bindings/*.c))
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
 NUMERICS = $(filter-out $(addprefix $(BUILD)/engine/,io/% render/% platform/%),$(ENGINE))

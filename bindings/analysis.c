@@ -1,9 +1,9 @@
 /* analysis.c: volumes of one quantity, and what is found in them. Most of these take (field, volume,
  * options). */
+#include "analysis/derive.h"
+#include "analysis/topology.h"
 #include "bind.h"
-#include "field/derive.h"
 #include "field/nodal.h"
-#include "field/topology.h"
 #include "geometry/isosurface.h"
 #include "geometry/regions.h"
 #include "geometry/surface.h"

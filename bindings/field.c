@@ -3,7 +3,7 @@
 #include "field/scatter.h"
 #include "geometry/mask_surface.h"
 #include "geometry/mesh_surface.h"
-#include "io/calendar.h"
+#include "io/cf/calendar.h"
 #include "trace/lines.h"
 
 #include <string.h>

@@ -1,9 +1,9 @@
 /* files.c: what Lua's io and os lack: folders, whole-file reads and writes, and watching. */
 #include "base/output.h"
 #include "bind.h"
-#include "io/csv.h"
-#include "io/inputs.h"
-#include "io/stream.h"
+#include "io/formats/inputs.h"
+#include "io/parse/stream.h"
+#include "io/write/csv.h"
 #include "platform/wake.h"
 
 #include <dirent.h>

@@ -1,8 +1,8 @@
 #include "bind.h"
 #include "geometry/simplify.h"
+#include "io/write/vtp.h"
 #include "trace/measures.h"
 #include "trace/sheet.h"
-#include "trace/vtp.h"
 
 typedef struct trace_job {
     bind_job base;

@@ -1,11 +1,11 @@
 /* open.c: fields from files and from other fields. */
-#include "io/open.h"
+#include "io/open/open.h"
 
 #include "bind.h"
 #include "field/builtin.h"
 #include "field/part.h"
 #include "field/resample.h"
-#include "io/measures.h"
+#include "io/cf/measures.h"
 
 #include <string.h>
 

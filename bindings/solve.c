@@ -1,6 +1,6 @@
 /* solve.c: graphs, groups, neighbours and matching. Each takes a table of arrays and numbers. */
+#include "analysis/derive.h"
 #include "bind.h"
-#include "field/derive.h"
 #include "geometry/neighbours.h"
 #include "solve/groups.h"
 #include "solve/matching.h"

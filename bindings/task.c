@@ -1,6 +1,6 @@
 /* task.c: running a binding's work off the thread that Lua is on. See bind_job in bind.h. */
 #include "bind.h"
-#include "io/number.h"
+#include "io/parse/number.h"
 #include "platform/progress.h"
 #include "platform/wake.h"
 

@@ -2,7 +2,7 @@
  * and a table that describes the file. */
 #include "base/file_lock.h"
 #include "bind.h"
-#include "io/write_volume.h"
+#include "io/write/write_volume.h"
 
 #define LOCK_TYPE "eddyline.FileLock"
 

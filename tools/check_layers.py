@@ -5,15 +5,25 @@ import re
 import sys
 from pathlib import Path
 
-ORDER = ["base", "kernels", "mesh", "field", "io", "trace", "geometry", "solve", "render", "platform"]
+ORDER = [
+    *["base", "kernels", "mesh", "field", "analysis", "trace", "geometry", "solve"],
+    *["io/parse", "io/dataset", "io/cf", "io/formats", "io/open", "io/write", "render", "platform"],
+]
 
 
-def problems(path: Path) -> list[str]:
-    folder = path.parent.name
+def room_of(name: str) -> str:
+    """Of a path within engine/."""
+    return next((room for room in ORDER if name.startswith(room + "/")), name)
+
+
+def problems(path: Path, root: Path) -> list[str]:
+    folder = "cuda" if path.parent.name == "cuda" else room_of(path.relative_to(root / "engine").as_posix())
+    if folder not in [*ORDER, "cuda"]:
+        return [f"{path}: it is in no room of the engine"]
     allowed = ORDER[: ORDER.index("kernels" if folder == "cuda" else folder) + 1]
     found = []
     for bracket, name in re.findall(r'^#include ([<"])(.+)[>"]', path.read_text(), re.MULTILINE):
-        own_but_later = bracket == '"' and name.split("/")[0] not in allowed and not (path.parent / name).exists()
+        own_but_later = bracket == '"' and room_of(name) not in allowed and not (path.parent / name).exists()
         if own_but_later or name.startswith(("lua", "lauxlib")) or (name.startswith("SDL") and folder != "platform"):
             found.append(f"{path}: {folder}/ may not include {name}")
     return found
@@ -24,8 +34,8 @@ def main() -> str | None:
     return (
         "\n".join(
             problem
-            for path in sorted([*root.glob("engine/*/*.[ch]"), *root.glob("cuda/*")])
-            for problem in problems(path)
+            for path in sorted([*root.glob("engine/**/*.[ch]"), *root.glob("cuda/*")])
+            for problem in problems(path, root)
         )
         or None
     )

@@ -1,6 +1,6 @@
 /* contours.c: marching squares. Edge 2n leads from node n along the first index, and 2n + 1 along the last.
  */
-#include "field/cube.h"
+#include "analysis/cube.h"
 #include "geometry/isosurface.h"
 
 #include <stdlib.h>

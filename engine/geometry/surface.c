@@ -1,7 +1,7 @@
 #include "geometry/surface.h"
 
+#include "analysis/eigen.h"
 #include "base/sets.h"
-#include "field/eigen.h"
 
 static void survey_triangle(const ed_array *points, const int32_t corners[3], double *normals,
                             uint32_t *pieces, double *area) {

@@ -1,7 +1,7 @@
 #include "trace/measures.h"
 
+#include "analysis/eigen.h"
 #include "base/pool.h"
-#include "field/eigen.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "trace/views.h"
 
+#include "analysis/eigen.h"
 #include "base/pool.h"
-#include "field/eigen.h"
 #include "trace/measures.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Each job of the CUDA back end against the CPU's result. Linked with the stand-in, and for a device. */
 #include "../unit/fields.h"
+#include "analysis/derive.h"
 #include "base/array_math.h"
-#include "field/derive.h"
 #include "geometry/footprints.h"
 #include "geometry/isosurface.h"
 #include "stand_in.h"

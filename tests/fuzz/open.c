@@ -1,11 +1,11 @@
 /* open.c: libFuzzer's way into every reader: opens the bytes, reads all that they hold, and traces a little.
  * An input may be several files, with SEPARATOR between them; they are called 0, 1, 2... Options follow
  * OPTIONS. */
-#include "io/open.h"
+#include "io/open/open.h"
 
 #include "field/scatter.h"
 #include "geometry/mesh_surface.h"
-#include "io/formats.h"
+#include "io/formats/formats.h"
 #include "trace/trace.h"
 
 #include <stdio.h>

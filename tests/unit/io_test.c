@@ -1,8 +1,8 @@
 #include "base/output.h"
 #include "base/random.h"
 #include "check.h"
-#include "io/number.h"
-#include "io/open.h"
+#include "io/open/open.h"
+#include "io/parse/number.h"
 
 #include <signal.h>
 #include <stdlib.h>

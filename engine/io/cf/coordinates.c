@@ -1,0 +1,462 @@
+/* coordinates.c: the positions and times of an archive's grid. */
+#include "io/cf/angular_axes.h"
+#include "io/cf/grid_mapping.h"
+#include "io/cf/orientation.h"
+#include "io/cf/placeholders.h"
+#include "io/dataset/place.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct coordinate {
+    ed_placed placed; /* with no item if there is none */
+    ed_axis_guess guess;
+    bool is_axis;  /* it varies along its own index alone */
+    bool together; /* the item is rows of x, y and z */
+} coordinate;
+
+static bool is_rotated(const ed_item *item) {
+    return strcmp(item->meaning, "grid_longitude") == 0 || strcmp(item->meaning, "grid_latitude") == 0;
+}
+
+/* A row of the right length is an axis, even where the velocity's axes have no names. */
+static bool place_coordinate(const ed_layout *layout, const ed_item *item, int axis, coordinate *found) {
+    size_t size = ed_item_size(item);
+    *found = (coordinate){{item, {0}}, ed_item_axis(item), false, false};
+    for (int i = 0; i < item->rank && !item->dims[i][0] && size == layout->size[axis] && size > 1; i++) {
+        found->placed.index[i] = item->shape[i] == size ? axis : ED_INDEX_NONE;
+        found->is_axis |= item->shape[i] == size;
+    }
+    if (found->is_axis) return true;
+    if (size < 2 || !ed_layout_place(layout, item, false, &found->placed)) return false;
+    size_t varying = 0;
+    for (int i = 0; i < item->rank; i++) varying += item->shape[i] > 1 && found->placed.index[i] < 3;
+    found->is_axis = ed_placed_has(&found->placed, axis) && layout->size[axis] > 1 && varying == 1;
+    return axis == ED_INDEX_STEP ? varying == 0 : varying > 0;
+}
+
+/* Whether an item has an axis that only a staggered component has. */
+static bool lies_on_faces(const ed_layout *layout, const ed_placed *placed) {
+    for (size_t part = 0; layout->staggered && part < layout->part_count; part++)
+        for (int i = 0; i < placed->item->rank; i++)
+            for (int k = 0; k < layout->parts[part].item->rank; k++) {
+                const char *dim = placed->item->dims[i];
+                if (placed->index[i] < 2 && strcmp(dim, layout->parts[part].item->dims[k]) == 0 &&
+                    strcmp(dim, layout->dim[placed->index[i]]) != 0)
+                    return true;
+            }
+    return false;
+}
+
+/* Whether a coordinate could give the true positions in place of the nominal ones of an axis. */
+static bool may_replace(const ed_layout *layout, const coordinate *one, const coordinate *nominal) {
+    const ed_item *item = one->placed.item;
+    const char *name = item->name + item->folder;
+    return one->guess.geographic == nominal->guess.geographic && !one->is_axis && !is_rotated(item) &&
+           (ed_names_coordinate(layout->parts->item, item) || strncmp(name, "geol", 4) == 0 ||
+            strncmp(name, "nav_l", 5) == 0);
+}
+
+/* In the order that it is stored in. */
+static ed_array *read_first_step(const ed_layout *layout, const ed_placed *placed, ed_error *err) {
+    size_t count[ED_MAX_RANK];
+    for (int i = 0; i < placed->item->rank; i++) count[i] = placed->index[i] < 3 ? placed->item->shape[i] : 1;
+    return ed_item_read(layout->archive, placed->item, NULL, count, err);
+}
+
+/* The axis's own coordinate variable comes first, unless the vectors point east on a map that does not. */
+static int score(const ed_layout *layout, const coordinate *one, int axis) {
+    const ed_item *item = one->placed.item, *velocity = layout->parts->item;
+    bool own = strcmp(item->name + item->folder, layout->dim[axis]) == 0, rotated = is_rotated(item);
+    bool plain = !item->units[0] && !item->meaning[0], east = layout->orientation == ED_EAST_AND_NORTH;
+    if (own && (axis > 1 || (one->guess.geographic && !(rotated && east)) ||
+                (!plain && !east && ed_metres_in(item->units) > 0)))
+        return 1000;
+    return 100 + (one->guess.geographic && !rotated ? 300 : 0) + (own ? 150 : 0) +
+           (ed_names_coordinate(velocity, item) ? 50 : 0) -
+           (!own && lies_on_faces(layout, &one->placed) ? 90 : 0) +
+           (strncmp(item->name, velocity->name, item->folder) == 0 ? 60 + (item->folder > 0) : 0) -
+           one->guess.rank;
+}
+
+/* Whether a map's coordinate holds one value or none, as when a tool has dropped its values. */
+static bool is_blank(const ed_layout *layout, const coordinate *one) {
+    if (!one->guess.geographic || layout->size[1] == 1) return false;
+    ed_array *values = read_first_step(layout, &one->placed, &(ed_error){""});
+    double low = INFINITY, high = -INFINITY;
+    for (size_t i = 0; values && i < values->rows; i++) {
+        low = fmin(low, ed_array_get(values, i));
+        high = fmax(high, ed_array_get(values, i));
+    }
+    bool blank = values && !(low < high);
+    ed_release(values);
+    return blank;
+}
+
+/* With `nominal`, among those that may replace it. */
+static coordinate find_coordinate(const ed_layout *layout, int axis, const coordinate *nominal) {
+    coordinate best = {0}, one;
+    for (const ed_item *item = layout->archive->items; item < layout->archive->items + layout->archive->count;
+         item++) {
+        bool own = item == ed_coordinate_of(layout->archive, layout->parts->item, layout->dim[axis]);
+        ed_axis_guess guess = ed_item_axis(item);
+        if (!(own || guess.axis == axis) || !place_coordinate(layout, item, axis, &one)) continue;
+        if (nominal && !may_replace(layout, &one, nominal)) continue;
+        /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. */
+        bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) ||
+                       (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
+        if (axis == 2 && !one.is_axis && (is_data || (item->units[0] && ed_metres_in(item->units) == 0)))
+            continue;
+        if (best.placed.item && score(layout, &one, axis) <= score(layout, &best, axis)) continue;
+        if (axis > 1 || own || !is_blank(layout, &one)) best = one;
+    }
+    return best;
+}
+
+/* An array of positions beside an array of vectors, with the same shape. */
+static bool find_positions(const ed_layout *layout, coordinate *found) {
+    static const char *const names[] = {"points", "coordinates", "coords", "positions", "pos",
+                                        "xyz",    "xy",          "grid",   "x",         "X"};
+    const ed_item *vectors = layout->parts->item;
+    for (size_t i = 0; i < ED_COUNT(names) && ed_placed_has(layout->parts, ED_INDEX_COMPONENT); i++) {
+        const ed_item *item = ed_archive_find(layout->archive, vectors, names[i]);
+        if (!item || item == vectors || item->rank != vectors->rank ||
+            memcmp(item->shape, vectors->shape, sizeof(size_t) * (size_t)item->rank) != 0)
+            continue;
+        *found = (coordinate){layout->parts[0], .together = true};
+        found->placed.item = item;
+        return true;
+    }
+    return false;
+}
+
+static double *read_row(const ed_layout *layout, const ed_item *item, size_t count, ed_error *err) {
+    ed_array *values = ed_item_read(layout->archive, item, NULL, NULL, err);
+    double *row = values ? ed_alloc(count, sizeof *row, err) : NULL;
+    for (size_t i = 0; row && i < count; i++) row[i] = ed_array_get(values, i % values->rows);
+    ed_release(values);
+    return row;
+}
+
+/* WRF may have its times only as text, such as 2005-08-28_00:00:00. They become hours after the first. */
+static bool read_text_times(const ed_layout *layout, const ed_item *item, ed_dataset *data, ed_error *err) {
+    size_t length = item->shape[1], steps = (size_t)data->steps;
+    double *letters = read_row(layout, item, steps * length, err);
+    bool read = letters && (data->times = ed_alloc(steps, sizeof(double), err));
+    for (size_t step = 0; read && step < steps; step++) {
+        char text[ED_LABEL_SIZE] = "hours since ";
+        ed_units units = {0};
+        for (size_t i = 0; i < length; i++) text[12 + i] = (char)(unsigned char)letters[step * length + i];
+        ed_parse_time_units(text, "", step ? &units : &data->units);
+        data->times[step] = !step ? 0 : units.dated ? (units.origin - data->units.origin) / 3600 : NAN;
+    }
+    free(letters);
+    return read;
+}
+
+static bool locate_times(const ed_layout *layout, ed_dataset *data, ed_error *err) {
+    const ed_item *item = find_coordinate(layout, ED_INDEX_STEP, NULL).placed.item,
+                  *near = layout->parts->item;
+    const char *const usual[] = {
+        layout->dim[ED_INDEX_STEP], "valid_time", "time", "Time", "XTIME", "ocean_time"};
+    for (size_t i = 0; !item && data->steps == 1 && i < ED_COUNT(usual); i++) {
+        item = ed_archive_find(layout->archive, near, usual[i]);
+        if (item && (ed_item_size(item) != 1 || item->type.kind == 's')) item = NULL;
+    }
+    const ed_item *text = ed_archive_find(layout->archive, near, "Times");
+    if (text && text->type.kind == 's' && text->rank == 2 && text->shape[0] == (size_t)data->steps &&
+        text->shape[1] > 0 && text->shape[1] < 40 && !(item && strstr(item->units, "since")))
+        return read_text_times(layout, text, data, err);
+    if (!item || ed_item_size(item) != (size_t)data->steps) return true;
+    bool spelled = strstr(item->units, "as %Y%m%d") != NULL; /* CDO's absolute times */
+    ed_parse_time_units(spelled ? "days since 1970-01-01" : item->units, item->calendar, &data->units);
+    if (!(data->times = read_row(layout, item, (size_t)data->steps, err))) return false;
+    for (int i = 0; spelled && i < data->steps; i++)
+        data->times[i] = ed_days_at(data->times[i], item->calendar);
+    return true;
+}
+
+/* A flat map's one level is an axis of one entry, or a lone number among the velocity's coordinates. */
+static bool find_level(const ed_layout *layout, ed_dataset *data, ed_error *err) {
+    const ed_item *velocity = layout->parts->item;
+    for (size_t i = 0; layout->size[2] == 1 && i < layout->archive->count; i++) {
+        const ed_item *item = &layout->archive->items[i];
+        const char *name = item->name + item->folder;
+        if (ed_item_size(item) != 1 || item->type.kind == 's' ||
+            (strcmp(name, layout->dim[2]) != 0 &&
+             !(strstr(velocity->coordinates, name) &&
+               (ed_item_axis(item).axis == 2 || ed_pascals_in(item->units) > 0))))
+            continue;
+        double *level = read_row(layout, item, 1, err), pascals = ed_pascals_in(item->units);
+        if (!level) return false;
+        if (pascals > 0 && !strstr(item->units, "dbar") && !strstr(item->units, "deci"))
+            snprintf(data->units.level, ED_LABEL_SIZE, "%g hPa", *level * pascals / 100);
+        else
+            snprintf(data->units.level, ED_LABEL_SIZE, "%.25s %.4g%s",
+                     ed_metres_in(item->units) > 0 && ed_item_axis(item).downward ? "depth" : "level", *level,
+                     ed_metres_in(item->units) == 1 ? " m" : "");
+        free(level);
+    }
+    return true;
+}
+
+/* Takes out a jump back by 360 degrees, so that 330, 0, 30 become -30, 0, 30. */
+static void unwrap(double *longitudes, size_t count) {
+    double sense = longitudes[1] - longitudes[0];
+    if (fabs(sense) > 180) sense = -sense;
+    bool jumped = false;
+    for (double *x = longitudes + 1; x < longitudes + count; x++) {
+        double turns = (*x - x[-1]) * sense < 0 ? round((*x - x[-1]) / 360) : 0;
+        *x -= 360 * turns;
+        jumped |= turns != 0;
+    }
+    double last = longitudes[count - 1];
+    for (size_t i = 0; jumped && fabs(last) > 360 && i < count; i++) longitudes[i] -= copysign(360, last);
+}
+
+/* A mesh takes its longitudes from -180 or from 0, whichever keeps it together. If it goes all the way round,
+ * it keeps its own, within one turn. */
+static void gather_longitudes(double *points, size_t count) {
+    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    for (const double *x = points; x < points + 3 * count; x += 3) {
+        const double ways[3] = {*x - 360 * round(*x / 360), *x - 360 * floor(*x / 360), *x};
+        for (int way = 0; way < 3; way++) {
+            low[way] = fmin(low[way], ways[way]);
+            high[way] = fmax(high[way], ways[way]);
+        }
+    }
+    double spans[3] = {high[0] - low[0], high[1] - low[1], high[2] - low[2]};
+    double west = spans[1] < spans[0] ? 0 : -180;
+    if (fabs(spans[0] - spans[1]) < 5) {
+        if (spans[2] <= 360) return;
+        if (spans[0] > 180) west = low[2];
+    }
+    for (double *x = points; x < points + 3 * count; x += 3)
+        if (*x < west || *x > west + 360) *x -= 360 * floor((*x - west) / 360);
+}
+
+/* The degrees east or north in a unit of a map's coordinate. */
+static double degrees_in(const ed_dataset *data, const coordinate found[3], size_t axis) {
+    if (axis > 1 || !found[axis].placed.item || !data->units.geographic) return 1;
+    const char *units = found[axis].placed.item->units;
+    if (ed_radians_in(units) == 1) return 180 / M_PI;
+    return strcasestr(units, axis ? "south" : "west") || strstr(units, axis ? "_S" : "_W") ? -1 : 1;
+}
+
+static void take_labels(const coordinate found[3], const ed_layout *layout, ed_dataset *data) {
+    ed_units *units = &data->units;
+    bool rotated = found[0].is_axis && found[1].is_axis && ed_metres_in(found->placed.item->units) == 0 &&
+                   ed_has_rotated_pole(layout);
+    for (int a = 0; a < 3 && !found->together; a++) {
+        const ed_item *item = found[a].placed.item;
+        const char *name = item ? item->name + item->folder : layout->size[a] > 1 ? layout->dim[a] : "";
+        if (item)
+            ed_set_label(units->axis_units[a], ED_LABEL_SIZE,
+                         ed_metres_in(item->units) == 1 ? "m" : item->units);
+        if (a == 2 && strlen(name) > 1)
+            ed_set_label(units->axis_names[a], ED_LABEL_SIZE,
+                         item && ed_pascals_in(item->units) > 0 ? "pressure"
+                         : strncmp(name, "depth", 5) == 0       ? "depth"
+                                                                : name);
+        if (a < 2 && item && (rotated || is_rotated(item)))
+            snprintf(units->axis_names[a], ED_LABEL_SIZE, "rotated %s", a ? "latitude" : "longitude");
+    }
+    units->downward = found[2].guess.downward;
+    units->levels = layout->size[2] > 1 && ed_metres_in(units->axis_units[0]) > 0 &&
+                    ed_metres_in(units->axis_units[2]) == 0;
+    if (rotated || (found[0].guess.geographic && found[1].guess.geographic)) ed_declare_geographic(units);
+}
+
+static bool place_on_axes(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                          ed_error *err) {
+    for (int a = 0; a < 3; a++) {
+        if (!(found[a].is_axis
+                  ? (data->axes[a] = read_row(layout, found[a].placed.item, data->dims[a], err)) != NULL
+                  : ed_place_axis(data, a, 0, 1, 0, err)))
+            return false;
+        double *at = data->axes[a], degrees = degrees_in(data, found, (size_t)a);
+        for (size_t i = 0; degrees != 1 && i < data->dims[a]; i++) at[i] *= degrees;
+        double slack = 2e-7 * fmax(fabs(at[0]), fabs(at[data->dims[a] - 1]));
+        if (a == 0 && data->units.geographic && data->dims[0] > 2) unwrap(at, data->dims[a]);
+        /* Rounding to float32 makes a fine, even axis look uneven. */
+        double step = (at[data->dims[a] - 1] - at[0]) / (double)ED_MAX(data->dims[a] - 1, 1);
+        size_t i = 0;
+        while (i < data->dims[a] && fabs(at[i] - at[0] - (double)i * step) <= slack) i++;
+        if (i == data->dims[a]) ed_place_evenly(at, data->dims[a]);
+    }
+    return true;
+}
+
+static bool read_points(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                        ed_array *points, ed_error *err) {
+    for (size_t a = 0; a < (found->together ? 1 : 3); a++) {
+        if (found[a].placed.item && !ed_layout_read(layout, &found[a].placed, 0, points, a, err))
+            return false;
+        size_t stride = a == 0 ? 1 : a == 1 ? data->dims[0] : data->dims[0] * data->dims[1];
+        for (size_t node = 0; !found[a].placed.item && node < points->rows; node++)
+            data->points[3 * node + a] =
+                (double)(node / stride % data->dims[a]); /* NOLINT(bugprone-integer-division): an index */
+        double degrees = degrees_in(data, found, a);
+        for (size_t node = 0; degrees != 1 && node < points->rows; node++)
+            data->points[3 * node + a] *= degrees;
+    }
+    return true;
+}
+
+/* Whether true positions lie more than a hundredth of a cell from an axis. */
+static bool strays_from(const ed_layout *layout, const coordinate *axis, const coordinate *positions,
+                        int index, bool *strays, ed_error *err) {
+    ed_window layer = ed_whole_window((size_t[]){layout->size[0], layout->size[1], 1});
+    ed_array *both = ed_array_new(ED_F64, ed_window_nodes(&layer), 2, err);
+    bool read = both && ed_layout_read_part(layout, &axis->placed, 0, &layer, both, 0, err) &&
+                ed_layout_read_part(layout, &positions->placed, 0, &layer, both, 1, err);
+    const double(*pairs)[2] = read ? both->data : NULL;
+    double slack =
+        read ? 0.01 * fabs(remainder(pairs[index ? layout->size[0] : 1][0] - pairs[0][0], 360)) : 0;
+    for (size_t node = 0; read && node < both->rows; node++) {
+        double x = pairs[node][1], apart = x - pairs[node][0];
+        bool is_placeholder = axis->guess.geographic && (fabs(x) >= 900 || x == 0 || x == -1);
+        *strays |=
+            !is_placeholder && fabs(axis->guess.geographic ? remainder(apart, 360) : apart) > slack + 1e-4;
+    }
+    ed_release(both);
+    return read;
+}
+
+/* Ocean models label their axes with nominal degrees, which are wrong where the grid bends. Others number
+ * them. */
+static bool replace_nominal_axes(const ed_layout *layout, coordinate found[3], ed_error *err) {
+    for (int a = 0; a < 2; a++)
+        if (!found[a].is_axis || is_rotated(found[a].placed.item) ||
+            ed_metres_in(found[a].placed.item->units) > 0)
+            return true;
+    if (ed_has_rotated_pole(layout) && layout->orientation != ED_EAST_AND_NORTH) return true;
+    coordinate positions[2];
+    bool strays = false;
+    for (int a = 0; a < 2; a++) {
+        positions[a] = find_coordinate(layout, a, &found[a]);
+        if (!positions[a].placed.item)
+            positions[a] = found[a];
+        else if (!strays_from(layout, &found[a], &positions[a], a, &strays, err))
+            return false;
+    }
+    if (strays) memcpy(found, positions, sizeof positions);
+    return true;
+}
+
+/* Whether a coordinate changes with time, by its first node, its middle one and its last. */
+static bool check_motion(const ed_layout *layout, const ed_placed *placed, bool *moves, ed_error *err) {
+    const ed_item *item = placed->item;
+    for (size_t half = 0; item && ed_placed_has(placed, ED_INDEX_STEP) && half < 3 && !*moves; half++) {
+        size_t first[ED_MAX_RANK], count[ED_MAX_RANK];
+        for (int i = 0; i < item->rank; i++) {
+            first[i] = placed->index[i] < 3 ? (item->shape[i] - 1) * half / 2 : 0;
+            count[i] = placed->index[i] == ED_INDEX_STEP ? item->shape[i] : 1;
+        }
+        ed_array *track = ed_item_read(layout->archive, item, first, count, err);
+        if (!track) return false;
+        for (size_t step = 1; step < track->rows; step++)
+            *moves |= fabs(ed_array_get(track, step) - ed_array_get(track, 0)) >
+                      2e-7 * fabs(ed_array_get(track, 0));
+        ed_release(track);
+    }
+    return true;
+}
+
+static bool warn_of_motion(const ed_layout *layout, const coordinate found[3], ed_dataset *data,
+                           ed_error *err) {
+    bool moves = false;
+    for (int a = 0; a < 3 && data->steps > 1 && !moves; a++) {
+        if (!check_motion(layout, &found[a].placed, &moves, err)) return false;
+        if (moves)
+            ed_dataset_notice(data,
+                              "the grid moves (\"%.60s\" changes with time), but every step is placed where "
+                              "the first is, so positions and pathlines are wrong after the first step",
+                              found[a].placed.item->name);
+    }
+    return true;
+}
+
+static void warn_of_radians(const coordinate found[3], ed_dataset *data) {
+    if (!data->units.geographic || found[0].placed.item->units[0]) return;
+    double box[4];
+    ed_place_box(data, box);
+    if (fabs(box[1] - box[0] - 6.1) < 0.2 && box[2] > -1.571 && box[3] < 1.571 && box[3] - box[2] > 2)
+        ed_dataset_notice(data, "its longitudes and latitudes have no units and are taken as degrees, though "
+                                "they span the globe if they are radians");
+}
+
+static bool check_found(const ed_layout *layout, const coordinate found[3], ed_dataset *data, ed_error *err) {
+    bool placed = found->together || (found[0].placed.item && found[1].placed.item);
+    if (data->unstructured && !placed)
+        return ED_FAIL(err,
+                       "\"%s\" has only one axis in space, and no arrays such as x and y give its positions",
+                       layout->parts->item->name);
+    for (int a = 0; a < 3 && !found->together; a++) {
+        const ed_item *named =
+            ed_archive_find(layout->archive, layout->parts->item, (const char *[]){"x", "y", "z"}[a]);
+        if (!found[a].placed.item && data->dims[a] > 1 &&
+            (named || found[0].placed.item || found[1].placed.item))
+            ed_dataset_notice(data,
+                              "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c",
+                              'x' + a, 'x' + a);
+    }
+    if (!placed && !found[2].placed.item && data->dims[2] > 1 && layout->part_count == 2 &&
+        !layout->dim[2][0])
+        ed_dataset_notice(data,
+                          "the arrays are taken as 3D with w = 0; for 2D time steps, add an array \"time\"");
+    return true;
+}
+
+static bool place_nodes(ed_layout *layout, coordinate found[3], ed_dataset *data, ed_error *err) {
+    bool curved = found->together || data->unstructured, any = false, terrain = false;
+    for (int a = 0; a < 3 && !found->together; a++) {
+        curved |= found[a].placed.item && !found[a].is_axis;
+        any |= found[a].placed.item != NULL;
+    }
+    const ed_item *levels = found[2].placed.item;
+    bool may_follow = data->dims[2] > 1 && any &&
+                      (!levels || levels->terms[0] || !levels->units[0] || strcmp(levels->units, "1") == 0 ||
+                       strstr(levels->units, "dimensional"));
+    if (!curved && !may_follow)
+        return check_found(layout, found, data, err) && (!any || place_on_axes(layout, found, data, err));
+    ed_array points = {.type = ED_F64, .rows = ed_dataset_nodes(data), .width = 3};
+    if (!(points.data = data->points = ed_alloc(points.rows, 3 * sizeof(double), err)) ||
+        !read_points(layout, found, data, &points, err) ||
+        (may_follow && !ed_layout_heights(layout, &points, &terrain, err)))
+        return false;
+    if (terrain) {
+        found[2].placed.item = layout->parts->item;
+        data->units.downward = data->units.levels = false;
+        strcpy(data->units.axis_names[2], "height");
+        strcpy(data->units.axis_units[2], "m");
+    }
+    if (!check_found(layout, found, data, err)) return false;
+    if (terrain) found[2].placed.item = NULL;
+    if (!curved && !terrain) {
+        free(data->points);
+        data->points = NULL;
+        return place_on_axes(layout, found, data, err);
+    }
+    if (!ed_mend_placeholders(layout, data, err)) return false;
+    if (data->units.geographic) gather_longitudes(data->points, points.rows);
+    return !curved || ed_orient_curvilinear(layout, data, found[0].placed.item, err);
+}
+
+bool ed_layout_locate(ed_layout *layout, ed_dataset *data, ed_error *err) {
+    coordinate found[3] = {0};
+    layout->orientation = ed_stated_orientation(layout, data);
+    find_positions(layout, found);
+    for (int a = 0; a < 3 && !found->together; a++) found[a] = find_coordinate(layout, a, NULL);
+    if (!replace_nominal_axes(layout, found, err) || !locate_times(layout, data, err) ||
+        !find_level(layout, data, err))
+        return false;
+    take_labels(found, layout, data);
+    if (!place_nodes(layout, found, data, err) || !warn_of_motion(layout, found, data, err)) return false;
+    warn_of_radians(found, data);
+    const ed_item *const axes[3] = {found[0].placed.item, found[1].placed.item, found[2].placed.item};
+    return ed_apply_grid_mapping(layout, data, axes[1] ? axes[0] : NULL, err) &&
+           ed_take_angular_axes(layout, data, axes, err);
+}
