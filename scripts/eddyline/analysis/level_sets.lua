@@ -63,7 +63,8 @@ function Scalar:regions(opts)
   opts = check_selection(region_options, opts, "regions")
   local grid = self.field:grid()
   local numbers, rows = native.regions(grid, on_grid(self, grid, opts.time), opts)
-  return value.map(rows:table(), function(row)
+  local listed = rows:table() ---@type number[][]
+  return value.map(listed, function(row)
     return {
       nodes = math.tointeger(row[1]), size = row[2], center = { table.unpack(row, 3, 5) },
       bounds = { table.unpack(row, 6, 11) }, peak = { table.unpack(row, 12, 14) },

@@ -68,7 +68,7 @@ local types = {
 }
 
 ---Returns `x` in its normal form, or raises an error that starts with `name`.
----@param declared eddyline.Declaration
+---@param declared eddyline.Declaration|{ type: string } It needs no name.
 ---@param x any
 ---@param name string
 ---@param field? eddyline.Field For choices that depend on it.

@@ -48,7 +48,7 @@ local function stamp_holds(scene, name, text)
   for _, file in ipairs(dependencies.all(scene)) do
     if not stamp.read[path.relative(file, name)] then return false end
   end
-  local folder = path.folder(native.files.real_path(name))
+  local folder = path.folder(native.files.real_path(name) or name)
   for file, recorded in pairs(stamp.read) do
     if file_stamp(scene, path.join(folder, file)) ~= recorded then return false end
   end

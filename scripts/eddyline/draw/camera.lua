@@ -107,7 +107,7 @@ end
 
 ---@param point eddyline.Vec
 ---@return number? x, number? y Nil behind the eye.
----@overload fun(self: eddyline.Projection, points: eddyline.Array): eddyline.Array Rows of x and y; NaN behind the eye.
+---@overload fun(self: eddyline.Projection, points: userdata): eddyline.Array Rows of x and y; NaN behind the eye.
 function Projection:project(point)
   if type(point) == "userdata" then
     local offsets = (point - self.camera.position) * (self.camera.stretch or 1)

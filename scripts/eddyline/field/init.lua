@@ -228,8 +228,8 @@ end
 ---@param z number
 ---@param t? number
 ---@return number? u, number? v, number? w
----@overload fun(self: eddyline.Field, point: number[], t?: number): number?, number?, number?
----@overload fun(self: eddyline.Field, points: eddyline.Array|eddyline.Lines, t?: number): eddyline.Array
+---@overload fun(self: eddyline.Field, point: eddyline.Position, t?: number): number?, number?, number?
+---@overload fun(self: eddyline.Field, points: eddyline.Positions, t?: number): eddyline.Array
 function Field:sample(x, y, z, t) return field_module.sample(self, 0, nil, x, y, z, t) end
 
 ---How fast the coordinates change at some points. That is the velocity, unless the axes have other units than it,

@@ -35,7 +35,8 @@ function arrows.layers(spec, look)
 
   local shaft_look = value.merge(look, { radius = 0.025 * spec.spacing })
   if value.type(look.color) == "eddyline.Array" then
-    shaft_look.color = ed.array.columns(look.color, look.color):reshape(4)
+    local colors = look.color --[[@as eddyline.Array]]
+    shaft_look.color = ed.array.columns(colors, colors):reshape(4)
   end
   local ends = ed.array.columns(tails, tips - along * head_lengths):reshape(3)
   return { ed.layer.tubes(ed.lines(ends, ed.array(#spec.points) + 2), shaft_look), heads }
