@@ -90,6 +90,7 @@ def read_findings(report: Path, workspace: Path) -> list[Finding]:
 def run_server(server: str, root: Path, folder: Path) -> list[Finding]:
     """Checks folder/workspace. The files in folder/library only supply types, which saves most of the time."""
     settings = json.loads((root / ".luarc.json").read_text())
+    del settings["runtime.path"]  # so that modules are found as a user's editor finds them
     settings["workspace.library"] = [str(folder / "library")]
     settings["diagnostics.neededFileStatus"] = {"incomplete-signature-doc": "Any"}
     (folder / "settings.json").write_text(json.dumps(settings))

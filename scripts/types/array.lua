@@ -1,4 +1,4 @@
----@meta
+---@meta _
 -- The methods of arrays that eddyline's array.lua makes in loops, and does not declare one by one.
 
 ---@class eddyline.Array: userdata

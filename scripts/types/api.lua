@@ -1,4 +1,4 @@
----@meta
+---@meta _
 -- What the language server cannot work out from the source of the `eddyline` module.
 
 -- The server lets any object pass for `number[]`, and any list for an object. Overloads that must tell a list from an
