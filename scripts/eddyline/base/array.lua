@@ -30,7 +30,6 @@ local kernels = native.math
 ---@field find fun(self: eddyline.Array): eddyline.Array The rows that are not all 0 or NaN.
 ---@field order fun(self: eddyline.Array): eddyline.Array The rows, sorted by the first column.
 ---@field running_sum fun(self: eddyline.Array): eddyline.Array Down each column.
----@field min fun(self: eddyline.Array, other: eddyline.Operand): eddyline.Array Element by element; also `max`.
 ---@field atan fun(self: eddyline.Array, x: eddyline.Operand): eddyline.Array As math.atan(y, x).
 ---@field lt fun(self: eddyline.Array, other: eddyline.Operand): eddyline.Array 1 or 0; also `le gt ge eq ne`.
 ---@field abs fun(self: eddyline.Array): eddyline.Array Also `sqrt exp log sin cos floor isfinite`.
@@ -64,8 +63,8 @@ end
 ---@return boolean
 local function allows_single(x) return type(x) ~= "userdata" or select(3, x:shape()) == "float32" end
 
-for name in ("add sub mul div pow mod min max atan lt le gt ge eq ne"):gmatch("%a+") do
-  Array[#name == 3 and name ~= "min" and name ~= "max" and "__" .. name or name] = function(a, b)
+for name in ("add sub mul div pow mod atan lt le gt ge eq ne"):gmatch("%a+") do
+  Array[#name == 3 and "__" .. name or name] = function(a, b)
     return kernels.binary(name, operand(a), operand(b), allows_single(a) and allows_single(b))
   end
 end
@@ -120,6 +119,159 @@ function Array:inside(polygon)
   return kernels.inside(self, type(polygon) == "table" and new(polygon, { width = 2 }) or polygon)
 end
 
+---@alias eddyline.Per "row"|"column"
+
+local PER = { type = "choice", choices = { "row", "column" } }
+
+---@param self eddyline.Array
+---@param name string
+---@param per? eddyline.Per
+---@return any result A number, or with `per` an array.
+local function reduce(self, name, per)
+  if per ~= nil then return kernels.reduce(self, name, options.check_one(PER, per, name .. ": per")) end
+  local result <close> = kernels.reduce(self, name, "array")
+  return result:get(1)
+end
+
+---@param self eddyline.Array
+---@param name "min"|"max"
+---@param ... eddyline.Operand|eddyline.Per
+---@return any
+local function extreme(self, name, ...)
+  local other = ...
+  if select("#", ...) == 0 or type(other) == "string" then return reduce(self, name, other) end
+  return kernels.binary(name, operand(self), operand(other), allows_single(self) and allows_single(other))
+end
+
+---@param self eddyline.Array
+---@param name "argmin"|"argmax"
+---@param per? eddyline.Per
+---@return any
+---@return integer? column
+local function place_of_extreme(self, name, per)
+  if per ~= nil then return reduce(self, name, per) end
+  local place = math.tointeger(reduce(self, name))
+  if place == 0 then return nil end
+  local _, width = self:shape()
+  return (place - 1) // width + 1, (place - 1) % width + 1
+end
+
+---The sum of each row, as a column, or of each column, as a row. Without `per`, the sum of all elements, as a
+---number. NaN is left out, and the result is NaN where there is nothing else.
+---@param per? eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): number
+function Array:sum(per) return reduce(self, "sum", per) end
+
+---The mean of each row, of each column, or of all elements, in the manner of `sum`.
+---@param per? eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): number
+function Array:mean(per) return reduce(self, "mean", per) end
+
+---Given an operand, the lesser of the two, element by element. Given "row", "column" or nothing, the least of each
+---row, of each column, or of all elements, in the manner of `sum`.
+---@param ... eddyline.Operand|eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): number
+function Array:min(...) return extreme(self, "min", ...) end
+
+---As `min`, for the greatest.
+---@param ... eddyline.Operand|eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): number
+function Array:max(...) return extreme(self, "max", ...) end
+
+---Where the least element is: its column in each row, or its row in each column, and 0 where all are NaN. Without
+---`per` it returns two numbers, the row and the column, or nil. Of equal elements, the first counts.
+---@param per? eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): integer?, integer?
+function Array:argmin(per) return place_of_extreme(self, "argmin", per) end
+
+---As `argmin`, for the greatest element.
+---@param per? eddyline.Per
+---@return eddyline.Array
+---@overload fun(self: eddyline.Array): integer?, integer?
+function Array:argmax(per) return place_of_extreme(self, "argmax", per) end
+
+---@param x eddyline.Array|number[]|number[][]
+---@return eddyline.Array matrix A plain list is one row.
+local function as_rows(x)
+  if type(x) == "table" and type(x[1]) == "table" then return new(x) end
+  return operand(x)
+end
+
+---The dot product of each row with the same row of `other`, or with its only row.
+---@param other eddyline.Array|number[]|number[][]
+---@return eddyline.Array
+function Array:dot(other) return kernels.product("dot", self, as_rows(other)) end
+
+---The cross product of each row of three with the same row of `other`, or with its only row.
+---@param other eddyline.Array|number[]|number[][]
+---@return eddyline.Array
+function Array:cross(other) return kernels.product("cross", self, as_rows(other)) end
+
+---The matrix product.
+---@param other eddyline.Array|number[][] A row for each column of this array.
+---@return eddyline.Array
+function Array:matmul(other) return kernels.product("matmul", self, as_rows(other)) end
+
+---The Euclidean distances from each row to each row of `other`, which has a column of the result.
+---@param other eddyline.Array|number[]|number[][]
+---@return eddyline.Array
+function Array:distances(other) return kernels.product("distances", self, as_rows(other)) end
+
+---A copy whose rows are this array's columns.
+---@return eddyline.Array
+function Array:transpose() return kernels.transpose(self) end
+
+---A copy with NaN wherever `condition` is 0 or NaN. An array of integers becomes float64.
+---@param condition eddyline.Operand One column masks whole rows.
+---@return eddyline.Array
+function Array:mask(condition)
+  local _, _, kind = self:shape()
+  if kind:find("^float") then return operand(condition):where(self, 0 / 0) end
+  local floats <close> = self:convert("float64")
+  return floats:mask(condition)
+end
+
+---The rows at which `condition` is neither 0 nor NaN.
+---@param condition eddyline.Array One number for each row.
+---@return eddyline.Array
+function Array:filter(condition)
+  local rows, width = options.check_one({ type = "eddyline.Array" }, condition, "filter: the condition"):shape()
+  if rows ~= #self or width ~= 1 then
+    errors.raise("filter: the condition must be one number for each of the %d rows, not %d x %d", #self, rows, width)
+  end
+  local kept <close> = condition:find()
+  return self:gather(kept)
+end
+
+---@alias eddyline.PackedType "float64"|"float32"|"int8"|"uint8"|"int16"|"uint16"|"int32"|"uint32"|"int64"|"uint64"
+
+local PACKED_TYPES = { "float64", "float32", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64" }
+local BYTE_ORDER = { "byte_order", type = "choice", choices = { "little", "big" }, default = "little" }
+
+---@param name eddyline.PackedType
+---@return string kind
+---@return integer size In bytes.
+local function split_packed_type(name)
+  local kind, bits = name:match("^(%a+)(%d+)$")
+  return kind, tonumber(bits, 10) // 8
+end
+
+---The elements as packed binary numbers, row after row. Integer types round and saturate, and NaN becomes 0.
+---@param opts? { type?: eddyline.PackedType, byte_order?: "little"|"big" } By default the array's own type,
+---little-endian.
+---@return string
+function Array:bytes(opts)
+  opts = options.check({ { "type", type = "choice", choices = PACKED_TYPES }, BYTE_ORDER }, opts, "bytes")
+  local _, _, own_type = self:shape()
+  local kind, size = split_packed_type(opts.type or own_type)
+  return kernels.pack(self, kind, size, opts.byte_order == "big")
+end
+
 ---@class eddyline.array
 ---@overload fun(rows: number[]|number[][]|integer, opts?: { type?: string, width?: integer }): eddyline.Array
 local array = setmetatable({}, {
@@ -129,6 +281,40 @@ local array = setmetatable({}, {
   ---@return eddyline.Array
   __call = function(_, rows, opts) return new(rows, opts) end,
 })
+
+---@class eddyline.BytesOptions
+---@field type eddyline.PackedType Smaller integers than an array has become int32, and larger ones float64.
+---@field byte_order? "little"|"big" Little-endian by default.
+---@field width? integer Numbers in a row (1).
+---@field offset? integer Bytes to skip first.
+---@field rows? integer How many to read. By default the rows must fill the rest of the string exactly.
+local bytes_options = {
+  { "type", type = "choice", choices = PACKED_TYPES, required = true },
+  BYTE_ORDER,
+  { "width", type = "integer", min = 1, max = 1 << 20, default = 1 },
+  { "offset", type = "integer", min = 0, default = 0 },
+  { "rows", type = "integer", min = 0, max = (1 << 31) - 1 },
+}
+
+---An array from packed binary numbers, such as the content of a file.
+---@param bytes string
+---@param opts eddyline.BytesOptions
+---@return eddyline.Array
+function array.from_bytes(bytes, opts)
+  options.check_one({ type = "string" }, bytes, "from_bytes: the bytes")
+  local checked = options.check(bytes_options, opts, "from_bytes")
+  local kind, size = split_packed_type(checked.type)
+  local left, row_size = #bytes - checked.offset, checked.width * size
+  if left < 0 then errors.raise("from_bytes: offset %d is past the end of the %d bytes", checked.offset, #bytes) end
+  if not checked.rows and left % row_size ~= 0 then
+    errors.raise("from_bytes: %d bytes do not make whole rows of %d %s", left, checked.width, checked.type)
+  end
+  local rows = checked.rows or left // row_size
+  if rows * row_size > left then
+    errors.raise("from_bytes: %d rows need %d bytes, but there are %d", rows, rows * row_size, left)
+  end
+  return kernels.unpack(bytes, checked.offset, rows, checked.width, kind, size, checked.byte_order == "big")
+end
 
 ---Arrays side by side.
 ---@param ... eddyline.Array
