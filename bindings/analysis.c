@@ -1,6 +1,7 @@
 /* analysis.c: volumes of one quantity, and what is found in them. Most of these take (field, volume,
  * options). */
 #include "analysis/derive.h"
+#include "analysis/jacobian.h"
 #include "analysis/topology.h"
 #include "bind.h"
 #include "field/nodal.h"
@@ -9,10 +10,13 @@
 #include "geometry/surface.h"
 #include "trace/advect.h"
 
+#define NODE_GRADIENTS_TYPE "eddyline.NodeGradients"
+
 typedef struct analysis {
     bind_job base;
     const ed_field *field, *seeds;
     const ed_volume *volume;
+    const ed_node_gradients *gradients;
     const ed_array *points, *more;
     int choice, last;
     double level;
@@ -37,6 +41,8 @@ static analysis *begin(lua_State *L, void *(*work)(bind_job *), const char *resu
 
 BIND_WORK(analysis, volume, ed_field_volume(job->field, job->choice, job->level, err))
 BIND_WORK(analysis, derive, ed_derive(job->field, job->volume, (ed_derived)job->choice, err))
+BIND_WORK(analysis, gradients, ed_mesh_gradients(job->field, job->volume, err))
+BIND_WORK(analysis, jacobian, ed_jacobian(job->field, job->volume, job->gradients, job->points, err))
 BIND_WORK(analysis, entropy, ed_entropy(job->field, job->volume, job->choice, job->level, err))
 BIND_WORK(analysis, squares, ed_layer_squares(job->field, job->volume, err))
 BIND_WORK(analysis, isosurface,
@@ -74,6 +80,20 @@ static int l_volume_from_array(lua_State *L) {
 /* (field, velocity, name) */
 static int l_derive(lua_State *L) {
     begin(L, derive_work, VOLUME_TYPE, 3, false)->choice = luaL_checkoption(L, 3, NULL, ed_derived_names);
+    return bind_job_run(L);
+}
+
+/* (mesh, velocity) */
+static int l_node_gradients(lua_State *L) {
+    begin(L, gradients_work, NODE_GRADIENTS_TYPE, 3, false);
+    return bind_job_run(L);
+}
+
+/* (field, velocity, points, [a mesh's node gradients]) */
+static int l_jacobian(lua_State *L) {
+    analysis *job = begin(L, jacobian_work, ARRAY_TYPE, 3, false);
+    job->points = bind_job_hold(L, &job->base, 3, ARRAY_TYPE);
+    if (!lua_isnil(L, 4)) job->gradients = bind_job_hold(L, &job->base, 4, NODE_GRADIENTS_TYPE);
     return bind_job_run(L);
 }
 
@@ -195,6 +215,8 @@ void bind_analysis(lua_State *L) {
         {"volume_to_array", l_volume_to_array},
         {"volume_from_array", l_volume_from_array},
         {"derive", l_derive},
+        {"node_gradients", l_node_gradients},
+        {"jacobian", l_jacobian},
         {"entropy", l_entropy},
         {"layer_squares", l_layer_squares},
         {"isosurface", l_isosurface},
@@ -210,6 +232,7 @@ void bind_analysis(lua_State *L) {
     };
     luaL_setfuncs(L, functions, 0);
     bind_type(L, VOLUME_TYPE, "Volume", (luaL_Reg[]){{NULL, NULL}});
+    bind_type(L, NODE_GRADIENTS_TYPE, "NodeGradients", (luaL_Reg[]){{NULL, NULL}});
     bind_type(L, BUNDLE_TYPE, "Bundle", (luaL_Reg[]){{NULL, NULL}});
     bind_set_names(L, "derived_names", ed_derived_names);
     bind_set_names(L, "point_types", ed_point_type_names);

@@ -27,7 +27,9 @@ static void cell_gradient(ed_cell *cell, const float *velocity, double gradient[
     }
 }
 
-static bool derive_on_mesh(const ed_field *field, const ed_derivation *job, ed_error *err) {
+/* Fills `kept` if there is one, and otherwise the job's output. */
+static bool derive_on_mesh(const ed_field *field, const ed_derivation *job, ed_node_gradients *kept,
+                           ed_error *err) {
     const ed_mesh *mesh = field->mesh;
     struct {
         double gradient[3][3], weight;
@@ -55,7 +57,9 @@ static bool derive_on_mesh(const ed_field *field, const ed_derivation *job, ed_e
             for (int k = 0; k < 4; k++)
                 sums[node].gradient[k / 2][k % 2] = polar[k / 2][k % 2] * job->metric.rate[1];
         }
-        job->out[node] = (float)ed_derive_value(job->what, v, sums[node].gradient);
+        for (int k = 0; kept && k < 9; k++)
+            kept->entries[k]->values[node] = (float)sums[node].gradient[k / 3][k % 3];
+        if (!kept) job->out[node] = (float)ed_derive_value(job->what, v, sums[node].gradient);
     }
     free(sums);
     return sums != NULL;
@@ -66,9 +70,27 @@ ed_volume *ed_derive(const ed_field *field, const ed_volume *velocity, ed_derive
     if (!derived) return NULL;
     ed_derivation job = {ed_field_lattice(field), ed_field_metric(field), what, velocity->values,
                          derived->values};
-    if (field->mesh) return ed_volume_finish(field, derived, derive_on_mesh(field, &job, err));
+    if (field->mesh) return ed_volume_finish(field, derived, derive_on_mesh(field, &job, NULL, err));
     ed_outcome outcome =
         job.metric.map.terms ? ED_LEFT_TO_CPU : ED_OFFLOAD(derive, err, &job, velocity->serial);
     if (outcome == ED_LEFT_TO_CPU) ed_parallel_for(field->nodes, 8192, derive_nodes, &job);
     return ed_volume_finish(field, derived, outcome != ED_FAILED);
+}
+
+static void clear_node_gradients(void *self) {
+    for (int k = 0; k < 9; k++) ed_release(((ed_node_gradients *)self)->entries[k]);
+}
+
+ed_node_gradients *ed_mesh_gradients(const ed_field *field, const ed_volume *velocity, ed_error *err) {
+    if (!field->mesh) return ED_FAIL_NULL(err, "a mesh is needed");
+    ed_node_gradients *gradients = ed_object_new(sizeof *gradients, clear_node_gradients, err);
+    bool made = gradients != NULL;
+    for (int k = 0; made && k < 9; k++) made = (gradients->entries[k] = ed_volume_new(field, 1, err)) != NULL;
+    ed_derivation job = {.metric = ed_field_metric(field), .velocity = velocity->values};
+    if (!made || !derive_on_mesh(field, &job, gradients, err)) {
+        ed_release(gradients);
+        return NULL;
+    }
+    for (int k = 0; k < 9; k++) ed_volume_finish(field, gradients->entries[k], true);
+    return gradients;
 }

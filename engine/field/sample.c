@@ -1,8 +1,9 @@
 /* sample.c: values at arbitrary points, in double precision. */
+#include "field/sample.h"
+
 #include "base/pool.h"
 #include "base/random.h"
 #include "field/atlas.h"
-#include "field/field.h"
 #include "mesh/locate.h"
 
 bool ed_field_admit(const ed_field *field, double p[3]) {
@@ -52,6 +53,25 @@ static bool interpolate(const ed_field *field, const ed_volume *volume, const si
     return !isnan(out[0]);
 }
 
+bool ed_field_sample_grid(const ed_field *field, const ed_volume *volume, const double p[3],
+                          ed_grid_place *found, double *out) {
+    size_t cell[3];
+    double fraction[3];
+    for (int a = 0; a < 3; a++) fraction[a] = locate(field, a, p[a], &cell[a]);
+    /* A point on a face belongs to the cells on both sides, and either may be the valid one. */
+    for (size_t sides = 0; sides < 8; sides++) {
+        bool touches = true;
+        for (size_t a = 0; a < 3; a++) {
+            size_t below = sides >> a & 1;
+            touches &= !below || (fraction[a] == 0 && cell[a] > 0);
+            found->cell[a] = cell[a] - below;
+            found->fraction[a] = below ? 1 : fraction[a];
+        }
+        if (touches && interpolate(field, volume, found->cell, found->fraction, out)) return true;
+    }
+    return false;
+}
+
 bool ed_field_sample(const ed_field *field, const ed_volume *volume, const double p[3], ed_cell *near,
                      double *out) {
     double place[3] = {p[0], p[1], p[2]};
@@ -66,23 +86,7 @@ bool ed_field_sample(const ed_field *field, const ed_volume *volume, const doubl
         if (found) ed_cell_interpolate(near, volume->values, volume->width, out);
         return found && !isnan(out[0]);
     }
-    size_t cell[3];
-    double fraction[3];
-    for (int a = 0; a < 3; a++) fraction[a] = locate(field, a, place[a], &cell[a]);
-    /* A point on a face belongs to the cells on both sides, and either may be the valid one. */
-    for (size_t sides = 0; sides < 8; sides++) {
-        size_t other[3];
-        double other_fraction[3];
-        bool touches = true;
-        for (size_t a = 0; a < 3; a++) {
-            size_t below = sides >> a & 1;
-            touches &= !below || (fraction[a] == 0 && cell[a] > 0);
-            other[a] = cell[a] - below;
-            other_fraction[a] = below ? 1 : fraction[a];
-        }
-        if (touches && interpolate(field, volume, other, other_fraction, out)) return true;
-    }
-    return false;
+    return ed_field_sample_grid(field, volume, place, &(ed_grid_place){0}, out);
 }
 
 typedef struct sampling {
