@@ -1,7 +1,9 @@
 #include "bind.h"
 #include "geometry/simplify.h"
+#include "io/formats/polylines.h"
 #include "io/write/vtp.h"
 #include "trace/measures.h"
+#include "trace/resample.h"
 #include "trace/sheet.h"
 
 typedef struct trace_job {
@@ -147,10 +149,12 @@ static const void *optional(lua_State *L, int index, const char *type) {
     return lua_isnoneornil(L, index) ? NULL : bind_check(L, index, type);
 }
 
-/* (points, sizes, [times], [speeds], [field]) */
+/* (points, sizes, [times], [speeds], [field], [stops], [wraps]) */
 static int l_from_points(lua_State *L) {
     ed_polylines given = {bind_check(L, 1, ARRAY_TYPE), bind_check(L, 2, ARRAY_TYPE),
-                          optional(L, 3, ARRAY_TYPE), optional(L, 4, ARRAY_TYPE), optional(L, 5, FIELD_TYPE)};
+                          optional(L, 3, ARRAY_TYPE),   optional(L, 4, ARRAY_TYPE),
+                          optional(L, 5, FIELD_TYPE),   optional(L, 6, ARRAY_TYPE),
+                          lua_toboolean(L, 7)};
     BIND_RETURN(L, LINES_TYPE, ed_lines_from_points(given, &err));
 }
 
@@ -199,6 +203,72 @@ static int l_subset(lua_State *L) {
     const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
     const ed_array *numbers = bind_check(L, 2, ARRAY_TYPE);
     BIND_RETURN(L, LINES_TYPE, ed_lines_subset(lines, numbers, &err));
+}
+
+/* (lines, count or 0, spacing, by time, with rows) -> lines, [their points' rows among the old ones] */
+static int l_resample(lua_State *L) {
+    const ed_lines *lines = bind_check(L, 1, LINES_TYPE);
+    ed_resample_opts opts = {(size_t)bind_int(L, 2, 0, INT32_MAX), bind_finite(L, 3), lua_toboolean(L, 4)};
+    luaL_argcheck(L, opts.count ? opts.count > 1 : opts.spacing > 0, 2, "a count or a spacing is needed");
+    bool with_rows = lua_toboolean(L, 5);
+    void **owner = bind_new(L, LINES_TYPE), **rows_owner = with_rows ? bind_new(L, ARRAY_TYPE) : NULL;
+    ed_array *rows = NULL;
+    ed_error err;
+    if (!(*owner = ed_lines_resample(lines, opts, with_rows ? &rows : NULL, &err)))
+        bind_raise(L, err.message);
+    if (with_rows) *rows_owner = rows;
+    return with_rows ? 2 : 1;
+}
+
+#define POLYLINE_FILE_TYPE "eddyline.PolylineFile"
+
+static void set_array(lua_State *L, const char *key, const ed_array *array) {
+    if (!array) return;
+    void **owner = bind_new(L, ARRAY_TYPE);
+    *owner = ed_retain(array);
+    lua_setfield(L, -2, key);
+}
+
+static void set_named_arrays(lua_State *L, const char *key, const ed_polyline_piece *piece, bool on_lines) {
+    lua_newtable(L);
+    for (size_t i = 0; i < piece->array_count; i++) {
+        const ed_polyline_array *array = &piece->arrays[i];
+        if (array->on_lines != on_lines) continue;
+        if (lua_getfield(L, -1, array->name) != LUA_TNIL)
+            bind_raise(L, lua_pushfstring(L, "two of its arrays or columns are named \"%s\"", array->name));
+        lua_pop(L, 1);
+        set_array(L, array->name, array->values);
+    }
+    lua_setfield(L, -2, key);
+}
+
+/* (file) -> a list of { points, sizes, on_points, on_lines } */
+static int l_polyline_pieces(lua_State *L) {
+    const ed_polyline_file *file = bind_check(L, 1, POLYLINE_FILE_TYPE);
+    lua_newtable(L);
+    for (size_t i = 0; i < file->piece_count; i++) {
+        lua_newtable(L);
+        set_array(L, "points", file->pieces[i].points);
+        set_array(L, "sizes", file->pieces[i].sizes);
+        set_named_arrays(L, "on_points", &file->pieces[i], false);
+        set_named_arrays(L, "on_lines", &file->pieces[i], true);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+typedef struct reading_job {
+    bind_job base;
+    const char *path;
+} reading_job;
+
+BIND_WORK(reading_job, reading, ed_read_polylines(job->path, err))
+
+static int l_read_polylines(lua_State *L) {
+    const char *path = bind_text(L, 1);
+    reading_job *job = bind_job_new(L, sizeof *job, reading_work, POLYLINE_FILE_TYPE);
+    job->path = path;
+    return bind_job_run(L);
 }
 
 static int l_crossings(lua_State *L) {
@@ -257,12 +327,16 @@ void bind_lines(lua_State *L) {
         {"marks", l_marks}, {"crossings", l_crossings},     {NULL, NULL},
     };
     bind_type(L, LINES_TYPE, "Lines", methods);
+    bind_type(L, POLYLINE_FILE_TYPE, "PolylineFile",
+              (luaL_Reg[]){{"pieces", l_polyline_pieces}, {NULL, NULL}});
     bind_set_names(L, "line_measures", ed_line_measure_names);
     luaL_setfuncs(L,
                   (luaL_Reg[]){{"trace", l_trace},
                                {"tally", l_tally},
                                {"lines", l_from_points},
                                {"subset", l_subset},
+                               {"resample_lines", l_resample},
+                               {"read_polylines", l_read_polylines},
                                {"join_lines", l_join},
                                {"measure_lines", l_measure},
                                {"write_vtp", l_write_vtp},

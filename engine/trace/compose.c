@@ -20,6 +20,16 @@ static bool take_times(ed_lines *lines, ed_point *points, ed_polylines given, ed
     return true;
 }
 
+static bool take_stops(ed_lines *lines, const ed_array *stops, ed_error *err) {
+    for (size_t i = 0; stops && i < ED_MIN(lines->count, ed_array_size(stops)); i++) {
+        double stop = ed_array_get(stops, i);
+        if (!(stop >= ED_STOP_NONE && stop <= ED_STOP_CROWDED))
+            return ED_FAIL(err, "line %zu has the unknown stop reason %g", i + 1, stop);
+        lines->line[i].stop[ED_FORWARD_END] = (ed_stop)stop;
+    }
+    return true;
+}
+
 ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err) {
     const ed_array *points = given.points, *sizes = given.sizes;
     ed_summary total = ed_array_summary(sizes);
@@ -31,9 +41,10 @@ ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err) {
                             points->rows);
     ed_space space;
     if (!ed_space_around(points, &space, err)) return NULL;
+    if (given.wraps) space.max[0] = space.min[0] + 360;
     if (given.field) space = given.field->space;
     ed_lines *lines = ed_lines_new(total.count, &space, err);
-    if (lines) lines->wraps = given.field && given.field->wraps;
+    if (lines) lines->wraps = given.field ? given.field->wraps : given.wraps;
     ed_point *next = lines ? ed_lines_allot(lines, &(ed_point_store){0}, points->rows, err) : NULL;
     for (size_t i = 0, row = 0; next && i < lines->count; i++) {
         ed_line *line = &lines->line[i];
@@ -52,10 +63,11 @@ ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err) {
         }
     }
     if (lines) lines->time_unit = space.unit;
-    return ed_lines_finish(lines, next && take_times(lines, next, given, err));
+    return ed_lines_finish(lines, next && take_times(lines, next, given, err) &&
+                                      take_stops(lines, given.stops, err));
 }
 
-static ed_lines *new_like(const ed_lines *lines, size_t count, ed_error *err) {
+ed_lines *ed_lines_new_like(const ed_lines *lines, size_t count, ed_error *err) {
     ed_lines *made = ed_lines_new(count, &lines->space, err);
     if (!made) return NULL;
     made->wraps = lines->wraps;
@@ -73,7 +85,7 @@ static bool copy_line(ed_lines *to, size_t i, const ed_line *line, ed_point_stor
 }
 
 ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_error *err) {
-    ed_lines *subset = new_like(lines, ed_array_size(numbers), err);
+    ed_lines *subset = ed_lines_new_like(lines, ed_array_size(numbers), err);
     ed_point_store store = {0};
     bool filled = subset != NULL;
     for (size_t i = 0; filled && i < subset->count; i++) {
@@ -86,7 +98,7 @@ ed_lines *ed_lines_subset(const ed_lines *lines, const ed_array *numbers, ed_err
 }
 
 ed_lines *ed_lines_join(const ed_lines *first, const ed_lines *second, ed_error *err) {
-    ed_lines *both = new_like(first, first->count + second->count, err);
+    ed_lines *both = ed_lines_new_like(first, first->count + second->count, err);
     ed_point_store store = {0};
     bool filled = both != NULL;
     for (size_t i = 0; filled && i < both->count; i++)

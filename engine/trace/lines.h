@@ -35,6 +35,9 @@ extern const char *const ed_stop_names[]; /* by ed_stop */
 ed_lines *ed_lines_new(size_t count, const ed_space *space, ed_error *err);
 ed_lines *ed_lines_finish(ed_lines *lines, bool filled);
 
+/* Likewise, in the space and the units of other lines. */
+ed_lines *ed_lines_new_like(const ed_lines *lines, size_t count, ed_error *err);
+
 /* One thread's share of the memory of some lines. Starts zeroed. */
 typedef struct ed_point_store {
     ed_point *next;
@@ -48,6 +51,8 @@ typedef struct ed_polylines {
     const ed_array *points, *sizes; /* the latter has the number of points of each line */
     const ed_array *times, *speeds; /* at each point; NULL = the distance along the line, and 1 */
     const ed_field *field;          /* whose lengths and seam they take; may be NULL */
+    const ed_array *stops;          /* an ed_stop for the forward end of each line; may be NULL */
+    bool wraps;                     /* without a field: x is a longitude that goes all the way round */
 } ed_polylines;
 
 ed_lines *ed_lines_from_points(ed_polylines given, ed_error *err);

@@ -8,6 +8,7 @@ require "eddyline.field.describe"
 require "eddyline.export"
 require "eddyline.figure.viewing"
 require "eddyline.analysis.footprints"
+require "eddyline.analysis.jacobian"
 require "eddyline.analysis.level_sets"
 require "eddyline.analysis.stream_surface"
 
@@ -37,10 +38,12 @@ local ed = {
   open_scene = require("eddyline.scene.load").open,
   load = require("eddyline.base.script").include,
   lines = require("eddyline.field.lines").new,
+  open_lines = require "eddyline.field.open_lines",
   point_types = topology.types,
   save_points = topology.save,
   measure = only(require "eddyline.analysis.measures", "add"),
   geometry = require "eddyline.analysis.geometry",
+  eigen = require "eddyline.analysis.eigen",
   solve = require "eddyline.analysis.solve",
   overlay = require("eddyline.scene.parts").overlay,
   pane = require("eddyline.scene.parts").pane,

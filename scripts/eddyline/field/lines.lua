@@ -42,6 +42,57 @@ function Lines:speeds(line) return self:values("speed", line or 0):table() end
 ---@return eddyline.Lines
 function Lines:subset(numbers) return native.subset(self, type(numbers) == "table" and array(numbers) or numbers) end
 
+---@class eddyline.ResampleOptions
+---@field count? integer Points in each line, evenly spaced from its first point to its last.
+---@field spacing? number In place of `count`: the step from the first point on. The last step may be shorter.
+---@field by? "length"|"time" What is evenly spaced; by default the length along the line.
+---@field arrays? table<string, eddyline.Array> Values at the old points, to interpolate to the new ones.
+local resample_options = {
+  { "count", type = "integer", min = 2, max = 1 << 30 },
+  { "spacing", type = "number", above = 0 },
+  { "by", type = "choice", choices = { "length", "time" }, default = "length" },
+  { "arrays", type = "table", default = {} },
+}
+
+---@param lines eddyline.Lines
+---@param arrays table
+---@param where string
+local function check_point_arrays(lines, arrays, where)
+  for _, name in ipairs(value.keys(arrays)) do
+    local called = ("%s: array %s"):format(where, value.show(name))
+    local rows = #options.check_one({ type = "eddyline.Array" }, arrays[name], called)
+    if rows ~= lines:point_count() then
+      errors.raise("%s has %d rows, but the lines have %d points", called, rows, lines:point_count())
+    end
+  end
+end
+
+---@param values eddyline.Array
+---@param rows eddyline.Array Row numbers that need not be whole.
+---@return eddyline.Array
+local function interpolate_rows(values, rows)
+  local before = rows:floor()
+  local share = rows - before
+  local low, high = values:gather(before), values:gather(before + share:gt(0))
+  return low + share:where((high - low) * share, 0)
+end
+
+---A copy with evenly spaced points. Positions, times and speeds are interpolated linearly. Lines keep their numbers and
+---stop reasons, a line without points stays so, and each seed moves to a new point beside it.
+---@param opts eddyline.ResampleOptions
+---@return eddyline.Lines lines
+---@return table<string, eddyline.Array> arrays Those of the option `arrays`, at the new points.
+function Lines:resample(opts)
+  local checked = options.check(resample_options, opts, "resample")
+  if (checked.count == nil) == (checked.spacing == nil) then errors.raise("resample: give either count or spacing") end
+  check_point_arrays(self, checked.arrays, "resample")
+  local lines, rows = native.resample_lines(self, checked.count or 0, checked.spacing or 0, checked.by == "time",
+    next(checked.arrays) ~= nil)
+  local arrays = {}
+  for name, values in pairs(checked.arrays) do arrays[name] = interpolate_rows(values, rows) end
+  return lines, arrays
+end
+
 ---How many ended for each reason.
 ---@return table<eddyline.StopReason, integer>
 function Lines:stop_counts() return json.object((native.tally(self))) end
@@ -49,7 +100,19 @@ function Lines:stop_counts() return json.object((native.tally(self))) end
 ---@return string? explanation Why most of the lines are empty, and what to try; nil if they are not.
 function Lines:explain() return explanations[self] end
 
----Writes VTK polydata (.vtp) or a table (.csv), with time and speed at each point.
+---@param names string[]
+---@param arrays table<string, eddyline.Array>
+---@return string[] heading An array of several columns has "name:0", "name:1" and so on, as in ParaView.
+local function csv_heading(names, arrays)
+  local heading = { "line", "x", "y", "z", "time", "speed" }
+  for _, name in ipairs(names) do
+    local _, width = arrays[name]:shape()
+    for column = 0, width - 1 do heading[#heading + 1] = width == 1 and name or name .. ":" .. column end
+  end
+  return heading
+end
+
+---Writes VTK polydata (.vtp) or a table (.csv), with time and speed at each point. `ed.open_lines` reads both.
 ---@param path string
 ---@param opts? { arrays?: table<string, eddyline.Array> } More values for each point, by name.
 function Lines:save(path, opts)
@@ -58,9 +121,10 @@ function Lines:save(path, opts)
   local columns = value.map(names, function(name) return arrays[name] end)
   if kind == "vtp" then return native.write_vtp(self, path, names, columns) end
   if kind ~= "csv" then errors.raise("save: lines are written as .vtp or .csv, not as %s", value.show(path)) end
+  check_point_arrays(self, arrays, "save")
   local rows <close> = array.columns(self:values("line"), self:values("position"), self:values("time"),
     self:values("speed"), table.unpack(columns))
-  native.files.write_csv(path, { "line", "x", "y", "z", "time", "speed", table.unpack(names) }, rows)
+  native.files.write_csv(path, csv_heading(names, arrays), rows)
 end
 
 ---@param point number[]
