@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MOST_RESULTS = 4 }; /* arrays in a bundle */
+
 /* Copies a row, divided by a power of two that brings it to about 1, and returns that power. NaN if the row
  * is not finite. */
 static double load_scaled(const ed_array *matrices, size_t row, double *out) {
@@ -28,13 +30,13 @@ static double *row_of(const ed_array *array, size_t row) {
 
 /* Values and vectors in turn, `count` arrays in all. */
 static ed_bundle *new_results(size_t rows, size_t n, size_t count, ed_error *err) {
-    ed_array *arrays[4];
+    ed_array *arrays[MOST_RESULTS];
     for (size_t i = 0; i < count; i++) arrays[i] = ed_array_new(ED_F64, rows, i % 2 ? n * n : n, err);
     return ed_bundle_of(arrays, count, err);
 }
 
 static void fill_with_nan(const ed_bundle *results, size_t row) {
-    for (size_t i = 0; i < ED_COUNT(results->arrays) && results->arrays[i]; i++)
+    for (size_t i = 0; i < MOST_RESULTS && results->arrays[i]; i++)
         for (size_t c = 0; c < results->arrays[i]->width; c++) row_of(results->arrays[i], row)[c] = NAN;
 }
 

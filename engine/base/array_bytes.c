@@ -14,7 +14,7 @@ static size_t byte_shift(ed_packed_type type, size_t byte) {
 }
 
 /* The highest bit of a number of that type. */
-static uint64_t top_bit(ed_packed_type type) { return (uint64_t)0x80 << (8 * (type.size - 1)); }
+static uint64_t top_bit(ed_packed_type type) { return (uint64_t)0x80 << (8 * ((type.size - 1) & 7)); }
 
 /* False if a double cannot hold it exactly. */
 static bool decode(uint64_t bits, ed_packed_type type, double *value) {

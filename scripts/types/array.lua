@@ -5,11 +5,6 @@
 ---@operator len: integer
 local Array = {}
 
----The larger of the two, element by element.
----@param other eddyline.Operand
----@return eddyline.Array
-function Array:max(other) end
-
 ---1 where an element is less than or equal to the other's, else 0.
 ---@param other eddyline.Operand
 ---@return eddyline.Array

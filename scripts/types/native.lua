@@ -198,8 +198,29 @@ function native.advect(field, points, opts, times) end
 ---@param times? eddyline.Array
 ---@param speeds? eddyline.Array
 ---@param field? eddyline.Field
+---@param stops? eddyline.Array The number of each line's stop reason.
+---@param wraps? boolean Without a field: x is a longitude that goes all the way round.
 ---@return eddyline.Lines
-function native.lines(points, sizes, times, speeds, field) end
+function native.lines(points, sizes, times, speeds, field, stops, wraps) end
+
+---@class eddyline.native.PolylineFile: userdata
+---@field pieces fun(self: eddyline.native.PolylineFile): table[] Each has `points`, `sizes`, `on_points`, `on_lines`.
+
+---@param path string
+---@return eddyline.native.PolylineFile
+function native.read_polylines(path) end
+
+---@param mesh eddyline.Field
+---@param velocity eddyline.Volume
+---@return userdata gradients
+function native.node_gradients(mesh, velocity) end
+
+---@param field eddyline.Field
+---@param velocity eddyline.Volume
+---@param points eddyline.Array
+---@param gradients? userdata Of a mesh.
+---@return eddyline.Array
+function native.jacobian(field, velocity, points, gradients) end
 
 ---@param first eddyline.Lines
 ---@param second eddyline.Lines
@@ -306,6 +327,8 @@ function files.changed() end
 ---@field find fun(array: eddyline.Array): eddyline.Array
 ---@field order fun(array: eddyline.Array): eddyline.Array
 ---@field running_sum fun(array: eddyline.Array): eddyline.Array
+---@field eigen_general fun(matrices: eddyline.Array, size: integer): ...: eddyline.Array
+---@field eigen_symmetric fun(matrices: eddyline.Array, size: integer, symmetrize: boolean): ...: eddyline.Array
 
 ---@class eddyline.native.ranks
 ---@field join fun(library: string): integer, integer This rank, and the number of ranks.

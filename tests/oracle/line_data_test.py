@@ -138,19 +138,21 @@ class Reading(Lines):
         data.GetPointData().AddArray(grids.array(np.arange(9.0), "IntegrationTime"))
         data.GetCellData().AddArray(grids.array(np.array([5, -6, 7, 8], "i2"), "label"))
         order = np.concatenate(lists)
-        for settings in (
-            [],
-            ["SetDataModeToAscii"],
-            ["SetDataModeToBinary", "SetByteOrderToBigEndian"],
-            [("SetNumberOfPieces", 2)],
+        for name, *settings in (
+            ["a.vtp"],
+            ["a.vtp", "SetDataModeToAscii"],
+            ["a.vtp", "SetDataModeToBinary", "SetByteOrderToBigEndian"],
+            ["a.vtp", ("SetNumberOfPieces", 2)],
+            ["a.vtk", "SetFileTypeToBinary"],
+            ["a.vtk", ("SetFileVersion", 42)],
         ):
-            grids.write(data, self.folder / "a.vtp", *settings)
-            found = self.arrays(f"""{TABLE} local lines, arrays, of_lines = ed.open_lines "a.vtp"
+            grids.write(data, self.folder / name, *settings)
+            found = self.arrays(f"""{TABLE} local lines, arrays, of_lines = ed.open_lines "{name}"
                 return {{ table = table_of(lines), heat = arrays.heat, label = of_lines.label }}""")
-            copies = (self.folder / "a.vtp").read_bytes().count(b"<Piece")
+            copies = max((self.folder / name).read_bytes().count(b"<Piece"), 1)
             assert_array_equal(found["table"][:, 0], np.repeat(np.arange(3 * copies) + 1, [3, 2, 4] * copies))
             assert_allclose(found["table"][:, 1:5], np.tile(np.c_[points[order], order], (copies, 1)), 0, 1e-6)
-            assert_allclose(found["heat"], np.tile(heat[order], (copies, 1)), 1e-12)
+            assert_allclose(found["heat"], np.tile(heat[order], (copies, 1)), 1e-12 if name == "a.vtp" else 1e-9)
             assert_array_equal(found["label"][:, 0], [-6, 7, 8] * copies)
 
     def test_a_table_from_elsewhere(self):
@@ -170,7 +172,7 @@ class Reading(Lines):
             "line,x,y,z\n1,0,0,0\nsome words\n1,1,1,1\n": "line 3",
             "line,x,y,x\n1,0,0,0\n": 'named "x"',
             "line,a,b\n1,0,0\n": "needs the columns line, x and y",
-            "# vtk DataFile Version 3.0\n": "this is neither",
+            "# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\n": "another kind",
             "": "this is neither",
             piece.format(1, 2): "goes through point 2",
             piece.format(0, 1): "no lines",

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define NO_LINES "it has points, but no lines through them"
+
 static void clear_file(void *self) {
     ed_polyline_file *file = self;
     for (size_t i = 0; i < file->piece_count; i++) {
@@ -43,28 +45,97 @@ static ed_type type_for(ed_number_type stored) {
     return stored.size < 4 || (stored.size == 4 && stored.kind == 'i') ? ED_I32 : ED_F64;
 }
 
-static bool read_numbers(ed_stream *in, const ed_xml_array *array, double count, ed_numbers *numbers,
-                         ed_error *err) {
-    if (ed_read_numbers(in, array->run, count, numbers, err)) return true;
-    ed_error cause = *err;
-    return ED_FAIL(err, "array \"%s\": %s", array->name, cause.message);
+/* An array as a file stores it. */
+typedef struct stored_array {
+    const char *name;
+    ed_run run;
+    size_t components;
+    bool on_cells;
+} stored_array;
+
+/* A piece of polydata that is being read. */
+typedef struct reading {
+    ed_stream *in;
+    double nodes, cells; /* of all kinds */
+    ed_poly_lines lines;
+    ed_polyline_piece *out;
+    ed_error *err;
+} reading;
+
+static bool read_numbers(const reading *r, const char *name, ed_run run, double count, ed_numbers *numbers) {
+    if (ed_read_numbers(r->in, run, count, numbers, r->err)) return true;
+    ed_error cause = *r->err;
+    return ED_FAIL(r->err, "array \"%s\": %s", name, cause.message);
 }
 
-/* Of an array of `tuples` rows: `count` rows, which `listed` gives if it is not NULL, or else from `first`.
- */
-static ed_array *read_rows(ed_stream *in, const ed_xml_array *array, double tuples, const double *listed,
-                           size_t first, size_t count, ed_error *err) {
-    size_t width = array->components;
-    if (width == 0) return ED_FAIL_NULL(err, "array \"%s\" has no components", array->name);
+/* Its rows for the lines, or for the points along them. */
+static ed_array *read_rows(const reading *r, stored_array array) {
+    size_t width = array.components;
+    if (width == 0) return ED_FAIL_NULL(r->err, "array \"%s\" has no components", array.name);
     ed_numbers all = {0};
-    bool read = read_numbers(in, array, tuples * (double)width, &all, err);
-    ed_array *rows = read ? ed_array_new(type_for(array->run.type), count, width, err) : NULL;
+    if (!read_numbers(r, array.name, array.run, (array.on_cells ? r->cells : r->nodes) * (double)width, &all))
+        return NULL;
+    const ed_lists *lists = &r->lines.lists;
+    size_t count = array.on_cells ? lists->ends.count : lists->items.count;
+    ed_array *rows = NULL;
+    if (array.on_cells && (r->lines.first_cell + count) * width > all.count)
+        ed_error_set(r->err, "array \"%s\" has no value for some of the lines", array.name);
+    else
+        rows = ed_array_new(type_for(array.run.type), count, width, r->err);
     for (size_t i = 0; rows && i < count; i++) {
-        const double *row = all.values + (listed ? (size_t)listed[i] : first + i) * width;
-        for (size_t c = 0; c < width; c++) ed_array_set(rows, i * width + c, row[c]);
+        size_t row = array.on_cells ? r->lines.first_cell + i : (size_t)lists->items.values[i];
+        for (size_t c = 0; c < width; c++) ed_array_set(rows, i * width + c, all.values[row * width + c]);
     }
     free(all.values);
     return rows;
+}
+
+static bool take_array(const reading *r, stored_array array) {
+    return add_array(r->out, array.name, array.on_cells, read_rows(r, array), r->err);
+}
+
+/* Checks the lines' lists, and gives the piece its sizes and points. */
+static bool take_geometry(reading *r, ed_run points) {
+    ed_lists *lists = &r->lines.lists;
+    if (!(r->out->sizes = ed_array_new(ED_I32, lists->ends.count, 1, r->err))) return false;
+    size_t total = 0;
+    for (size_t i = 0; i < lists->ends.count; i++) {
+        const double *first;
+        size_t size;
+        if (!ed_lists_get(lists, (double)i, &first, &size, r->err)) return false;
+        ed_array_set(r->out->sizes, i, (double)size);
+        total += size;
+    }
+    lists->items.count = total;
+    for (size_t i = 0; i < total; i++) {
+        double point = lists->items.values[i];
+        if (!(point >= 0 && point < floor(r->nodes) && point == floor(point)))
+            return ED_FAIL(r->err, "a line goes through point %.15g, but there are %.15g points", point,
+                           r->nodes);
+    }
+    r->out->points = read_rows(r, (stored_array){"Points", points, 3, false});
+    return r->out->points != NULL;
+}
+
+static bool read_legacy(ed_dataset *data, ed_polyline_file *file, ed_error *err) {
+    if (!(file->pieces = ed_alloc(1, sizeof *file->pieces, err))) return false;
+    reading r = {.in = data->in, .out = file->pieces, .err = err};
+    bool read = ed_read_legacy_lines(data, &r.lines, err);
+    r.nodes = (double)ed_dataset_tuples(data, false);
+    r.cells = (double)ed_dataset_tuples(data, true);
+    if (read && r.lines.lists.ends.count > 0) {
+        file->piece_count = 1;
+        read = take_geometry(&r, data->point_run);
+        for (size_t i = 0; read && i < data->variable_count; i++) {
+            const ed_variable *variable = &data->variables[i];
+            read = take_array(
+                &r, (stored_array){variable->name, variable->run, variable->components, variable->on_cells});
+        }
+    } else if (read && r.nodes > 0) {
+        read = ED_FAIL(err, NO_LINES);
+    }
+    ed_lists_clear(&r.lines.lists);
+    return read;
 }
 
 static const ed_xml_array *find_array(const ed_xml_outline *outline, const ed_xml_piece *piece, int section,
@@ -75,59 +146,29 @@ static const ed_xml_array *find_array(const ed_xml_outline *outline, const ed_xm
     return NULL;
 }
 
-/* Reads which points each line goes through, and returns the lines' sizes. */
-static ed_array *read_connectivity(ed_stream *in, const ed_xml_outline *outline, const ed_xml_piece *piece,
-                                   ed_lists *cells, ed_error *err) {
-    const ed_xml_array *offsets = find_array(outline, piece, ED_LINES, "offsets");
-    const ed_xml_array *connectivity = find_array(outline, piece, ED_LINES, "connectivity");
-    if (!offsets || !connectivity) return ED_FAIL_NULL(err, "its <Lines> lack offsets or connectivity");
-    if (!read_numbers(in, offsets, piece->cells[ED_LINES], &cells->ends, err) ||
-        !read_numbers(in, connectivity, cells->ends.values[cells->ends.count - 1], &cells->items, err))
-        return NULL;
-    for (size_t i = 0; i < cells->items.count; i++) {
-        double point = cells->items.values[i];
-        if (!(point >= 0 && point < floor(piece->nodes) && point == floor(point)))
-            return ED_FAIL_NULL(err, "a line goes through point %.15g, but there are %.15g points", point,
-                                piece->nodes);
-    }
-    ed_array *sizes = ed_array_new(ED_I32, cells->ends.count, 1, err);
-    for (size_t i = 0; sizes && i < sizes->rows; i++) {
-        const double *first;
-        size_t size;
-        if (!ed_lists_get(cells, (double)i, &first, &size, err)) {
-            ed_release(sizes);
-            return NULL;
-        }
-        ed_array_set(sizes, i, (double)size);
-    }
-    return sizes;
-}
-
 static bool read_piece(ed_stream *in, const ed_xml_outline *outline, const ed_xml_piece *piece,
                        ed_polyline_piece *out, ed_error *err) {
     const ed_xml_array *points = find_array(outline, piece, ED_IN_POINTS, NULL);
+    const ed_xml_array *offsets = find_array(outline, piece, ED_LINES, "offsets");
+    const ed_xml_array *connectivity = find_array(outline, piece, ED_LINES, "connectivity");
     if (!points || points->components != 3)
         return ED_FAIL(err, "a piece has no <Points> of three components");
-    ed_lists cells = {0};
-    out->sizes = read_connectivity(in, outline, piece, &cells, err);
-    if (out->sizes)
-        out->points = read_rows(in, points, piece->nodes, cells.items.values, 0, cells.items.count, err);
-    bool read = out->points != NULL;
-    double all_cells = 0;
-    for (int section = 0; section < ED_POLY_SECTIONS; section++) all_cells += piece->cells[section];
+    if (!offsets || !connectivity) return ED_FAIL(err, "its <Lines> lack offsets or connectivity");
+    reading r = {in, piece->nodes, .lines.first_cell = (size_t)piece->cells[ED_VERTS], .out = out,
+                 .err = err};
+    for (int section = 0; section < ED_POLY_SECTIONS; section++) r.cells += piece->cells[section];
+    ed_lists *lists = &r.lines.lists;
+    bool read = read_numbers(&r, offsets->name, offsets->run, piece->cells[ED_LINES], &lists->ends) &&
+                read_numbers(&r, connectivity->name, connectivity->run,
+                             lists->ends.values[lists->ends.count - 1], &lists->items) &&
+                take_geometry(&r, points->run);
     for (size_t i = 0; read && i < piece->array_count; i++) {
         const ed_xml_array *array = &outline->arrays[piece->first_array + i];
-        if (array->section == ED_IN_POINT_DATA)
-            read = add_array(
-                out, array->name, false,
-                read_rows(in, array, piece->nodes, cells.items.values, 0, cells.items.count, err), err);
-        if (array->section == ED_IN_CELL_DATA) /* the rows of the vertices come before those of the lines */
-            read = add_array(
-                out, array->name, true,
-                read_rows(in, array, all_cells, NULL, (size_t)piece->cells[ED_VERTS], cells.ends.count, err),
-                err);
+        bool on_cells = array->section == ED_IN_CELL_DATA;
+        if (on_cells || array->section == ED_IN_POINT_DATA)
+            read = take_array(&r, (stored_array){array->name, array->run, array->components, on_cells});
     }
-    ed_lists_clear(&cells);
+    ed_lists_clear(lists);
     return read;
 }
 
@@ -151,7 +192,7 @@ static bool read_pieces(ed_stream *in, const ed_xml_outline *outline, ed_polylin
             !read_piece(in, outline, piece, &file->pieces[file->piece_count++], err))
             return false;
     }
-    return file->piece_count > 0 || !has_points || ED_FAIL(err, "it has points, but no lines through them");
+    return file->piece_count > 0 || !has_points || ED_FAIL(err, NO_LINES);
 }
 
 static bool read_polydata(ed_stream *in, ed_polyline_file *file, ed_error *err) {
@@ -185,9 +226,9 @@ static ed_table *table_with_heading(ed_text heading, ed_error *err) {
     }
     if (!table || numbered) return table;
     ed_release(table);
-    return ED_FAIL_NULL(err,
-                        "lines are read from VTK's XML polydata (.vtp), or from a table (.csv) whose first "
-                        "row names the columns line, x, y and z, and this is neither");
+    return ED_FAIL_NULL(
+        err, "lines are read from VTK's polydata (.vtp or .vtk), or from a table (.csv) whose first row "
+             "names the columns line, x, y and z, with commas between them; this is neither");
 }
 
 static bool add_columns(const ed_table *table, ed_polyline_piece *piece, ed_error *err) {
@@ -213,28 +254,33 @@ static bool parse_table(ed_dataset *data, ed_text text, ed_polyline_file *file, 
     return read;
 }
 
-static bool read_table(const char *path, ed_stream *in, ed_polyline_file *file, ed_error *err) {
-    ed_dataset *data = ed_dataset_new(path, in, err);
-    char *text = data ? ed_alloc(in->size + 1, 1, err) : NULL;
-    size_t size = text ? ed_stream_read(in, text, in->size) : 0;
-    if (text) ed_join_quoted_lines(text, size);
-    bool read = text && parse_table(data, (ed_text){text, text + size}, file, err);
+static bool read_table(ed_dataset *data, ed_polyline_file *file, ed_error *err) {
+    char *text = ed_alloc(data->in->size + 1, 1, err);
+    if (!text) return false;
+    size_t size = ed_stream_read(data->in, text, data->in->size);
+    ed_join_quoted_lines(text, size);
+    bool read = parse_table(data, (ed_text){text, text + size}, file, err);
     free(text);
-    ed_release(data);
     return read;
 }
 
+static bool read_content(ed_dataset *data, ed_polyline_file *file, ed_error *err) {
+    size_t size = ed_stream_look(data->in, 4096);
+    size = ED_MIN(size, 4096);
+    const char *start = (const char *)data->in->next;
+    if (ed_format_vtk_legacy.recognizes(start, size)) return read_legacy(data, file, err);
+    if (ed_format_vtk_xml.recognizes(start, size)) return read_polydata(data->in, file, err);
+    return read_table(data, file, err);
+}
+
 ed_polyline_file *ed_read_polylines(const char *path, ed_error *err) {
+    ed_hints no_hints = {0};
     ed_stream *in = ed_stream_open(path, err);
-    ed_polyline_file *file =
-        in && ed_stream_decode_text(in, err) ? ed_object_new(sizeof *file, clear_file, err) : NULL;
-    bool read = false;
-    if (file) {
-        size_t size = ed_stream_look(in, 4096);
-        read = ed_format_vtk_xml.recognizes((const char *)in->next, ED_MIN(size, 4096))
-                   ? read_polydata(in, file, err)
-                   : read_table(path, in, file, err);
-    }
+    ed_dataset *data = in && ed_stream_decode_text(in, err) ? ed_dataset_new(path, in, err) : NULL;
+    ed_polyline_file *file = data ? ed_object_new(sizeof *file, clear_file, err) : NULL;
+    if (file) data->hints = &no_hints;
+    bool read = file && read_content(data, file, err);
+    ed_release(data);
     ed_release(in);
     if (read) return file;
     ed_release(file);

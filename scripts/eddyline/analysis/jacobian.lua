@@ -9,7 +9,7 @@ local value = require "eddyline.base.value"
 local kept = setmetatable({}, { __mode = "k" })
 
 ---@param field eddyline.Field
----@param velocity userdata
+---@param velocity eddyline.Volume
 ---@param time number
 ---@return userdata? gradients Nil on a grid, which needs none.
 local function node_gradients(field, velocity, time)

@@ -150,8 +150,9 @@ local function read(path, field)
   return lines, stored.on_points, stored.on_lines
 end
 
----Reads lines from a .vtp or .csv file that `lines:save` wrote, or from the polylines of any .vtp. Times come from the
----array `time` or VTK's `IntegrationTime`, and speeds from `speed`; without those, they are as in `ed.lines`.
+---Reads lines from a .vtp or .csv file that `lines:save` wrote, or from the polylines of any .vtp or .vtk file. Times
+---come from the array `time` or VTK's `IntegrationTime`, and speeds from `speed`. Without those, they are as in
+---`ed.lines`.
 ---@param path string
 ---@param opts? { field?: eddyline.Field } The field that they were traced in. On a map, the lines then measure their
 ---lengths as its own lines do.

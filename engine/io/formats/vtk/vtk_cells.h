@@ -30,3 +30,13 @@ bool ed_leave_out_block(ed_dataset *data, const char *kind, ed_error *err);
 enum { ED_VERTS, ED_LINES, ED_POLYS, ED_STRIPS, ED_POLY_SECTIONS };
 
 bool ed_add_poly_section(ed_dataset *data, int section, const ed_lists *cells, ed_error *err);
+
+/* The polylines of polydata, of which a dataset keeps only the number. */
+typedef struct ed_poly_lines {
+    ed_lists lists;
+    size_t first_cell; /* the row of the first in the cell data */
+} ed_poly_lines;
+
+/* In vtk_legacy.c: reads a legacy file of POLYDATA. `lines` comes zeroed, and must be cleared even after a
+ * failure. */
+bool ed_read_legacy_lines(ed_dataset *data, ed_poly_lines *lines, ed_error *err);

@@ -37,6 +37,7 @@ typedef struct parser {
     uint64_t tuples;                        /* in that section */
     ed_numbers types;                       /* of cells not yet added */
     ed_lists cells[ED_POLY_SECTIONS];       /* not yet added; an unstructured grid's are the first */
+    ed_poly_lines *kept_lines;              /* may be NULL */
     char context[WORD + 32];                /* what is being read, for messages */
 } parser;
 
@@ -396,7 +397,13 @@ static bool finish_geometry(parser *p) {
     }
     if (p->kind == UNSTRUCTURED) return add_typed_cells(p);
     for (int section = 0; section < ED_POLY_SECTIONS; section++) {
+        size_t first_cell = ed_dataset_tuples(p->data, true);
         if (!ed_add_poly_section(p->data, section, &p->cells[section], p->err)) return false;
+        if (section == ED_LINES && p->kept_lines && p->cells[section].ends.count > 0) {
+            ed_lists_clear(&p->kept_lines->lists);
+            *p->kept_lines = (ed_poly_lines){p->cells[section], first_cell};
+            p->cells[section] = (ed_lists){0};
+        }
         ed_lists_clear(&p->cells[section]);
     }
     return true;
@@ -612,6 +619,14 @@ static bool read_legacy(ed_dataset *data, ed_error *err) {
     bool read = pieces && read_blocks(data, pieces, err);
     ed_release(pieces);
     return read;
+}
+
+bool ed_read_legacy_lines(ed_dataset *data, ed_poly_lines *lines, ed_error *err) {
+    parser p = {.data = data, .in = data->in, .err = err, .kept_lines = lines};
+    if (!read_header(&p)) return false;
+    if (p.kind != POLYDATA)
+        return ED_FAIL(err, "lines are read from DATASET POLYDATA, and it holds another kind");
+    return read_data_set(&p);
 }
 
 const ed_format ed_format_vtk_legacy = {"legacy VTK", recognizes_legacy, read_legacy};
