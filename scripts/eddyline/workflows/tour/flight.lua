@@ -2,7 +2,7 @@
 -- moves from stop to stop, and is turned by interpolating rotations.
 local ed = require "eddyline"
 local errors = require "eddyline.base.errors"
-local rotation = require "eddyline.base.rotation"
+local rotation = require "eddyline.workflows.tour.rotation"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
 
