@@ -79,6 +79,7 @@ lint: build/linters/ready
 	luacheck --quiet --no-color scripts tests tools
 	build/linters/bin/ruff check --quiet . && build/linters/bin/ruff format --quiet --diff .
 	$(PYTHON) tools/check_layers.py
+	$(PYTHON) -B tools/check_lua_layers.py
 	@+$(SUBMAKE) BUILD=build/strict CUDA=0 CFLAGS="-O2 -Werror" program
 	@+$(SUBMAKE) BUILD=build/portable CUDA=0 CFLAGS="-O0 -Werror -DED_PORTABLE" program stand-in
 ifeq ($(CUDA),1)

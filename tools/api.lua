@@ -32,10 +32,11 @@ local function print_entry(entry)
 end
 
 ---@param name string
-local function print_fields(name)
+---@param with_methods? boolean
+local function print_fields(name, with_methods)
   local first = true
   for _, field in ipairs(types[name].fields) do
-    if not field.type:find("^fun%(self") then
+    if with_methods or not field.type:find("^fun%(self") then
       if first then print "" end
       first = print_tag(field)
     end
@@ -62,6 +63,6 @@ for _, name in ipairs(public.types(entries)) do
   if not value.find(public.classes, short) then
     local kind = note.alias and code(note.type) or note.parent and "A " .. code(note.parent) .. "." or ""
     print((("\n**`%s`** %s %s"):format(short, kind, note.text):gsub("  ", " "):gsub(" +$", "")))
-    print_fields(name)
+    print_fields(name, true)
   end
 end

@@ -1,9 +1,9 @@
 -- The public Lua API. docs/api.md lists it; whatever is not reachable from here, or is annotated @package, is private.
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local surface = require "eddyline.analysis.surface"
 local topology = require "eddyline.analysis.topology"
 
-require "eddyline.analysis.derive"
 require "eddyline.field.describe"
 require "eddyline.export"
 require "eddyline.figure.viewing"
@@ -26,6 +26,7 @@ end
 ---@class eddyline
 ---@field version string The release.
 ---@field point_types string[] The types of critical points.
+---@field derived_names string[] The scalars that `field:derive` knows by name.
 ---@field themes table<string, eddyline.Theme> `light` and `dark`.
 ---@field clock fun(): number Wall seconds from an arbitrary start.
 ---@field threads fun(count?: integer): integer Sets the number of threads (0 = all processors), and returns it.
@@ -41,14 +42,14 @@ local ed = {
   open_lines = require "eddyline.field.open_lines",
   point_types = topology.types,
   save_points = topology.save,
-  measure = only(require "eddyline.analysis.measures", "add"),
+  measure = only(require "eddyline.analysis.measures", "add check name owners"),
   geometry = require "eddyline.analysis.geometry",
   eigen = require "eddyline.analysis.eigen",
   solve = require "eddyline.analysis.solve",
   overlay = require("eddyline.scene.parts").overlay,
   pane = require("eddyline.scene.parts").pane,
-  kind = only(require("eddyline.scene.parts").kind, "add"),
-  attribute = only(require("eddyline.scene.parts").attribute, "add"),
+  kind = require("eddyline.scene.parts").kind,
+  attribute = require("eddyline.scene.parts").attribute,
   plot = require("eddyline.figure.plot").draw,
   vec = require "eddyline.base.vec",
   themes = require "eddyline.draw.theme",
@@ -60,11 +61,23 @@ local ed = {
   render = require "eddyline.draw.render",
   colormap = require "eddyline.draw.colormap",
   json = require "eddyline.base.json",
+  value = only(require "eddyline.base.value", "clamp copy equal find keys map merge show smoothstep type unique"),
+  errors = only(require "eddyline.base.errors", "hint raise"),
+  options = only(options, "check check_one"),
+  formula = require "eddyline.base.formula",
+  derived_names = require("eddyline.analysis.derive").names,
+  surface = only(surface, "join new"),
+  save_cloud = surface.write,
+  color = only(require "eddyline.draw.color", "bytes fade from_oklch mix rgba"),
+  camera = only(require "eddyline.draw.camera", "axes blend check go move orbit projection zoom"),
+  labels = require "eddyline.figure.labels",
+  figure = require "eddyline.figure.pages",
   memory = require("eddyline.base.memory").limit,
   notice = require("eddyline.base.notice").post,
   clock = native.clock,
   threads = native.threads,
 }
+ed.camera.frame = require("eddyline.draw.framing").frame
 
 ---Chooses where to compute, and returns where that is now. "auto" takes a CUDA device if there is one, and goes on
 ---with the CPU if it fails; "cuda" raises an error instead.

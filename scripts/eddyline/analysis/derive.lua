@@ -176,4 +176,16 @@ function Field:derive(what, opts)
   return made
 end
 
+---A derived scalar of another velocity on this field's nodes, such as a smoothed one, with this field's lengths and
+---units.
+---@param name string One of `ed.derived_names`, but not "entropy" or "ftle".
+---@param velocity eddyline.Array A row of three for each of `nodes()`.
+---@return eddyline.Array values A row for each node.
+function Field:derive_from(name, velocity)
+  options.check_one({ type = "choice", choices = native.derived_names }, name, "derive_from: the name")
+  local volume <close> = native.volume_from_array(self, velocity, true)
+  local derived <close> = native.derive(self, volume, name)
+  return native.volume_to_array(self, derived)
+end
+
 return derive

@@ -83,4 +83,26 @@ function geometry.spline(points, parameters, at) return native.spline(points, pa
 ---@return eddyline.Array route One of the two for each item.
 function geometry.route(costs) return native.route(costs) end
 
+local ray_options = {
+  { "filled", type = "eddyline.Array", required = true }, { "dims", type = "numbers", length = 3, required = true },
+  { "origins", type = "eddyline.Array", required = true }, { "directions", type = "eddyline.Array", required = true },
+  { "shares", type = "eddyline.Array" },
+}
+
+---@class eddyline.RayOptions
+---@field filled eddyline.Array A byte for each voxel, x fastest; 0 where it is empty.
+---@field dims integer[] The voxels along each axis. Each is a unit cube, and the first has its corner at the origin.
+---@field origins eddyline.Array
+---@field directions eddyline.Array
+---@field shares? eddyline.Array With these, it gives the step by which that share of each ray's length has passed.
+
+---How much of each ray lies in filled voxels, in steps of its direction.
+---@param opts eddyline.RayOptions
+---@return eddyline.Array
+function geometry.pierce(opts)
+  opts = options.check(ray_options, opts, "pierce")
+  return native.pierce(opts.filled, opts.dims[1], opts.dims[2], opts.dims[3], opts.origins, opts.directions,
+    opts.shares)
+end
+
 return geometry

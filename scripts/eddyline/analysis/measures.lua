@@ -72,8 +72,7 @@ end
 
 local unnamed = {}
 
----Defines a measure under a name of ours.
----@package
+---Defines a measure under a name of ours; for a parameter's `name_function`.
 ---@param compute eddyline.Measure
 ---@return string name
 function measure.name(compute)
@@ -83,7 +82,7 @@ function measure.name(compute)
   return name
 end
 
----@package
+---The script that defines each measure in a formula; for a parameter's `needs`.
 ---@param formula string
 ---@return table<string, string|false> owners Of the defined measures that it names.
 function measure.owners(formula)
@@ -188,7 +187,6 @@ function Lines:evaluate(what, opts)
 end
 
 ---Raises if a formula has a name or a function that there is not.
----@package
 ---@param formula string
 ---@param opts table As for evaluate.
 function measure.check(formula, opts)

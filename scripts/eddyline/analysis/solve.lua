@@ -152,4 +152,16 @@ function solve.pairs_within(opts)
   return found:column(1), found:column(2)
 end
 
+local entropy_options = {
+  column("vectors", true), column("groups", true), { "count", type = "integer", min = 0, required = true },
+  { "rms", type = "number", required = true }, { "flat", type = "integer", min = 1, max = 3 },
+}
+
+---The entropy of each group of vectors in bits, with the bins of the derived scalar `entropy`. `groups` has each
+---vector's group, from 1 to `count`. The bins of speed are scaled by `rms`, and `flat` is the axis that a 2D field
+---lacks.
+---@param opts { vectors: eddyline.Array, groups: eddyline.Array, count: integer, rms: number, flat?: integer }
+---@return eddyline.Array
+function solve.entropies(opts) return native.entropies(options.check(entropy_options, opts, "entropies")) end
+
 return solve

@@ -16,10 +16,15 @@ Surface.__index = Surface
 
 local surface = {}
 
+---A surface of triangles.
 ---@param points eddyline.Array
----@param triangles eddyline.Array
+---@param triangles eddyline.Array Rows of three points' numbers.
 ---@return eddyline.Surface
-function surface.new(points, triangles) return setmetatable({ points = points, triangles = triangles }, Surface) end
+function surface.new(points, triangles)
+  options.check_one({ type = "eddyline.Array" }, points, "surface.new: the points")
+  options.check_one({ type = "eddyline.Array" }, triangles, "surface.new: the triangles")
+  return setmetatable({ points = points, triangles = triangles }, Surface)
+end
 
 ---@return string
 function Surface:__tostring()
@@ -74,7 +79,7 @@ function Surface:boundary()
   local from, to = edges_of(self)
   local keys = from:min(to) * #self.points + from:max(to)
   local order = keys:order()
-  local firsts, sizes = lines_module.runs(keys:gather(order))
+  local firsts, sizes = keys:gather(order):runs()
   local rows = order:gather(firsts:gather(sizes:eq(1):find()))
   return lines_module.new(self.points:gather(array.columns(from:gather(rows), to:gather(rows)):reshape(1)),
     array(#rows) + 2)
@@ -90,7 +95,7 @@ function Surface:distances(sources, stretch)
     lengths = ((self.points:gather(from) - self.points:gather(to)) * (stretch or 1)):norm() }
 end
 
----@package
+---Several surfaces as one.
 ---@param parts eddyline.Surface[]
 ---@return eddyline.Surface
 function surface.join(parts)
@@ -102,8 +107,7 @@ function surface.join(parts)
 end
 
 ---Writes points with their values as VTK polydata (.vtp), or as a table (.csv), which leaves out any triangles.
----@package
----@param name any
+---@param name string
 ---@param points eddyline.Array
 ---@param arrays table<string, eddyline.Array>
 ---@param triangles? eddyline.Array

@@ -169,7 +169,7 @@ function Field:vortex_cores(opts)
   opts = options.check(core_options, opts, "vortex_cores")
   local grid, flat = self:grid(), field_module.info(self).flat_axis
   local rows = flat and cores_in_plane(self, opts.time) or native.cores(grid, velocity_of(grid, opts.time))
-  local firsts, sizes = lines_module.runs(rows:column(1))
+  local firsts, sizes = rows:column(1):runs()
   local sums = array.stack(array { 0 }, rows:column(5):running_sum())
   local long = flat and sizes:gt(0) or sizes:gt(2 * opts.min_length) -- points are half a cell apart
   local swirl = (sums:gather(firsts + sizes) - sums:gather(firsts)) / sizes * long

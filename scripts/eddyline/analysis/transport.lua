@@ -78,6 +78,15 @@ end
 ---@class eddyline.Field
 local Field = native.Field
 
+---The FTLE's default duration: the time to cross the box at the mean speed, and at most half of a series. It is
+---negative if more of the series lies before `start` than after it.
+---@param start? number By default the first step.
+---@return number
+function Field:usual_duration(start)
+  start = options.check_one({ type = "number" }, start or field_module.info(self).times[1], "usual_duration: the start")
+  return transport.usual_duration(self, start)
+end
+
 ---@param field eddyline.Field
 ---@param points eddyline.Array
 ---@param opts table

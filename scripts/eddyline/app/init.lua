@@ -11,10 +11,12 @@ local command = require "eddyline.scene.command"
 local errors = require "eddyline.base.errors"
 local events = require "eddyline.app.events"
 local figure = require "eddyline.figure"
+local listing = require "eddyline.ui.listing"
 local loop = require "eddyline.base.loop"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local path = require "eddyline.base.path"
+local popups = require "eddyline.ui.popups"
 local registry = require "eddyline.base.registry"
 local script = require "eddyline.base.script"
 local task = require "eddyline.base.task"
@@ -25,14 +27,23 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@class eddyline.App: eddyline.Service
 ---@field scene eddyline.Scene
 ---@field scale number Pixels per point.
+---@field pointer number[] Where it is in the window, as x and y.
+---@field act fun(self: eddyline.App, work: function, label?: string) Runs work in the background, in its turn.
+---@field invoke fun(self: eddyline.App, binding: { run: string, args?: table }) Acts as that binding's key would.
+---@field input_at fun(self: eddyline.App, x: number, y: number): eddyline.Input? What a gesture there is given.
+---@field menu fun(self: eddyline.App, items: eddyline.MenuItem[], x: number, y: number) Opens a menu there.
+---@field prompt fun(self: eddyline.App, spec: eddyline.Prompt) Opens a text field over a list that follows its text.
+---@field key_of fun(self: eddyline.App, command: string): string? The shortest key of a command, as menus spell it.
 ---@field package presenter eddyline.Presenter
 ---@field package player eddyline.Player
 ---@field package recovery eddyline.Recovery
 ---@field package console eddyline.ConsoleView
 ---@field package popup? eddyline.Popup
 ---@field package queue { work: function, label: string?, gesture: table? }[]
-local App = {}
+local App = { menu = popups.menu, prompt = popups.picker }
 App.__index = App
+
+function App:key_of(name) return listing.keys(self.scene)[name] end
 
 local window = native.window
 local module = {
@@ -124,7 +135,6 @@ function App:to_figure(x, y)
   return (x - self.rects.figure.x) / zoom, (y - self.rects.figure.y) / zoom
 end
 
----@package
 ---@param x number
 ---@param y number
 ---@return eddyline.Input?

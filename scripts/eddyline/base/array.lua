@@ -363,4 +363,13 @@ end
 ---@return eddyline.Array
 function array.random(rows, width, seed) return kernels.random(rows, width or 1, seed or 1) end
 
+---The runs of equal numbers in an array of one column.
+---@return eddyline.Array firsts The row at which each starts.
+---@return eddyline.Array sizes
+function Array:runs()
+  if #self == 0 then return self, self end
+  local firsts = array.stack(array { 1 }, self:rows(2):ne(self:rows(1, #self - 1))):find()
+  return firsts, array.stack(firsts:rows(2), array { #self + 1 }) - firsts
+end
+
 return array

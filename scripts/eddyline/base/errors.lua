@@ -5,6 +5,7 @@ local errors = { own_source = own_source }
 
 local last_located -- so that a message passed on from one handler to the next gains no second place
 
+---Raises a formatted message. Whoever reports it adds the place in the user's script.
 ---@param format string
 ---@param ... any
 function errors.raise(format, ...) error(format:format(...), 0) end

@@ -12,7 +12,6 @@ local object_mark = {}
 json.null = setmetatable({}, { __tostring = function() return "null" end })
 
 ---Marks a table as an object, which matters when it is empty.
----@package
 ---@param map? table
 ---@param first? string[] Keys to write before the others, in this order.
 ---@return table

@@ -8,12 +8,12 @@ local value = require "eddyline.base.value"
 ---@field type "integer"|"number"|"boolean"|"string"|"choice"|"numbers"|"list"|"table"|"function"|"any"|string
 ---@field help? string
 ---@field default? any For a parameter, also a function of the field and the earlier parameters.
----@field package before? any For a parameter added later: its value in scenes that were saved without it.
+---@field before? any For a parameter added later: its value in scenes that were saved without it.
 ---@field required? boolean
 ---@field min? number
 ---@field max? number
 ---@field above? number A lower limit that is itself too low.
----@field package nonzero? boolean
+---@field nonzero? boolean Its numbers may not be 0.
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
@@ -24,9 +24,10 @@ local value = require "eddyline.base.value"
 ---@field log? boolean
 ---@field when? fun(field: eddyline.Field, params: table): boolean Whether the panel shows it.
 ---@field check? fun(given: any, field: eddyline.Field) For a parameter: raises if the value will not do.
----@field package name_function? fun(given: function): string What a parameter stores in place of a function.
----@field package needs? fun(given: any): table<string, string|false> The owner of each definition that it names.
----@field package paths? boolean A list of files, which a stored scene names from its own place.
+---@field name_function? fun(given: function): string What a parameter stores in place of a function.
+---@field needs? fun(given: any): table<string, string|false> The owner of each definition that it names, so that a
+---stored scene can tell which scripts it needs.
+---@field paths? boolean A list of files, which a stored scene names from its own place.
 ---@field meta? string What stands for its value in --help.
 
 local options = {}

@@ -1,6 +1,7 @@
 -- Loading the user's scripts, and loading them again when they are saved.
 local errors = require "eddyline.base.errors"
 local files = require("eddyline.native").files
+local folders = require "eddyline.base.folders"
 local notice = require "eddyline.base.notice"
 local path = require "eddyline.base.path"
 local reads = require "eddyline.base.reads"
@@ -46,7 +47,11 @@ end
 function script.load(name, ...)
   local arguments, absolute = table.pack(...), path.absolute(name)
   local function run()
-    local chunk, problem = loadfile(name, "t")
+    local globals = _G
+    if path.base(name) == "init.lua" then
+      globals = folders.environment(path.folder(absolute), function(file) script.track(file, run) end)
+    end
+    local chunk, problem = loadfile(name, "t", globals)
     if not chunk then errors.raise("%s", problem) end
     registry.replace(absolute, function()
       local ok, raised =
@@ -94,6 +99,9 @@ local function user_scripts()
   local names, folder = { path.user("CONFIG", "init.lua") }, path.user("CONFIG", "workflows")
   for _, name in ipairs(files.list(folder)) do
     names[#names + 1] = name:find("^[^.#].*%.lua$") and path.join(folder, name) or nil
+    if name:find("^[^.#]") and files.kind(path.join(folder, name)) == "folder" then
+      names[#names + 1] = path.join(folder, name .. "/init.lua")
+    end
   end
   return names
 end

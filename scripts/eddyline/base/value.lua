@@ -20,6 +20,7 @@ function value.copy(original)
   return copy
 end
 
+---Whether two values are the same, tables by their content.
 ---@param a any
 ---@param b any
 ---@return boolean
@@ -64,6 +65,7 @@ function value.merge(...)
   return merged
 end
 
+---The keys of a table.
 ---@param map table
 ---@return any[] keys Sorted as text.
 function value.keys(map)
@@ -73,6 +75,7 @@ function value.keys(map)
   return keys
 end
 
+---Where an item is in a list, if it is.
 ---@param list any[]
 ---@param wanted any
 ---@return integer?
@@ -82,6 +85,7 @@ function value.find(list, wanted)
   end
 end
 
+---A new list of what `change` gives for each item.
 ---@generic T, U
 ---@param list T[]
 ---@param change fun(item: T, index: integer): U
@@ -92,6 +96,7 @@ function value.map(list, change)
   return changed
 end
 
+---The nearest number to `x` from `low` to `high`.
 ---@param x number
 ---@param low number
 ---@param high number

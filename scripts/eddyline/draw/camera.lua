@@ -42,6 +42,7 @@ local function way(camera, from, to)
   return { (to[1] - from[1]) * stretch[1], (to[2] - from[2]) * stretch[2], (to[3] - from[3]) * stretch[3] }
 end
 
+---The point that lies `times` a direction away from another, where the direction is as the camera sees it.
 ---@param camera eddyline.Camera
 ---@param from eddyline.Vec
 ---@param direction eddyline.Vec As it is seen.
@@ -52,6 +53,7 @@ function camera_module.go(camera, from, direction, times)
 end
 local go = camera_module.go
 
+---The camera's unit directions, as they are seen, and the distance to its target.
 ---@param camera eddyline.Camera
 ---@return eddyline.Vec right, eddyline.Vec up, eddyline.Vec ahead, number distance
 function camera_module.axes(camera)
@@ -61,6 +63,7 @@ function camera_module.axes(camera)
   return right, vec.cross(right, ahead), ahead, vec.length(sight)
 end
 
+---A camera in its normal form; or an error that starts with `where`.
 ---@param given any
 ---@param where string
 ---@return eddyline.Camera
@@ -89,6 +92,7 @@ end
 local Projection = {}
 Projection.__index = Projection
 
+---How a camera maps space onto a picture whose middle is at `center`.
 ---@param camera eddyline.Camera
 ---@param height number What the field of view spans.
 ---@param center number[]
@@ -167,6 +171,7 @@ function Projection:extent(bounds)
   return { x = left, y = top, width = right - left, height = bottom - top }
 end
 
+---The camera with its position and target both moved.
 ---@param camera eddyline.Camera
 ---@param offset eddyline.Vec
 ---@return eddyline.Camera
@@ -174,6 +179,7 @@ function camera_module.move(camera, offset)
   return value.merge(camera, { position = vec.add(camera.position, offset), target = vec.add(camera.target, offset) })
 end
 
+---The camera nearer or farther.
 ---@param camera eddyline.Camera
 ---@param factor number Above 1 comes nearer.
 ---@param anchor? eddyline.Vec Stays where it is in the picture; the target by default.

@@ -7,6 +7,7 @@ local value = require "eddyline.base.value"
 
 local color = {}
 
+---The four channels, from 0 to 1.
 ---@param given eddyline.Color
 ---@return number red, number green, number blue, number alpha
 function color.rgba(given)
@@ -20,6 +21,7 @@ function color.rgba(given)
   return given[1], given[2], given[3], given[4] or 1
 end
 
+---The colour with its alpha multiplied.
 ---@param given eddyline.Color
 ---@param opacity number
 ---@return eddyline.Color
@@ -28,6 +30,7 @@ function color.fade(given, opacity)
   return { r, g, b, a * value.clamp(opacity, 0, 1) }
 end
 
+---The colour that lies `share` of the way from one to the other.
 ---@param from eddyline.Color
 ---@param to eddyline.Color
 ---@param share number
@@ -37,6 +40,7 @@ function color.mix(from, to, share)
   return value.map({ color.rgba(from) }, function(level, c) return level + share * (other[c] - level) end)
 end
 
+---The four channels, from 0 to 255.
 ---@param given eddyline.Color
 ---@return integer[] bytes
 function color.bytes(given)
@@ -68,6 +72,7 @@ local function encoded(linear)
   return linear <= 0.0031308 and 12.92 * linear or 1.055 * linear ^ (1 / 2.4) - 0.055
 end
 
+---A colour from OKLCH, in which equal steps look equal.
 ---@param lightness number 0 to 1
 ---@param chroma number
 ---@param hue number Degrees.

@@ -272,6 +272,25 @@ function Field:nodes(most)
     or options.check_one({ type = "integer", min = 0, max = 1 << 30 }, most, "nodes: the count"))
 end
 
+---The velocity at each of `nodes()`; NaN where there is none.
+---@param time? number By default the first step.
+---@return eddyline.Array
+function Field:velocity(time)
+  time = options.check_one({ type = "number" }, time or info_of(self).times[1], "velocity: the time")
+  local volume <close> = native.volume(self, 0, time)
+  return native.volume_to_array(self, volume)
+end
+
+---As `ed.lines`, but in the field's space, so that they can be joined with traced lines and go round a globe.
+---@param points eddyline.Array
+---@param sizes eddyline.Array How many points each line has.
+---@param opts? { times?: eddyline.Array, speeds?: eddyline.Array } A row for each point.
+---@return eddyline.Lines
+function Field:lines(points, sizes, opts)
+  opts = options.check({ { "times", type = "eddyline.Array" }, { "speeds", type = "eddyline.Array" } }, opts, "lines")
+  return native.lines(points, sizes, opts.times, opts.speeds, self)
+end
+
 ---The shape of the invalid cells, as triangles for ed.layer.mesh that face the flow; of a 3D mesh, its walls too.
 ---`capped` closes it along the walls of the box. Of a 3D mesh, `within` keeps only the faces inside those bounds.
 ---@param opts? { time?: number, capped?: boolean, within?: number[] }

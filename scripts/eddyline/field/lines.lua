@@ -93,6 +93,11 @@ function Lines:resample(opts)
   return lines, arrays
 end
 
+---These lines and then those of `other`, which must be of the same field.
+---@param other eddyline.Lines
+---@return eddyline.Lines
+function Lines:join(other) return native.join_lines(self, other) end
+
 ---How many ended for each reason.
 ---@return table<eddyline.StopReason, integer>
 function Lines:stop_counts() return json.object((native.tally(self))) end
@@ -215,15 +220,6 @@ function lines_module.new(points, sizes)
   return native.lines(points, type(sizes) == "userdata" and sizes or array(sizes or { #points }))
 end
 
----@param numbers eddyline.Array
----@return eddyline.Array firsts The row at which each run of equal numbers starts.
----@return eddyline.Array sizes
-function lines_module.runs(numbers)
-  if #numbers == 0 then return numbers, numbers end
-  local firsts = array.stack(array { 1 }, numbers:rows(2):ne(numbers:rows(1, #numbers - 1))):find()
-  return firsts, array.stack(firsts:rows(2), array { #numbers + 1 }) - firsts
-end
-
 ---Lines in a field's space, one for each run of equal numbers.
 ---@param field eddyline.Field
 ---@param numbers eddyline.Array
@@ -233,7 +229,7 @@ end
 ---@return eddyline.Lines
 ---@return eddyline.Array firsts
 function lines_module.of_runs(field, numbers, points, times, speeds)
-  local firsts, sizes = lines_module.runs(numbers)
+  local firsts, sizes = numbers:runs()
   return native.lines(points, sizes, times, speeds, field), firsts
 end
 

@@ -162,12 +162,15 @@ function open.open(files, opts)
   return field
 end
 
----Opens a file with the options that a field was read with, if it has the same format.
----@param field eddyline.Field
+---@class eddyline.Field
+local Field = native.Field
+
+---Opens another file, with the options that this field was read with if the two have the same format.
 ---@param name string
 ---@return eddyline.Field
-function open.like(field, name)
-  local opts = value.merge(field_module.source(field))
+function Field:open_like(name)
+  options.check_one({ type = "string" }, name, "open_like: the file")
+  local opts = value.merge(field_module.source(self))
   local same = not name:find("^@") and path.extension(name) == path.extension((opts.files or {})[1] or "")
   opts.files = nil
   return open.open(name, same and opts or {})

@@ -1,7 +1,6 @@
 -- Reading lines from the files that `lines:save` writes, and from VTK's polydata.
 local array = require "eddyline.base.array"
 local errors = require "eddyline.base.errors"
-local lines_module = require "eddyline.field.lines"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
 local value = require "eddyline.base.value"
@@ -81,9 +80,9 @@ local function from_table(columns)
   if are_line_numbers(numbers) then
     sizes = row_for_each_line(numbers):add_at(numbers, 1)
   else
-    local firsts, run_sizes = lines_module.runs(numbers)
+    local firsts, run_sizes = numbers:runs()
     local labels = numbers:gather(firsts)
-    if #lines_module.runs(labels:gather(labels:order())) < #labels then
+    if #labels:gather(labels:order()):runs() < #labels then
       errors.raise("the rows of each line must follow each other; sort the table by the column line")
     end
     sizes = run_sizes
@@ -115,7 +114,7 @@ local function restore_numbering(stored)
   local numbers, reasons = stored.on_lines.seed, stored.on_lines.stop_reason
   if not (numbers and reasons) or #value.keys(stored.on_lines) > 2 then return end
   if select(2, array.columns(numbers, reasons):shape()) > 2 or not are_line_numbers(numbers) then return end
-  local firsts = lines_module.runs(numbers)
+  local firsts = numbers:runs()
   stored.sizes = row_for_each_line(numbers):add_at(numbers, stored.sizes)
   stored.stops = row_for_each_line(numbers):add_at(numbers:gather(firsts), reasons:gather(firsts))
   stored.wraps = #firsts < #numbers

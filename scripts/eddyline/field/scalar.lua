@@ -86,15 +86,16 @@ local TIME = { "time", type = "number" }
 
 ---As Field:save, with this scalar alone.
 ---@param name string
----@param opts? { time?: number }
+---@param opts? { time?: number, all_axes?: boolean } With `all_axes`, a .npy of a 2D field has three axes too.
 function Scalar:save(name, opts)
-  local time = options.check({ TIME }, opts, "save").time or self.time
+  opts = options.check({ TIME, { "all_axes", type = "boolean" } }, opts, "save")
+  local time = opts.time or self.time
   voxels.check_output(self.field, name)
-  if self.rule and slabs.are_better(self.field) then
+  if self.rule and not opts.all_axes and slabs.are_better(self.field) then
     return voxels.stream(self.field, self.rule, self.name, name, time)
   end
   local grid = self.field:voxels()
-  voxels.write(grid, on_grid(self, grid, time), self.name, name, time)
+  voxels.write(grid, on_grid(self, grid, time), self.name, name, time, opts.all_axes)
 end
 
 ---@class eddyline.Field

@@ -19,12 +19,13 @@ local value = require "eddyline.base.value"
 ---@field animated boolean
 ---@field viewed boolean It depends on the cameras.
 
+---Panes, laid out and ready to be painted.
 ---@class eddyline.Figure
----@field scene eddyline.Scene
----@field animated boolean
----@field panes eddyline.Arrangement[]
----@field pixels integer[]
----@field scale number Pixels per point.
+---@field package scene eddyline.Scene
+---@field package animated boolean
+---@field package panes eddyline.Arrangement[]
+---@field package pixels integer[]
+---@field package scale number Pixels per point.
 
 ---@class eddyline.Hit
 ---@field layer string? The name in the layer's look.
@@ -76,7 +77,7 @@ function figure.gather(scene, bare)
   end
   add("main", computed("picture"), overlaid)
   for _, name in ipairs(scene.document.layout.panes) do
-    local pane = parts.pane.get(name)
+    local pane = parts.pane.get(name, scene.workflow_name)
     if pane then add(name, bare and bare ~= name and { draw = true } or computed("pane " .. name, pane.show)) end
   end
   return content

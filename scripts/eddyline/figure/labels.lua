@@ -12,6 +12,7 @@ local function with_unit(name, unit)
   return shown and ("%s (%s)"):format(name, unit) or name
 end
 
+---The titles of the three axes, with their units.
 ---@param field eddyline.Field
 ---@return string[] titles
 function labels.axes(field)
@@ -20,6 +21,7 @@ function labels.axes(field)
   return titles
 end
 
+---The title of a quantity, with its unit.
 ---@param field eddyline.Field
 ---@param name string "speed", "time" or a scalar's.
 ---@return string

@@ -36,7 +36,7 @@ local workflow = require "eddyline.scene.workflow"
 ---@field path? string Where it was opened from, or last saved.
 ---@field hint? string What to try; the window shows it until the first command.
 ---@field package scale? number Pixels per point, if the window sets it.
----@field package definitions? integer A stage that reads it is computed again when a script defines anything.
+---@field definitions? integer In a stage: a stage that reads it is computed again when a script defines anything.
 ---@field package saved? { document: eddyline.Document } A new table with each save.
 ---@field package untrusted? { bindings: table } Its scripts were not loaded, so its bindings wait too.
 ---@field package quota? eddyline.Quota Limits its work, if it was stored and is not trusted.
@@ -182,6 +182,15 @@ function Scene:beside(name)
     name == self.workflow_name and self.document or document_module.switched(self, name)
   return complete(copy, self.accounted)
 end
+
+---The workflow whose selection came along to this one, if any did.
+---@return string?
+function Scene:source() return self.document.source end
+
+---Whether a pane's camera has been moved from the one that frames the data.
+---@param pane? string "main" by default.
+---@return boolean
+function Scene:has_moved(pane) return self.document.cameras[pane or "main"] ~= nil end
 
 ---What is selected in this workflow.
 ---@return eddyline.Selection?

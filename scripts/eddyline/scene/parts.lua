@@ -31,6 +31,7 @@ local registry = require "eddyline.base.registry"
 ---@param declarations eddyline.Declaration[]
 local function collection(kind, declarations)
   local defined, self = registry.new(), {}
+  local in_workflow = registry.new() -- so that a workflow and a copy of it can each have one of the same name
   declarations[#declarations + 1] = { "workflow", type = "string" }
 
   ---Defines one, or replaces the one of that name.
@@ -38,15 +39,22 @@ local function collection(kind, declarations)
   ---@param definition eddyline.Overlay|eddyline.Pane|eddyline.KindDefinition|eddyline.AttributeDefinition
   function self.add(name, definition)
     options.check_one({ type = "string" }, name, kind .. ".add: the name")
-    defined:set(name, options.check(declarations, definition, kind .. " " .. name))
+    local checked = options.check(declarations, definition, kind .. " " .. name)
+    defined:set(name, checked)
+    if checked.workflow then in_workflow:set(checked.workflow .. "\n" .. name, checked) end
   end
 
   ---Its definition, if there is one.
   ---@param name string
+  ---@param workflow? string Takes the one for this workflow, where several have the name.
   ---@return table?
-  function self.get(name) return defined:get(name) end
+  function self.get(name, workflow)
+    local latest = defined:get(name)
+    if not (latest and workflow) or (latest.workflow or workflow) == workflow then return latest end
+    return in_workflow:get(workflow .. "\n" .. name)
+  end
 
-  ---@package
+  ---The script that defined it; for a parameter's `needs`.
   ---@param name string
   ---@return string?
   function self.owner(name) return defined:owner(name) end
@@ -56,7 +64,7 @@ local function collection(kind, declarations)
   function self.names(workflow)
     local names = {}
     for _, name in ipairs(defined:names()) do
-      names[#names + 1] = (defined:get(name).workflow or workflow) == workflow and name or nil
+      names[#names + 1] = self.get(name, workflow or "") and name or nil
     end
     return names
   end

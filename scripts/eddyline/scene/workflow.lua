@@ -2,6 +2,7 @@
 local errors = require "eddyline.base.errors"
 local options = require "eddyline.base.options"
 local native = require "eddyline.native"
+local path = require "eddyline.base.path"
 local registry = require "eddyline.base.registry"
 local script = require "eddyline.base.script"
 local value = require "eddyline.base.value"
@@ -15,8 +16,8 @@ local value = require "eddyline.base.value"
 ---@field hold? fun(scene: eddyline.Scene): table Parameters to fix while time plays, such as the colour range.
 ---@field film? fun(scene: eddyline.Scene): integer, fun(frame: eddyline.Scene, number: integer) Its own kind of film:
 ---the number of frames, and what makes each of a copy of the scene, from 0.
----@field package still? fun(scene: eddyline.Scene, extension: string): eddyline.Figure? What a picture file holds, if
----not the scene's figure.
+---@field still? fun(scene: eddyline.Scene, extension: string): eddyline.Figure? What a picture file holds, if not the
+---scene's figure. `ed.figure` makes such figures.
 ---@field opening? fun(scene: eddyline.Scene) Runs the commands with which the command line and the window start a
 ---field.
 ---@field selection? fun(scene: eddyline.Scene): eddyline.Selected? What goes along to another workflow.
@@ -98,6 +99,15 @@ function workflow.common_params() return table.move(trailing, 1, #trailing, #lea
 ---@param name string
 ---@return string?
 function workflow.owner(name) return defined:owner(name) end
+
+---The name of the folder that the calling file is in. A workflow that names itself and its commands by it can be copied
+---to a folder of another name.
+---@return string
+function workflow.folder_name()
+  local file = debug.getinfo(2, "S").source:match("^@(.*)")
+  if not file then errors.raise("workflow.folder_name: only code in a file has a folder") end
+  return path.base(path.folder(path.absolute(file)))
+end
 
 ---Ours, and those that scripts have defined.
 ---@return string[]

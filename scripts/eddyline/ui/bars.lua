@@ -22,7 +22,7 @@ local function tools(app, scene)
   }
   local right = {}
   for _, name in ipairs(parts.pane.names(scene.workflow_name)) do
-    local title = parts.pane.get(name).title
+    local title = parts.pane.get(name, scene.workflow_name).title
     right[#right + 1] = {
       title, "pane:toggle", { name = name }, id = "pane:" .. name, rank = 2,
       tip = "Show or hide the " .. title:lower() .. " pane",

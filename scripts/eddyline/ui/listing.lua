@@ -93,7 +93,7 @@ function listing.commands(app, at)
     items[#items + 1] = not item.marked and value.merge(item, { label = "Switch to " .. item.label }) or nil
   end
   for _, name in ipairs(not at and parts.pane.names(scene.workflow_name) or {}) do
-    add("Show or hide the " .. parts.pane.get(name).title:lower() .. " pane", "pane:toggle",
+    add("Show or hide the " .. parts.pane.get(name, scene.workflow_name).title:lower() .. " pane", "pane:toggle",
       { run = "pane:toggle", args = { name = name } })
   end
   for _, declared in ipairs(not at and scene.workflow.params or {}) do

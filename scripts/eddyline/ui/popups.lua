@@ -12,6 +12,12 @@ local value = require "eddyline.base.value"
 ---@field marked? boolean
 ---@field fill? string What Tab puts in the text field.
 
+---@class eddyline.Prompt
+---@field title? string
+---@field text? string What the field holds at first.
+---@field placeholder? string
+---@field items fun(text: string): eddyline.MenuItem[]
+
 ---@class eddyline.Popup
 ---@field draw fun(ui: eddyline.UI, size: number[])
 ---@field key fun(key: string)
@@ -101,7 +107,7 @@ end
 
 ---A text field over a list that depends on its text. Tab takes the current item's `fill`.
 ---@param app eddyline.App
----@param spec { title?: string, text?: string, placeholder?: string, items: fun(text: string): eddyline.MenuItem[] }
+---@param spec eddyline.Prompt
 function popups.picker(app, spec)
   local list, editor, listed_for = new_list(app), Editor.new(spec.text), nil
   local function refresh()

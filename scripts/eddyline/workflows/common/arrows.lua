@@ -1,6 +1,7 @@
 -- Arrows whose length is proportional to the speed.
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local arrows = {}
 

@@ -1,7 +1,7 @@
 -- The colours of critical points.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local marks = {}
 

@@ -2,7 +2,8 @@
 local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 ---@param field eddyline.Field
 ---@param p table

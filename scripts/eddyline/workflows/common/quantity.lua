@@ -1,9 +1,8 @@
 -- The quantities that a workflow can colour by, and take isosurfaces of.
-local derive = require "eddyline.analysis.derive"
-local labels = require "eddyline.figure.labels"
+local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local transport = require "eddyline.analysis.transport"
-local value = require "eddyline.base.value"
+
+local labels, value = ed.labels, ed.value
 
 local quantity = {}
 
@@ -24,7 +23,7 @@ end
 ---@param last string[]
 ---@return string[]
 local function listed(field, first, last)
-  for _, names in ipairs { field:info().scalars, derive.names, { "expression" }, last } do
+  for _, names in ipairs { field:info().scalars, ed.derived_names, { "expression" }, last } do
     for _, name in ipairs(names) do first[#first + 1] = not value.find(first, name) and name or nil end
   end
   return first
@@ -68,7 +67,7 @@ function quantity.is_signed(field, name) return not is_own(field, name) and valu
 ---@return number
 local function ftle_duration(field, params)
   local times = field:info().times
-  local wanted = params.ftle_duration == "auto" and transport.usual_duration(field, params.time) or params.ftle_duration
+  local wanted = params.ftle_duration == "auto" and field:usual_duration(params.time) or params.ftle_duration
   if #times == 1 then return wanted end
   local function within(duration) return value.clamp(duration, times[1] - params.time, times[#times] - params.time) end
   return math.abs(within(wanted)) > 1e-6 * math.abs(wanted) and within(wanted) or within(-wanted)

@@ -1,8 +1,8 @@
 -- What the workflows' pictures have in common: the box, its solids and caption, and the look of lines.
 local ed = require "eddyline"
-local labels = require "eddyline.figure.labels"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
+
+local labels, value = ed.labels, ed.value
 
 local scenery = { stages = {} }
 

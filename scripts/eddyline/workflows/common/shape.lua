@@ -1,8 +1,7 @@
 -- Facts about a field's box, and about the part of it that is shown.
 local ed = require "eddyline"
-local field_module = require "eddyline.field"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local shape = {}
 
@@ -10,7 +9,7 @@ local shape = {}
 ---@param params table The workflow's, at least up to `flat`.
 ---@return integer? axis
 function shape.flat_axis(field, params)
-  local info = field_module.info(field)
+  local info = field:info()
   return info.flat_axis or params.flat and info.slab_axis or nil
 end
 
@@ -35,7 +34,7 @@ function shape.is_mesh(field) return field:info().grid ~= "uniform" and field:in
 ---@param field eddyline.Field
 ---@return number
 function shape.coverage(field)
-  local info = field_module.info(field)
+  local info = field:info()
   if not coverages[field] then
     local points =
       shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds) + vec.corners(info.bounds)
@@ -54,8 +53,8 @@ end
 ---@param field eddyline.Field
 ---@return number[]
 local function whole_box(field)
-  local bounds = value.copy(field_module.info(field).bounds)
-  if field_module.info(field).wraps then bounds[2] = bounds[1] + 360 end
+  local bounds = value.copy(field:info().bounds)
+  if field:info().wraps then bounds[2] = bounds[1] + 360 end
   return bounds
 end
 
@@ -80,7 +79,7 @@ local told = setmetatable({}, { __mode = "k" })
 ---@param field eddyline.Field
 ---@param text string
 local function tell_once(field, text)
-  if told[field] ~= text then ed.notice(field_module.info(field).name .. ": " .. text) end
+  if told[field] ~= text then ed.notice(field:info().name .. ": " .. text) end
   told[field] = text
 end
 
@@ -92,7 +91,7 @@ end
 local function turn_onto_map(field, west, east)
   local map = whole_box(field)
   local turn = 360 * math.floor((map[1] + map[2] - west - east) / 720 + 0.5)
-  if field_module.info(field).wraps and (west + turn < map[1] or east + turn > map[2]) then
+  if field:info().wraps and (west + turn < map[1] or east + turn > map[2]) then
     tell_once(field, ("the region is cut where the map ends, at %g°; --west %g shows all of it"):format(map[1], west))
   end
   return west + turn, east + turn
@@ -109,7 +108,7 @@ function shape.box(field, params)
   for axis = 1, params.region ~= "auto" and 3 or 0 do
     local low, high = math.min(table.unpack(params.region, 2 * axis - 1, 2 * axis)),
       math.max(table.unpack(params.region, 2 * axis - 1, 2 * axis))
-    if axis == 1 and field_module.info(field).geographic then low, high = turn_onto_map(field, low, high) end
+    if axis == 1 and field:info().geographic then low, high = turn_onto_map(field, low, high) end
     low, high = math.max(low, whole[2 * axis - 1]), math.min(high, whole[2 * axis])
     if low < high then
       box[2 * axis - 1], box[2 * axis] = low, high
@@ -159,7 +158,7 @@ end
 ---@param params table
 ---@return number[]?
 function shape.within(field, params)
-  local slab, box = params.flat and field_module.info(field).slab_axis, shape.box(field, params)
+  local slab, box = params.flat and field:info().slab_axis, shape.box(field, params)
   if slab then
     box[2 * slab - 1], box[2 * slab] = shape.level(field, params, slab, 0.5), shape.level(field, params, slab, 0.5)
   end
@@ -171,7 +170,7 @@ end
 ---@param stretch? eddyline.Vec By default the field's own, in which lines are measured.
 ---@return eddyline.Vec sides Of the box that is shown.
 function shape.sides(field, params, stretch)
-  return value.map(vec.times(vec.sides(shape.box(field, params)), stretch or field_module.info(field).stretch),
+  return value.map(vec.times(vec.sides(shape.box(field, params)), stretch or field:info().stretch),
     function(side) return math.abs(side) end)
 end
 

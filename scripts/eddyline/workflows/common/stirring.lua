@@ -1,7 +1,9 @@
 -- Where the velocity changes quickly along the flow: in jets, vortices and wakes, and not in the uniform stream or
 -- the still air that would hide them. On a map with levels, in the jets.
+local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local vec = require "eddyline.base.vec"
+
+local vec = ed.vec
 
 local stirring = {}
 

@@ -1,7 +1,8 @@
 -- Streamlines by a workflow's parameters.
+local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local tracing = {}
 

@@ -1,11 +1,9 @@
 -- The attributes of objects, computed on first use, and their levels.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local exchange = require "eddyline.workflows.graph.exchange"
-local expression = require "eddyline.base.expression"
 local kinds = require "eddyline.workflows.graph.kinds"
-local labels = require "eddyline.figure.labels"
-local value = require "eddyline.base.value"
+
+local errors, labels, value = ed.errors, ed.labels, ed.value
 
 local attributes = {}
 
@@ -88,17 +86,15 @@ end
 ---@return string? problem
 function attributes.find(catalogue, by)
   if catalogue.named[by] then return catalogue.named[by] end
-  local term = expression.parse(by)
-  local known, problem = pcall(expression.evaluate, term, function(name)
-    return (type(name) == "number" or catalogue.named[name]) and ed.array { 1 }
-      or errors.raise("there is no attribute %s; %s",
+  ed.formula.check(by)
+  local known, problem = pcall(ed.formula.evaluate, by, function(name)
+    return catalogue.named[name] and ed.array { 1 } or errors.raise("there is no attribute %s; %s",
       value.show(name), errors.hint(name, value.map(catalogue, function(one) return one.name end)))
-  end, {})
+  end)
   if not known or not catalogue[1] then return nil, known and "its objects have no attributes" or problem end
   return remembering { name = by, get = function()
-    return ed.array(#catalogue[1].get()) + expression.evaluate(term, function(name)
-      return type(name) == "number" and ed.array { name } or catalogue.named[name].get()
-    end, {})
+    local values = ed.formula.evaluate(by, function(name) return catalogue.named[name].get() end)
+    return ed.array(#catalogue[1].get()) + values
   end }
 end
 

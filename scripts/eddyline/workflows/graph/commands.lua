@@ -1,11 +1,11 @@
 -- The operations on a graph. They name nodes by id; one that a saved scene names, and other data lacks, is passed over.
 local attributes = require "eddyline.workflows.graph.attributes"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local options = require "eddyline.base.options"
 local suggest = require "eddyline.workflows.graph.suggest"
 local tree = require "eddyline.workflows.graph.tree"
-local value = require "eddyline.base.value"
+
+local errors, options, value = ed.errors, ed.options, ed.value
+local NAME = ed.workflow.folder_name()
 
 local commands = {}
 
@@ -16,8 +16,8 @@ local SPLIT = { { "node", type = "string", required = true }, { "by", type = "st
 ---@param name string
 ---@param definition eddyline.Command
 function commands.add(name, definition)
-  ed.command.add("graph:" .. name,
-    value.merge({ when = function(scene) return scene.workflow.name == "graph" end }, definition))
+  ed.command.add(NAME .. ":" .. name,
+    value.merge({ when = function(scene) return scene.workflow.name == NAME end }, definition))
 end
 
 ---@param scene eddyline.Scene
@@ -181,7 +181,7 @@ for mode, least in pairs { neighbors = 1, connectors = 2 } do
   commands.add(mode, {
     help = ("Inspect the selection's %s"):format(mode), args = { NODES }, settle = chosen(least), menu = true,
     input = function(scene)
-      if scene.state.inspect == mode then return {}, "graph:stop" end
+      if scene.state.inspect == mode then return {}, NAME .. ":stop" end
       return {}
     end,
     run = function(scene, args)
@@ -241,7 +241,7 @@ commands.add("refine", {
     return { at = args.at or points }
   end,
   run = function(scene, args)
-    args = args.at and args or ed.command.get("graph:refine").settle(scene, args)
+    args = args.at and args or ed.command.get(NAME .. ":refine").settle(scene, args)
     hold_places(scene)
     scene.state.refined = scene.state.refined or {}
     table.insert(scene.state.refined, args.at)
@@ -261,8 +261,8 @@ commands.add("suggest", {
     return { splits = splits }
   end,
   run = function(scene, args)
-    for _, one in ipairs(args.splits or ed.command.get("graph:suggest").settle(scene, args).splits) do
-      scene:run("graph:split", one)
+    for _, one in ipairs(args.splits or ed.command.get(NAME .. ":suggest").settle(scene, args).splits) do
+      scene:run(NAME .. ":split", one)
     end
     scene.state.focus = nil
   end,

@@ -1,12 +1,12 @@
 -- The graph view.
 local attributes = require "eddyline.workflows.graph.attributes"
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local glyphs = require "eddyline.workflows.graph.glyphs"
 local histogram = require "eddyline.workflows.graph.histogram"
 local placing = require "eddyline.workflows.graph.placing"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local MOVE = 0.45 -- seconds
 local EDGE_HUES = { ["L-P"] = 152, ["L-R"] = 62, ["P-R"] = 252 } -- that of the third kind

@@ -1,10 +1,8 @@
 -- What `graph` gives to other workflows, and the attributes that come from those or from scripts.
 local ed = require "eddyline"
 local kinds = require "eddyline.workflows.graph.kinds"
-local options = require "eddyline.base.options"
-local parts = require "eddyline.scene.parts"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local options, value, vec = ed.options, ed.value, ed.vec
 
 ---@class eddyline.Sampler
 ---@field sample fun(points: eddyline.Array): eddyline.Array A number for each point; NaN has no say.
@@ -73,8 +71,8 @@ function exchange.attributes(scene)
     local inside = received:contains(points)
     return inside / inside
   end }
-  for _, name in ipairs(scene.definitions and parts.attribute.names("graph")) do
-    local made = parts.attribute.get(name).make(scene)
+  for _, name in ipairs(scene.definitions and ed.attribute.names("graph")) do
+    local made = ed.attribute.get(name).make(scene)
     samplers[name] = made and options.check({ { "sample", type = "function", required = true },
       { "names", type = "list" } }, made, "the attribute " .. name, "key") or nil
   end

@@ -1,5 +1,7 @@
 -- The shapes that stand for nodes.
-local color = require "eddyline.draw.color"
+local ed = require "eddyline"
+
+local color = ed.color
 
 local glyphs = {}
 

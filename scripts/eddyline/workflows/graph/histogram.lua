@@ -1,7 +1,7 @@
 -- The values of the node that was last split, with the edges between its levels.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local histogram = {}
 

@@ -1,8 +1,8 @@
 -- The history view: the tree of splits, with a fisheye where its leaves crowd.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local glyphs = require "eddyline.workflows.graph.glyphs"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local ROW, LEAST_ROW, RADIUS = 22, 12, 5
 

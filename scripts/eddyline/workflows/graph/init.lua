@@ -2,10 +2,10 @@
 -- "Semantic Flow Graph: A Framework for Discovering Object Relationships in Flow Fields".
 local commands = require "eddyline.workflows.graph.commands"
 local ed = require "eddyline"
-local figure = require "eddyline.figure"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.analysis.surface"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 require "eddyline.workflows.graph.gestures"
 
@@ -18,8 +18,8 @@ for _, name in ipairs { "regions", "kinds", "tree", "inspection", "placing", "vo
   stages = value.merge(stages, part.stages or part)
 end
 
-ed.pane.add("graph", { title = "Graph", workflow = "graph", show = require "eddyline.workflows.graph.diagram" })
-ed.pane.add("history", { title = "History", workflow = "graph", show = require "eddyline.workflows.graph.history" })
+ed.pane.add("graph", { title = "Graph", workflow = NAME, show = require "eddyline.workflows.graph.diagram" })
+ed.pane.add("history", { title = "History", workflow = NAME, show = require "eddyline.workflows.graph.history" })
 
 ---@param scene eddyline.Scene
 ---@return table
@@ -55,7 +55,7 @@ local function write_objects(scene, path)
   arrays.time = kind.instants and ed.array(scene:get("lattice").times):gather(kind.instants:gather(members) + 1)
   arrays.node = scene:get("tree").groups:gather(node.part.objects)
   arrays.side = kind.sides and kind.sides:gather(members)
-  if not kind.lines then return surface.write(path, kind.points:gather(members), arrays) end
+  if not kind.lines then return ed.save_cloud(path, kind.points:gather(members), arrays) end
   local lines <close> = kind.lines:subset(members)
   for name, values in pairs(arrays) do arrays[name] = values:gather(lines:values("line")) end
   lines:save(path, { arrays = arrays })
@@ -67,20 +67,21 @@ end
 local function still(scene, extension)
   local show = scene.params.show == "auto" and extension ~= "png" and "graph" or scene.params.show
   return show ~= "auto"
-    and figure.of_panes(scene, ({ all = { "main", "graph", "history" }, volume = { "main" } })[show] or { show }) or nil
+    and ed.figure.of_panes(scene, ({ all = { "main", "graph", "history" }, volume = { "main" } })[show] or { show })
+    or nil
 end
 
 ed.workflow.add {
-  name = "graph",
+  name = NAME,
   help = "find how lines, critical points and regions relate",
   params = require "eddyline.workflows.graph.params",
   stages = stages,
   layout = { panes = { "graph", "history" }, corner = true, split = 0.44, stack = 0.6 },
   opening = function(scene)
     for _, split in ipairs { { "P", "type" }, { "R", "entropy" }, { "L", "entropy" } } do
-      if scene:get("tree").named[split[1]] then scene:run("graph:split", { node = split[1], by = split[2] }) end
+      if scene:get("tree").named[split[1]] then scene:run(NAME .. ":split", { node = split[1], by = split[2] }) end
     end
-    scene:run("graph:select")
+    scene:run(NAME .. ":select")
   end,
   report = report,
   selection = require("eddyline.workflows.graph.exchange").selection,

@@ -2,7 +2,8 @@
 local ed = require "eddyline"
 local links = require "eddyline.workflows.graph.links"
 local tree = require "eddyline.workflows.graph.tree"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local stages = {}
 

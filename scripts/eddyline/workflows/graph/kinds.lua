@@ -3,7 +3,8 @@ local ed = require "eddyline"
 local regions = require "eddyline.workflows.graph.regions"
 local shape = require "eddyline.workflows.common.shape"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 ---@class eddyline.Attribute
 ---@field name string

@@ -1,11 +1,9 @@
 -- All objects, and the links between those of different kinds: the paper's heterogeneous graph.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.workflows.graph.kinds"
-local options = require "eddyline.base.options"
-local parts = require "eddyline.scene.parts"
 local regions = require "eddyline.workflows.graph.regions"
-local value = require "eddyline.base.value"
+
+local errors, options, value = ed.errors, ed.options, ed.value
 
 local links = {}
 
@@ -34,7 +32,7 @@ local links = {}
 function links.own_kinds(text)
   local names = {}
   for name in text:gmatch("[^,%s]+") do
-    options.check_one({ type = "choice", choices = parts.kind.names("graph") }, name, "one of kinds")
+    options.check_one({ type = "choice", choices = ed.kind.names("graph") }, name, "one of kinds")
     if name:find("[^%w_]") or name:find("^[LPRCF]$") or value.find(names, name) then
       errors.raise("a kind needs a name of its own, of letters and digits, not %s", value.show(name))
     end
@@ -47,7 +45,7 @@ end
 ---@return table<string, string|false>
 function links.owners(text)
   local owners = {}
-  for _, name in ipairs(links.own_kinds(text)) do owners[name] = parts.kind.owner(name) or false end
+  for _, name in ipairs(links.own_kinds(text)) do owners[name] = ed.kind.owner(name) or false end
   return owners
 end
 
@@ -68,7 +66,7 @@ end
 ---@param id string
 ---@return eddyline.Kind
 local function own_kind(scene, id)
-  local definition = scene.definitions and parts.kind.get(id)
+  local definition = scene.definitions and ed.kind.get(id)
   local made = options.check({ { "points", type = "any" }, { "lines", type = "eddyline.Lines" },
     { "attributes", type = "table", default = {} } }, definition.objects(scene), "the objects of " .. id, "key")
   made.points = not made.lines and as_array(made.points or errors.raise("the objects of %s need points or lines", id),

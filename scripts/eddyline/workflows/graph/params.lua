@@ -1,11 +1,11 @@
 -- The parameters of `graph`. A default may depend on those before it.
-local expression = require "eddyline.base.expression"
+local ed = require "eddyline"
 local links = require "eddyline.workflows.graph.links"
-local parts = require "eddyline.scene.parts"
 local placing = require "eddyline.workflows.graph.placing"
 local regions = require "eddyline.workflows.graph.regions"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 ---@param field eddyline.Field
 ---@param p table
@@ -25,9 +25,9 @@ return {
     help = "lines and features that come this near are linked, in cells" },
   { "cores", type = "boolean", default = false, help = "add vortex cores, as the kind C" },
   { "kinds", type = "string", meta = "NAME,...", default = function()
-    return table.concat(parts.kind.names("graph"), ",")
+    return table.concat(ed.kind.names("graph"), ",")
   end,
-    check = links.own_kinds, needs = links.owners, when = function() return parts.kind.names("graph")[1] ~= nil end,
+    check = links.own_kinds, needs = links.owners, when = function() return ed.kind.names("graph")[1] ~= nil end,
     help = "the kinds that scripts add; by default all that are defined" },
   { "pathlines", type = "boolean", default = has_future, placed = true, when = has_future,
     help = "pathlines, objects at several instants, and the tracks of critical points; by default for unsteady data" },
@@ -51,7 +51,7 @@ return {
   { "bins", type = "choice", choices = { "even", "log", "quantile" }, default = "even",
     help = "how the next split parts an attribute into five levels" },
   { "formula", type = "string", default = "", meta = "FORMULA",
-    check = function(text) return text == "" or expression.parse(text) end,
+    check = function(text) return text == "" or ed.formula.check(text) end,
     help = "over a kind's attributes, such as curl / speed; the menus then offer to split by it" },
 
   { "edges", type = "integer", min = 0, max = 10000, slider = { 0, 100 }, default = 20, group = "Graph",

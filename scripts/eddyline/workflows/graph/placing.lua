@@ -1,7 +1,7 @@
 -- Where the nodes go, in a square of SIDE points, and which edges are drawn.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local value = require "eddyline.base.value"
+
+local errors, value = ed.errors, ed.value
 
 local placing = { stages = {}, SIDE = 640, RINGS = { 0.48, 0.76, 1 } }
 local stages = placing.stages

@@ -1,10 +1,8 @@
 -- The cells and instants that a graph counts in, and its regions: boxes of cells, which can be halved.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local native = require "eddyline.native"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
 
 local regions = { stages = {} }
 local stages = regions.stages
@@ -81,8 +79,7 @@ end
 ---@param rms number
 ---@return eddyline.Array
 function regions.entropies(lattice, vectors, groups, count, rms)
-  return native.solve.entropies { vectors = vectors, groups = groups, count = count, rms = rms,
-    flat = lattice.flat or 0 }
+  return ed.solve.entropies { vectors = vectors, groups = groups, count = count, rms = rms, flat = lattice.flat }
 end
 
 ---Boxes in cells: the first are a regular grid, and each that is halved has eight more, from `first` on.

@@ -2,7 +2,8 @@
 -- alone may show nothing of that, so this looks several ahead.
 local ed = require "eddyline"
 local tree = require "eddyline.workflows.graph.tree"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local LINKS, NODES, BEAM = 6000, 5, 6 -- sampled; tried; and plans kept at each depth
 local PRICE = 0.002 -- bits for each new node

@@ -2,13 +2,11 @@
 -- split node. A rule outlasts its use, because a structure split refers to nodes by their rules, and those may be
 -- merged.
 local attributes = require "eddyline.workflows.graph.attributes"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local lines_module = require "eddyline.field.lines"
 local links = require "eddyline.workflows.graph.links"
 local regions = require "eddyline.workflows.graph.regions"
-local value = require "eddyline.base.value"
+
+local color, errors, value = ed.color, ed.errors, ed.value
 
 local tree = { stages = {} }
 local stages = tree.stages
@@ -63,7 +61,7 @@ end
 ---@return eddyline.Division
 local function divide_by(part, levels, name_of, before)
   local order, found, division = levels:order(), {}, { keyed = {} }
-  local firsts, sizes = lines_module.runs(levels:gather(order))
+  local firsts, sizes = levels:gather(order):runs()
   if #firsts > MOST_NODES then errors.raise("%d nodes are past the limit of %d", #firsts, MOST_NODES) end
   for i, first in ipairs(firsts:table()) do
     found[i] =

@@ -1,11 +1,9 @@
 -- The volume view: the objects of the selected nodes, and those that an inspection finds.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local labels = require "eddyline.figure.labels"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, labels, value, vec = ed.color, ed.labels, ed.value, ed.vec
 
 local stages = {}
 

@@ -2,8 +2,6 @@
 -- camera, so that a nearby one adds the same; where none of those reaches a tile, lines are seeded behind it.
 local Body = require "eddyline.workflows.lines.body"
 local ed = require "eddyline"
-local lines_module = require "eddyline.field.lines"
-local native = require "eddyline.native"
 local pool = require "eddyline.workflows.lines.pool"
 local tracing = require "eddyline.workflows.common.tracing"
 
@@ -87,7 +85,7 @@ local function decide(self, candidates, contests, dislike)
     chosen[#chosen + 1] = best
     if best then occupy(self, footprints:of(best)) end
   end
-  self.lines = native.join_lines(self.lines, candidates:subset(chosen))
+  self.lines = self.lines:join(candidates:subset(chosen))
 end
 
 ---@param self eddyline.Filling
@@ -108,7 +106,7 @@ local function add_seeded(self, round)
   local screen, field, p = self.screen, self.scene.field, self.scene.params
   local cells = (self.open:gather(screen.tiles) * screen.inside):find()
   cells = cells:gather(screen.tiles:gather(cells):order())
-  local firsts, sizes = lines_module.runs(screen.tiles:gather(cells))
+  local firsts, sizes = screen.tiles:gather(cells):runs()
   local count = #firsts * PROBES * p.candidates * round
   local run, lots = ed.array.range(0, count - 1, count) % #firsts + 1, ed.array.random(count, 2, p.seed + (round << 34))
   cells = cells:gather(firsts:gather(run) + (lots:column(1) * sizes:gather(run)):floor())

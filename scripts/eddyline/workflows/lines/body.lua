@@ -1,11 +1,10 @@
 -- Where there is flow, as voxels that rays can be sent through.
 local ed = require "eddyline"
-local native = require "eddyline.native"
 local pool = require "eddyline.workflows.lines.pool"
 local shape = require "eddyline.workflows.common.shape"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 ---@class eddyline.Body
 ---@field filled eddyline.Array
@@ -48,8 +47,8 @@ end
 ---@param shares? eddyline.Array
 ---@return eddyline.Array
 function Body.pierce(self, origins, directions, shares)
-  return native.pierce(self.filled, self.dims[1], self.dims[2], self.dims[3], (origins - self.low) / self.size,
-    directions / self.size, shares)
+  return ed.geometry.pierce { filled = self.filled, dims = self.dims, origins = (origins - self.low) / self.size,
+    directions = directions / self.size, shares = shares }
 end
 
 ---Moves points to just before where they would leave the flow for good.

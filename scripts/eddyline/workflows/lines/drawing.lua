@@ -1,12 +1,13 @@
 -- What a pane of `lines` shows: coloured tubes, or the occupancy buffer.
 local Screen = require "eddyline.workflows.lines.screen"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local fading = require "eddyline.workflows.lines.fading"
 local painting = require "eddyline.workflows.common.painting"
 local pool = require "eddyline.workflows.lines.pool"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
+
+local color = ed.color
 
 local drawing = { stages = { scalar = painting.scalar } }
 

@@ -5,12 +5,13 @@ local Screen = require "eddyline.workflows.lines.screen"
 local addition = require "eddyline.workflows.lines.addition"
 local drawing = require "eddyline.workflows.lines.drawing"
 local ed = require "eddyline"
-local native = require "eddyline.native"
 local painting = require "eddyline.workflows.common.painting"
 local pool = require "eddyline.workflows.lines.pool"
 local scenery = require "eddyline.workflows.common.scenery"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 local stages = value.merge(scenery.stages, pool.stages, addition.stages, drawing.stages, { body = Body.new })
 
@@ -51,8 +52,7 @@ function stages.random(scene)
   local field, p, count, seen = scene.field, scene.params, #scene:get("lines"), scene:get("footprints").sizes:find()
   local lines = scene:get("pool"):subset(seen:rows(1, math.min(count, #seen)))
   if #lines == count then return lines end
-  return native.join_lines(lines,
-    tracing.trace(field, p, (pool.seeds(field, p, count - #lines, p.seed + (1 << 35))), p.length))
+  return lines:join(tracing.trace(field, p, (pool.seeds(field, p, count - #lines, p.seed + (1 << 35))), p.length))
 end
 
 ---@param scene eddyline.Scene
@@ -78,7 +78,7 @@ function stages.picture(scene) return drawing.picture(scene, "chosen_picture") e
 
 ed.pane.add("random", {
   title = "Random",
-  workflow = "lines",
+  workflow = NAME,
   show = function(scene)
     local picture = drawing.picture(scene, "random_picture")
     picture.follows, picture.legend, picture.title = true, nil, nil
@@ -99,7 +99,7 @@ local function write_lines(scene, path)
 end
 
 ed.workflow.add {
-  name = "lines",
+  name = NAME,
   help = "choose the streamlines that suit the camera",
   params = require "eddyline.workflows.lines.params",
   stages = stages,
@@ -123,4 +123,4 @@ ed.keymap.add({
   o = flip("occupancy", "Occupancy buffer on or off"), a = flip("arrows", "Arrows on or off"),
   c = flip("color_by", "Next quantity to colour by"), f = flip("fill", "Added lines on or off"),
   v = { run = "pane:toggle", args = { name = "random" }, help = "Compare with as many random lines" },
-}, "lines")
+}, NAME)

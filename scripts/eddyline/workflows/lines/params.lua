@@ -1,9 +1,10 @@
 -- The parameters of `lines`. A default may depend on those before it.
-local measures = require "eddyline.analysis.measures"
+local ed = require "eddyline"
 local pool = require "eddyline.workflows.lines.pool"
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 ---@param field eddyline.Field
 ---@return string[]
@@ -50,7 +51,7 @@ return {
     help = "how many of them remain; by default as many as fill the picture without hiding it" },
   { "importance", type = "string", meta = "FORMULA",
     default = "(alpha * linear_entropy + beta * angular_entropy)^4 * min(1 + turning / 40, 2)",
-    check = pool.check_importance, name_function = measures.name, needs = measures.owners,
+    check = pool.check_importance, name_function = ed.measure.name, needs = ed.measure.owners,
     help = "what a line is worth: a formula over its measures and the field's quantities, such as highest(vorticity)" },
   weight("alpha", "linear entropy"), weight("beta", "angular entropy"),
   { "steadiness", type = "number", min = 0, max = 2, default = pool.default_steadiness, placed = true,

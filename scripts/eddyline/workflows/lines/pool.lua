@@ -1,11 +1,10 @@
 -- The lines to choose from, and what each is worth. Nothing here depends on the camera.
 local ed = require "eddyline"
-local measures = require "eddyline.analysis.measures"
 local shape = require "eddyline.workflows.common.shape"
 local stirring = require "eddyline.workflows.common.stirring"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local pool = { stages = {} }
 
@@ -73,7 +72,7 @@ end
 ---@param lines eddyline.Lines
 ---@return eddyline.Array importance Of each line: finite, and at least 0.
 function pool.importance(scene, lines)
-  local p, _ = scene.params, next(measures.owners(scene.params.importance)) and scene.definitions
+  local p, _ = scene.params, next(ed.measure.owners(scene.params.importance)) and scene.definitions
   local found =
     lines:evaluate(p.importance, { field = scene.field, time = p.time, constants = { alpha = p.alpha, beta = p.beta } })
   local top = found:summary().count > 0 and found:summary().max or 1
@@ -93,7 +92,7 @@ end
 ---@param formula string
 ---@param field eddyline.Field
 function pool.check_importance(formula, field)
-  measures.check(formula, { field = field, constants = { alpha = 1, beta = 1 } })
+  ed.measure.check(formula, { field = field, constants = { alpha = 1, beta = 1 } })
 end
 
 ---@param field eddyline.Field

@@ -1,10 +1,9 @@
 -- The occupancy buffer's cells: how thick the flow is behind each, and which tile each belongs to.
 local Body = require "eddyline.workflows.lines.body"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
 
 ---@class eddyline.Screen
 ---@field view eddyline.Projection

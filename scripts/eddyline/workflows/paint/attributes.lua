@@ -1,12 +1,8 @@
 -- What the flow is like around each node, and the scaling that makes those numbers a space.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local field_module = require "eddyline.field"
-local native = require "eddyline.native"
-local open = require "eddyline.field.open"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
 
 local attributes = { stages = {} }
 local stages = attributes.stages
@@ -69,19 +65,17 @@ end
 ---@param lenient? boolean A quantity that the grid lacks is NaN.
 ---@return eddyline.Traits
 function attributes.of(grid, time, p, lenient)
-  local info, offsets = field_module.info(grid), ed.array.range(-2, 2, 2 * p.reach + 1)
+  local info, offsets = grid:info(), ed.array.range(-2, 2, 2 * p.reach + 1)
   local function smooth(values) return ed.geometry.smooth(values, info.dims, (offsets * offsets * -0.5):exp()) end
-  local stored = native.volume(grid, 0, time)
-  local velocity = native.volume_to_array(grid, stored)
+  local velocity = grid:velocity(time)
   local mean = smooth(velocity)
-  local volume <close> = native.volume_from_array(grid, mean, true)
   local columns = value.map(attributes.names(p.attributes), function(name)
     if COMPONENTS[name] then
       return velocity:column(COMPONENTS[name]) / velocity:norm():max(1e-30) + 0 * mean:column(1)
     end
     if name == "speed" then return mean:norm() end
-    if name == "flux" then return smooth(native.volume_to_array(grid, native.derive(grid, stored, "divergence"))) end
-    if name == "lambda2" then return native.volume_to_array(grid, native.derive(grid, volume, name)) end
+    if name == "flux" then return smooth(grid:derive_from("divergence", velocity)) end
+    if name == "lambda2" then return grid:derive_from(name, mean) end
     if lenient and not pcall(grid.derive, grid, name) then return ed.array(info.nodes) / 0 end
     return smooth(grid:derive(name, { time = time }):values())
   end)
@@ -99,7 +93,7 @@ function stages.learned(scene) return attributes.of(scene:get("grid"), scene.par
 ---@param scene eddyline.Scene
 ---@return eddyline.Field
 function stages.shown_field(scene)
-  return scene.params.apply[1] and open.like(scene.field, scene.params.apply[1]) or scene.field
+  return scene.params.apply[1] and scene.field:open_like(scene.params.apply[1]) or scene.field
 end
 
 ---@param scene eddyline.Scene

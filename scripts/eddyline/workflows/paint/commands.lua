@@ -1,14 +1,12 @@
 -- What the user does to control points, strokes and classes.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local options = require "eddyline.base.options"
-local popups = require "eddyline.ui.popups"
 local projection = require "eddyline.workflows.paint.projection"
 local scenery = require "eddyline.workflows.common.scenery"
 local strokes = require "eddyline.workflows.paint.strokes"
 local templates = require "eddyline.workflows.paint.templates"
-local value = require "eddyline.base.value"
+
+local color, errors, options, value = ed.color, ed.errors, ed.options, ed.value
+local NAME = ed.workflow.folder_name()
 
 local MOST_CONTROLS, MOST_POINTS = 64, 5000
 local UV, CONTROL = { "uv", type = "numbers", length = 2, min = 0, max = 1 }, { "control", type = "integer", min = 1 }
@@ -17,8 +15,8 @@ local CLASS = { "class", type = "integer", min = 0, max = 255 }
 ---@param name string
 ---@param definition eddyline.Command
 local function add(name, definition)
-  ed.command.add("paint:" .. name,
-    value.merge({ when = function(scene) return scene.workflow.name == "paint" end }, definition))
+  ed.command.add(NAME .. ":" .. name,
+    value.merge({ when = function(scene) return scene.workflow.name == NAME end }, definition))
 end
 
 ---@param uv number[]
@@ -76,7 +74,7 @@ add("add-control", {
   end,
   settle = function(scene, args)
     local at = in_space(scene, args.at, "paint:add-control: at")
-    if at then check_flow(scene.field, at, args.time or scene.params.reference, "paint:add-control") end
+    if at then check_flow(scene.field, at, args.time or scene.params.reference, NAME .. ":add-control") end
   end,
   run = function(scene, args)
     local controls = scene.state.controls or {}
@@ -94,12 +92,12 @@ add("add-control", {
 
 add("add-received", {
   help = "Add a control point in the selection from another workflow", menu = true,
-  when = function(scene) return scene.workflow.name == "paint" and scene.document.source ~= nil end,
+  when = function(scene) return scene.workflow.name == NAME and scene:source() ~= nil end,
   input = function(scene)
     local received = scene:received()
     local places = received and (received.points or received:seeds(1))
     return places and { at = { places:get(#(scene.state.controls or {}) % #places + 1) }, time = scene.params.time },
-      "paint:add-control"
+      NAME .. ":add-control"
   end,
 })
 
@@ -176,7 +174,7 @@ add("highlight", {
   settle = function(scene, args)
     local at, field = in_space(scene, args.at, "paint:highlight: at"), scene:get("shown_field")
     local times = field:info().times
-    if at then check_flow(field, at, value.clamp(scene.params.time, times[1], times[#times]), "paint:highlight") end
+    if at then check_flow(field, at, value.clamp(scene.params.time, times[1], times[#times]), NAME .. ":highlight") end
   end,
   run = function(scene, args) scene.state.sample = in_space(scene, args.at, "paint:highlight: at") end,
 })
@@ -200,13 +198,13 @@ add("templates", {
     local function offer(label, template, direction)
       local args = { template = template, direction = direction, uv = hit and on_canvas(hit.uv_at(hit.x, hit.y)) }
       items[#items + 1] =
-        { label = "Add " .. label, choose = function() app:invoke { run = "paint:add-control", args = args } end }
+        { label = "Add " .. label, choose = function() app:invoke { run = NAME .. ":add-control", args = args } end }
     end
     for _, name in ipairs(templates.names) do offer(name, name) end
     for _, way in ipairs { { "−x", -1, 0 }, { "y", 0, 1 }, { "−y", 0, -1 } } do
       offer("laminar, along " .. way[1], "laminar", { way[2], way[3] })
     end
-    popups.menu(app, items, table.unpack(app.pointer))
+    app:menu(items, table.unpack(app.pointer))
   end,
 })
 
@@ -216,23 +214,26 @@ add("rename", {
     local hit = app:input_at(table.unpack(app.pointer))
     local number = (hit and hit:pick("class") or { item = app.scene.params.class }).item
     if number == 0 then return end
-    popups.picker(app, { title = ("A name for %s, or a colour as #rrggbb")
+    app:prompt({ title = ("A name for %s, or a colour as #rrggbb")
       :format(strokes.class(app.scene, number).name), items = function(text)
         local key = text:find("^#%x%x%x%x%x%x$") and "color" or "name"
         return { text ~= "" and { label = (key == "name" and "Call it " or "Colour it ") .. text,
-          choose = function() app:invoke { run = "paint:class", args = { class = number, [key] = text } } end } or nil }
+          choose = function() app:invoke { run = NAME .. ":class",
+            args = { class = number, [key] = text } } end } or nil }
       end })
   end,
 })
 
 local bindings = {
-  click = "paint:highlight", ["double-click@field"] = "paint:add-control", ["drag@control"] = "paint:move-control",
-  ["click@control"] = "paint:move-control",
-  ["drag@canvas"] = "paint:stroke", ["click@canvas"] = "paint:stroke", ["wheel@canvas"] = "paint:resize",
-  ["right-click@canvas"] = "paint:templates",
-  ["click@class"] = "paint:take-class", ["right-click@class"] = "paint:rename", delete = "paint:remove-control",
-  escape = { run = "paint:highlight", args = {}, help = "Highlight nothing" },
+  click = NAME .. ":highlight", ["double-click@field"] = NAME .. ":add-control",
+  ["drag@control"] = NAME .. ":move-control",
+  ["click@control"] = NAME .. ":move-control",
+  ["drag@canvas"] = NAME .. ":stroke", ["click@canvas"] = NAME .. ":stroke", ["wheel@canvas"] = NAME .. ":resize",
+  ["right-click@canvas"] = NAME .. ":templates",
+  ["click@class"] = NAME .. ":take-class", ["right-click@class"] = NAME .. ":rename",
+  delete = NAME .. ":remove-control",
+  escape = { run = NAME .. ":highlight", args = {}, help = "Highlight nothing" },
   e = { run = "param:set", args = { class = 0 }, help = "The eraser" },
   g = scenery.flip("slice", "Next picture of the flow"), s = scenery.flip("slice_axis", "Next slice"),
 }
-ed.keymap.add(bindings, "paint")
+ed.keymap.add(bindings, NAME)

@@ -1,8 +1,8 @@
 -- What `paint` gives to other workflows.
 local ed = require "eddyline"
 local strokes = require "eddyline.workflows.paint.strokes"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local exchange = { stages = {} }
 

@@ -1,12 +1,11 @@
 -- The field under its paint: in 2D or on a slice, as a picture; in 3D also as a surface for each class.
 local arrows = require "eddyline.workflows.common.arrows"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
 local strokes = require "eddyline.workflows.paint.strokes"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, value, vec = ed.color, ed.value, ed.vec
 
 local stages = {}
 

@@ -2,14 +2,11 @@
 -- Feature Identification".
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local exchange = require "eddyline.workflows.paint.exchange"
-local figure = require "eddyline.figure"
-local native = require "eddyline.native"
 local panes = require "eddyline.workflows.paint.panes"
-local surface = require "eddyline.analysis.surface"
-local value = require "eddyline.base.value"
-local voxels = require "eddyline.field.voxels"
+
+local errors, value = ed.errors, ed.value
+local NAME = ed.workflow.folder_name()
 
 require "eddyline.workflows.paint.commands"
 
@@ -19,8 +16,8 @@ local stages = value.merge(attributes.stages, exchange.stages, require("eddyline
 
 stages.paint_image = panes.paint_image
 
-ed.pane.add("canvas", { title = "Canvas", workflow = "paint", show = panes.canvas })
-ed.pane.add("brush", { title = "Brush", workflow = "paint", show = panes.brush })
+ed.pane.add("canvas", { title = "Canvas", workflow = NAME, show = panes.canvas })
+ed.pane.add("brush", { title = "Brush", workflow = NAME, show = panes.brush })
 
 ---@param scene eddyline.Scene
 ---@return table
@@ -51,9 +48,7 @@ end
 
 ---@type eddyline.Writer
 local function write_labels(scene, path)
-  local grid = scene:get("shown_grid")
-  voxels.check_output(scene.field, path)
-  voxels.write(grid, native.volume_from_array(grid, scene:get("labels")), "class", path, nil, true)
+  scene:get("shown_grid"):scalar("class", { values = scene:get("labels") }):save(path, { all_axes = true })
 end
 
 ---@type eddyline.Writer
@@ -67,11 +62,11 @@ local function write_geometry(scene, path)
     numbers = ed.array.stack(numbers, ed.array(#parts[#parts].points) + number)
   end
   if not parts[1] then errors.raise("there are no surfaces of classes to write, and no lines: seed_class is 0") end
-  surface.join(parts):save(path, { arrays = { class = numbers } })
+  ed.surface.join(parts):save(path, { arrays = { class = numbers } })
 end
 
 ed.workflow.add {
-  name = "paint",
+  name = NAME,
   help = "find features by example, and paint them",
   params = require "eddyline.workflows.paint.params",
   stages = stages,
@@ -82,6 +77,6 @@ ed.workflow.add {
   exports = { npy = write_labels, vti = write_labels, vtp = write_geometry, csv = write_geometry },
   still = function(scene)
     return scene.params.show ~= "all"
-      and figure.of_panes(scene, { scene.params.show == "field" and "main" or "canvas" }) or nil
+      and ed.figure.of_panes(scene, { scene.params.show == "field" and "main" or "canvas" }) or nil
   end,
 }

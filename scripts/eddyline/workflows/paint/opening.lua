@@ -1,7 +1,9 @@
 -- The control points and strokes with which the command line and the window start.
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 local LOW, HIGH, DAB = 0.08, 0.92, 0.3
 local PLAIN, PLAIN_CLASS, VORTEX_CLASS = { LOW, LOW }, 4, 1
@@ -24,9 +26,9 @@ local CORNERS = { { LOW, HIGH }, { HIGH, LOW }, { HIGH, HIGH } }
 ---@param name string
 ---@param radius number
 local function mark(scene, control, class, name, radius)
-  scene:run("paint:add-control", control)
-  scene:run("paint:class", { class = class, name = name })
-  scene:run("paint:stroke", { points = { control.uv }, radius = radius, softness = 0.1, class = class })
+  scene:run(NAME .. ":add-control", control)
+  scene:run(NAME .. ":class", { class = class, name = name })
+  scene:run(NAME .. ":stroke", { points = { control.uv }, radius = radius, softness = 0.1, class = class })
 end
 
 ---@param scene eddyline.Scene
@@ -49,10 +51,10 @@ end
 local function try_control(scene, control, corner, most)
   local trial = scene:snapshot()
   control.uv = free_place(scene, corner)
-  trial:run("paint:add-control", control)
+  trial:run(NAME .. ":add-control", control)
   local before, after = scene:get("counts")[VORTEX_CLASS + 1], trial:get("counts")[VORTEX_CLASS + 1]
   if after > math.min(before + most, scene.params.largest * #scene:get("learned").values) then return false end
-  scene:run("paint:add-control", control)
+  scene:run(NAME .. ":add-control", control)
   return true
 end
 
@@ -105,7 +107,7 @@ local function add_vortices(scene, column, corner)
   add_missed_vortices(learner, column, corner)
   add_stronger_vortices(learner, corner)
   for i = #scene.state.controls + 1, #learner.state.controls do
-    scene:run("paint:add-control", learner.state.controls[i])
+    scene:run(NAME .. ":add-control", learner.state.controls[i])
   end
 end
 
@@ -114,20 +116,20 @@ end
 ---@param names string[]
 local function by_templates(scene, names)
   local count = 0
-  scene:run("paint:class", { class = PLAIN_CLASS, name = "plain flow", color = "#e9c46a66" })
-  scene:run("paint:stroke", { points = { { 0.5, 0.5 } }, radius = 0.75, softness = 0, class = PLAIN_CLASS })
+  scene:run(NAME .. ":class", { class = PLAIN_CLASS, name = "plain flow", color = "#e9c46a66" })
+  scene:run(NAME .. ":stroke", { points = { { 0.5, 0.5 } }, radius = 0.75, softness = 0, class = PLAIN_CLASS })
   for _, feature in ipairs(FEATURES) do
     local name, class, telling, weak = table.unpack(feature)
     if value.find(names, telling) and scene:get("measures").has[name] then
       count = count + 1
       mark(scene, { template = name, uv = CORNERS[count] }, class, name, count == 3 and 1.2 * DAB or DAB)
       local near = value.map(CORNERS[count], function(corner) return corner == LOW and LOW or 0.4 end)
-      if weak then scene:run("paint:add-control", { template = weak, strength = WEAK, uv = near }) end
+      if weak then scene:run(NAME .. ":add-control", { template = weak, strength = WEAK, uv = near }) end
     end
   end
-  if count < 2 then scene:run("paint:add-control", { template = "saddle", uv = CORNERS[2] }) end
-  scene:run("paint:add-control", { template = "stationary", uv = count < 3 and CORNERS[3] or { 0.45, 0.45 } })
-  scene:run("paint:add-control", { template = "laminar", uv = PLAIN })
+  if count < 2 then scene:run(NAME .. ":add-control", { template = "saddle", uv = CORNERS[2] }) end
+  scene:run(NAME .. ":add-control", { template = "stationary", uv = count < 3 and CORNERS[3] or { 0.45, 0.45 } })
+  scene:run(NAME .. ":add-control", { template = "laminar", uv = PLAIN })
   if value.find(names, "lambda2") and scene:get("measures").has.vortex then
     add_vortices(scene, value.find(names, "lambda2"), CORNERS[count])
   end

@@ -1,9 +1,9 @@
 -- The canvas, with the cloud and the control points; and the brush, beside the chosen control point's neighbourhood.
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local strokes = require "eddyline.workflows.paint.strokes"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local panes = {}
 

@@ -1,10 +1,10 @@
 -- The parameters of `paint`. A default may depend on those before it.
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.base.value"
+
+local errors, value = ed.errors, ed.value
 
 local solid = shared.is_solid
 

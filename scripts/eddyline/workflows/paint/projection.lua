@@ -4,7 +4,8 @@ local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
 local exchange = require "eddyline.workflows.paint.exchange"
 local templates = require "eddyline.workflows.paint.templates"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local projection = { stages = {} }
 local stages = projection.stages

@@ -1,8 +1,8 @@
 -- The graph of attribute space. It is built on representatives, one for each occupied cell of a lattice, so that rare
 -- features keep theirs; the samples are placed from the nearest of those.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local labels = require "eddyline.figure.labels"
+
+local errors, labels = ed.errors, ed.labels
 
 local space = { stages = {} }
 local stages = space.stages

@@ -1,7 +1,7 @@
 -- The painted canvas, and what it makes of the samples.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local strokes = { stages = {}, SIDE = 256 }
 local stages, SIDE = strokes.stages, strokes.SIDE

@@ -1,8 +1,8 @@
 -- Idealized flows, for control points. Each is the velocity around its middle, where it changes at a rate of 1.
 local attributes = require "eddyline.workflows.paint.attributes"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local templates =
   { names = { "source", "sink", "vortex", "saddle", "stationary", "laminar", "divergent", "convergent" } }

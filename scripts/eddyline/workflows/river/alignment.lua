@@ -1,8 +1,8 @@
 -- Where the timelines go along the rivers: the paper's horizontal alignment.
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local stages = {}
 

@@ -1,5 +1,7 @@
 -- The rivers' shapes in the layout's units, with y running up.
-local value = require "eddyline.base.value"
+local ed = require "eddyline"
+
+local value = ed.value
 
 local FORK = 0.11 -- of the timelines each way, over which a branch leaves its parent
 

@@ -1,13 +1,11 @@
 -- The river view. It is drawn in 2D, so it is the same in the window and as vectors.
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local frame = require "eddyline.workflows.river.frame"
 local highlights = require "eddyline.workflows.river.highlights"
-local labels = require "eddyline.figure.labels"
 local quantity = require "eddyline.workflows.common.quantity"
-local ticks = require "eddyline.figure.ticks"
-local value = require "eddyline.base.value"
+
+local color, labels, value = ed.color, ed.labels, ed.value
 
 local PERIODS = { 1 / 18, 1 / 110 } -- of the waves at the least torsion and at the most, as shares of the whole length
 local WAVE = 8 -- their greatest height, in points
@@ -198,8 +196,8 @@ local function draw_axis(canvas, chart, map, pane, theme)
   local title = chart.title
   canvas:line({ { rect.x, y }, { right, y } }, { stroke = theme.edge })
   if chart.per_x then
-    local marks =
-      ticks.fit(canvas, map.back(rect.x, 0) * chart.per_x, map.back(right, 0) * chart.per_x, rect.width * 0.7, style, 1)
+    local ends = { map.back(rect.x, 0) * chart.per_x, map.back(right, 0) * chart.per_x }
+    local marks = ed.figure.ticks(canvas, ends, rect.width * 0.7, style)
     for _, tick in ipairs(marks) do
       local x = canvas:snap(map.place(tick.value / chart.per_x, 0), 1)
       canvas:line({ { x, rect.y }, { x, y } }, { stroke = color.fade(theme.rule, 0.7) })

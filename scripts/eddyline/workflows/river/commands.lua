@@ -1,26 +1,24 @@
 -- What the user can do to rivers: highlight them, look closer, and change their curves.
-local camera_module = require "eddyline.draw.camera"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local features = require "eddyline.workflows.river.features"
 local frame = require "eddyline.workflows.river.frame"
 local highlights = require "eddyline.workflows.river.highlights"
-local options = require "eddyline.base.options"
 local proposals = require "eddyline.workflows.river.proposals"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
 local space = require "eddyline.workflows.river.space"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, options, value, vec = ed.errors, ed.options, ed.value, ed.vec
+local NAME = ed.workflow.folder_name()
 
 local UNDER_POINTER = 7 -- points
 
 ---@param name string
 ---@param definition eddyline.Command
 local function add(name, definition)
-  ed.command.add("river:" .. name,
-    value.merge({ when = function(scene) return scene.workflow.name == "river" end }, definition))
+  ed.command.add(NAME .. ":" .. name,
+    value.merge({ when = function(scene) return scene.workflow.name == NAME end }, definition))
 end
 
 ---@param list any[]?
@@ -118,7 +116,7 @@ for _, level in ipairs { "river", "branch", "vertex" } do
         local near = vec.length(vec.times(vec.sub(one.at, at), scene.field:info().stretch)) < 2 * network.cell
         at = one.river == river.label and near and one.at or at
       end
-      return level == "branch" and { branch = reach.label } or { river = river.label, at = at }, "river:highlight"
+      return level == "branch" and { branch = reach.label } or { river = river.label, at = at }, NAME .. ":highlight"
     end,
   })
 end
@@ -156,7 +154,7 @@ add("look", {
 
 add("home", {
   help = "Frame both views", args = {}, menu = true,
-  run = function(scene) scene:run("river:look", { window = frame.WHOLE, camera = {} }) end,
+  run = function(scene) scene:run(NAME .. ":look", { window = frame.WHOLE, camera = {} }) end,
 })
 
 ---The camera that frames the timelines in a window, from the same side.
@@ -173,9 +171,9 @@ local function camera_for(scene, window)
     return (points:column(axis):summary().min + points:column(axis):summary().max) / 2
   end)
   local radius = math.max(((points - center) * scene.params.stretch):norm():summary().max, scene:get("network").cell)
-  local _, _, ahead = camera_module.axes(camera)
+  local _, _, ahead = ed.camera.axes(camera)
   return value.merge(camera, { target = center,
-    position = camera_module.go(camera, center, ahead, -1.1 * radius / math.tan(math.rad(camera.fov_degrees) / 2)) })
+    position = ed.camera.go(camera, center, ahead, -1.1 * radius / math.tan(math.rad(camera.fov_degrees) / 2)) })
 end
 
 ---@param name string
@@ -188,7 +186,7 @@ local function window_gesture(name, help, move)
       local map, center, size = (input:pick() or {}).map, frame.measure(scene.state.window or frame.WHOLE)
       local window = map and move(map, center, size, input)
       return window and not value.equal(window, scene.state.window or frame.WHOLE)
-        and { window = window, camera = camera_for(scene, window) } or nil, "river:look"
+        and { window = window, camera = camera_for(scene, window) } or nil, NAME .. ":look"
     end,
   })
 end
@@ -219,7 +217,7 @@ add("move-minimap", {
     local function moved(axis, by, side)
       return value.clamp(small.at[axis] + by / math.max(map.rect[side] - small.card[side], 1), 0, 1)
     end
-    return small and { minimap = { moved(1, input.dx, "width"), moved(2, input.dy, "height") } }, "river:look"
+    return small and { minimap = { moved(1, input.dx, "width"), moved(2, input.dy, "height") } }, NAME .. ":look"
   end,
 })
 
@@ -230,7 +228,7 @@ add("zoom-space", {
     if not camera or not scene.params.link then return camera, "camera:set" end
     local timelines, rect = scene:get("timelines"), input.view.rect
     local at =
-      camera_module.projection(camera, input.view.pane.height, input.view.center):project(timelines:values("position"))
+      ed.camera.projection(camera, input.view.pane.height, input.view.center):project(timelines:values("position"))
     local seen =
       (at - { rect.x + rect.width / 2, rect.y + rect.height / 2 }):abs():lt { rect.width / 2, rect.height / 2 }
     local places, window =
@@ -240,7 +238,7 @@ add("zoom-space", {
       window[2 * axis - 1], window[2 * axis] = math.max(ends.min - 0.12 * (axis - 0.8), 0),
         math.min(ends.max + 0.12 * (axis - 0.8), 1)
     end
-    return { camera = camera, window = #places == #at and frame.WHOLE or window[1] and window }, "river:look"
+    return { camera = camera, window = #places == #at and frame.WHOLE or window[1] and window }, NAME .. ":look"
   end,
 })
 
@@ -282,7 +280,7 @@ add("drag", {
     end)
     all[number] = curve
     -- The box stays, or it would jump about under the pointer.
-    return { curves = all, rake = scene.params.rake ~= "auto" or nil, bounds = scene:get("bounds") }, "river:curves"
+    return { curves = all, rake = scene.params.rake ~= "auto" or nil, bounds = scene:get("bounds") }, NAME .. ":curves"
   end,
 })
 
@@ -292,7 +290,7 @@ add("add", {
     local all = value.copy(scene:get("curves"))
     all[#all + 1] = input.view and curves.across(scene,
       ed.array { shape.inside(scene.field, scene.params, input:position()) }, proposals.width(scene))[1]
-    return input.view and { curves = all }, "river:curves"
+    return input.view and { curves = all }, NAME .. ":curves"
   end,
 })
 
@@ -304,17 +302,18 @@ add("remove", {
       return ed.notice(river and "the last curve stays" or "highlight a river first, with R and a click")
     end
     table.remove(all, river.base)
-    return { curves = all }, "river:curves"
+    return { curves = all }, NAME .. ":curves"
   end,
 })
 
 ed.keymap.add({
-  click = "river:pick-river", ["r+click"] = "river:pick-river", ["b+click"] = "river:pick-branch",
-  ["v+click"] = "river:pick-vertex",
-  r = false, home = "river:home", escape = "river:clear", n = "river:step", delete = "river:remove",
-  ["double-click"] = "river:add",
-  wheel = "river:zoom-space", ["wheel@rivers"] = "river:zoom", ["drag@rivers"] = "river:pan",
-  ["drag@handles"] = "river:drag",
-  ["drag@mini-map"] = "river:jump", ["click@mini-map"] = "river:jump", ["drag@mini-map's frame"] = "river:move-minimap",
+  click = NAME .. ":pick-river", ["r+click"] = NAME .. ":pick-river", ["b+click"] = NAME .. ":pick-branch",
+  ["v+click"] = NAME .. ":pick-vertex",
+  r = false, home = NAME .. ":home", escape = NAME .. ":clear", n = NAME .. ":step", delete = NAME .. ":remove",
+  ["double-click"] = NAME .. ":add",
+  wheel = NAME .. ":zoom-space", ["wheel@rivers"] = NAME .. ":zoom", ["drag@rivers"] = NAME .. ":pan",
+  ["drag@handles"] = NAME .. ":drag",
+  ["drag@mini-map"] = NAME .. ":jump", ["click@mini-map"] = NAME .. ":jump",
+  ["drag@mini-map's frame"] = NAME .. ":move-minimap",
   e = scenery.flip("ellipses", "Next quantity for the ellipses"),
-}, "river")
+}, NAME)

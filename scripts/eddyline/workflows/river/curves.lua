@@ -1,8 +1,8 @@
 -- Seeding curves: the user's, those that follow the binormal, and families of them. A curve is a list of points.
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local curves = {}
 

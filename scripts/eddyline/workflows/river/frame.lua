@@ -1,6 +1,8 @@
 -- How the river view maps the layout onto its pane. A window is the part that is shown: x from and to, and y, as shares
 -- of the whole.
-local value = require "eddyline.base.value"
+local ed = require "eddyline"
+
+local value = ed.value
 
 local frame = { WHOLE = { 0, 1, 0, 1 } }
 

@@ -1,6 +1,7 @@
 -- What is highlighted. Rivers and branches are kept by label, and vertices by their river and place.
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local highlights = {}
 

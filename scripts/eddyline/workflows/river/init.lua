@@ -2,11 +2,11 @@
 -- "SurfRiver: Flattening Stream Surfaces for Comparative Visualization".
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local figure = require "eddyline.figure"
 local proposals = require "eddyline.workflows.river.proposals"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.analysis.surface"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 require "eddyline.workflows.river.commands"
 
@@ -25,7 +25,7 @@ function stages.curves(scene)
   return scene.params.rake ~= "auto" and { curves.of_rake(scene) } or scene.state.curves or proposals.pick(scene)
 end
 
-ed.pane.add("rivers", { title = "Rivers", workflow = "river", show = require "eddyline.workflows.river.chart" })
+ed.pane.add("rivers", { title = "Rivers", workflow = NAME, show = require "eddyline.workflows.river.chart" })
 
 ---@param scene eddyline.Scene
 ---@return table
@@ -59,7 +59,7 @@ end
 local function write_surfaces(scene, path)
   local parts, before = value.map(scene:get("rivers"), function(river) return river.surface end), 0
   local function stacked(get) return ed.array.stack(table.unpack(value.map(parts, get))) end
-  surface.join(parts):save(path, { arrays = {
+  ed.surface.join(parts):save(path, { arrays = {
     river = stacked(function(part, number) return ed.array(#part.points) + number end):convert("int32"),
     time = stacked(function(part) return part.times end), speed = stacked(function(part) return part.speeds end),
     branch = stacked(function(part)
@@ -80,11 +80,12 @@ end
 local function still(scene, extension)
   local show = scene.params.show == "auto" and extension ~= "png" and "rivers" or scene.params.show
   return show ~= "auto"
-    and figure.of_panes(scene, show == "all" and { "main", "rivers" } or { show == "rivers" and show or "main" }) or nil
+    and ed.figure.of_panes(scene, show == "all" and { "main", "rivers" } or { show == "rivers" and show or "main" })
+    or nil
 end
 
 ed.workflow.add {
-  name = "river",
+  name = NAME,
   help = "compare stream surfaces, flattened into rivers",
   params = require "eddyline.workflows.river.params",
   stages = stages,

@@ -1,6 +1,7 @@
 -- Where the timelines go across the rivers: the paper's vertical ordering. Lengths are in cells.
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local stages = {}
 

@@ -1,8 +1,10 @@
 -- The parameters of `river`. A default may depend on those before it.
+local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
 local surfaces = require "eddyline.workflows.river.surfaces"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local unsteady = shared.is_unsteady
 

@@ -1,13 +1,12 @@
 -- Seeding curves for a user who has none: coarse surfaces are grown from many, and good ones that differ are picked.
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local shape = require "eddyline.workflows.common.shape"
 local stirring = require "eddyline.workflows.common.stirring"
 local surfaces = require "eddyline.workflows.river.surfaces"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
 
 local proposals = {}
 

@@ -1,14 +1,13 @@
 -- The surface view.
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.draw.color"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
 local highlights = require "eddyline.workflows.river.highlights"
 local scenery = require "eddyline.workflows.common.scenery"
 local shape = require "eddyline.workflows.common.shape"
 local surfaces = require "eddyline.workflows.river.surfaces"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, value, vec = ed.color, ed.value, ed.vec
 
 local space = { stages = {} }
 local stages = space.stages

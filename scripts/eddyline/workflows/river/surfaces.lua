@@ -1,18 +1,11 @@
 -- The surfaces: one for each seeding curve, and for each integrator, instant or file that is compared.
-local color = require "eddyline.draw.color"
 local curves = require "eddyline.workflows.river.curves"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
-local labels = require "eddyline.figure.labels"
-local lines_module = require "eddyline.field.lines"
-local open = require "eddyline.field.open"
-local options = require "eddyline.base.options"
-local path = require "eddyline.base.path"
 local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, errors, labels, options, value, vec = ed.color, ed.errors, ed.labels, ed.options, ed.value, ed.vec
 
 local surfaces = { stages = {} }
 local stages = surfaces.stages
@@ -126,7 +119,7 @@ end
 ---@param scene eddyline.Scene
 ---@return eddyline.Field[] fields Those of `with`.
 function stages.others(scene)
-  return value.map(scene.params.with, function(name) return open.like(scene.field, name) end)
+  return value.map(scene.params.with, function(name) return scene.field:open_like(name) end)
 end
 
 ---@param scene eddyline.Scene
@@ -138,8 +131,8 @@ local function variants(scene)
     errors.raise("the field is steady, so it has no times to compare")
   end
   for i, field in ipairs { scene.field, table.unpack(scene:get("others")) } do
-    local info, name = field:info(), path.base(field:info().name)
-    if i > 1 and name == path.base(scene.field:info().name) then name = p.with[i - 1]:match("[^/]*/?[^/]*$") end
+    local info, name = field:info(), field:info().name
+    if i > 1 and name == scene.field:info().name then name = p.with[i - 1]:match("[^/]*/?[^/]*$") end
     if i > 1 and p.ellipses ~= "none" and value.find(scene.field:info().scalars, p.ellipses)
       and not value.find(info.scalars, p.ellipses) then
       errors.raise("%s has no scalar %s for the ellipses", name, p.ellipses)
@@ -292,10 +285,10 @@ function stages.timelines(scene)
     end
     rows[reach.river] = own
   end
-  return (lines_module.of_runs(scene.field, ed.array(numbers),
-    ed.array.stack(table.unpack(value.map(rivers, function(river, i)
-      return river.surface.points:gather(rows[i])
-    end)))))
+  local _, sizes = ed.array(numbers):runs()
+  return scene.field:lines(ed.array.stack(table.unpack(value.map(rivers, function(river, i)
+    return river.surface.points:gather(rows[i])
+  end))), sizes)
 end
 
 return surfaces

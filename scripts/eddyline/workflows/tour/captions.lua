@@ -1,9 +1,8 @@
 -- What is in view, in words.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, value, vec = ed.color, ed.value, ed.vec
 
 local captions = {}
 

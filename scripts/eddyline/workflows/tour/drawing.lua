@@ -1,15 +1,14 @@
 -- The tour's layers and its picture.
 local captions = require "eddyline.workflows.tour.captions"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local flight = require "eddyline.workflows.tour.flight"
 local inset = require "eddyline.workflows.tour.inset"
 local marks = require "eddyline.workflows.common.marks"
 local painting = require "eddyline.workflows.common.painting"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.analysis.surface"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, value, vec = ed.color, ed.value, ed.vec
+local NAME = ed.workflow.folder_name()
 
 local drawing = { stages = { scalar = painting.scalar, map = inset.map } }
 local stages = drawing.stages
@@ -132,7 +131,7 @@ end
 function drawing.region_shapes(scene)
   local found, stretch = scene:get("surfaces"), scene:get("arena").stretch
   if type(found) == "table" then
-    return value.map(found, function(one) return surface.new(one.points / stretch, one.triangles) end)
+    return value.map(found, function(one) return ed.surface.new(one.points / stretch, one.triangles) end)
   end
   return ed.lines(found:values("position") / stretch, ed.array(#found):add_at(found:values("line"), 1))
 end
@@ -198,7 +197,8 @@ function stages.timeline(scene)
       chapters[#chapters].label = table.concat(landmarks, ", ")
     end
   end
-  return { param = "progress", seek = "tour:seek", seconds = (#planned.frames - 1) / flight.RATE, chapters = chapters,
+  return { param = "progress", seek = NAME .. ":seek", seconds = (#planned.frames - 1) / flight.RATE,
+    chapters = chapters,
     stops = stops }
 end
 

@@ -1,11 +1,10 @@
 -- The user's changes to the stops. They are kept by place, so they outlast changes to the rest of the tour.
-local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local flight = require "eddyline.workflows.tour.flight"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
+local NAME = ed.workflow.folder_name()
 
 local edits = {}
 
@@ -75,7 +74,7 @@ end
 
 ---@param scene eddyline.Scene
 ---@return boolean
-local function is_tour(scene) return scene.workflow.name == "tour" end
+local function is_tour(scene) return scene.workflow.name == NAME end
 
 ---@param scene eddyline.Scene
 ---@param edit table
@@ -88,7 +87,7 @@ end
 ---@param args { viewpoint: integer, view: table? }
 ---@return { view: eddyline.Camera }
 local function view_of(scene, args)
-  if args.view then return { view = camera_module.check(args.view, "view") and args.view } end
+  if args.view then return { view = ed.camera.check(args.view, "view") and args.view } end
   local stops = scene:get("stops")
   return { view = flight.in_world(stops[args.viewpoint]
     or errors.raise("there is no viewpoint %d; the tour has %d", args.viewpoint, #stops), scene:get("arena")) }
@@ -99,8 +98,9 @@ end
 ---@return eddyline.Camera
 local function pinned_camera(scene, args)
   local arena = scene:get("arena")
-  return camera_module.check(
-    { position = args.position, target = args.target, up = args.up or arena.up, stretch = arena.stretch }, "tour:pin")
+  return ed.camera.check(
+    { position = args.position, target = args.target, up = args.up or arena.up, stretch = arena.stretch },
+    NAME .. ":pin")
 end
 
 ---@param scene eddyline.Scene
@@ -116,12 +116,12 @@ end
 ---@param number integer
 local function go_to(scene, number)
   local planned, stops = scene:get("flight"), scene:get("stops")
-  scene:run("tour:seek", { progress = flight.arrival(planned, planned.lead + math.min(number, #stops)) })
+  scene:run(NAME .. ":seek", { progress = flight.arrival(planned, planned.lead + math.min(number, #stops)) })
 end
 
 local NUMBER, VIEW = { "viewpoint", type = "integer", min = 1, required = true }, { "view", type = "table" }
 
-ed.command.add("tour:seek", {
+ed.command.add(NAME .. ":seek", {
   help = "Go to a share of the tour, and give it the camera back",
   args = { { "progress", type = "number", min = 0, max = 1, required = true } },
   when = is_tour,
@@ -131,7 +131,7 @@ ed.command.add("tour:seek", {
   end,
 })
 
-ed.command.add("tour:pin", {
+ed.command.add(NAME .. ":pin", {
   help = "Add this view to the tour",
   args = { { "position", type = "numbers", length = 3 }, { "target", type = "numbers", length = 3 },
     { "up", type = "numbers", length = 3 }, { "to", type = "integer", min = 1 } },
@@ -155,7 +155,7 @@ ed.command.add("tour:pin", {
   end,
 })
 
-ed.command.add("tour:drop", {
+ed.command.add(NAME .. ":drop", {
   help = "Leave a viewpoint out",
   args = { NUMBER, VIEW },
   when = is_tour,
@@ -166,7 +166,7 @@ ed.command.add("tour:drop", {
   end,
 })
 
-ed.command.add("tour:move", {
+ed.command.add(NAME .. ":move", {
   help = "Give a viewpoint another place in the order",
   args = { NUMBER, { "to", type = "integer", min = 1, required = true }, VIEW },
   when = is_tour,
@@ -177,7 +177,7 @@ ed.command.add("tour:move", {
   end,
 })
 
-ed.command.add("tour:restore", {
+ed.command.add(NAME .. ":restore", {
   help = "Undo all pins, drops and moves",
   args = {},
   when = function(scene) return is_tour(scene) and scene.state.edits ~= nil end,
@@ -185,15 +185,15 @@ ed.command.add("tour:restore", {
 })
 
 for name, shift in pairs { ["drop-this"] = 0, earlier = -1, later = 1 } do
-  ed.command.add("tour:" .. name, {
+  ed.command.add(NAME .. ":" .. name, {
     help = shift == 0 and "Leave this viewpoint out" or "Visit this viewpoint " .. name,
     when = is_tour,
     menu = true,
     input = function(scene)
       local number = current(scene)
       if not number then return ed.notice("go to a viewpoint first, with the arrow keys") end
-      if shift == 0 then return { viewpoint = number }, "tour:drop" end
-      return { viewpoint = number, to = math.max(number + shift, 1) }, "tour:move"
+      if shift == 0 then return { viewpoint = number }, NAME .. ":drop" end
+      return { viewpoint = number, to = math.max(number + shift, 1) }, NAME .. ":move"
     end,
   })
 end

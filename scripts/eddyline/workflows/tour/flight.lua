@@ -1,10 +1,9 @@
 -- The camera's path through its stops, and its frames. Positions follow a B-spline; the camera faces a target that
 -- moves from stop to stop, and is turned by interpolating rotations.
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local rotation = require "eddyline.workflows.tour.rotation"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local errors, value, vec = ed.errors, ed.value, ed.vec
 
 local flight = { RATE = 30 }
 

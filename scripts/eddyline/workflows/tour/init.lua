@@ -6,11 +6,11 @@ local flight = require "eddyline.workflows.tour.flight"
 local itinerary = require "eddyline.workflows.tour.itinerary"
 local painting = require "eddyline.workflows.common.painting"
 local scenery = require "eddyline.workflows.common.scenery"
-local surface = require "eddyline.analysis.surface"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
 local viewpoints = require "eddyline.workflows.tour.viewpoints"
+
+local value, vec = ed.value, ed.vec
+local NAME = ed.workflow.folder_name()
 
 local stages = value.merge(scenery.stages, survey.stages, require "eddyline.workflows.tour.skeletons",
   viewpoints.stages,
@@ -72,7 +72,7 @@ function geometry.path(scene, path)
   for _, key in ipairs { "target", "up" } do
     for axis = 1, 3 do arrays[key .. "_" .. ("xyz"):sub(axis, axis)] = column(key):column(axis) end
   end
-  if path:lower():find("%.csv$") then return surface.write(path, column "position", arrays) end
+  if path:lower():find("%.csv$") then return ed.save_cloud(path, column "position", arrays) end
   ed.lines(column "position"):save(path, { arrays = arrays })
 end
 
@@ -80,21 +80,21 @@ function geometry.skeletons(scene, path) drawing.skeleton_lines(scene):save(path
 
 function geometry.viewpoints(scene, path)
   local places, qualities = drawing.viewpoint_places(scene)
-  surface.write(path, places, { quality = qualities })
+  ed.save_cloud(path, places, { quality = qualities })
 end
 
 function geometry.regions(scene, path)
   local shapes, numbers = drawing.region_shapes(scene), ed.array(0)
   if type(shapes) ~= "table" then return shapes:save(path) end
   for number, one in ipairs(shapes) do numbers = ed.array.stack(numbers, ed.array(#one.points) + number) end
-  surface.join(shapes):save(path, { arrays = { region = numbers } })
+  ed.surface.join(shapes):save(path, { arrays = { region = numbers } })
 end
 
 ---@type eddyline.Writer
 local function write_geometry(scene, path) geometry[scene.params.write](scene, path) end
 
 ed.workflow.add {
-  name = "tour",
+  name = NAME,
   help = "fly through the hidden features",
   params = require "eddyline.workflows.tour.params",
   stages = stages,
@@ -107,7 +107,7 @@ ed.workflow.add {
     if count == "auto" then
       count = math.floor((#scene:get("flight").frames - 1) / flight.RATE * scene.params.fps + 1.5)
     end
-    return count, function(frame, number) frame:run("tour:seek", { progress = number / math.max(count - 1, 1) }) end
+    return count, function(frame, number) frame:run(NAME .. ":seek", { progress = number / math.max(count - 1, 1) }) end
   end,
 }
 
@@ -116,9 +116,10 @@ local flip = scenery.flip
 ed.keymap.add({
   space = "timeline:play", b = "timeline:reverse", ["]"] = "timeline:faster", ["["] = "timeline:slower",
   right = "timeline:next", left = "timeline:previous",
-  k = "tour:pin", delete = "tour:drop-this", ["shift+left"] = "tour:earlier", ["shift+right"] = "tour:later",
+  k = NAME .. ":pin", delete = NAME .. ":drop-this", ["shift+left"] = NAME .. ":earlier",
+  ["shift+right"] = NAME .. ":later",
   g = flip("regions", "Regions on or off"), s = flip("skeletons", "Skeletons on or off"),
   v = flip("viewpoints", "Viewpoints on or off"),
   h = flip("path", "The path on or off"), i = flip("inset", "The inset on or off"),
   c = flip("color_by", "Next quantity to colour by"),
-}, "tour")
+}, NAME)

@@ -1,9 +1,7 @@
 -- A small map of the tour: the box, the regions, the path, and where the camera is.
-local camera_module = require "eddyline.draw.camera"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local color, value, vec = ed.color, ed.value, ed.vec
 
 local inset = {}
 
@@ -41,9 +39,9 @@ end
 ---@return eddyline.Map
 function inset.map(scene)
   local arena, planned, nodes, total = scene:get("arena"), scene:get("flight"), scene:get("ground").nodes, 0
-  local camera = camera_module.frame(arena.bounds, arena.toward, arena.up, true,
-    { width = (arena.flat and 0.88 or 0.72) * WIDTH, height = (arena.flat and 0.86 or 0.72) * HEIGHT }, HEIGHT)
-  local view = camera_module.projection(camera, HEIGHT, { WIDTH / 2, HEIGHT / 2 })
+  local camera = ed.camera.frame { bounds = arena.bounds, toward = arena.toward, up = arena.up, parallel = true,
+    room = { (arena.flat and 0.88 or 0.72) * WIDTH, (arena.flat and 0.86 or 0.72) * HEIGHT }, height = HEIGHT }
+  local view = ed.camera.projection(camera, HEIGHT, { WIDTH / 2, HEIGHT / 2 })
   local function place(frame) return { view:project(frame.position) } end
   local count = math.min(#planned.frames, POINTS)
   for _, region in ipairs(scene:get("regions")) do total = total + #region.nodes end
@@ -65,7 +63,7 @@ end
 ---@param aspect number
 ---@return number[][]
 local function frame_corners(map, camera, aspect)
-  local right, up, ahead, distance = camera_module.axes(camera)
+  local right, up, ahead, distance = ed.camera.axes(camera)
   distance = map.flat and distance or math.min(distance, 0.22 * map.view.distance * HEIGHT / map.view.focal)
   local half, middle = distance * math.tan(math.rad(camera.fov_degrees) / 2), vec.add(camera.position, ahead, distance)
   return value.map({ { -1, -1 }, { 1, -1 }, { 1, 1 }, { -1, 1 } }, function(signs)

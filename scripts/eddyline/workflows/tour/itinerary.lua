@@ -1,11 +1,10 @@
 -- The order of the viewpoints: within a region, between regions, and with the overviews and the user's changes.
-local camera_module = require "eddyline.draw.camera"
 local ed = require "eddyline"
 local edits = require "eddyline.workflows.tour.edits"
 local flight = require "eddyline.workflows.tour.flight"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
 local viewpoints = require "eddyline.workflows.tour.viewpoints"
+
+local value, vec = ed.value, ed.vec
 
 local itinerary = { stages = {} }
 local stages = itinerary.stages
@@ -67,11 +66,11 @@ end
 ---@return eddyline.Viewpoint
 local function overview(scene, toward)
   local arena = scene:get("arena")
-  local camera = camera_module.frame(arena.bounds, toward, arena.up, arena.flat ~= nil,
-    arena.flat and { width = 1.28, height = 0.82 } or { width = 1.2, height = 0.74 }, 1, nil, scene.params.fov_degrees)
+  local camera = ed.camera.frame { bounds = arena.bounds, toward = toward, up = arena.up, parallel = arena.flat ~= nil,
+    room = arena.flat and { 1.28, 0.82 } or { 1.2, 0.74 }, fov_degrees = scene.params.fov_degrees }
   if not arena.flat then -- above the caption
-    local view = camera_module.projection(camera, 1, { 0, 0 })
-    camera = camera_module.move(camera, vec.sub(view:unproject(0, 0.05), camera.target))
+    local view = ed.camera.projection(camera, 1, { 0, 0 })
+    camera = ed.camera.move(camera, vec.sub(view:unproject(0, 0.05), camera.target))
   end
   return { position = camera.position, target = camera.target, up = vec.across(arena.up, vec.scale(toward, -1)),
     overview = true }

@@ -1,8 +1,10 @@
 -- The parameters of `tour`. A default may depend on those before it.
+local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
 local shared = require "eddyline.workflows.common.params"
 local survey = require "eddyline.workflows.tour.survey"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local solid = shared.is_solid
 

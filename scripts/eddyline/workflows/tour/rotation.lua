@@ -1,6 +1,7 @@
 -- Rotations, as unit quaternions {x, y, z, w}. The rotation that does nothing looks along -z, with y up.
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+local ed = require "eddyline"
+
+local value, vec = ed.value, ed.vec
 
 local rotation = {}
 

@@ -1,14 +1,11 @@
 -- The contact sheet: the path over the whole field, and then the view from each stop.
 local captions = require "eddyline.workflows.tour.captions"
 local chips = require "eddyline.workflows.common.chips"
-local color = require "eddyline.draw.color"
 local drawing = require "eddyline.workflows.tour.drawing"
 local ed = require "eddyline"
-local figure = require "eddyline.figure"
 local flight = require "eddyline.workflows.tour.flight"
-local legend_module = require "eddyline.figure.legend"
-local space = require "eddyline.figure.space"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local MOST_VIEWS, GAP, CAPTION = 35, 12, 50
 
@@ -61,13 +58,12 @@ end
 ---@param scene eddyline.Scene
 ---@return eddyline.Figure? figure Nil if the picture is to show where the tour is.
 return function(scene)
-  local p, scale = scene.params, figure.scale(scene.size)
-  if not p.sheet or scene.document.cameras.main then return nil end
+  local p, whole, scale = scene.params, ed.figure.page(scene)
+  if not p.sheet or scene:has_moved() then return nil end
   local planned, stops = scene:get("flight"),
     { table.unpack(scene:get("stops"), 1, math.min(#scene:get("stops"), MOST_VIEWS)) }
   if not stops[1] or stops[1].overview then return nil end
   if #scene:get("stops") > MOST_VIEWS then ed.notice(("the sheet shows the first %d views"):format(MOST_VIEWS)) end
-  local whole = { x = 0, y = 0, width = scene.size[1] / scale, height = scene.size[2] / scale }
   local pictures, texts = { map_picture(scene, stops) },
     { scene:get("captions")[1].text == "overview" and scene:get("captions")[1] or { text = "overview", detail = "" } }
   for i, stop in ipairs(stops) do
@@ -78,20 +74,11 @@ return function(scene)
     pictures[i + 1].marks = function(canvas, view) captions.ring(canvas, caption, view, 1, ed.themes[p.theme]) end
   end
   local legend, heading = pictures[1].legend, { pictures[1].title, pictures[1].caption }
-  local top, right = (heading[1] or heading[2]) and 52 or 18, legend and legend_module.WIDTH + 28 or 18
+  local top, right = (heading[1] or heading[2]) and 52 or 18, legend and ed.figure.legend_width + 28 or 18
   local cells =
     cells_for(#pictures, { x = 18, y = top, width = whole.width - 18 - right, height = whole.height - top - 6 }, scale)
-  local panes = value.map(pictures, function(picture, i)
-    local layers = {}
-    for _, one in ipairs(picture.layers) do
-      local made = type(one) == "string" and scene:get(one) or one
-      for _, layer in ipairs(type(made) == "table" and made or { made }) do layers[#layers + 1] = layer end
-    end
-    picture.layers, picture.legend, picture.title, picture.caption, picture.bare = layers, nil, nil, nil, true
-    picture.samples = math.max(p.samples, 8)
-    return space.arrange(picture, cells[i])
-  end)
-  local function draw(canvas, _, theme)
+  for _, picture in ipairs(pictures) do picture.samples = math.max(p.samples, 8) end
+  return ed.figure.of_pictures(scene, pictures, cells, function(canvas, theme, views)
     for i, cell in ipairs(cells) do
       canvas:rect(cell, { stroke = color.fade(theme.edge, 0.8) })
       canvas:text(texts[i].text, cell.x, cell.y + cell.height + 13,
@@ -108,10 +95,9 @@ return function(scene)
     end
     local bar = math.min(0.6 * whole.height, 380)
     if legend then
-      legend_module.draw(canvas, legend, { x = whole.width - right + 24, y = (whole.height - bar) / 2,
-        width = legend_module.WIDTH, height = bar, edge = whole.width }, theme, false, panes[1].projection)
+      local rect = { x = whole.width - right + 24, y = (whole.height - bar) / 2, width = ed.figure.legend_width,
+        height = bar }
+      ed.figure.legend(canvas, legend, rect, { theme = theme, view = views[1], edge = whole.width })
     end
-  end
-  panes[#panes + 1] = { picture = { draw = draw }, rect = whole }
-  return { scene = scene, panes = panes, pixels = scene.size, scale = scale }
+  end)
 end

@@ -1,12 +1,11 @@
 -- The regions' skeletons, after Gagvani and Silver, "Parameter-Controlled Volume Thinning"; and the lines seeded on
 -- them.
 local ed = require "eddyline"
-local native = require "eddyline.native"
 local shape = require "eddyline.workflows.common.shape"
 local survey = require "eddyline.workflows.tour.survey"
 local tracing = require "eddyline.workflows.common.tracing"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local stages = {}
 
@@ -177,7 +176,7 @@ function stages.seeded(scene)
   local size = math.max(shape.coverage(field), 0.01) * vec.length(shape.sides(field, p)) ^ 2 / 2.2
   local context = field:trace(value.merge(tracing.options(field, p, 2 * p.length), { count = count, seed = p.seed,
     spacing = arena.flat and math.sqrt(size) * 1.45 / math.max(count, 1) ^ 0.82 or nil, explain = not skeletons[1] }))
-  return { lines = native.join_lines(tracing.trace(field, p, seeds / arena.stretch, p.length), context), seeds = seeds,
+  return { lines = tracing.trace(field, p, seeds / arena.stretch, p.length):join(context), seeds = seeds,
     sights = ed.array.stack(sights:where(sights, -1), ed.array(#context) - 1),
     groups = ed.array.stack(groups, ed.array(#context) - 1), explanation = not skeletons[1] and context:explain()
       or nil }

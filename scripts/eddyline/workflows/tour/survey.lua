@@ -2,9 +2,8 @@
 -- A tour is planned among the coordinates as they are seen, which are the file's times the stretch.
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local space = require "eddyline.figure.space"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local survey = { stages = {} }
 local stages = survey.stages
@@ -67,7 +66,7 @@ function stages.arena(scene)
     bounds[2 * axis - 1], bounds[2 * axis] = math.min(low, high), math.max(low, high)
   end
   local toward, up =
-    space.home_direction { flat = flat, up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation }
+    ed.figure.home_direction { flat = flat, up = ("xyz"):find(p.up), azimuth = p.azimuth, elevation = p.elevation }
   return { stretch = p.stretch, bounds = bounds, diagonal = vec.length(vec.sides(bounds)), flat = flat, toward = toward,
     up = up }
 end

@@ -1,8 +1,8 @@
 -- Viewpoints around each region, their quality, and the best of them.
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local viewpoints = { stages = {} }
 local stages = viewpoints.stages

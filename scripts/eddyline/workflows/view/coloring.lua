@@ -1,10 +1,10 @@
 -- The colours of `view`: one quantity and one range, for lines and slice alike.
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
-local vec = require "eddyline.base.vec"
+
+local color, vec = ed.color, ed.vec
 
 local coloring = {}
 

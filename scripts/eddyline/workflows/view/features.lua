@@ -1,12 +1,11 @@
 -- What `view` finds in a field: critical points and their separatrices and tracks, vortex cores, and an isosurface.
-local color = require "eddyline.draw.color"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local lines_module = require "eddyline.field.lines"
 local marks = require "eddyline.workflows.common.marks"
 local quantity = require "eddyline.workflows.common.quantity"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
+
+local color, value = ed.color, ed.value
 
 local features = {}
 
@@ -71,7 +70,7 @@ end
 function stages.living_tracks(scene)
   local lines, types = scene:get("tracks").lines, scene:get("tracks").types
   local numbers, times = lines:values("line"), lines:values("time")
-  local firsts, sizes = lines_module.runs(numbers)
+  local firsts, sizes = numbers:runs()
   local slack = #times > 0 and 1e-6 * (times:summary().max - times:summary().min) or 0
   local alive =
     times:gather(firsts):le(scene.params.time + slack) * times:gather(firsts + sizes - 1):ge(scene.params.time - slack)

@@ -2,6 +2,8 @@
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
 
+local NAME = ed.workflow.folder_name()
+
 local vec = ed.vec
 
 local handles = {}
@@ -67,9 +69,9 @@ end
 
 ---@param scene eddyline.Scene
 ---@return boolean
-local function in_view(scene) return scene.workflow.name == "view" end
+local function in_view(scene) return scene.workflow.name == NAME end
 
-ed.command.add("view:move-handle", {
+ed.command.add(NAME .. ":move-handle", {
   help = "Move the rake, the sphere or a seed",
   when = in_view,
   input = function(scene, input)
@@ -79,7 +81,7 @@ ed.command.add("view:move-handle", {
     local shift =
       vec.sub(view:unproject(input.x, input.y, grip), view:unproject(input.x - input.dx, input.y - input.dy, grip))
     local function moved(point) return shape.inside(scene.field, scene.params, vec.add(point, shift)) end
-    if scene.params.seeding == "points" then return { seed = hit.item, to = moved(grip) }, "view:move-seed" end
+    if scene.params.seeding == "points" then return { seed = hit.item, to = moved(grip) }, NAME .. ":move-seed" end
     if scene.params.seeding == "sphere" then
       local sphere = hit.item == 1 and moved(points[1]) or { table.unpack(points[1]) }
       sphere[4] = hit.item == 1 and scene.params.sphere[4]
@@ -91,7 +93,7 @@ ed.command.add("view:move-handle", {
   end,
 })
 
-ed.command.add("view:add-seed", {
+ed.command.add(NAME .. ":add-seed", {
   help = "Start a line here",
   when = in_view,
   menu = true,
@@ -109,7 +111,7 @@ ed.command.add("view:add-seed", {
   end,
 })
 
-ed.command.add("view:move-seed", {
+ed.command.add(NAME .. ":move-seed", {
   help = "Move a clicked seed",
   args =
     { { "seed", type = "integer", min = 1, required = true }, { "to", type = "numbers", length = 3, required = true } },
@@ -119,7 +121,7 @@ ed.command.add("view:move-seed", {
   end,
 })
 
-ed.command.add("view:clear-seeds", {
+ed.command.add(NAME .. ":clear-seeds", {
   help = "Remove the clicked seeds",
   when = function(scene) return scene.state.seeds ~= nil end,
   menu = true,
@@ -127,6 +129,6 @@ ed.command.add("view:clear-seeds", {
   run = function(scene) scene.state.seeds = nil end,
 })
 
-ed.keymap.add { ["drag@handles"] = "view:move-handle", ["double-click"] = "view:add-seed" }
+ed.keymap.add({ ["drag@handles"] = NAME .. ":move-handle", ["double-click"] = NAME .. ":add-seed" }, NAME)
 
 return handles

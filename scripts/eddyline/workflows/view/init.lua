@@ -9,7 +9,9 @@ local seeding = require "eddyline.workflows.view.seeding"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 require "eddyline.workflows.view.panes"
 
@@ -108,7 +110,7 @@ function stages.picture(scene)
 end
 
 ed.workflow.add {
-  name = "view",
+  name = NAME,
   help = "explore with streamlines, pathlines and slices",
   params = require "eddyline.workflows.view.params",
   stages = stages,
@@ -138,4 +140,4 @@ ed.keymap.add({
   a = flip("arrows", "Arrows on or off"), d = flip("dashes", "Moving dashes on or off"),
   s = flip("slice", "Next kind of slice"),
   c = flip("color_by", "Next quantity to colour by"), l = flip("seeding", "Next kind of seeding"),
-}, "view")
+}, NAME)

@@ -1,19 +1,18 @@
 -- The side panes of `view`: the slice seen flat, and the colour's quantity along the lines.
 local coloring = require "eddyline.workflows.view.coloring"
-local color = require "eddyline.draw.color"
 local ed = require "eddyline"
-local labels = require "eddyline.figure.labels"
-local plot = require "eddyline.figure.plot"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
-local value = require "eddyline.base.value"
+
+local color, labels, value = ed.color, ed.labels, ed.value
+local NAME = ed.workflow.folder_name()
 
 local MOST_CURVES, MOST_POINTS = 60, 160
 
 ed.pane.add("slice", {
   title = "Slice",
-  workflow = "view",
+  workflow = NAME,
   show = function(scene)
     local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), shape.box(scene.field, scene.params)
     local layers = slice.layers(scene, scene.params.slice == "none" and "lic" or scene.params.slice, { lit = false })
@@ -46,7 +45,7 @@ end
 
 ed.pane.add("profile", {
   title = "Profile",
-  workflow = "view",
+  workflow = NAME,
   show = function(scene)
     local chosen, count, series = selection.of(scene), #scene:get("lines"), {}
     local faint =
@@ -63,9 +62,9 @@ ed.pane.add("profile", {
     local spec =
       { series = series, x_title = "distance along the line", y_title = name == "direction" and "speed" or name }
     return {
-      draw = function(canvas, rect, theme) plot.draw(canvas, rect, value.merge(spec, { theme = theme })) end,
+      draw = function(canvas, rect, theme) ed.plot(canvas, rect, value.merge(spec, { theme = theme })) end,
       pick = function(x, y, rect)
-        local place, nearest, least = plot.mapping(rect, spec), nil, 8 ^ 2
+        local place, nearest, least = ed.figure.plot_mapping(rect, spec), nil, 8 ^ 2
         for _, one in ipairs(series) do
           for k, along in ipairs(one.x) do
             local px, py = place(along, one.y[k])

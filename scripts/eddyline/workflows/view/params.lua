@@ -1,9 +1,11 @@
 -- The parameters of `view`. A default may depend on those before it.
+local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
 local seeding = require "eddyline.workflows.view.seeding"
 local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local flat, solid, over_map, in_2d_or_3d = shared.is_flat, shared.is_solid, shared.over_map, shared.in_2d_or_3d
 local unsteady = shared.is_unsteady

@@ -2,8 +2,8 @@
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
 local stirring = require "eddyline.workflows.common.stirring"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local seeding = {}
 

@@ -1,6 +1,8 @@
 -- The selected lines, which every pane shares. They are kept by number, so they stay selected as a rake moves.
 local ed = require "eddyline"
-local value = require "eddyline.base.value"
+
+local value = ed.value
+local NAME = ed.workflow.folder_name()
 
 local selection = {}
 
@@ -21,14 +23,14 @@ local function on_click(add)
     local line =
       hit and (hit.layer == "crossings" and math.tointeger(select(4, scene:get("crossings"):get(hit.item))) or hit.item)
     return (line or scene.state.selection and not add) and { lines = { line }, toggle = add or nil } or nil,
-      "view:select"
+      NAME .. ":select"
   end
 end
 
-ed.command.add("view:select", {
+ed.command.add(NAME .. ":select", {
   help = "Select a line",
   args = { { "lines", type = "numbers", min = 1, max = 1 << 31, required = true }, { "toggle", type = "boolean" } },
-  when = function(scene) return scene.workflow.name == "view" end,
+  when = function(scene) return scene.workflow.name == NAME end,
   input = on_click(false),
   run = function(scene, args)
     local chosen = {}
@@ -40,9 +42,9 @@ ed.command.add("view:select", {
   end,
 })
 
-ed.command.add("view:select-more", { help = "Add a line to the selection, or take it out", input = on_click(true) })
+ed.command.add(NAME .. ":select-more", { help = "Add a line to the selection, or take it out", input = on_click(true) })
 
-ed.command.add("view:select-none", {
+ed.command.add(NAME .. ":select-none", {
   help = "Clear the selection",
   when = function(scene) return scene.state.selection ~= nil end,
   menu = true,
@@ -50,6 +52,6 @@ ed.command.add("view:select-none", {
   run = function(scene) scene.state.selection = nil end,
 })
 
-ed.keymap.add { click = "view:select", ["shift+click"] = "view:select-more" }
+ed.keymap.add({ click = NAME .. ":select", ["shift+click"] = NAME .. ":select-more" }, NAME)
 
 return selection

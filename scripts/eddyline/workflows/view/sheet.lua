@@ -3,8 +3,8 @@ local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local seeding = require "eddyline.workflows.view.seeding"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
-local vec = require "eddyline.base.vec"
+
+local value, vec = ed.value, ed.vec
 
 local stages = {}
 

@@ -3,7 +3,8 @@ local arrows = require "eddyline.workflows.common.arrows"
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
-local value = require "eddyline.base.value"
+
+local value = ed.value
 
 local slice = {}
 

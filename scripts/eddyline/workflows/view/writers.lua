@@ -1,9 +1,9 @@
 -- What `view` writes to files of geometry and of volumes; the parameter `write` chooses.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local errors = require "eddyline.base.errors"
 local selection = require "eddyline.workflows.view.selection"
-local surface = require "eddyline.analysis.surface"
+
+local errors = ed.errors
 
 ---@type table<string, eddyline.Writer>
 local geometry = {}
@@ -26,7 +26,7 @@ end
 function geometry.cores(scene, path)
   local found = scene:get("cores")
   if scene.field:info().flat_axis then
-    return surface.write(path, found.lines:values("position"), { swirl = found.swirl })
+    return ed.save_cloud(path, found.lines:values("position"), { swirl = found.swirl })
   end
   found.lines:save(path, { arrays = { swirl = found.swirl } })
 end
