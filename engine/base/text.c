@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/object.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,6 +35,15 @@ char *ed_text_as_utf8(const char *text) {
     }
     *out = '\0';
     return copy;
+}
+
+void ed_set_label(char *label, size_t size, const char *text) {
+    char *clean = ed_text_as_utf8(text);
+    size_t length = clean ? ED_MIN(strlen(clean), size - 1) : 0;
+    while (length > 0 && (clean[length] & 0xc0) == 0x80) length--;
+    for (size_t i = 0; i < length; i++) label[i] = (char)((unsigned char)clean[i] < ' ' ? ' ' : clean[i]);
+    label[length] = '\0';
+    free(clean);
 }
 
 void ed_write_xml_text(FILE *file, const char *text) {

@@ -21,6 +21,9 @@ typedef struct ed_space {
     double unit;       /* the power of two that brings the longest side into (1/2, 1] */
 } ed_space;
 
+/* `stretch` may be NULL. */
+ed_space ed_space_of(const double min[3], const double max[3], const double *stretch);
+
 /* The box of some points, which must be finite rows of x, y, z. */
 bool ed_space_around(const ed_array *points, ed_space *space, ed_error *err);
 
@@ -170,5 +173,5 @@ ed_metric ed_field_metric(const ed_field *field);
 /* A source that serves arrays held in memory: for each step, the velocity and then each scalar. */
 ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar_count, ed_error *err);
 
-/* For field.c: reads the first step, and finds out whether a 2D field has an out-of-plane component. */
+/* For build.c: reads the first step, and finds out whether a 2D field has an out-of-plane component. */
 bool ed_field_load_first(ed_field *field, bool planar, bool *out_of_plane, ed_error *err);

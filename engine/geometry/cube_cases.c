@@ -1,6 +1,7 @@
 /* cube_cases.c: the triangles for each of the 256 ways that a cube's corners can lie, worked out from its
  * faces. Two cubes draw the same segments on the face that they share, so the surface has no cracks. */
-#include "geometry/isosurface.h"
+#include "geometry/cube_cases.h"
+#include <pthread.h>
 
 static ed_cube_case cases[256];
 

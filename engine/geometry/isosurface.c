@@ -1,6 +1,7 @@
 #include "geometry/isosurface.h"
 
 #include "base/pool.h"
+#include "geometry/cube_cases.h"
 
 #include <stdlib.h>
 #include <string.h>

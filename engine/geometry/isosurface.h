@@ -9,6 +9,3 @@ ed_bundle *ed_isosurface(const ed_field *field, const ed_volume *scalar, double 
 
 /* In contours.c, in 2D: the points of lines, and how many each has. A loop ends on its first point. */
 ed_bundle *ed_contours(const ed_field *field, const ed_volume *scalar, double level, ed_error *err);
-
-/* In cube_cases.c. */
-const ed_cube_case *ed_cube_cases(void);

@@ -83,7 +83,7 @@ ed_shape ed_mesh_corners(const ed_mesh *mesh, uint32_t cell, uint32_t corners[8]
 /* The cell that has the same nodes on that face, or ED_NO_CELL. */
 uint32_t ed_mesh_neighbor(const ed_mesh *mesh, uint32_t cell, int face);
 
-/* The steps of making and preparing. */
+/* For build.c: the steps of making and preparing. */
 bool ed_mesh_split(ed_mesh *mesh, const ed_cell_list *list, const uint8_t *hidden, ed_error *err);
 bool ed_mesh_triangulate(ed_mesh *mesh, ed_error *err);
 bool ed_mesh_link(ed_mesh *mesh, ed_error *err);

@@ -3,6 +3,7 @@
 #include "base/pool.h"
 #include "base/quota.h"
 #include "field/map_factors.h"
+#include "trace/advect_avx2.h"
 #include "trace/plan.h"
 
 #include <stdlib.h>

@@ -45,6 +45,3 @@ typedef struct ed_swarm {
 bool ed_swarm_begin(ed_swarm *swarm, const ed_field *field, size_t count, ed_advect_opts opts, ed_error *err);
 ed_particle ed_particle_at(const ed_field *field, const double position[3]);
 bool ed_swarm_fly(ed_swarm *swarm, ed_error *err);
-
-/* In advect_avx2.c: takes 16 particles to the end of a leg, as ed_particle_step does. */
-void ed_advect_avx2(const ed_leg *leg, ed_particle particles[16]);

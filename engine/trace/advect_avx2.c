@@ -1,5 +1,6 @@
 /* advect_avx2.c: kernels/advect.h for two vectors of particles, whose latencies overlap. */
-#include "trace/advect.h"
+#include "trace/advect_avx2.h"
+
 #include "trace/sample_avx2.h"
 
 #if ED_HAVE_AVX2

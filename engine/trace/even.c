@@ -2,6 +2,7 @@
  * The farthest site seeds the next line, and a line ends where the raster says that another is near. */
 #include "base/random.h"
 #include "trace/plan.h"
+#include "trace/trace.h"
 
 #include <stdlib.h>
 

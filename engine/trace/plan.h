@@ -1,7 +1,7 @@
 /* plan.h: what the tracers share: options turned into the kernel's units, and lines in the making. */
 #pragma once
 #include "kernels/walk.h"
-#include "trace/trace.h"
+#include "trace/options.h"
 
 /* Checks `opts`, and makes `count` empty lines and the walk through the velocity at opts.time, which the
  * caller releases. Before walking, each thread points its copy's flow.scratch at an ed_probe_scratch. */

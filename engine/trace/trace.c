@@ -1,5 +1,7 @@
 /* trace.c: shares seeds among threads and lanes. Streamlines take one sweep over the seeds. Pathlines take
  * one for each pair of time steps, backward and then forward, so that only those two need be in memory. */
+#include "trace/trace.h"
+
 #include "base/budget.h"
 #include "base/cpu.h"
 #include "base/pool.h"

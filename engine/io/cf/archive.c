@@ -1,7 +1,6 @@
 #include "io/cf/archive.h"
 
-#include "io/cf/measures.h"
-#include "io/cf/polar.h"
+#include "base/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -76,33 +75,4 @@ ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *f
         ed_release(more);
     }
     return values;
-}
-
-static bool is_used(const ed_item *item, const ed_dataset *data) {
-    for (size_t i = 0; i < data->variable_count; i++)
-        if (is(data->variables[i].name, item->name)) return true;
-    return item->was_read;
-}
-
-bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err) {
-    ed_item *end = archive->items + archive->count;
-    if (!data->hints->entry) ed_archive_merge_complements(archive);
-    for (ed_item *item = archive->items; item < end; item++) {
-        item->was_read = false;
-        if (!item->meaning[0])
-            ed_polar_meaning(item->name + item->folder, item->description, item->meaning,
-                             sizeof item->meaning);
-    }
-    if (!ed_archive_attach(data, archive, err)) return false;
-    for (const ed_item *item = archive->items; item < end; item++) {
-        if (!is_used(item, data)) continue;
-        ed_item_notice_attributes(item, data);
-        if (item->merged_entries)
-            ed_dataset_notice(
-                data,
-                "the %zu entries along \"%s\" complete each other, so each value is from the first "
-                "that has it; --entry chooses one",
-                item->merged_entries, item->dims[item->merged_axis]);
-    }
-    return true;
 }

@@ -2,6 +2,7 @@
  * the dataset gets those that lie on the velocity's grid. */
 #include "io/cf/choose.h"
 #include "io/cf/layout.h"
+#include "io/cf/polar.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -194,7 +195,7 @@ static bool choose_entry(ed_dataset *data, ed_layout *layout, ed_error *err) {
     return true;
 }
 
-bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
+static bool attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
     ed_layout *layout = data->payload = ed_object_new(sizeof *layout, clear_layout, err);
     if (!layout) return false;
     layout->archive = ed_retain(archive);
@@ -209,4 +210,33 @@ bool ed_archive_attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
                           "the components lie on the faces of cells, and are averaged to their centres");
     return size_grid(data, layout, err) && choose_entry(data, layout, err) &&
            ed_layout_locate(layout, data, err) && add_variables(data, layout, err);
+}
+
+static bool is_used(const ed_item *item, const ed_dataset *data) {
+    for (size_t i = 0; i < data->variable_count; i++)
+        if (strcmp(data->variables[i].name, item->name) == 0) return true;
+    return item->was_read;
+}
+
+bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err) {
+    ed_item *end = archive->items + archive->count;
+    if (!data->hints->entry) ed_archive_merge_complements(archive);
+    for (ed_item *item = archive->items; item < end; item++) {
+        item->was_read = false;
+        if (!item->meaning[0])
+            ed_polar_meaning(item->name + item->folder, item->description, item->meaning,
+                             sizeof item->meaning);
+    }
+    if (!attach(data, archive, err)) return false;
+    for (const ed_item *item = archive->items; item < end; item++) {
+        if (!is_used(item, data)) continue;
+        ed_item_notice_attributes(item, data);
+        if (item->merged_entries)
+            ed_dataset_notice(
+                data,
+                "the %zu entries along \"%s\" complete each other, so each value is from the first "
+                "that has it; --entry chooses one",
+                item->merged_entries, item->dims[item->merged_axis]);
+    }
+    return true;
 }

@@ -1,7 +1,8 @@
 /* attributes.c: what an array's attributes say, and its values unpacked by them. Writers stray from the CF
  * conventions in the case of names, and in the type and length of values. Such an attribute is taken if it
  * has one clear meaning, and is a notice otherwise. */
-#include "io/cf/archive.h"
+#include "io/cf/attributes.h"
+
 #include "io/cf/measures.h"
 #include "io/parse/number.h"
 

@@ -1,6 +1,8 @@
 #include "io/cf/calendar.h"
 
-#include "io/cf/measures.h"
+#include "base/object.h"
+#include "base/text.h"
+#include "io/cf/quantity.h"
 #include "io/parse/number.h"
 
 #include <ctype.h>

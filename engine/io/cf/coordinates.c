@@ -1,5 +1,6 @@
 /* coordinates.c: the positions and times of an archive's grid. */
 #include "io/cf/angular_axes.h"
+#include "io/cf/find_mapping.h"
 #include "io/cf/grid_mapping.h"
 #include "io/cf/orientation.h"
 #include "io/cf/placeholders.h"

@@ -2,6 +2,7 @@
 
 #include "base/projection.h"
 #include "field/map_factors.h"
+#include "io/cf/find_mapping.h"
 #include "io/cf/orientation.h"
 #include "io/dataset/place.h"
 
@@ -10,47 +11,6 @@
 #include <strings.h>
 
 #define RADIANS (M_PI / 180)
-
-/* The attribute is a name, or a list such as "crs: x y wgs84: lat lon", of which the entry for the grid's own
- * axes is wanted, or else the first. */
-static void name_mapping(const ed_layout *layout, char name[ED_NAME_SIZE]) {
-    ed_attribute value;
-    char entry[ED_NAME_SIZE] = "", word[ED_NAME_SIZE];
-    name[0] = '\0';
-    ed_layout_attribute(layout, layout->parts->item, "grid_mapping", &value);
-    int length;
-    for (const char *at = value.text; sscanf(at, " %255s%n", word, &length) == 1; at += length) {
-        if (!entry[0] || strchr(word, ':'))
-            snprintf(entry, sizeof entry, "%.*s", (int)strcspn(word, ":"), word);
-        if (!name[0] || strcmp(word, layout->dim[0]) == 0) memcpy(name, entry, sizeof entry);
-    }
-}
-
-/* Some writers leave out the attribute that points to the file's one mapping. */
-const ed_item *ed_grid_mapping_of(const ed_layout *layout) {
-    char name[ED_NAME_SIZE];
-    name_mapping(layout, name);
-    const char *slash = strrchr(name, '/');
-    if (name[0]) return ed_archive_find(layout->archive, layout->parts->item, slash ? slash + 1 : name);
-    const ed_item *only = NULL;
-    for (size_t i = 0; i < layout->archive->count; i++) {
-        const ed_item *item = &layout->archive->items[i];
-        ed_attribute value;
-        if (ed_item_size(item) > 1 || !(ed_layout_attribute(layout, item, "grid_mapping_name", &value) ||
-                                        ed_layout_attribute(layout, item, "crs_wkt", &value)))
-            continue;
-        if (only) return NULL;
-        only = item;
-    }
-    return only;
-}
-
-bool ed_has_rotated_pole(const ed_layout *layout) {
-    ed_attribute kind;
-    const ed_item *item = ed_grid_mapping_of(layout);
-    return item && ed_layout_attribute(layout, item, "grid_mapping_name", &kind) &&
-           strncmp(kind.text, "rotated_lat", 11) == 0;
-}
 
 /* A grid mapping, and the PROJ string that is being made of its attributes. */
 typedef struct mapping {
@@ -315,7 +275,7 @@ static bool apply_to_globe(const mapping *map, ed_layout *layout, ed_dataset *da
 
 static void warn_of_mapping(const mapping *map, ed_dataset *data, const char *cause) {
     char name[ED_NAME_SIZE], label[ED_LABEL_SIZE];
-    name_mapping(map->layout, name);
+    ed_name_grid_mapping(map->layout, name);
     ed_set_label(label, sizeof label, map->item ? map->item->name : name[0] ? name : "of the file");
     ed_dataset_notice(
         data,
@@ -366,7 +326,7 @@ bool ed_apply_grid_mapping(ed_layout *layout, ed_dataset *data, const ed_item *x
     mapping map = {layout, ed_grid_mapping_of(layout), .metres = ed_metres_in(data->units.axis_units[0])};
     ed_attribute value;
     char name[ED_NAME_SIZE];
-    name_mapping(layout, name);
+    ed_name_grid_mapping(layout, name);
     if (map.item && ed_layout_attribute(layout, map.item, "grid_mapping_name", &value))
         ed_set_label(map.kind, sizeof map.kind, value.text);
     if (data->units.geographic) return apply_to_globe(&map, layout, data, err);

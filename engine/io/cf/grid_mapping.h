@@ -3,11 +3,6 @@
 #pragma once
 #include "io/cf/layout.h"
 
-/* The item that holds it, or NULL. */
-const ed_item *ed_grid_mapping_of(const ed_layout *layout);
-
-bool ed_has_rotated_pole(const ed_layout *layout);
-
 /* For a dataset that has its positions, whose x is the item `x`. Gives it map factors, and has components
  * that point east and north turned to the grid. A mapping that cannot be used is a notice. */
 bool ed_apply_grid_mapping(ed_layout *layout, ed_dataset *data, const ed_item *x, ed_error *err);

@@ -4,7 +4,6 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -12,15 +11,6 @@ static bool listed(const char *names, const char *word, size_t length) {
     for (const char *space = names; length > 0 && space[1]; space = strchr(space + 1, ' '))
         if (strncasecmp(space + 1, word, length) == 0 && space[1 + length] == ' ') return true;
     return false;
-}
-
-void ed_set_label(char *label, size_t size, const char *text) {
-    char *clean = ed_text_as_utf8(text);
-    size_t length = clean ? ED_MIN(strlen(clean), size - 1) : 0;
-    while (length > 0 && (clean[length] & 0xc0) == 0x80) length--;
-    for (size_t i = 0; i < length; i++) label[i] = (char)((unsigned char)clean[i] < ' ' ? ' ' : clean[i]);
-    label[length] = '\0';
-    free(clean);
 }
 
 static void take_unit(const char *start, size_t length, char units[ED_LABEL_SIZE]) {

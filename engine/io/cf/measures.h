@@ -23,6 +23,3 @@ void ed_declare_geographic(ed_units *units);
 /* Sets the rates, and `levels`, from the units of the axes and of the velocity along and up (NULL if it has
  * no such component). False if the latter cannot move z. */
 bool ed_find_rates(ed_units *units, const char *along, const char *up, bool sinks);
-
-/* Copies as much of a text as fits, as UTF-8. */
-void ed_set_label(char *label, size_t size, const char *text);

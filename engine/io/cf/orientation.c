@@ -1,6 +1,6 @@
 #include "io/cf/orientation.h"
 
-#include "io/cf/grid_mapping.h"
+#include "io/cf/find_mapping.h"
 
 #include <math.h>
 #include <string.h>

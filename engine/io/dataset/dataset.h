@@ -39,7 +39,8 @@ typedef struct ed_hints {
     bool numbered;       /* the numbers that end the names of bare arrays count time steps */
     int depth;           /* of files named by files */
     size_t opened;
-    ed_paths *named; /* collects the files that files name, if it is not NULL */
+    ed_paths *named;                      /* collects the files that files name, if it is not NULL */
+    const struct ed_format_list *formats; /* all that are read */
 } ed_hints;
 
 typedef enum ed_role {

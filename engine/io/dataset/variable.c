@@ -1,110 +1,13 @@
 /* variable.c: from where a file stores a variable to the nodes of a field. */
 #include "base/budget.h"
 #include "io/dataset/ghosts.h"
+#include "io/dataset/stored.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Where a variable's values go: index i runs to count[i], and moves stride[i] floats through `out`. */
-typedef struct destination {
-    float *out;
-    size_t count[ED_MAX_NESTING], stride[3];
-    const size_t *slots; /* of the components; NULL = 0, 1, 2... */
-    size_t step;
-} destination;
-
-static size_t slot_of(const destination *to, size_t component) {
-    return to->slots ? to->slots[component] : component;
-}
-
-static bool lands_in_order(const int *nesting, const destination *to) {
-    size_t expected = 1;
-    for (int level = 0; level < ED_MAX_NESTING; level++) {
-        int index = nesting[level];
-        size_t count = to->count[index];
-        if (count == 1) continue;
-        if (index == ED_INDEX_STEP || (index < 3 && to->stride[index] != expected)) return false;
-        for (size_t c = 0; index == ED_INDEX_COMPONENT && c < count; c++)
-            if (slot_of(to, c) != slot_of(to, 0) + c * expected) return false;
-        expected *= count;
-    }
-    return true;
-}
-
-/* Places the next `count` values, and moves `at` past them. */
-static void place(const float *values, size_t count, const int *nesting, const destination *to,
-                  size_t at[ED_MAX_NESTING]) {
-    int level = 0;
-    while (level < ED_MAX_NESTING - 1 && to->count[nesting[level]] == 1) level++;
-    int fastest = nesting[level];
-    for (size_t row; count > 0; count -= row, values += row) {
-        float *out = to->out + at[0] * to->stride[0] + at[1] * to->stride[1] + at[2] * to->stride[2];
-        row = fastest < 3 ? ED_MIN(count, to->count[fastest] - at[fastest]) : 1;
-        out += slot_of(to, at[ED_INDEX_COMPONENT]);
-        for (size_t i = 0; at[ED_INDEX_STEP] == to->step && i < row; i++)
-            out[i * to->stride[fastest % 3]] = values[i];
-        at[fastest] += row - 1;
-        for (const int *index = nesting + level;
-             index < nesting + ED_MAX_NESTING && ++at[*index] == to->count[*index]; index++)
-            at[*index] = 0;
-    }
-}
-
-static bool scatter(ed_values *values, size_t left, const int *nesting, const destination *to,
-                    ed_error *err) {
-    size_t at[ED_MAX_NESTING] = {0};
-    if (lands_in_order(nesting, to)) return ed_values_floats(values, to->out + slot_of(to, 0), left, err);
-    float chunk[4096];
-    for (size_t count; left > 0; left -= count) {
-        count = ED_MIN(left, ED_COUNT(chunk));
-        if (!ed_values_floats(values, chunk, count, err)) return false;
-        place(chunk, count, nesting, to, at);
-    }
-    return true;
-}
-
-static bool read_run(ed_dataset *data, const ed_variable *variable, destination to, ed_error *err) {
-    ed_run run = variable->run;
-    /* Where raw steps follow one another, each can be read alone. */
-    if (data->steps > 1 && variable->nesting[ED_MAX_NESTING - 1] == ED_INDEX_STEP && run.encoding == ED_RAW) {
-        run.count /= (size_t)data->steps;
-        run.offset += to.step * run.count * run.type.size;
-        to.step = 0;
-    } else {
-        to.count[ED_INDEX_STEP] = (size_t)data->steps;
-    }
-    ed_values *values = ed_stream_wake(data->in, err) ? ed_values_open(data->in, &run, err) : NULL;
-    bool read = values && scatter(values, run.count, variable->nesting, &to, err);
-    ed_values_close(values);
-    /* In XML, text runs up to the next tag; any left over means that the sizes are wrong. */
-    if (read && run.encoding == ED_TEXT && run.header_size && ed_stream_skip_space(data->in) != '<')
-        return ED_FAIL(err, "it has more than the %llu values that its extent and components call for",
-                       (unsigned long long)run.count);
-    return read;
-}
-
-static destination in_stored_order(const ed_dataset *data, const ed_variable *variable, int step,
-                                   float *out) {
-    destination to = {.count = {0, 0, 0, variable->components, 1}, .step = (size_t)step};
-    to.out = out;
-    for (size_t a = 0, stride = variable->components; a < 3; stride *= to.count[a++]) {
-        to.stride[a] = stride;
-        to.count[a] = !variable->on_cells            ? data->dims[a]
-                      : data->unstructured && a == 0 ? data->cells.count
-                                                     : ED_MAX(data->dims[a] - 1, 1);
-    }
-    return to;
-}
-
-bool ed_dataset_read_plain(ed_dataset *data, const ed_variable *variable, int step, float *out,
-                           ed_error *err) {
-    if (ed_dataset_tuples(data, variable->on_cells) == 0) return true;
-    if (variable->run.count == 0) return data->fetch(data, variable, step, out, err);
-    return read_run(data, variable, in_stored_order(data, variable, step, out), err);
-}
-
-static void average_on_grid(const destination *cells, const uint8_t *hidden, const destination *nodes) {
+static void average_on_grid(const ed_destination *cells, const uint8_t *hidden, const ed_destination *nodes) {
     size_t total = nodes->count[0] * nodes->count[1] * nodes->count[2];
     for (size_t node = 0; node < total; node++) {
         size_t touching[3][2], first = 0;
@@ -123,14 +26,14 @@ static void average_on_grid(const destination *cells, const uint8_t *hidden, con
         for (size_t c = 0; c < width; c++) {
             double sum = 0;
             for (size_t k = 0; k < count; k++) sum += cells->out[around[k] + c];
-            nodes->out[first + slot_of(nodes, c)] = count ? (float)(sum / (double)count) : NAN;
+            nodes->out[first + ed_slot_of(nodes, c)] = count ? (float)(sum / (double)count) : NAN;
         }
     }
 }
 
 static const int plain[ED_MAX_NESTING] = {ED_INDEX_COMPONENT, 0, 1, 2, ED_INDEX_STEP};
 
-static bool read_through_memory(ed_dataset *data, const ed_variable *variable, destination nodes,
+static bool read_through_memory(ed_dataset *data, const ed_variable *variable, ed_destination nodes,
                                 ed_error *err) {
     size_t width = variable->components, count = ed_dataset_nodes(data);
     float *stored =
@@ -141,13 +44,15 @@ static bool read_through_memory(ed_dataset *data, const ed_variable *variable, d
                 (!variable->on_cells || ed_read_hidden_cells(data, (int)nodes.step, &hidden, err));
     nodes.step = 0;
     if (read && variable->on_cells && !data->unstructured) {
-        destination cells = in_stored_order(data, variable, 0, stored);
+        ed_destination cells = ed_in_stored_order(data, variable, 0, stored);
         average_on_grid(&cells, hidden, &nodes);
     } else if (read) {
         read = !variable->on_cells ||
                ((means = ed_alloc(count, width * sizeof(float), err)) &&
                 ed_cell_list_average(&data->cells, stored, width, hidden, data->twins, count, means, err));
-        if (read) place(means ? means : stored, count * width, plain, &nodes, (size_t[ED_MAX_NESTING]){0});
+        if (read)
+            ed_destination_fill(means ? means : stored, count * width, plain, &nodes,
+                                (size_t[ED_MAX_NESTING]){0});
     }
     free(stored);
     free(means);
@@ -164,8 +69,8 @@ typedef struct row_reader {
     float *row;
 } row_reader;
 
-static bool read_row(row_reader *in, const ed_window *part, const destination *to, size_t at[ED_MAX_NESTING],
-                     ed_error *err) {
+static bool read_row(row_reader *in, const ed_window *part, const ed_destination *to,
+                     size_t at[ED_MAX_NESTING], ed_error *err) {
     int fastest = in->fastest;
     uint64_t unit = in->apart[fastest], first = 0,
              span = ((part->count[fastest] - 1) * part->stride[fastest] + 1) * unit, within = 0;
@@ -182,7 +87,7 @@ static bool read_row(row_reader *in, const ed_window *part, const destination *t
     bool together = in->apart[ED_INDEX_COMPONENT] < unit;
     for (size_t c = 0; c < (together ? to->count[ED_INDEX_COMPONENT] : 1); c++) {
         float *out = to->out + at[0] * to->stride[0] + at[1] * to->stride[1] + at[2] * to->stride[2] +
-                     slot_of(to, at[ED_INDEX_COMPONENT] + c);
+                     ed_slot_of(to, at[ED_INDEX_COMPONENT] + c);
         const float *row = in->row + within + c * in->apart[ED_INDEX_COMPONENT];
         for (size_t i = 0; i < part->count[fastest]; i++)
             out[i * to->stride[fastest]] = row[i * part->stride[fastest] * unit];
@@ -191,7 +96,7 @@ static bool read_row(row_reader *in, const ed_window *part, const destination *t
 }
 
 static bool read_run_part(ed_dataset *data, const ed_variable *variable, const ed_window *part,
-                          const destination *to, ed_error *err) {
+                          const ed_destination *to, ed_error *err) {
     const size_t stored[] = {data->dims[0], data->dims[1], data->dims[2], variable->components,
                              (size_t)data->steps};
     const int *nesting = variable->nesting, *outer = nesting, *end = nesting + ED_MAX_NESTING;
@@ -216,7 +121,7 @@ static bool read_run_part(ed_dataset *data, const ed_variable *variable, const e
 
 /* In batches along the slowest index, since a library gives the whole box around what is wanted. */
 static bool fetch_in_batches(ed_dataset *data, const ed_variable *variable, const ed_window *part,
-                             destination to, ed_error *err) {
+                             ed_destination to, ed_error *err) {
     int step = (int)to.step, slowest = data->dims[2] > 1 ? 2 : 1;
     size_t room = ed_budget() ? ED_CLAMP(ed_budget() / 32, 1U << 20, 64U << 20) : 32U << 20,
            layer = ed_window_nodes(part) / part->count[slowest] * variable->components,
@@ -234,39 +139,39 @@ static bool fetch_in_batches(ed_dataset *data, const ed_variable *variable, cons
         batch.first[slowest] = ed_window_at(part, slowest, at[slowest] = done);
         batch.count[slowest] = ED_MIN(most, part->count[slowest] - done);
         read = data->fetch_part(data, variable, step, &batch, stored, err);
-        if (read) place(stored, batch.count[slowest] * layer, plain, &to, at);
+        if (read) ed_destination_fill(stored, batch.count[slowest] * layer, plain, &to, at);
     }
     free(stored);
     return read;
 }
 
 static bool pick_from_whole(ed_dataset *data, const ed_variable *variable, const ed_window *part,
-                            destination to, ed_error *err) {
+                            ed_destination to, ed_error *err) {
     size_t width = variable->components;
     float *whole = ed_alloc(ed_dataset_nodes(data) + ed_window_nodes(part), width * sizeof *whole, err);
-    destination all = {.count = {data->dims[0], data->dims[1], data->dims[2], width, 1},
-                       .stride = {width, width * data->dims[0], width * data->dims[0] * data->dims[1]},
-                       .step = to.step};
+    ed_destination all = {.count = {data->dims[0], data->dims[1], data->dims[2], width, 1},
+                          .stride = {width, width * data->dims[0], width * data->dims[0] * data->dims[1]},
+                          .step = to.step};
     all.out = whole;
     bool read = whole && read_through_memory(data, variable, all, err);
     if (read) {
         float *picked = whole + ed_dataset_nodes(data) * width;
         ed_window_pick(part, data->dims, width, whole, picked);
         to.step = 0;
-        place(picked, ed_window_nodes(part) * width, plain, &to, (size_t[ED_MAX_NESTING]){0});
+        ed_destination_fill(picked, ed_window_nodes(part) * width, plain, &to, (size_t[ED_MAX_NESTING]){0});
     }
     free(whole);
     return read;
 }
 
-static bool read_nodes(ed_dataset *data, const ed_variable *variable, const ed_window *part, destination to,
-                       ed_error *err) {
+static bool read_nodes(ed_dataset *data, const ed_variable *variable, const ed_window *part,
+                       ed_destination to, ed_error *err) {
     bool whole = ed_window_nodes(part) == ed_dataset_nodes(data);
     if (!ed_dataset_has_parts(data, variable) && !(variable->run.count && !variable->on_cells))
         return whole ? read_through_memory(data, variable, to, err)
                      : pick_from_whole(data, variable, part, to, err);
     if (variable->run.count)
-        return whole ? read_run(data, variable, to, err) : read_run_part(data, variable, part, &to, err);
+        return whole ? ed_read_run(data, variable, to, err) : read_run_part(data, variable, part, &to, err);
     return whole && !ed_budget() ? read_through_memory(data, variable, to, err)
                                  : fetch_in_batches(data, variable, part, to, err);
 }
@@ -274,7 +179,8 @@ static bool read_nodes(ed_dataset *data, const ed_variable *variable, const ed_w
 bool ed_dataset_read(ed_dataset *data, const ed_variable *variable, int step, const ed_window *part,
                      size_t width, const size_t *slots, float *out, ed_error *err) {
     ed_window own = ed_whole_window(data->dims); /* along the indices */
-    destination nodes = {.count = {0, 0, 0, variable->components, 1}, .slots = slots, .step = (size_t)step};
+    ed_destination nodes = {
+        .count = {0, 0, 0, variable->components, 1}, .slots = slots, .step = (size_t)step};
     nodes.out = out;
     for (int axis = 0; axis < 3; axis++)
         for (int index = 0; index < 3; index++) {

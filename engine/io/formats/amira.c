@@ -3,8 +3,8 @@
 #include "io/cf/measures.h"
 #include "io/dataset/join.h"
 #include "io/dataset/place.h"
-#include "io/formats/formats.h"
 #include "io/formats/header.h"
+#include "io/formats/reader.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -6,11 +6,7 @@
 #include "io/dataset/place.h"
 #include "io/formats/foreign.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-enum { DEEPEST_FILES = 8, MOST_PIECES = 100000 };
 
 /* Those with a mark of their own. Any other text is a table, and anything else a .vec. */
 static const ed_format *const marked[] = {
@@ -19,28 +15,7 @@ static const ed_format *const marked[] = {
     &ed_format_vtk_xml,    &ed_format_vtk_series, &ed_format_tecplot, NULL,
 };
 
-static bool recognizes(const ed_format *format, ed_stream *in) {
-    ed_stream_seek(in, 0);
-    size_t size = ed_stream_look(in, 4096);
-    return format->recognizes((const char *)in->next, ED_MIN(size, 4096));
-}
-
-static const ed_format *marked_format(ed_stream *in) {
-    for (size_t i = 0; marked[i]; i++)
-        if (recognizes(marked[i], in)) return marked[i];
-    return NULL;
-}
-
-bool ed_has_known_mark(ed_stream *in) { return marked_format(in) != NULL; }
-
-bool ed_fail_as_unknown(ed_error *err) {
-    char names[400] = "";
-    for (size_t i = 0, length = 0; marked[i]; i++)
-        length += (size_t)snprintf(names + length, sizeof names - length, "%s, ", marked[i]->name);
-    return ED_FAIL(
-        err, "its content is in no format that Eddyline reads (%s%s, %s, %s); for bare values, give --dims",
-        names, ed_format_table.name, ed_format_plot3d.name, ed_format_vec.name);
-}
+static const ed_format *const unmarked[] = {&ed_format_table, &ed_format_plot3d, &ed_format_vec, NULL};
 
 static ed_container container_of(const ed_format *format) {
     if (!format) return ED_IN_NOTHING;
@@ -70,72 +45,27 @@ static bool read_any_format(ed_dataset *data, ed_error *err) {
     if (gzip && !(ed_dataset_inflate(data, 0, err) && ed_stream_decode_text(data->in, err))) return false;
     const ed_format *format = hints->grid[0]  ? &ed_format_plot3d
                               : hints->offset ? NULL
-                                              : marked_format(data->in);
+                                              : ed_marked_format(hints->formats, data->in);
     if (format && raw)
         return ED_FAIL(err, "this is %s, so it takes no dtype, offset or planar", format->name);
     if (!format && !raw && !ed_refuse_foreign(data->in, err)) return false;
     ed_container container = raw ? ED_IN_OTHER : container_of(format);
     if (!format)
-        format = !raw && recognizes(&ed_format_table, data->in) ? &ed_format_table
-                 : raw || hints->dims[0]                        ? &ed_format_raw
-                                                                : &ed_format_vec;
+        format = !raw && ed_recognizes(&ed_format_table, data->in) ? &ed_format_table
+                 : raw || hints->dims[0]                           ? &ed_format_raw
+                                                                   : &ed_format_vec;
     if (hints->columns[0] && data->in->size > 0 && format != &ed_format_table && format != &ed_format_tecplot)
         return ED_FAIL(err, "this is %s, which has no columns to name", format->name);
     return read_or_explain(data, format, container, err);
 }
 
-static ed_dataset *open_file(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *),
-                             ed_error *err) {
-    ed_dataset *data = ed_dataset_new(path, NULL, err);
-    if (data) data->hints = hints;
-    if (data && (data->in = ed_stream_open(path, err)) &&
-        (hints->dtype[0] || ed_stream_decode_text(data->in, err)) &&
-        (read ? read : read_any_format)(data, err))
-        return data;
-    if (data && !data->in) ed_explain_foreign(path, NULL, ED_IN_NOTHING, err);
-    ed_error_prefix(err, path);
-    ed_release(data);
-    return NULL;
-}
-
-bool ed_resolve_name(const ed_dataset *data, const char *name, char path[PATH_MAX], ed_error *err) {
-    if (strstr(name, "://"))
-        return ED_FAIL(err, "it names the URL %.200s, and only local files are read", name);
-    const char *slash = strrchr(data->path, '/');
-    int folder = slash && name[0] != '/' ? (int)(slash - data->path) + 1 : 0;
-    if (!name[0] || snprintf(path, PATH_MAX - 1, "%.*s%s", folder, data->path, name) >= PATH_MAX - 1)
-        return ED_FAIL(err, "it has an empty or overlong name of a file");
-    for (char *c = path + folder; (c = strchr(c, '\\'));) *c = '/'; /* written on Windows */
-    path[strlen(path) + 1] = '\0';
-    return ed_paths_add(data->hints->named, path, err);
-}
-
-static ed_dataset *open_piece(const char *path, ed_hints *hints, bool (*read)(ed_dataset *, ed_error *),
-                              ed_error *err) {
-    if (hints->depth == DEEPEST_FILES)
-        return ED_FAIL_NULL(err, "files name one another deeper than the limit of %d", DEEPEST_FILES);
-    if (++hints->opened > MOST_PIECES)
-        return ED_FAIL_NULL(err, "it has over %d pieces, which is the limit", MOST_PIECES);
-    hints->depth++;
-    ed_dataset *piece = open_file(path, hints, read, err);
-    hints->depth--;
-    if (piece) ed_stream_rest(piece->in);
-    if (!piece || piece->frames.count == 0) return piece;
-    ed_release(piece);
-    return ED_FAIL_NULL(err, "%s lists time steps, so it cannot be a piece", path);
-}
-
-ed_dataset *ed_dataset_open_named(const ed_dataset *data, const char *name,
-                                  bool (*read)(ed_dataset *, ed_error *), ed_error *err) {
-    char path[PATH_MAX];
-    return ed_resolve_name(data, name, path, err) ? open_piece(path, data->hints, read, err) : NULL;
-}
+const ed_format_list ed_formats = {marked, unmarked, read_any_format};
 
 static ed_dataset *open_pieces(const char *paths, ed_hints *hints, ed_error *err) {
     ed_pieces *pieces = ed_pieces_new(err);
     bool opened = pieces != NULL;
     for (const char *path = paths; opened && *path; path += strlen(path) + 1)
-        opened = ed_pieces_add(pieces, open_piece(path, hints, NULL, err), err);
+        opened = ed_pieces_add(pieces, ed_open_piece(path, hints, NULL, err), err);
     ed_dataset *data = opened ? ed_dataset_new(paths, NULL, err) : NULL;
     bool joined = data && ed_join_blocks(data, pieces, err);
     if (data && !joined) ed_error_prefix(err, paths);
@@ -157,8 +87,9 @@ static bool settle(ed_dataset *data, ed_error *err) {
 
 ed_dataset *ed_dataset_open(const char *paths, const ed_hints *hints, ed_error *err) {
     ed_hints own = *hints;
+    own.formats = &ed_formats;
     ed_dataset *data =
-        paths[strlen(paths) + 1] ? open_pieces(paths, &own, err) : open_file(paths, &own, NULL, err);
+        paths[strlen(paths) + 1] ? open_pieces(paths, &own, err) : ed_open_file(paths, &own, NULL, err);
     if (!data || settle(data, err)) return data;
     ed_error_prefix(err, paths);
     ed_release(data);

@@ -1,6 +1,6 @@
 #include "io/formats/header.h"
 
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 #include "io/parse/number.h"
 
 #include <ctype.h>

@@ -36,7 +36,7 @@ static void list_xml_pieces(const ed_dataset *data, ed_error *err) {
 /* The readers of headers and of .series files only describe, so they can be asked themselves. */
 static void list_directly_named(const char *path, ed_paths *named) {
     ed_error ignored;
-    ed_hints hints = {.named = named, .in_parts = true};
+    ed_hints hints = {.named = named, .in_parts = true, .formats = &ed_formats};
     ed_dataset *data = ed_dataset_new(path, NULL, &ignored);
     if (!data) return;
     data->hints = &hints;

@@ -1,8 +1,8 @@
 /* metaimage.c: ITK's MetaImage (.mha, and .mhd with its data in another file). A fourth axis is time. */
 #include "io/cf/measures.h"
 #include "io/dataset/place.h"
-#include "io/formats/formats.h"
 #include "io/formats/header.h"
+#include "io/formats/reader.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* nrrd.c: NRRD, with its data attached or in one other file; raw, text or gzip. */
 #include "io/cf/measures.h"
 #include "io/dataset/place.h"
-#include "io/formats/formats.h"
 #include "io/formats/header.h"
+#include "io/formats/reader.h"
 #include "io/parse/number.h"
 
 #include <math.h>

@@ -2,9 +2,10 @@
  * byte order, Fortran's record marks, one block or many, 2D or 3D, precision, blanking), so each is tried
  * against the size of the file. OVERFLOW's Q files add two counts after the sizes, and have more conditions
  * and more variables. */
+#include "io/formats/plot3d.h"
+
 #include "field/field.h"
 #include "io/dataset/join.h"
-#include "io/formats/formats.h"
 #include "io/parse/fortran.h"
 
 #include <stdio.h>
@@ -132,10 +133,11 @@ static ed_stream *as_plain(ed_stream *in, size_t *overflows, ed_error *err) {
     return ED_FAIL_NULL(err, "this is no PLOT3D file, as it does not start with sizes");
 }
 
-static ed_stream *open_plain(const char *path, size_t *overflows, ed_error *err) {
+static ed_stream *open_plain(const ed_format_list *formats, const char *path, size_t *overflows,
+                             ed_error *err) {
     ed_stream *in = ed_stream_open(path, err);
     bool unmarked = in && ed_stream_decode_text(in, err) &&
-                    (!ed_has_known_mark(in) || ED_FAIL(err, "%s is no PLOT3D file", path));
+                    (!ed_marked_format(formats, in) || ED_FAIL(err, "%s is no PLOT3D file", path));
     ed_stream *plain = unmarked ? as_plain(in, overflows, err) : NULL;
     ed_release(in);
     return plain;
@@ -166,19 +168,21 @@ static bool identify(ed_stream *in, bool solution, const variant *like, variant 
     return false;
 }
 
-static bool identify_file(const char *path, bool solution, const variant *like, variant *v) {
-    ed_stream *in = open_plain(path, &(size_t){0}, &(ed_error){""});
+static bool identify_file(const ed_format_list *formats, const char *path, bool solution, const variant *like,
+                          variant *v) {
+    ed_stream *in = open_plain(formats, path, &(size_t){0}, &(ed_error){""});
     bool known = in && identify(in, solution, like, v);
     ed_release(in);
     return known;
 }
 
-size_t ed_find_plot3d_grid(const char *const *paths, size_t count) {
+size_t ed_find_plot3d_grid(const ed_format_list *formats, const char *const *paths, size_t count) {
     variant *v = count > 1 ? calloc(2, sizeof *v) : NULL;
     size_t grid = count;
     for (size_t i = 0; v && i < 2 && grid == count; i++) {
-        if (!identify_file(paths[i], true, NULL, v)) continue;
-        for (grid = 0; grid < count && (grid == i || !identify_file(paths[grid], false, v, v + 1));) grid++;
+        if (!identify_file(formats, paths[i], true, NULL, v)) continue;
+        for (grid = 0; grid < count && (grid == i || !identify_file(formats, paths[grid], false, v, v + 1));)
+            grid++;
     }
     free(v);
     return grid;
@@ -338,7 +342,7 @@ static bool read_plot3d(ed_dataset *data, ed_error *err) {
     if (!solution) return false;
     ed_release(data->in);
     data->in = solution;
-    ed_stream *grid = open_plain(data->hints->grid, &overflows, err);
+    ed_stream *grid = open_plain(data->hints->formats, data->hints->grid, &overflows, err);
     if (overflows) ed_dataset_notice(data, ED_OVERFLOW_NOTICE, overflows);
     variant *v = grid ? ed_alloc(2, sizeof *v, err) : NULL;
     ed_pieces *pieces = v ? ed_pieces_new(err) : NULL;

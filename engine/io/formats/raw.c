@@ -1,7 +1,7 @@
 /* raw.c: bare values, described by the user; and .vec, which is three int32 sizes and then float32 vectors.
  */
 #include "field/field.h"
-#include "io/formats/formats.h"
+#include "io/formats/plot3d.h"
 
 #include <string.h>
 
@@ -36,7 +36,7 @@ static bool read_vec(ed_dataset *data, ed_error *err) {
                          err);
     if (!ed_refuse_lone_plot3d(data->in, false, err)) return false;
     if (!read_sizes(data->in, false, dims) && !read_sizes(data->in, true, dims))
-        return ed_fail_as_unknown(err);
+        return ed_fail_as_unknown(data, err);
     return ED_FAIL(err,
                    "it starts as a .vec or PLOT3D file of %zu x %zu x %zu nodes, but its %llu bytes fit "
                    "neither (it is truncated, or in another format); for bare values, give --dims",

@@ -5,6 +5,7 @@
 #include "io/cf/unit_notices.h"
 #include "io/dataset/stagger.h"
 #include "io/formats/formats.h"
+#include "io/formats/plot3d.h"
 #include "io/parse/number.h"
 
 #include <ctype.h>
@@ -253,7 +254,7 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
 
 static bool gather(ed_series *series, const char *const *given, size_t count, ed_job *job, ed_error *err) {
     const char *leads[ED_MAX_STRANDS] = {0};
-    size_t grid = ed_find_plot3d_grid(given, count);
+    size_t grid = ed_find_plot3d_grid(&ed_formats, given, count);
     double bytes = 0;
     if (grid < count) snprintf(series->hints.grid, sizeof series->hints.grid, "%s", given[grid]);
     series->hints.numbered = count > 3;

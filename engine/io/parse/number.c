@@ -1,10 +1,12 @@
 #include "io/parse/number.h"
 
-#include "io/parse/stream.h"
+#include "base/object.h"
+#include "base/text.h"
 
 #include <float.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -2,6 +2,7 @@
  * It may also hold its whole content in memory, decoded or inflated. */
 #pragma once
 #include "base/object.h"
+#include "base/text.h"
 
 #include <stdint.h>
 
@@ -59,8 +60,6 @@ static inline uint64_t ed_stream_left(const ed_stream *in) { return in->size - e
 
 void ed_stream_seek(ed_stream *in, uint64_t offset); /* stops at the end */
 size_t ed_stream_read(ed_stream *in, void *out, size_t size);
-
-static inline bool ed_is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 /* Returns the byte that follows, or -1. */
 int ed_stream_skip_space(ed_stream *in);

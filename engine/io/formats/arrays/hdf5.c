@@ -1,25 +1,18 @@
 /* hdf5.c: HDF5, through its library. A file whose arrays have dimension scales is NetCDF 4, or as good as
  * that. Nothing is read from other files, whether by links, virtual datasets or external storage: HDF5 gives
  * zeros for a source that is missing, and a stranger's file could name any of the user's. */
-#include "base/library.h"
 #include "io/cf/archive.h"
 #include "io/cf/choose.h"
 #include "io/cf/components.h"
 #include "io/cf/measures.h"
 #include "io/formats/arrays/hdf5_library.h"
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define QUOTE(name) #name,
-#define NAME(name) QUOTE(name) /* some are macros for a version of the function */
-
-static ed_hdf5_functions h5;
-static bool loaded;
-
-enum { READ_ONLY = 0 }; /* the library's macro for it calls the library */
+static const ed_hdf5_functions *h5; /* once a file has been opened */
 
 typedef struct hdf5 {
     ed_archive archive;
@@ -33,20 +26,9 @@ typedef struct hdf5 {
     ed_error *err;
 } hdf5;
 
-static bool load(ed_error *err) {
-    if (!loaded)
-        loaded = ed_library_load(ED_HDF5_LIBRARY, (const char *[]){ED_HDF5_FUNCTIONS(NAME) NULL}, &h5,
-                                 "reading it", err) &&
-                 h5.H5open() >= 0;
-    if (loaded) h5.H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    return loaded;
-}
-
-void ed_hdf5_silence(void) { load(&(ed_error){""}); }
-
 static void close_hdf5(void *self) {
     hdf5 *file = self;
-    if (file->id > 0) h5.H5Fclose(file->id);
+    if (file->id > 0) h5->H5Fclose(file->id);
     file->id = -1;
 }
 
@@ -57,16 +39,6 @@ static void clear_hdf5(void *self) {
     ed_library_unlock();
     ed_release(file->in);
     free(file->archive.items);
-}
-
-bool ed_hdf5_lacks_filter(const ed_stream *in, const char *name, ed_error *err) {
-    char path[40];
-    if (!loaded || !ed_stream_alias(in, path, sizeof path, err)) return false;
-    hid_t file = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT), set = h5.H5Oopen(file, name, H5P_DEFAULT);
-    bool lacks = set >= 0 && ed_hdf5_name_missing_filter(&h5, set, err);
-    h5.H5Oclose(set);
-    h5.H5Fclose(file);
-    return lacks;
 }
 
 static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
@@ -80,50 +52,50 @@ static bool read_box(ed_archive *archive, const ed_item *item, const size_t *fir
     }
     ed_library_lock();
     ed_hdf5_silence();
-    hid_t set = h5.H5Oopen(file->id, item->name, H5P_DEFAULT), stored = h5.H5Dget_space(set),
-          memory = h5.H5Screate_simple(item->rank, size, NULL);
+    hid_t set = h5->H5Oopen(file->id, item->name, H5P_DEFAULT), stored = h5->H5Dget_space(set),
+          memory = h5->H5Screate_simple(item->rank, size, NULL);
     bool read =
-        (item->rank == 0 || h5.H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
-        h5.H5Dread(set, out->type == ED_F32 ? *h5.H5T_NATIVE_FLOAT_g : *h5.H5T_NATIVE_DOUBLE_g, memory,
-                   stored, H5P_DEFAULT, out->data) >= 0;
-    if (!read && ed_library_check(&file->shared, err) && !ed_hdf5_name_missing_filter(&h5, set, err))
+        (item->rank == 0 || h5->H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, size, NULL) >= 0) &&
+        h5->H5Dread(set, out->type == ED_F32 ? *h5->H5T_NATIVE_FLOAT_g : *h5->H5T_NATIVE_DOUBLE_g, memory,
+                    stored, H5P_DEFAULT, out->data) >= 0;
+    if (!read && ed_library_check(&file->shared, err) && !ed_hdf5_name_missing_filter(h5, set, err))
         ed_error_set(err, "its values are damaged");
-    h5.H5Sclose(memory);
-    h5.H5Sclose(stored);
-    h5.H5Oclose(set);
+    h5->H5Sclose(memory);
+    h5->H5Sclose(stored);
+    h5->H5Oclose(set);
     ed_library_unlock();
     return read;
 }
 
 static void copy_texts(hid_t attribute, hid_t type, size_t count, ed_attribute *value) {
     char letters[sizeof value->text], *strings[ED_MAX_ATTRIBUTE_NUMBERS] = {0};
-    size_t size = h5.H5Tget_size(type);
-    bool separate = h5.H5Tis_variable_str(type) > 0;
+    size_t size = h5->H5Tget_size(type);
+    bool separate = h5->H5Tis_variable_str(type) > 0;
     value->unreadable = count > ED_COUNT(strings) || size > sizeof letters / count ||
-                        h5.H5Aread(attribute, type, separate ? (void *)strings : letters) < 0;
+                        h5->H5Aread(attribute, type, separate ? (void *)strings : letters) < 0;
     for (size_t i = 0; i < count && !value->unreadable; i++)
         ed_attribute_add_text(value, separate ? strings[i] : letters + i * size, separate ? SIZE_MAX : size);
-    for (size_t i = 0; i < ED_COUNT(strings) && separate; i++) h5.H5free_memory(strings[i]);
+    for (size_t i = 0; i < ED_COUNT(strings) && separate; i++) h5->H5free_memory(strings[i]);
 }
 
 /* An enumeration, as h5py makes of True and False, counts as its numbers. */
 static void copy_attribute(hid_t owner, const char *name, ed_attribute *value) {
-    hid_t attribute = h5.H5Aopen(owner, name, H5P_DEFAULT), type = h5.H5Aget_type(attribute),
-          space = h5.H5Aget_space(attribute);
-    size_t count = (size_t)h5.H5Sget_simple_extent_npoints(space);
-    H5T_class_t kind = h5.H5Tget_class(type);
+    hid_t attribute = h5->H5Aopen(owner, name, H5P_DEFAULT), type = h5->H5Aget_type(attribute),
+          space = h5->H5Aget_space(attribute);
+    size_t count = (size_t)h5->H5Sget_simple_extent_npoints(space);
+    H5T_class_t kind = h5->H5Tget_class(type);
     if (count > 0 && kind == H5T_STRING) {
         copy_texts(attribute, type, count, value);
     } else if (count > 0) {
         value->unreadable = (kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM) ||
                             count > ED_COUNT(value->numbers) ||
-                            h5.H5Aread(attribute, *h5.H5T_NATIVE_DOUBLE_g, value->numbers) < 0;
+                            h5->H5Aread(attribute, *h5->H5T_NATIVE_DOUBLE_g, value->numbers) < 0;
         value->count = value->unreadable ? 0 : count;
         value->real = kind == H5T_FLOAT;
     }
-    h5.H5Sclose(space);
-    h5.H5Tclose(type);
-    h5.H5Aclose(attribute);
+    h5->H5Sclose(space);
+    h5->H5Tclose(type);
+    h5->H5Aclose(attribute);
 }
 
 static herr_t visit_attribute(hid_t set, const char *name, const H5A_info_t *info, void *item) {
@@ -136,29 +108,29 @@ static herr_t visit_attribute(hid_t set, const char *name, const H5A_info_t *inf
 }
 
 static bool list_set(hdf5 *file, hid_t set, hid_t creation, const char *name) {
-    hid_t type = h5.H5Dget_type(set), space = h5.H5Dget_space(set);
-    H5T_class_t kind = h5.H5Tget_class(type);
-    int rank = h5.H5Sget_simple_extent_ndims(space);
+    hid_t type = h5->H5Dget_type(set), space = h5->H5Dget_space(set);
+    H5T_class_t kind = h5->H5Tget_class(type);
+    int rank = h5->H5Sget_simple_extent_ndims(space);
     bool wanted = (kind == H5T_FLOAT || kind == H5T_INTEGER) && rank >= 0 && rank <= ED_MAX_RANK &&
-                  h5.H5Sget_simple_extent_npoints(space) > 0;
+                  h5->H5Sget_simple_extent_npoints(space) > 0;
     ed_item *item = wanted ? ed_archive_add(&file->archive, name, file->err) : NULL;
     if (item) {
         hsize_t shape[ED_MAX_RANK];
-        h5.H5Sget_simple_extent_dims(space, shape, NULL);
+        h5->H5Sget_simple_extent_dims(space, shape, NULL);
         for (item->rank = 0; item->rank < rank; item->rank++) item->shape[item->rank] = shape[item->rank];
-        item->type = (ed_number_type){(char)(kind == H5T_FLOAT                      ? 'f'
-                                             : h5.H5Tget_sign(type) == H5T_SGN_NONE ? 'u'
-                                                                                    : 'i'),
-                                      h5.H5Tget_size(type)};
+        item->type = (ed_number_type){(char)(kind == H5T_FLOAT                       ? 'f'
+                                             : h5->H5Tget_sign(type) == H5T_SGN_NONE ? 'u'
+                                                                                     : 'i'),
+                                      h5->H5Tget_size(type)};
         /* A small fill value, such as the default of 0, may well be data. */
         double fill = 0;
-        h5.H5Pget_fill_value(creation, *h5.H5T_NATIVE_DOUBLE_g, &fill);
+        h5->H5Pget_fill_value(creation, *h5->H5T_NATIVE_DOUBLE_g, &fill);
         if (fabs(fill) >= 999) item->default_fill = fill;
-        h5.H5Aiterate2(set, H5_INDEX_NAME, H5_ITER_INC, NULL, visit_attribute, item);
-        item->chunked = h5.H5Dget_offset(set) == HADDR_UNDEF;
+        h5->H5Aiterate2(set, H5_INDEX_NAME, H5_ITER_INC, NULL, visit_attribute, item);
+        item->chunked = h5->H5Dget_offset(set) == HADDR_UNDEF;
     }
-    h5.H5Sclose(space);
-    h5.H5Tclose(type);
+    h5->H5Sclose(space);
+    h5->H5Tclose(type);
     return item || !wanted;
 }
 
@@ -190,17 +162,17 @@ static void leave_out(hdf5 *file, const char *name, const char *what) {
 
 /* Even asking for the shape of a virtual dataset may open its sources, so that comes last. */
 static bool visit_set(hdf5 *file, hid_t set, const char *name) {
-    hid_t creation = h5.H5Dget_create_plist(set);
+    hid_t creation = h5->H5Dget_create_plist(set);
     bool listed = true;
-    ed_hdf5_supply_filters(&h5, creation);
-    file->has_scales |= h5.H5Aexists(set, "DIMENSION_LIST") > 0;
-    if (h5.H5Pget_layout(creation) == H5D_VIRTUAL)
+    ed_hdf5_supply_filters(h5, creation);
+    file->has_scales |= h5->H5Aexists(set, "DIMENSION_LIST") > 0;
+    if (h5->H5Pget_layout(creation) == H5D_VIRTUAL)
         leave_out(file, name, "a virtual dataset");
-    else if (h5.H5Pget_external_count(creation) > 0)
+    else if (h5->H5Pget_external_count(creation) > 0)
         leave_out(file, name, "in external storage");
     else if (!file->has_scales)
         listed = list_set(file, set, creation, name);
-    h5.H5Pclose(creation);
+    h5->H5Pclose(creation);
     return listed;
 }
 
@@ -213,19 +185,20 @@ static herr_t visit(hid_t group, const char *name, const H5L_info_t *link, void 
         file->has_cell_arrays = true;
         return 0;
     }
-    hid_t object = h5.H5Oopen(group, name, H5P_DEFAULT);
-    bool listed = object >= 0 && (h5.H5Iget_type(object) != H5I_DATASET || visit_set(file, object, name));
-    h5.H5Oclose(object);
+    hid_t object = h5->H5Oopen(group, name, H5P_DEFAULT);
+    bool listed = object >= 0 && (h5->H5Iget_type(object) != H5I_DATASET || visit_set(file, object, name));
+    h5->H5Oclose(object);
     return !listed ? -1 : file->is_mesh;
 }
 
 static bool open_file(hdf5 *file, ed_error *err) {
     char path[40];
-    if (!load(err) || !ed_stream_alias(file->in, path, sizeof path, err)) return false;
+    h5 = ed_hdf5_load(err);
+    if (!h5 || !ed_stream_alias(file->in, path, sizeof path, err)) return false;
     ed_library_enter(&file->shared, file->in, close_hdf5, file);
     ed_error_set(file->err = err, "HDF5 cannot open it: the file is truncated or damaged");
-    return (file->id = h5.H5Fopen(path, READ_ONLY, H5P_DEFAULT)) > 0 &&
-           h5.H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, visit, file) >= 0 &&
+    return (file->id = h5->H5Fopen(path, ED_HDF5_READ_ONLY, H5P_DEFAULT)) > 0 &&
+           h5->H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, visit, file) >= 0 &&
            (!file->is_mesh ||
             ED_FAIL(err,
                     "this is a VTKHDF or CGNS file, whose layout cannot be read; save it as .vtu or .vtm"));
@@ -234,10 +207,10 @@ static bool open_file(hdf5 *file, ed_error *err) {
 static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
     ed_library_lock();
     ed_hdf5_silence();
-    hid_t owner = h5.H5Oopen(((hdf5 *)archive)->id, item ? item->name : "/", H5P_DEFAULT);
-    bool found = h5.H5Aexists(owner, name) > 0;
+    hid_t owner = h5->H5Oopen(((hdf5 *)archive)->id, item ? item->name : "/", H5P_DEFAULT);
+    bool found = h5->H5Aexists(owner, name) > 0;
     if (found) copy_attribute(owner, name, value);
-    h5.H5Oclose(owner);
+    h5->H5Oclose(owner);
     ed_library_unlock();
     return found;
 }

@@ -99,3 +99,15 @@ bool ed_hdf5_name_missing_filter(const ed_hdf5_functions *h5, hid_t set, ed_erro
     h5->H5Pclose(creation);
     return missing;
 }
+
+bool ed_hdf5_lacks_filter(const ed_stream *in, const char *name, ed_error *err) {
+    char path[40];
+    const ed_hdf5_functions *h5 = ed_hdf5_load(&(ed_error){""});
+    if (!h5 || !ed_stream_alias(in, path, sizeof path, err)) return false;
+    hid_t file = h5->H5Fopen(path, ED_HDF5_READ_ONLY, H5P_DEFAULT),
+          set = h5->H5Oopen(file, name, H5P_DEFAULT);
+    bool lacks = set >= 0 && ed_hdf5_name_missing_filter(h5, set, err);
+    h5->H5Oclose(set);
+    h5->H5Fclose(file);
+    return lacks;
+}

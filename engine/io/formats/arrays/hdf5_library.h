@@ -1,7 +1,7 @@
-/* hdf5_library.h: HDF5's functions, once hdf5.c has loaded them, and its filters. All need ed_library_lock.
+/* hdf5_library.h: HDF5's functions, which are loaded when needed, and its filters. All need ed_library_lock.
  */
 #pragma once
-#include "base/error.h"
+#include "io/parse/stream.h"
 
 #include <hdf5.h>
 
@@ -24,9 +24,20 @@ typedef struct ed_hdf5_functions {
     ED_HDF5_FUNCTIONS(ED_HDF5_POINTER)
 } ed_hdf5_functions;
 
+enum { ED_HDF5_READ_ONLY = 0 }; /* the library's macro for it calls the library */
+
+/* Loads the library the first time, and silences it. NULL if it cannot be loaded. */
+const ed_hdf5_functions *ed_hdf5_load(ed_error *err);
+
+/* Stops HDF5 from printing this thread's errors. */
+void ed_hdf5_silence(void);
+
 /* Gives HDF5 our own filter for Zstandard, if a dataset with these properties needs it and no plugin has it.
  */
 void ed_hdf5_supply_filters(const ed_hdf5_functions *h5, hid_t creation);
 
 /* If a dataset needs a filter that is not installed, says which. */
 bool ed_hdf5_name_missing_filter(const ed_hdf5_functions *h5, hid_t set, ed_error *err);
+
+/* Likewise for an array of a file, by its name. */
+bool ed_hdf5_lacks_filter(const ed_stream *in, const char *name, ed_error *err);

@@ -4,7 +4,8 @@
 #include "base/library.h"
 #include "io/cf/archive.h"
 #include "io/cf/measures.h"
-#include "io/formats/formats.h"
+#include "io/formats/arrays/hdf5_library.h"
+#include "io/formats/reader.h"
 
 #include <netcdf.h>
 #include <stdio.h>

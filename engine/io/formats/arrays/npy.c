@@ -2,7 +2,7 @@
  * components last, or else first; optionally without nz, or with time steps before it. */
 #include "io/formats/arrays/npy.h"
 
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* npz.c: NumPy's .npz, a zip archive of .npy files, stored or deflated. */
 #include "io/cf/archive.h"
 #include "io/formats/arrays/npy.h"
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* columns.c: a table's names, and what its writer says of it. */
+#include "io/formats/tables/columns.h"
+
 #include "io/cf/measures.h"
-#include "io/formats/tables/table.h"
 #include "io/parse/number.h"
 
 #include <math.h>

@@ -1,9 +1,10 @@
 /* lattice.c: recognizing the nodes of a rectilinear grid in rows of any order, some of which may be missing.
  */
+#include "io/formats/tables/lattice.h"
+
 #include "base/random.h"
 #include "field/field.h"
 #include "io/dataset/place.h"
-#include "io/formats/tables/table.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 
 #include "io/cf/layout.h"
 #include "io/cf/measures.h"
+#include "io/formats/tables/lattice.h"
 #include "io/parse/number.h"
 
 #include <math.h>

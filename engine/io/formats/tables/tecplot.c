@@ -1,7 +1,7 @@
 /* tecplot.c: Tecplot's ASCII format, which TSI Insight, DaVis and PIVview write too. Zones with different
  * times, or with the same nodes, are time steps; other zones are blocks of one mesh. */
 #include "io/dataset/join.h"
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 #include "io/formats/tables/table.h"
 #include "io/formats/tables/tecplot_words.h"
 #include "io/parse/fortran.h"

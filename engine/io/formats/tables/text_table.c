@@ -1,8 +1,9 @@
 /* text_table.c: CSV and other tables in text. It finds the rows first, as the first few lines in a row that
  * split alike into numbers, and then looks above them for the line that names the columns. */
 #include "io/cf/measures.h"
-#include "io/formats/formats.h"
+#include "io/formats/plot3d.h"
 #include "io/formats/tables/delimited.h"
+#include "io/formats/tables/lattice.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -419,7 +420,7 @@ static bool read_text(ed_dataset *data, layout *found, char *text, size_t size, 
     }
     ed_find_fixed_columns(found->lines, found->line_count, &found->dialect.fixed);
     if (!find_rows(found, has_positions ? 4 : 2)) {
-        ed_fail_as_unknown(err);
+        ed_fail_as_unknown(data, err);
         if (size > 0 && text[size - 1] != '\n')
             ed_error_prefix(err, "it ends within a line (is it truncated?)");
         ed_error_prefix(err, "a table needs 3 or more rows of 4 or more numbers, and this has none");

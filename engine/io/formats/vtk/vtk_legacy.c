@@ -3,7 +3,7 @@
 #include "io/dataset/ghosts.h"
 #include "io/dataset/join.h"
 #include "io/dataset/place.h"
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 #include "io/formats/vtk/vtk_cells.h"
 
 #include <ctype.h>

@@ -1,5 +1,5 @@
 /* vtk_series.c: ParaView's .series, a JSON list of files and their times. */
-#include "io/formats/formats.h"
+#include "io/formats/reader.h"
 
 #include <cjson/cJSON.h>
 #include <math.h>
