@@ -1,11 +1,11 @@
-/* budget.c: what is in use comes from the C library, so the blocks of Lua and of other libraries count too.
- */
 #include "base/budget.h"
 
-#include "base/object.h"
+#include "base/macros.h"
+#include "base/process.h"
 #include "base/quota.h"
 
 #include <malloc.h>
+#include <stdatomic.h>
 #include <unistd.h>
 
 #define MEGA 1048576.0
@@ -15,21 +15,17 @@ static atomic_size_t budget, at_most_used;
 static atomic_bool relaxed;
 static bool (*_Atomic reclaimer)(void);
 
-static size_t in_use(void) {
-    struct mallinfo2 heap = mallinfo2();
-    return heap.uordblks + heap.hblkhd;
-}
-
 void ed_set_budget(size_t bytes) {
     budget = bytes;
     at_most_used = bytes;
     /* Blocks from this size on go back to the system when they are freed. */
-    if (bytes) mallopt(M_MMAP_THRESHOLD, (int)ED_CLAMP(bytes / 256, 128U << 10, 32U << 20));
+    if (bytes && !ed_process_is_guest())
+        mallopt(M_MMAP_THRESHOLD, (int)ED_CLAMP(bytes / 256, 128U << 10, 32U << 20));
 }
 
 size_t ed_budget(void) { return budget; }
 
-void ed_budget_relax(void) { relaxed = true; }
+void ed_budget_relax(void) { relaxed = !ed_process_is_guest(); }
 
 void ed_budget_set_reclaimer(bool (*reclaim)(void)) { reclaimer = reclaim; }
 
@@ -37,14 +33,14 @@ size_t ed_physical_memory(void) { return (size_t)sysconf(_SC_PHYS_PAGES) * (size
 
 /* Returns what is in use then. */
 static size_t make_room(size_t bytes, size_t limit) {
-    size_t used = in_use();
-    while (used + bytes > limit && reclaimer && reclaimer()) used = in_use();
-    if (bytes > limit / 64) malloc_trim(0);
+    size_t used = ed_process_heap();
+    while (used + bytes > limit && reclaimer && reclaimer()) used = ed_process_heap();
+    if (bytes > limit / 64 && !ed_process_is_guest()) malloc_trim(0);
     return used;
 }
 
 bool ed_budget_admit(double bytes, ed_error *err) {
-    if (!ed_quota_admit_block(bytes, in_use, err)) return false;
+    if (!ed_quota_admit_block(bytes, err)) return false;
     if (bytes > 1e8 && bytes > (double)ed_physical_memory())
         return ED_FAIL(err, "this needs %.3g GB of memory, and the machine has %.3g GB", bytes / 1e9,
                        (double)ed_physical_memory() / 1e9);

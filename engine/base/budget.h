@@ -1,4 +1,4 @@
-/* budget.h: a limit on the memory that the process takes. ed_alloc asks here first. */
+/* budget.h: a limit on the memory in use, as ed_process_heap counts it. ed_alloc asks here first. */
 #pragma once
 #include "base/error.h"
 
@@ -9,7 +9,7 @@ void ed_set_budget(size_t bytes);
 size_t ed_budget(void);
 
 /* An OpenGL driver takes what it needs. From then on, only each block and each cache is held to the budget.
- */
+ * A guest does not count the driver's memory, so it stays as strict as before. */
 void ed_budget_relax(void);
 
 /* Names a function that frees something which can be had again, and is false when there is nothing left. */

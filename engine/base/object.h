@@ -2,6 +2,7 @@
  * A job retains its inputs, so a script may close them while it runs. */
 #pragma once
 #include "base/error.h"
+#include "base/macros.h"
 
 #include <stdatomic.h>
 #include <stddef.h>
@@ -32,8 +33,3 @@ char *ed_copy_text(const char *text, ed_error *err);
 
 /* The bytes that ed_alloc has handed out since the last call; it paces a garbage collector. */
 size_t ed_take_allocated(void);
-
-#define ED_COUNT(array) (sizeof(array) / sizeof *(array))
-#define ED_MIN(a, b) ((a) < (b) ? (a) : (b))
-#define ED_MAX(a, b) ((a) > (b) ? (a) : (b))
-#define ED_CLAMP(x, low, high) ((x) > (low) ? ED_MIN(x, high) : (low)) /* NaN gives `low` */

@@ -1,10 +1,11 @@
 #include "base/pool.h"
 
-#include "base/object.h"
+#include "base/macros.h"
 
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 
 typedef struct loop {
     ed_range_body *body;
@@ -13,15 +14,20 @@ typedef struct loop {
     atomic_size_t next;
 } loop;
 
-static struct {
+typedef struct workers {
     pthread_mutex_t lock;
     pthread_cond_t wake, idle;
     loop *current;
     int started; /* threads that exist */
     int seats;   /* threads that may still join the current loop */
     int working;
-} pool = {
-    .lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER, .idle = PTHREAD_COND_INITIALIZER};
+} workers;
+
+#define NO_WORKERS                                                                                           \
+    { .lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER, .idle = PTHREAD_COND_INITIALIZER }
+static workers pool = NO_WORKERS;
+
+void ed_pool_note_fork(void) { pool = (workers)NO_WORKERS; }
 
 static atomic_int wanted_threads;
 
@@ -41,10 +47,6 @@ static void drain(loop *work) {
 }
 
 static void *serve(void *unused) {
-    sigset_t interrupt;
-    sigemptyset(&interrupt);
-    sigaddset(&interrupt, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &interrupt, NULL);
     pthread_mutex_lock(&pool.lock);
     for (;;) {
         while (pool.seats == 0) pthread_cond_wait(&pool.wake, &pool.lock);
@@ -59,13 +61,26 @@ static void *serve(void *unused) {
     return unused;
 }
 
+/* A signal that is sent to the process must reach a thread that expects it, so a worker blocks all but its
+ * own faults, from its first instruction. */
+static bool start_worker(void) {
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    sigset_t blocked, before;
+    sigfillset(&blocked);
+    for (size_t i = 0; i < ED_COUNT(faults); i++) sigdelset(&blocked, faults[i]);
+    pthread_sigmask(SIG_SETMASK, &blocked, &before);
+    pthread_t thread;
+    bool started = pthread_create(&thread, NULL, serve, NULL) == 0;
+    if (started) pthread_detach(thread);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
+}
+
 static bool share(loop *work, int helpers) {
     pthread_mutex_lock(&pool.lock);
     bool available = !pool.current;
     if (available) {
-        pthread_t thread;
-        for (; pool.started < helpers && pthread_create(&thread, NULL, serve, NULL) == 0; pool.started++)
-            pthread_detach(thread);
+        while (pool.started < helpers && start_worker()) pool.started++;
         pool.current = work;
         pool.seats = ED_MIN(helpers, pool.started);
         pthread_cond_broadcast(&pool.wake);

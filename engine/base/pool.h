@@ -10,6 +10,9 @@ enum { ED_MAX_THREADS = 256 };
 void ed_set_threads(int count);
 int ed_threads(void);
 
+/* For the child of a fork, which has none of the threads. The next loop starts new ones. */
+void ed_pool_note_fork(void);
+
 /* Calls body(context, begin, end) on consecutive ranges of `grain` items that cover [0, count), and
  * returns when all are done. The ranges do not depend on the thread count. Any thread may call it:
  * while the pool is taken, the caller does the work alone. */

@@ -1,6 +1,7 @@
 #include "base/quota.h"
 
 #include "base/pool.h"
+#include "base/process.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -28,9 +29,9 @@ static bool admit(double amount, double limit, double unit, const char *what, ed
                    limit / unit, in_force.advice);
 }
 
-bool ed_quota_admit_block(double bytes, size_t (*in_use)(void), ed_error *err) {
+bool ed_quota_admit_block(double bytes, ed_error *err) {
     if (bytes < LARGE_BLOCK || !is_set) return true;
-    size_t heap = in_use();
+    size_t heap = ed_process_heap();
     pthread_mutex_lock(&lock);
     if (heap_before == 0) heap_before = heap;
     bool admitted = admit(bytes, in_force.block_bytes, 1e9, "GB of memory in one piece", err) &&

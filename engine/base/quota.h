@@ -15,8 +15,7 @@ typedef struct ed_quota {
 
 void ed_quota_set(const ed_quota *quota);
 
-/* `in_use` measures the heap; it is slow, and is called only for large blocks under a quota. */
-bool ed_quota_admit_block(double bytes, size_t (*in_use)(void), ed_error *err);
+bool ed_quota_admit_block(double bytes, ed_error *err);
 bool ed_quota_admit_particle_steps(double steps, ed_error *err);
 
 /* Where a job was when its pace was first taken. It starts zeroed. */
