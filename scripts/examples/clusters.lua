@@ -3,7 +3,7 @@
 local ed = require "eddyline"
 
 local SAMPLES, COMPONENTS, ROUNDS = 24, 8, 100
-local field, clusters = ed.open(arg[1] or "@magnet"), tonumber(arg[2] or 6)
+local field, clusters = ed.open(arg[1] or "@magnet"), assert(tonumber(arg[2] or "6", 10), "CLUSTERS must be a count")
 local traced = field:trace { count = 400 }
 local lines = traced:subset(traced:measures().length:find())
 
@@ -16,8 +16,8 @@ local features = centred:matmul(axes:rows(#axes - COMPONENTS + 1):transpose())
 -- Each first centre is the line that is furthest from those before it. Lloyd's iteration then moves them.
 local centres = features:rows(1, 1)
 for _ = 2, clusters do
-  local furthest = features:distances(centres):min("row"):argmax()
-  centres = ed.array.stack(centres, features:rows(furthest, furthest))
+  local furthest = features:distances(centres):min("row"):argmax("column")
+  centres = ed.array.stack(centres, features:gather(furthest))
 end
 local labels = ed.array(#lines)
 for _ = 1, ROUNDS do

@@ -156,9 +156,14 @@ class Reading(Lines):
             assert_array_equal(found["label"][:, 0], [-6, 7, 8] * copies)
 
     def test_a_table_from_elsewhere(self):
-        (self.folder / "a.csv").write_bytes(b"\xef\xbb\xbfy,line,x\r\n0,7,0\r\n4,7,3\r\n1,0,1\r\n2,0,1")
-        found = self.lua('local lines = ed.open_lines "a.csv"; return { #lines, lines:points(1), lines:length(2) }')
-        self.assertEqual(found, [2, [[0, 0, 0], [3, 4, 0]], 1])
+        for content in (
+            b"\xef\xbb\xbfy,line,x\r\n0,7,0\r\n4,7,3.125\r\n1,0,1\r\n2,0,1",
+            b"Line;X;Y\r1;0;0\r1;3,125;4\r2;1;1\r2;1;2\r",
+            b"line\tx\ty\n0\t0\t0\n0\t3.125\t4\n1\t1\t1\n1\t1\t2\n",
+        ):
+            (self.folder / "a.csv").write_bytes(content)
+            found = self.lua('local lines = ed.open_lines "a.csv"; return { #lines, lines:points(1), lines:length(2) }')
+            self.assertEqual(found, [2, [[0, 0, 0], [3.125, 4, 0]], 1])
 
     def test_faults_are_named(self):
         piece = """<VTKFile type="PolyData"><PolyData><Piece NumberOfPoints="2" NumberOfLines="{}"><Points>

@@ -203,8 +203,8 @@ static bool read_polydata(ed_stream *in, ed_polyline_file *file, ed_error *err) 
 }
 
 /* Undoes the doubling of quotes, and the apostrophe that keeps a spreadsheet from running a name. */
-static void take_name(ed_text *heading, char name[ED_NAME_SIZE]) {
-    ed_text field = ed_take_field(heading, ',');
+static void take_name(ed_text *heading, char separator, char name[ED_NAME_SIZE]) {
+    ed_text field = ed_take_field(heading, separator);
     if (field.end - field.start > 1 && field.start[0] == '\'' && strchr("=+-@", field.start[1]))
         field.start++;
     size_t length = 0;
@@ -215,20 +215,26 @@ static void take_name(ed_text *heading, char name[ED_NAME_SIZE]) {
     name[length] = '\0';
 }
 
-static ed_table *table_with_heading(ed_text heading, ed_error *err) {
+/* A spreadsheet may have saved the table again with another than a comma. */
+static char first_separator(ed_text heading) {
+    for (const char *c = heading.start; c < heading.end; c++)
+        if (*c == ',' || *c == ';' || *c == '\t') return *c;
+    return ',';
+}
+
+static ed_table *table_with_heading(ed_text heading, char separator, ed_error *err) {
     size_t columns = 0;
-    for (ed_text rest = heading; rest.start; columns++) ed_take_field(&rest, ',');
+    for (ed_text rest = heading; rest.start; columns++) ed_take_field(&rest, separator);
     ed_table *table = ed_table_new(columns, err);
     bool numbered = false;
     for (size_t c = 0; table && c < columns; c++) {
-        take_name(&heading, table->column[c].name);
-        numbered |= strcmp(table->column[c].name, "line") == 0;
+        take_name(&heading, separator, table->column[c].name);
+        numbered |= strcasecmp(table->column[c].name, "line") == 0;
     }
     if (!table || numbered) return table;
     ed_release(table);
-    return ED_FAIL_NULL(
-        err, "lines are read from VTK's polydata (.vtp or .vtk), or from a table (.csv) whose first row "
-             "names the columns line, x, y and z, with commas between them; this is neither");
+    return ED_FAIL_NULL(err, "lines are read from VTK's polydata (.vtp or .vtk), or from a table (.csv) "
+                             "whose first row names the columns line, x, y and z; this is neither");
 }
 
 static bool add_columns(const ed_table *table, ed_polyline_piece *piece, ed_error *err) {
@@ -242,10 +248,11 @@ static bool add_columns(const ed_table *table, ed_polyline_piece *piece, ed_erro
 }
 
 static bool parse_table(ed_dataset *data, ed_text text, ed_polyline_file *file, ed_error *err) {
-    ed_text rows = text;
-    ed_table *table = table_with_heading(ed_take_line(&rows), err);
-    bool read = table && (rows.start == rows.end ||
-                          ed_read_rows(data, table, text, rows, &(ed_dialect){',', '.', {0}}, err));
+    ed_text rows = text, heading = ed_take_line(&rows);
+    ed_dialect dialect = {.separator = first_separator(heading)};
+    if (dialect.separator == ',') dialect.decimal = '.';
+    ed_table *table = table_with_heading(heading, dialect.separator, err);
+    bool read = table && (rows.start == rows.end || ed_read_rows(data, table, text, rows, &dialect, err));
     /* A row that was left out would change a line's shape, so what a field only notes is refused here. */
     if (read && data->notice_count > 0) read = ED_FAIL(err, "it cannot be read whole: %s", data->notices[0]);
     read = read && (file->pieces = ed_alloc(1, sizeof *file->pieces, err)) &&
@@ -258,6 +265,8 @@ static bool read_table(ed_dataset *data, ed_polyline_file *file, ed_error *err) 
     char *text = ed_alloc(data->in->size + 1, 1, err);
     if (!text) return false;
     size_t size = ed_stream_read(data->in, text, data->in->size);
+    for (size_t i = 0; i < size; i++)
+        if (text[i] == '\r' && text[i + 1] != '\n') text[i] = '\n';
     ed_join_quoted_lines(text, size);
     bool read = parse_table(data, (ed_text){text, text + size}, file, err);
     free(text);

@@ -1,4 +1,4 @@
-/* polylines.h: the named arrays of a file of lines: VTK's polydata, or a table separated by commas. */
+/* polylines.h: the named arrays of a file of lines: VTK's polydata, or a table with a column called line. */
 #pragma once
 #include "base/array.h"
 

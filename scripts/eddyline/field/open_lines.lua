@@ -15,6 +15,7 @@ local value = require "eddyline.base.value"
 ---@field stops? eddyline.Array
 ---@field wraps? boolean
 
+local OWN_COLUMNS = { "line", "x", "y", "z", "time", "speed" } -- in any letter case
 local MAX_LINES = 10000000
 local ROUNDING = 1e-3 -- of a longitude, in degrees
 
@@ -70,6 +71,10 @@ end
 ---@param columns eddyline.NamedArrays
 ---@return eddyline.StoredLines
 local function from_table(columns)
+  for _, name in ipairs(value.keys(columns)) do
+    local plain = name:lower()
+    if value.find(OWN_COLUMNS, plain) and not columns[plain] then columns[plain] = take_column(columns, name) end
+  end
   local numbers = take_column(columns, "line")
   local x, y, z = take_column(columns, "x"), take_column(columns, "y"), take_column(columns, "z")
   if not (numbers and x and y) then errors.raise("a table of lines needs the columns line, x and y") end
