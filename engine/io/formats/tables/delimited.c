@@ -13,79 +13,8 @@
 enum {
     CHUNK = 1 << 19,
     MOST_MISSES = 32 /* of the quickest way, in a chunk */,
-    LONGEST_SPELLED_ROW = 1 << 14,
     LONGEST_SUMMARY = 12 /* rows */
 };
-
-static bool is_padding(char c, char separator) {
-    return c == ' ' || c == ED_JOINT || (c == '\t' && separator != '\t');
-}
-
-static const char *skip_padding(const char *c, const char *end, char separator) {
-    while (c < end && is_padding(*c, separator)) c++;
-    return c;
-}
-
-/* Moves past the separator at `c`, if there is one. */
-static inline void end_field(ed_text *rest, const char *c, char separator) {
-    if (separator == ' ') c = skip_padding(c, rest->end, separator);
-    rest->start = c == rest->end ? NULL : c + (separator != ' ');
-}
-
-ed_text ed_take_field(ed_text *rest, char separator) {
-    const char *c = skip_padding(rest->start, rest->end, separator), *end = rest->end;
-    const char *closing = c < end && *c == '"' ? memchr(c + 1, '"', (size_t)(end - c - 1)) : NULL;
-    while (closing && closing + 1 < end && closing[1] == '"')
-        closing = memchr(closing + 2, '"', (size_t)(end - closing - 2));
-    ed_text field = {closing ? c + 1 : c, NULL};
-    if (closing) c = closing;
-    while (c < end && (separator == ' ' ? !is_padding(*c, separator) : *c != separator)) c++;
-    field.end = closing && skip_padding(closing + 1, c, separator) == c ? closing : c;
-    while (field.end > field.start && is_padding(field.end[-1], ' ')) field.end--;
-    field.start = skip_padding(field.start, field.end, ' ');
-    end_field(rest, c, separator);
-    return field;
-}
-
-static bool is_number(ed_entry_kind kind) { return kind == ED_ENTRY_NUMBER || kind == ED_ENTRY_DOUBTFUL; }
-
-/* A spreadsheet's #N/A starts no comment, and nor does a quoted label that numbers follow. */
-static bool is_comment(ed_text line, char separator) {
-    const char *c = skip_padding(line.start, line.end, ' ');
-    bool quoted = c < line.end && *c == '"';
-    if (c + quoted == line.end) return true;
-    if (c[quoted] != '%' && c[quoted] != '#') return false;
-    ed_entry_kind kind = ed_parse_entry(ed_take_field(&line, separator), separator, 0, &(double){0});
-    if (!line.start) return true;
-    if (kind == ED_ENTRY_MISSING) return false;
-    bool may_be_row = quoted || (kind == ED_ENTRY_OVERFLOW && separator != ' ');
-    return !may_be_row || !ed_starts_as_number(ed_take_field(&line, separator));
-}
-
-ed_row_shape ed_shape_of_row(ed_text line, const ed_dialect *dialect, ed_entry_kind *kinds, size_t most) {
-    ed_row_shape shape = {0};
-    char spelled[LONGEST_SPELLED_ROW], separator = dialect->separator;
-    if (is_comment(line, separator)) return shape;
-    if (separator == ' ') line = ed_fortran_spell_row(line, &dialect->fixed, spelled, sizeof spelled);
-    for (; line.start; shape.fields++) {
-        ed_text field = ed_take_field(&line, separator);
-        ed_entry_kind kind = ed_parse_entry(field, separator, 0, &(double){0});
-        shape.numbers += is_number(kind);
-        shape.labels += kind == ED_ENTRY_LABEL;
-        shape.near_numbers += kind == ED_ENTRY_LABEL && ed_starts_as_number(field);
-        if (shape.fields < most) kinds[shape.fields] = kind;
-    }
-    return shape;
-}
-
-bool ed_same_heading(ed_text a, ed_text b) {
-    for (;; a.start++, b.start++) {
-        while (a.start < a.end && !isalnum((unsigned char)*a.start)) a.start++;
-        while (b.start < b.end && !isalnum((unsigned char)*b.start)) b.start++;
-        if (a.start == a.end || b.start == b.end) return a.start == a.end && b.start == b.end;
-        if ((*a.start | 0x20) != (*b.start | 0x20)) return false;
-    }
-}
 
 /* How often something was met, and the line of the first. */
 typedef struct tally {
@@ -135,7 +64,7 @@ typedef struct row_result {
 
 /* Takes the next field if it is a number and nothing else, as nearly all are. */
 static inline bool take_plain_number(ed_text *line, char separator, bool decimal_comma, double *value) {
-    const char *c = skip_padding(line->start, line->end, separator);
+    const char *c = ed_skip_padding(line->start, line->end, separator);
     bool quoted = c < line->end && *c == '"';
     c += quoted;
     size_t size = (size_t)(line->end - c), length = 0;
@@ -150,7 +79,7 @@ static inline bool take_plain_number(ed_text *line, char separator, bool decimal
     c += length;
     if (length == 0 || (quoted && (c == line->end || *c++ != '"'))) return false;
     if (c < line->end && *c != separator && !(separator == ' ' && *c == '\t')) return false;
-    end_field(line, c, separator);
+    ed_end_field(line, c, separator);
     return true;
 }
 
@@ -188,19 +117,6 @@ static bool is_in_head(const parsing *all, ed_text line) {
     for (ed_text rest = all->head; rest.start < rest.end;)
         if (ed_same_heading(ed_take_line(&rest), line)) return true;
     return false;
-}
-
-bool ed_names_positions(ed_text line, char separator) {
-    unsigned axes = 0;
-    while (line.start) {
-        ed_text field = ed_take_field(&line, separator);
-        char name[ED_NAME_SIZE], plain[ED_LABEL_SIZE], units[ED_LABEL_SIZE];
-        snprintf(name, sizeof name, "%.*s", (int)ED_MIN(field.end - field.start, ED_NAME_SIZE), field.start);
-        ed_split_label(name, plain, units);
-        int axis = ed_axis_called(plain).axis;
-        if (axis >= 0 && axis < 3) axes |= 1U << axis;
-    }
-    return (axes & (axes - 1)) != 0;
 }
 
 static bool names_lengths(ed_text line, char separator) {
@@ -255,7 +171,7 @@ static void describe_problem(const row_result *result, size_t columns, chunk *pa
 /* For a line that is no plain row. True if it is one as Fortran writes them; otherwise it is left out, or
  * the chunk fails at it. */
 static bool parse_odd_line(const parsing *all, chunk *part, ed_text line, double *row, row_result *result) {
-    char spelled[LONGEST_SPELLED_ROW];
+    char spelled[ED_LONGEST_SPELLED_ROW];
     const ed_dialect *dialect = all->dialect;
     bool has_room = (size_t)(line.end - line.start) + 1 >= all->table->columns;
     if (dialect->separator == ' ' && has_room &&
@@ -304,7 +220,7 @@ static void parse_chunks(void *context, size_t begin, size_t end) {
             }
             misses++;
             row_result result;
-            if (is_comment(line, all->dialect->separator)) {
+            if (ed_is_comment(line, all->dialect->separator)) {
                 if (is_new_heading(all, line)) add_to(&part->found.left_out, 1, line);
                 continue;
             }
