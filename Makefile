@@ -81,6 +81,7 @@ lint: build/linters/ready
 	$(PYTHON) tools/check_layers.py
 	$(PYTHON) -B tools/check_lua_layers.py
 	@+$(SUBMAKE) BUILD=build/strict CUDA=0 CFLAGS="-O2 -Werror" program
+	$(PYTHON) -B tools/check_objects.py build/strict
 	@+$(SUBMAKE) BUILD=build/portable CUDA=0 CFLAGS="-O0 -Werror -DED_PORTABLE" program stand-in
 ifeq ($(CUDA),1)
 	@+$(SUBMAKE) BUILD=build/strict cuda-objects CUDA_ARCH="-arch=all-major --Werror all-warnings -Xptxas --warn-on-spills"
@@ -129,7 +130,8 @@ WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(ENGINE_FILES)))
 BINDINGS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard bindings/*.c))
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
-NUMERICS = $(filter-out $(addprefix $(BUILD)/engine/,io/% render/% platform/%),$(ENGINE))
+OS_LAYER = $(BUILD)/engine/platform/linux.o
+NUMERICS = $(OS_LAYER) $(filter-out $(addprefix $(BUILD)/engine/,io/% render/% platform/%),$(ENGINE))
 
 ON_DEVICE = $(patsubst %.cu,$(BUILD)/%.o,$(wildcard cuda/*.cu))
 ON_HOST = $(ON_DEVICE:.o=.host.o) $(BUILD)/tests/cuda/stand_in.o
@@ -175,7 +177,7 @@ $(BUILD)/cuda/choice: always
 	@mkdir -p $(@D)
 	@echo '$(CUDA) $(CUDA_ARCH)' | cmp -s - $@ || echo '$(CUDA) $(CUDA_ARCH)' >$@
 
-$(BUILD)/open: $(BUILD)/tests/fuzz/open.o $(filter-out $(BUILD)/engine/render/% $(BUILD)/engine/platform/%,$(ENGINE))
+$(BUILD)/open: $(BUILD)/tests/fuzz/open.o $(OS_LAYER) $(filter-out $(BUILD)/engine/render/% $(BUILD)/engine/platform/%,$(ENGINE))
 	@$(CC) $(CFLAGS) -fsanitize=fuzzer -Wl,--as-needed -pthread $^ $(LDLIBS) -o $@
 
 $(UNIT_TESTS): %: %.o $(ENGINE)

@@ -4,6 +4,7 @@
 #include "io/formats/inputs.h"
 #include "io/parse/stream.h"
 #include "io/write/csv.h"
+#include "platform/os.h"
 #include "platform/wake.h"
 
 #include <dirent.h>
@@ -11,7 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/xattr.h>
 
 #define STREAM_TYPE "eddyline.Stream"
 
@@ -191,9 +191,9 @@ static int l_make_folder(lua_State *L) {
 /* (path, [text]) sets a note beside a file's content, where the file system keeps such; and gives it */
 static int l_stamp(lua_State *L) {
     const char *path = bind_text(L, 1), *text = lua_isnoneornil(L, 2) ? NULL : bind_text(L, 2);
-    if (text) setxattr(path, STAMP, text, strlen(text), 0);
+    if (text) ed_os_write_attribute(path, STAMP, text);
     char stored[4096];
-    ssize_t size = getxattr(path, STAMP, stored, sizeof stored);
+    ssize_t size = ed_os_read_attribute(path, STAMP, stored, sizeof stored);
     if (size < 0) return 0;
     lua_pushlstring(L, stored, (size_t)size);
     return 1;

@@ -5,6 +5,7 @@
 #include "base/quota.h"
 #include "base/text.h"
 #include "bind.h"
+#include "platform/os.h"
 #include "platform/progress.h"
 #include "render/context.h"
 
@@ -110,6 +111,26 @@ static int l_as_utf8(lua_State *L) {
     return 1;
 }
 
+static int l_process_is_running(lua_State *L) {
+    lua_pushboolean(L, ed_os_process_is_running(luaL_checkinteger(L, 1)));
+    return 1;
+}
+
+/* (pid) -> its parent's, and its own start time; or nothing */
+static int l_process_parent(lua_State *L) {
+    int64_t parent, start_time;
+    if (!ed_os_process_parent(luaL_checkinteger(L, 1), &parent, &start_time)) return 0;
+    lua_pushinteger(L, parent);
+    lua_pushinteger(L, start_time);
+    return 2;
+}
+
+/* (pid, "NAME=value") */
+static int l_process_has_variable(lua_State *L) {
+    lua_pushboolean(L, ed_os_process_has_variable(luaL_checkinteger(L, 1), bind_text(L, 2)));
+    return 1;
+}
+
 static int l_process_id(lua_State *L) {
     lua_pushinteger(L, getpid());
     return 1;
@@ -129,6 +150,9 @@ void bind_system(lua_State *L) {
                                          {"processor", l_processor},
                                          {"as_utf8", l_as_utf8},
                                          {"process_id", l_process_id},
+                                         {"process_is_running", l_process_is_running},
+                                         {"process_parent", l_process_parent},
+                                         {"process_has_variable", l_process_has_variable},
                                          {NULL, NULL}};
     luaL_setfuncs(L, functions, 0);
 }

@@ -1,18 +1,21 @@
 """Checks the includes: an engine folder uses only those before it, and no Lua; SDL stays in platform/;
-cuda/ uses only base and kernels."""
+cuda/ uses only base and kernels. The interface to the system is in platform/ too, but comes before every folder."""
 
 import re
 import sys
 from pathlib import Path
 
+OS_FILES = ["platform/os.h", "platform/linux.c"]
 ORDER = [
-    *["base", "kernels", "mesh", "field", "analysis", "trace", "geometry", "solve"],
+    *["platform/os", "base", "kernels", "mesh", "field", "analysis", "trace", "geometry", "solve"],
     *["io/parse", "io/dataset", "io/cf", "io/formats", "io/open", "io/write", "render", "platform"],
 ]
 
 
 def room_of(name: str) -> str:
     """Of a path within engine/."""
+    if name in OS_FILES:
+        return "platform/os"
     return next((room for room in ORDER if name.startswith(room + "/")), name)
 
 

@@ -3,8 +3,8 @@
 #include "base/macros.h"
 #include "base/process.h"
 #include "base/quota.h"
+#include "platform/os.h"
 
-#include <malloc.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
@@ -18,9 +18,8 @@ static bool (*_Atomic reclaimer)(void);
 void ed_set_budget(size_t bytes) {
     budget = bytes;
     at_most_used = bytes;
-    /* Blocks from this size on go back to the system when they are freed. */
     if (bytes && !ed_process_is_guest())
-        mallopt(M_MMAP_THRESHOLD, (int)ED_CLAMP(bytes / 256, 128U << 10, 32U << 20));
+        ed_os_return_blocks_from((int)ED_CLAMP(bytes / 256, 128U << 10, 32U << 20));
 }
 
 size_t ed_budget(void) { return budget; }
@@ -35,7 +34,7 @@ size_t ed_physical_memory(void) { return (size_t)sysconf(_SC_PHYS_PAGES) * (size
 static size_t make_room(size_t bytes, size_t limit) {
     size_t used = ed_process_heap();
     while (used + bytes > limit && reclaimer && reclaimer()) used = ed_process_heap();
-    if (bytes > limit / 64 && !ed_process_is_guest()) malloc_trim(0);
+    if (bytes > limit / 64 && !ed_process_is_guest()) ed_os_trim_heap();
     return used;
 }
 

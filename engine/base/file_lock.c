@@ -3,6 +3,8 @@
  * on. */
 #include "base/file_lock.h"
 
+#include "platform/os.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -16,16 +18,13 @@ static bool has_name(int descriptor, const char *path) {
 
 /* The tag is the length of the locked range, which others can ask for. Every range has the first byte. */
 static ed_lock_state acquire(int descriptor, const char *target, int tag) {
-    const struct flock wanted = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_len = tag};
-    struct flock holder;
-    do {
-        if (fcntl(descriptor, F_OFD_SETLK, &wanted) == 0) return ED_LOCK_HELD;
-        holder = wanted;
-        if ((errno != EAGAIN && errno != EACCES) || fcntl(descriptor, F_OFD_GETLK, &holder) != 0)
+    off_t held = -1;
+    while (held < 0) {
+        if (ed_os_lock(descriptor, tag, false)) return ED_LOCK_HELD;
+        if ((errno != EAGAIN && errno != EACCES) || !ed_os_find_lock(descriptor, tag, &held))
             return ED_LOCK_UNAVAILABLE;
-        if (holder.l_type != F_UNLCK && (tag == 0 || holder.l_len != tag)) return ED_LOCK_BUSY;
-    } while (holder.l_type == F_UNLCK);
-    if (fcntl(descriptor, F_OFD_SETLKW, &wanted) != 0) return ED_LOCK_BUSY;
+    }
+    if (tag == 0 || held != tag || !ed_os_lock(descriptor, tag, true)) return ED_LOCK_BUSY;
     return has_name(descriptor, target) ? ED_LOCK_DONE : ED_LOCK_HELD;
 }
 

@@ -1,11 +1,11 @@
 #include "base/object.h"
 
 #include "base/budget.h"
+#include "platform/os.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 void *ed_object_new(size_t size, void (*clear)(void *self), ed_error *err) {
     ed_object *object = ed_alloc(1, size, err);
@@ -61,7 +61,7 @@ void *ed_alloc_bulk(size_t count, size_t size, bool zeroed, ed_error *err) {
     }
     size_t lead = -(uintptr_t)block % HUGE_PAGE;
     if (block && bytes >= lead + HUGE_PAGE)
-        madvise(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+        ed_os_prefer_huge_pages(block + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE);
     return block && zeroed ? memset(block, 0, count * size) : block;
 }
 

@@ -1,5 +1,7 @@
 #include "base/output.h"
 
+#include "platform/os.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
@@ -22,14 +24,12 @@ static int folder_length(const ed_output *out) {
  * opens. Negative on failure. */
 static int claim_temporary(ed_output *out, int unnamed) {
     static atomic_uint serial;
-    char source[32];
-    snprintf(source, sizeof source, "/proc/self/fd/%d", unnamed);
     int result;
     do {
         snprintf(out->temporary, sizeof out->temporary, "%.*s.eddyline-%d-%u", folder_length(out),
                  out->target, (int)getpid(), atomic_fetch_add(&serial, 1));
         result = unnamed < 0 ? open(out->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666)
-                             : linkat(AT_FDCWD, source, AT_FDCWD, out->temporary, AT_SYMLINK_FOLLOW);
+                             : ed_os_name_unnamed(unnamed, out->temporary);
     } while (result < 0 && errno == EEXIST);
     if (result < 0) out->temporary[0] = '\0';
     return result;
@@ -50,7 +50,7 @@ bool ed_output_open(ed_output *out, const char *path, ed_error *err) {
     /* A file with no name leaves nothing behind when the program is killed. Not every file system has them.
      */
     snprintf(out->temporary, sizeof out->temporary, "%.*s.", folder_length(out), out->target);
-    int descriptor = open(out->temporary, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    int descriptor = ed_os_open_unnamed(out->temporary);
     out->temporary[0] = '\0';
     out->replaces = true;
     if (descriptor < 0) descriptor = claim_temporary(out, -1);

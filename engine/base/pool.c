@@ -1,9 +1,9 @@
 #include "base/pool.h"
 
 #include "base/macros.h"
+#include "platform/os.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 
@@ -36,9 +36,8 @@ void ed_set_threads(int count) { atomic_store(&wanted_threads, ED_CLAMP(count, 0
 int ed_threads(void) {
     int wanted = atomic_load(&wanted_threads);
     if (wanted) return wanted;
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return 1;
-    return ED_MIN(CPU_COUNT(&allowed), ED_MAX_THREADS);
+    int processors = ed_os_processors();
+    return ED_MIN(processors, ED_MAX_THREADS);
 }
 
 static void drain(loop *work) {

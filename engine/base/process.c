@@ -1,6 +1,7 @@
 #include "base/process.h"
 
-#include <malloc.h>
+#include "platform/os.h"
+
 #include <stdatomic.h>
 
 static size_t (*guest_bytes)(void);
@@ -14,8 +15,7 @@ bool ed_process_is_guest(void) { return guest_bytes != NULL; }
 /* The C library's count has the blocks of Lua and of other libraries too. */
 size_t ed_process_heap(void) {
     if (guest_bytes) return guest_bytes();
-    struct mallinfo2 heap = mallinfo2();
-    return heap.uordblks + heap.hblkhd;
+    return ed_os_heap_bytes();
 }
 
 bool ed_process_use(ed_threaded_library library, ed_error *err) {

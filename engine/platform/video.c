@@ -1,12 +1,13 @@
 #include "platform/video.h"
 
+#include "platform/os.h"
+
 #include <errno.h>
 #include <math.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -95,7 +96,7 @@ ed_video *ed_video_new(const char *path, int width, int height, double fps, ed_e
     video->width = width;
     video->height = height;
     video->frames = -1;
-    video->complaints = memfd_create("ffmpeg", MFD_CLOEXEC);
+    video->complaints = ed_os_open_in_memory("ffmpeg");
     if ((video->path = ed_copy_text(path, err)) && ed_output_open(&video->output, video->path, err) &&
         start_encoder(video, fps, err))
         return video;

@@ -1,5 +1,6 @@
 #include "platform/wake.h"
 
+#include "platform/os.h"
 #include "platform/window.h"
 
 #include <errno.h>
@@ -7,9 +8,6 @@
 #include <pthread.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/eventfd.h>
-#include <sys/inotify.h>
-#include <unistd.h>
 
 static atomic_int bell = -1;
 static int relayed = -1, watches = -1;
@@ -20,11 +18,9 @@ static void *relay(void *unused) {
     for (;;) {
         struct pollfd sources[] = {{bell, POLLIN, 0}, {watches, POLLIN, 0}};
         if (poll(sources, 2, -1) <= 0) continue;
-        char events[4096];
-        eventfd_t count;
-        if (sources[0].revents) eventfd_read(bell, &count);
-        if (sources[1].revents && read(watches, events, sizeof events) > 0) atomic_store(&changed, true);
-        eventfd_write(relayed, 1);
+        if (sources[0].revents) ed_os_event_clear(bell);
+        if (sources[1].revents && ed_os_watcher_clear(watches)) atomic_store(&changed, true);
+        ed_os_event_set(relayed);
         ed_window_wake();
     }
     return unused;
@@ -40,9 +36,9 @@ static void on_interrupt(int signal) {
 
 bool ed_wake_start(ed_error *err) {
     if (bell >= 0) return true;
-    relayed = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    watches = inotify_init1(IN_CLOEXEC); /* without it, only reloading is lost */
-    bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    relayed = ed_os_event_new();
+    watches = ed_os_watcher_new(); /* without it, only reloading is lost */
+    bell = ed_os_event_new();
     pthread_t thread;
     if (bell < 0 || relayed < 0 || pthread_create(&thread, NULL, relay, NULL) != 0)
         return ED_FAIL(err, "cannot wait for events: %s", strerror(errno));
@@ -52,22 +48,19 @@ bool ed_wake_start(ed_error *err) {
 }
 
 void ed_wake(void) {
-    if (bell >= 0) eventfd_write(bell, 1);
+    if (bell >= 0) ed_os_event_set(bell);
 }
 
 void ed_wake_wait(double seconds) {
-    eventfd_t count;
     if (poll(&(struct pollfd){relayed, POLLIN, 0}, 1,
              seconds < 0 ? -1 : (int)(ED_MIN(seconds, 3600) * 1000 + 0.999)) > 0)
-        eventfd_read(relayed, &count);
+        ed_os_event_clear(relayed);
 }
 
 bool ed_wake_interrupted(bool clear) {
     return clear ? atomic_exchange(&interrupted, false) : atomic_load(&interrupted);
 }
 
-bool ed_watch_folder(const char *path) {
-    return inotify_add_watch(watches, path, IN_CLOSE_WRITE | IN_MOVED_TO | IN_ONLYDIR) >= 0;
-}
+bool ed_watch_folder(const char *path) { return ed_os_watcher_add(watches, path); }
 
 bool ed_watch_changed(void) { return atomic_exchange(&changed, false); }

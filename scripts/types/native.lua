@@ -55,6 +55,20 @@ function native.as_utf8(text) end
 ---@return integer
 function native.process_id() end
 
+---@param pid integer
+---@return boolean is_running False for another user's.
+function native.process_is_running(pid) end
+
+---@param pid integer
+---@return integer? parent
+---@return integer? start_time With the pid, it tells a process from any other since the machine started.
+function native.process_parent(pid) end
+
+---@param pid integer
+---@param entry string Such as "NAME=value".
+---@return boolean has Whether the process started with it in its environment.
+function native.process_has_variable(pid, entry) end
+
 ---@param type "float64"|"float32"|"int32"|"uint8"
 ---@param rows integer
 ---@param width integer

@@ -1,6 +1,7 @@
 #include "io/parse/stream.h"
 
 #include "io/parse/number.h"
+#include "platform/os.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -177,7 +178,7 @@ ed_stream *ed_stream_inflate(ed_stream *in, uint64_t offset, uint64_t size, ed_p
 }
 
 bool ed_stream_alias(const ed_stream *in, char *path, size_t size, ed_error *err) {
-    snprintf(path, size, "/proc/self/fd/%d", in->descriptor);
+    ed_os_descriptor_path(in->descriptor, path, size);
     return !in->in_memory || ED_FAIL(err, "this format cannot be read through gzip; unpack the file first");
 }
 

@@ -67,7 +67,8 @@ function Recovery:file_has_changed() return (text_on_disk(self.scene) or self.on
 function Recovery:restore()
   for _, name in ipairs(self.key and files.list(Recovery.folder()) or {}) do
     local key, saved_key, process = name:match("^(.*)%+(.*)%.(%d+)%.json$")
-    if (key == self.key or saved_key == self.key) and not files.kind("/proc/" .. process .. "/exe") then
+    local pid = math.tointeger(tonumber(process) or 0) or 0
+    if (key == self.key or saved_key == self.key) and not native.process_is_running(pid) then
       local copy = path.join(Recovery.folder(), name)
       local found = load.open(copy, { field = self.scene.field, scripts_loaded = true, unlimited = true })
       self.scene.document, self.scene.history, self.written = found.document, found.history, found.document

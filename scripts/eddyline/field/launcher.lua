@@ -31,23 +31,6 @@ local function first_set(names)
   end
 end
 
----@param pid integer
----@param name string
----@return string text Empty if it cannot be read.
-local function read_proc(pid, name)
-  local file <close> = io.open(("/proc/%d/%s"):format(pid, name))
-  return file and file:read("a") or ""
-end
-
----@param pid integer
----@return integer? parent
----@return string? start_time With the pid, it tells a process from any other since the machine started.
-local function parent_and_start(pid)
-  local fields = {}
-  for field in read_proc(pid, "stat"):gsub("^.*%)", ""):gmatch("%S+") do fields[#fields + 1] = field end
-  return math.tointeger(tonumber(fields[2] or "")), fields[20]
-end
-
 ---The name of an empty folder that records that this rank has started MPI. It is made of the process that the launcher
 ---started, which is the oldest ancestor with this rank in its environment.
 ---@return string? marker
@@ -55,11 +38,11 @@ end
 local function marker()
   local name = first_set(RANK_VARIABLES)
   if not name then return nil end
-  local entry, pid = ("\0%s=%s\0"):format(name, variable(name)), native.process_id()
-  local parent, start_time = parent_and_start(pid)
-  while parent and ("\0" .. read_proc(parent, "environ")):find(entry, 1, true) do
+  local entry, pid = ("%s=%s"):format(name, variable(name)), native.process_id()
+  local parent, start_time = native.process_parent(pid)
+  while parent and native.process_has_variable(parent, entry) do
     pid = parent
-    parent, start_time = parent_and_start(pid)
+    parent, start_time = native.process_parent(pid)
   end
   local folder = variable "PMIX_SERVER_TMPDIR" or variable "TMPDIR" -- the launcher removes the first
   if not folder or native.files.kind(folder) ~= "folder" then folder = "/tmp" end
