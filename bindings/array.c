@@ -61,7 +61,7 @@ static int l_get(lua_State *L) {
 }
 
 static int l_set(lua_State *L) {
-    ed_array *array = check_array(L, 1);
+    ed_array *array = bind_check_writable(L, 1);
     size_t row = check_row(L, array);
     for (size_t c = 0; c < array->width; c++)
         ed_array_set(array, row * array->width + c, luaL_checknumber(L, 3 + (int)c));
@@ -93,6 +93,11 @@ static int l_shape(lua_State *L) {
     lua_pushinteger(L, (lua_Integer)array->width);
     lua_pushstring(L, type_names[array->type]);
     return 3;
+}
+
+static int l_is_lent(lua_State *L) {
+    lua_pushboolean(L, check_array(L, 1)->lent);
+    return 1;
 }
 
 static int l_convert(lua_State *L) {
@@ -145,4 +150,6 @@ void bind_array(lua_State *L) {
     bind_type(L, ARRAY_TYPE, "Array", methods);
     lua_pushcfunction(L, l_array);
     lua_setfield(L, -2, "array");
+    lua_pushcfunction(L, l_is_lent);
+    lua_setfield(L, -2, "is_lent");
 }

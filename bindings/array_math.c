@@ -45,7 +45,7 @@ static int l_gather(lua_State *L) {
 /* (array, rows, values) */
 static int l_add_at(lua_State *L) {
     ed_error err;
-    if (!ed_array_add_at(bind_check(L, 1, ARRAY_TYPE), operand(L, 2), operand(L, 3), &err))
+    if (!ed_array_add_at(bind_check_writable(L, 1), operand(L, 2), operand(L, 3), &err))
         bind_raise(L, err.message);
     lua_settop(L, 1);
     return 1;

@@ -37,6 +37,13 @@ void *bind_check(lua_State *L, int index, const char *type) {
     return *owner;
 }
 
+ed_array *bind_check_writable(lua_State *L, int index) {
+    ed_array *array = bind_check(L, index, ARRAY_TYPE);
+    if (array->lent)
+        bind_raise(L, "this array is lent, and cannot be changed; array:convert() makes a copy that can");
+    return array;
+}
+
 const ed_volume *bind_check_volume(lua_State *L, int index, const ed_field *field) {
     const ed_volume *volume = bind_check(L, index, VOLUME_TYPE);
     luaL_argcheck(L, volume->nodes == field->nodes, index, "it belongs to another field");

@@ -50,6 +50,9 @@ void **bind_new(lua_State *L, const char *type);
 /* Raises for another type, or a closed object. */
 void *bind_check(lua_State *L, int index, const char *type);
 
+/* Also raises if the array is lent. */
+ed_array *bind_check_writable(lua_State *L, int index);
+
 /* Also raises if it has other nodes than the field. */
 const ed_volume *bind_check_volume(lua_State *L, int index, const ed_field *field);
 
@@ -125,6 +128,11 @@ const ed_volume *bind_job_hold_volume(lua_State *L, bind_job *job, int index, co
     }
 
 bool bind_in_background(lua_State *L);
+
+/* While `flag` is set, a state's jobs and the code outside `scripts` end with an error. It may be NULL. Call
+ * this first on a new state. */
+void bind_watch_flag(lua_State *L, const volatile int *flag, const char *scripts);
+const volatile int *bind_stop_flag(lua_State *L);
 
 /* For `return bind_job_run(L)`, with the job on top of the stack. */
 int bind_job_run(lua_State *L);

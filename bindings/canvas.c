@@ -2,6 +2,7 @@
  * them. */
 #include "render/canvas.h"
 
+#include "base/process.h"
 #include "bind.h"
 
 static ed_canvas *check_canvas(lua_State *L) { return bind_check(L, 1, PEN_TYPE); }
@@ -101,6 +102,8 @@ static int l_simple(lua_State *L) {
 
 /* (..., size, weight, monospace, max_width) */
 static ed_font check_font(lua_State *L, int first) {
+    ed_error err;
+    if (!ed_process_use(ED_PANGO, &err)) bind_raise(L, err.message);
     return (ed_font){bind_finite(L, first), bind_int(L, first + 1, 100, 1000), lua_toboolean(L, first + 2),
                      luaL_optnumber(L, first + 3, 0)};
 }

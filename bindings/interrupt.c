@@ -1,6 +1,7 @@
 /* interrupt.c: keeping a user's endless loop from taking the program with it. A hook looks in every few
  * thousand instructions. In a background coroutine it yields, so the window lives on; elsewhere it raises an
- * error on Escape or Ctrl-C. It acts only in the user's own code, so ours is never left half done. */
+ * error on Escape or Ctrl-C. It acts only in the user's own code, so ours is never left half done.
+ * The library takes no signal and has no window, so its hook looks at a flag of the host's instead. */
 #include "base/cpu.h"
 #include "bind.h"
 #include "platform/wake.h"
@@ -57,6 +58,30 @@ static int l_interrupted(lua_State *L) {
 static int l_sleep(lua_State *L) {
     ed_wake_wait(luaL_optnumber(L, 1, -1));
     return 0;
+}
+
+static const char scripts_key; /* in the registry: the start of the source names of our own scripts */
+
+static void flag_hook(lua_State *L, lua_Debug *frame) {
+    int count = *bind_stop_flag(L) ? 1 : USUAL_COUNT;
+    if (count != lua_gethookcount(L)) lua_sethook(L, flag_hook, LUA_MASKCOUNT, count);
+    if (count == USUAL_COUNT) return;
+    lua_rawgetp(L, LUA_REGISTRYINDEX, &scripts_key);
+    bool own =
+        lua_getinfo(L, "S", frame) && strncmp(frame->source, lua_tostring(L, -1), lua_rawlen(L, -1)) == 0;
+    lua_pop(L, 1);
+    if (!own) bind_raise(L, "cancelled");
+}
+
+/* Each coroutine gets a copy of the state's extra space, and its hook. */
+const volatile int *bind_stop_flag(lua_State *L) { return *(const volatile int **)lua_getextraspace(L); }
+
+void bind_watch_flag(lua_State *L, const volatile int *flag, const char *scripts) {
+    *(const volatile int **)lua_getextraspace(L) = flag;
+    if (!flag) return;
+    lua_pushfstring(L, "@%s/eddyline/", scripts);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &scripts_key);
+    lua_sethook(L, flag_hook, LUA_MASKCOUNT, USUAL_COUNT);
 }
 
 void bind_interrupt(lua_State *L) {

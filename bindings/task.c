@@ -14,6 +14,7 @@ static const char background_key; /* in the registry: the coroutines whose jobs 
 void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const char *result_type) {
     int arguments = lua_gettop(L);
     bind_job *job = memset(lua_newuserdatauv(L, size, arguments), 0, size);
+    job->job.stop = bind_stop_flag(L);
     job->work = work;
     job->result_type = result_type;
     luaL_setmetatable(L, JOB_TYPE);

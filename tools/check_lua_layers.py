@@ -21,6 +21,7 @@ ORDER = [
     "ui",
     "app",
     "cli",
+    "library",
     "boot",
 ]
 FOR_ALL = {"eddyline.native", "eddyline.version"}

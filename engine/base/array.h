@@ -12,6 +12,7 @@ typedef struct ed_array {
     ed_type type;
     size_t rows, width;
     void *data; /* row after row */
+    bool lent;  /* the data is another program's, and must not be written */
 } ed_array;
 
 size_t ed_type_size(ed_type type);

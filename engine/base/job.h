@@ -7,11 +7,15 @@
 
 typedef struct ed_job {
     atomic_bool cancelled;
-    _Atomic float progress; /* 0 to 1 */
+    const volatile int *stop; /* a flag of the host's that cancels it too, or NULL */
+    _Atomic float progress;   /* 0 to 1 */
     ed_pace pace;
 } ed_job;
 
-static inline bool ed_job_cancelled(ed_job *job) { return job && atomic_load(&job->cancelled); }
+static inline bool ed_job_cancelled(ed_job *job) {
+    return job &&
+           (atomic_load(&job->cancelled) || (job->stop && __atomic_load_n(job->stop, __ATOMIC_RELAXED)));
+}
 
 /* Records progress. False, with `err` set, once the job is cancelled or too slow for the quota. */
 static inline bool ed_job_continue(ed_job *job, double progress, ed_error *err) {

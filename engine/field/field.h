@@ -46,6 +46,8 @@ typedef struct ed_source {
     bool (*read)(struct ed_source *self, int step, int scalar, const ed_window *part, float *out,
                  ed_error *err);
     bool in_parts;
+    /* The lent array that `read` would copy, if it is one; may be NULL. */
+    const ed_array *(*lent)(const struct ed_source *self, int step, int scalar);
 } ed_source;
 
 typedef struct ed_field_spec {
@@ -73,7 +75,8 @@ typedef struct ed_volume {
     size_t valid_nodes; /* of the field's given_nodes */
     double max_norm;
     size_t nodes;
-    uint64_t serial; /* no other volume has it */
+    uint64_t serial;  /* no other volume has it */
+    ed_array *lender; /* the lent array whose data are its values, or NULL */
 } ed_volume;
 
 typedef struct ed_field {

@@ -5,12 +5,17 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { GRAIN = 1 << 16 };
 
-static void clear_volume(void *self) { free(((ed_volume *)self)->values); }
+static void clear_volume(void *self) {
+    ed_volume *volume = self;
+    if (!volume->lender) free(volume->values);
+    ed_release(volume->lender);
+}
 
-ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
+static ed_volume *volume_without_values(const ed_field *field, size_t width, ed_error *err) {
     if (!field->mesh &&
         !ed_check_dims((size_t[]){field->dims[0] - field->seam, field->dims[1], field->dims[2]}, err))
         return NULL;
@@ -20,6 +25,12 @@ ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
     volume->serial = ++serials;
     volume->width = width;
     volume->nodes = field->nodes;
+    return volume;
+}
+
+ed_volume *ed_volume_new(const ed_field *field, size_t width, ed_error *err) {
+    ed_volume *volume = volume_without_values(field, width, err);
+    if (!volume) return NULL;
     size_t rows = field->nodes + (field->atlas ? field->atlas->charts->nodes : 0);
     volume->values = ed_alloc_bulk(rows * width + ED_PADDING, sizeof(float), true, err);
     if (volume->values) return volume;
@@ -62,18 +73,18 @@ static void survey_nodes(void *context, size_t begin, size_t end) {
     survey *all = context;
     size_t width = all->volume->width, valid = 0;
     double largest = 0;
-    bool out_of_plane = false;
+    bool out_of_plane = false, writable = !all->volume->lender;
     for (float *v = all->volume->values + begin * width; begin < end; begin++, v += width) {
         if (all->flat_axis >= 0) {
             out_of_plane |= fabsf(v[all->flat_axis]) > 0;
-            v[all->flat_axis] = 0;
+            if (writable) v[all->flat_axis] = 0;
         }
         double squared = (double)v[0] * v[0];
         if (width == 3) squared += (double)v[1] * v[1] + (double)v[2] * v[2];
         if (squared < INFINITY) {
             valid++;
             largest = ED_MAX(largest, squared);
-        } else {
+        } else if (writable) {
             for (size_t c = 0; c < width; c++) v[c] = NAN;
         }
     }
@@ -103,8 +114,48 @@ ed_volume *ed_volume_finish(const ed_field *field, ed_volume *volume, bool fille
     return filled ? volume : NULL;
 }
 
+/* Whether survey_nodes would leave a node as it is. */
+static bool is_finished(const float *node, size_t width, int flat_axis) {
+    if (width == 1) return !isinf(node[0]);
+    if (isnan(node[0]) && isnan(node[1]) && isnan(node[2])) return true;
+    if (flat_axis >= 0 && (node[flat_axis] != 0 || signbit(node[flat_axis]))) return false;
+    return isfinite(node[0]) && isfinite(node[1]) && isfinite(node[2]);
+}
+
+/* Wide loads run past the last node and discard what they find there, so the padding need only be readable.
+ */
+static bool has_readable_padding(const ed_array *array) {
+    uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    uintptr_t last = (uintptr_t)array->data + ed_array_size(array) * sizeof(float) - 1;
+    return last / page == (last + ED_PADDING * sizeof(float)) / page;
+}
+
+/* The lent array that can be a step's volume just as it is, or NULL. */
+static const ed_array *array_in_place(const ed_field *field, int scalar, int step) {
+    const ed_array *array = field->source->lent ? field->source->lent(field->source, step, scalar) : NULL;
+    bool rearranged = field->mesh || field->atlas || field->seam || field->descending[0] ||
+                      field->descending[1] || field->descending[2];
+    if (!array || rearranged || array->type != ED_F32 || array->rows != field->nodes ||
+        !has_readable_padding(array))
+        return NULL;
+    for (size_t node = 0; node < array->rows; node++)
+        if (!is_finished((const float *)array->data + node * array->width, array->width, field->flat_axis))
+            return NULL;
+    return array;
+}
+
+static ed_volume *borrow_volume(const ed_field *field, const ed_array *array, ed_error *err) {
+    ed_volume *volume = volume_without_values(field, array->width, err);
+    if (!volume) return NULL;
+    volume->lender = ed_retain(array);
+    volume->values = array->data;
+    return ed_volume_finish(field, volume, true);
+}
+
 static ed_volume *read_step(ed_field *field, int scalar, int step, bool *out_of_plane, ed_error *err) {
     bool component = scalar != ED_VELOCITY && scalar == field->out_of_plane;
+    const ed_array *in_place = component ? NULL : array_in_place(field, scalar, step);
+    if (in_place) return borrow_volume(field, in_place, err);
     ed_volume *volume = ed_volume_new(field, scalar == ED_VELOCITY || component ? 3 : 1, err);
     if (!volume) return NULL;
     pthread_mutex_lock(&field->read_lock);
@@ -183,11 +234,20 @@ typedef struct memory_source {
     ed_array *arrays[];
 } memory_source;
 
+static const ed_array *array_of(const ed_source *self, int step, int scalar) {
+    const memory_source *memory = (const memory_source *)self;
+    return memory->arrays[(size_t)step * memory->per_step + (size_t)(scalar + 1)];
+}
+
+static const ed_array *lent_array_of(const ed_source *self, int step, int scalar) {
+    const ed_array *array = array_of(self, step, scalar);
+    return array->lent ? array : NULL;
+}
+
 static bool read_memory(ed_source *self, int step, int scalar, const ed_window *part, float *out,
                         ed_error *err) {
     (void)part, (void)err;
-    const memory_source *memory = (memory_source *)self;
-    const ed_array *array = memory->arrays[(size_t)step * memory->per_step + (size_t)(scalar + 1)];
+    const ed_array *array = array_of(self, step, scalar);
     for (size_t i = 0; i < ed_array_size(array); i++) out[i] = (float)ed_array_get(array, i);
     return true;
 }
@@ -202,6 +262,7 @@ ed_source *ed_memory_source(const ed_array *const *arrays, int steps, int scalar
     memory_source *memory = ed_object_new(sizeof *memory + count * sizeof(ed_array *), clear_memory, err);
     if (!memory) return NULL;
     memory->source.read = read_memory;
+    memory->source.lent = lent_array_of;
     memory->per_step = per_step;
     memory->count = count;
     for (size_t i = 0; i < count; i++) memory->arrays[i] = ed_retain(arrays[i]);

@@ -1,6 +1,7 @@
 #include "platform/progress.h"
 
 #include "base/cpu.h"
+#include "base/process.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -28,7 +29,8 @@ static bool is_wanted(void) {
     static int wanted = -1;
     if (wanted < 0) {
         const char *terminal = getenv("TERM");
-        wanted = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+        wanted =
+            !ed_process_is_guest() && isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     }
     return wanted;
 }

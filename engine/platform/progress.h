@@ -1,5 +1,5 @@
 /* progress.h: one line on standard error, if that is a terminal, with the name and progress of work that has
- * gone on for two seconds. A thread of its own draws it. Call these from one thread. */
+ * gone on for two seconds. A thread of its own draws it. Call these from one thread. A guest shows none. */
 #pragma once
 #include "base/job.h"
 

@@ -1,6 +1,7 @@
 #include "render/context.h"
 
 #include "base/budget.h"
+#include "base/process.h"
 
 #include <epoxy/egl.h>
 #include <pthread.h>
@@ -73,9 +74,6 @@ static void make_context(void) {
         try_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY);
 }
 
-/* Mesa's warnings about drivers that it tried would bury our one line. Set before any thread exists. */
-__attribute__((constructor)) static void quieten_mesa(void) { setenv("EGL_LOG_LEVEL", "fatal", 0); }
-
 /* Gives NULL, or why it cannot. */
 static const char *bind_context(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -90,6 +88,7 @@ static const char *bind_context(void) {
 }
 
 bool ed_gl_acquire(ed_error *err) {
+    if (!ed_process_use(ED_OPENGL, err)) return false;
     pthread_mutex_lock(&lock);
     const char *problem = bind_context();
     if (!problem) return true;

@@ -1,9 +1,12 @@
 #include "solve/cholesky.h"
 
 #include "base/library.h"
+#include "base/process.h"
 
 #include <math.h>
 #include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <suitesparse/cholmod.h>
 
@@ -27,20 +30,59 @@ struct ed_cholesky {
  * signal handlers while it orders a matrix, and a serial OpenBLAS hands the same buffer to two callers. */
 static pthread_mutex_t metis_lock = PTHREAD_MUTEX_INITIALIZER, blas_lock = PTHREAD_MUTEX_INITIALIZER;
 
+/* METIS seeds the process's rand, and puts back the handlers of two signals without their flags and masks. */
+static cholmod_factor *analyze_as_guest(cholmod_sparse *matrix, cholmod_common *common) {
+    static int32_t own_random[32];
+    struct sigaction on_abort, on_terminate;
+    sigaction(SIGABRT, NULL, &on_abort);
+    sigaction(SIGTERM, NULL, &on_terminate);
+    char *host_random = initstate(1, (char *)own_random, sizeof own_random);
+    cholmod_factor *factor = cholmod.analyze(matrix, common);
+    setstate(host_random);
+    sigaction(SIGABRT, &on_abort, NULL);
+    sigaction(SIGTERM, &on_terminate, NULL);
+    return factor;
+}
+
 static cholmod_factor *analyze(cholmod_sparse *matrix, cholmod_common *common) {
     pthread_mutex_lock(&metis_lock);
-    cholmod_factor *factor = cholmod.analyze(matrix, common);
+    cholmod_factor *factor =
+        ed_process_is_guest() ? analyze_as_guest(matrix, common) : cholmod.analyze(matrix, common);
     pthread_mutex_unlock(&metis_lock);
     return factor;
+}
+
+typedef struct factorization {
+    cholmod_sparse *matrix;
+    cholmod_factor *factor;
+    cholmod_common *common;
+    bool factored;
+} factorization;
+
+static void *run_factorization(void *argument) {
+    factorization *work = argument;
+    work->factored = cholmod.factorize(work->matrix, work->factor, work->common);
+    return NULL;
+}
+
+/* A supernodal factorization uses OpenMP. The thread that forked would wait forever for its old team, but a
+ * new thread gets a new one. */
+static void run_factorization_after_fork(factorization *work) {
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, run_factorization, work) == 0) pthread_join(thread, NULL);
 }
 
 /* Only a supernodal factor calls BLAS, so small systems never wait for a large one's factorization. */
 static bool factorize(cholmod_sparse *matrix, cholmod_factor *factor, cholmod_common *common) {
     bool uses_blas = factor->is_super;
     if (uses_blas) pthread_mutex_lock(&blas_lock);
-    bool factored = cholmod.factorize(matrix, factor, common);
+    factorization work = {matrix, factor, common, false};
+    if (uses_blas && ed_process_forks() > 0)
+        run_factorization_after_fork(&work);
+    else
+        run_factorization(&work);
     if (uses_blas) pthread_mutex_unlock(&blas_lock);
-    return factored && common->status == CHOLMOD_OK;
+    return work.factored && common->status == CHOLMOD_OK;
 }
 
 static cholmod_dense *solve(cholmod_factor *factor, cholmod_dense *sides, cholmod_common *common) {

@@ -1,4 +1,5 @@
--- The first Lua that runs: makes the modules findable, then runs the command line and returns its exit status.
+-- The first Lua that runs: makes the modules findable, and returns the one that the program or the library starts with.
+local entry = ...
 local folder = require("eddyline.native").script_folder
 
 -- A searcher of our own, since package.path cannot hold a folder with ";" or "?" in its name.
@@ -25,6 +26,9 @@ for _, name in ipairs {
   require("eddyline.base.registry").replace(name, require, name)
 end
 
-require("eddyline.scene.host").show = function(scene) require("eddyline.app").show(scene) end
+-- A window needs the main thread and SIGINT, which a library leaves to its host.
+if entry == "eddyline.cli" then
+  require("eddyline.scene.host").show = function(scene) require("eddyline.app").show(scene) end
+end
 
-return require("eddyline.cli").main(...)
+return (require(entry))

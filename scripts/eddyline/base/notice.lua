@@ -4,6 +4,7 @@ local value = require "eddyline.base.value"
 
 local notice = {
   muted = false, -- on a rank whose notices the first one gives too
+  writes = true, -- to standard error; a library's host may take them through the listener alone
 }
 
 ---Told of each notice; the window puts its status bar here.
@@ -21,7 +22,7 @@ end
 ---@param is_error boolean
 local function deliver(text, is_error)
   text = value.printable((tostring(text):gsub("%s*%c+%s*", " ")))
-  if is_error or not notice.muted then notice.write((is_error and "" or "note: ") .. text) end
+  if notice.writes and (is_error or not notice.muted) then notice.write((is_error and "" or "note: ") .. text) end
   notice.latest = { text, is_error } -- for a window that opens afterwards
   if notice.listener then notice.listener(text, is_error) end
 end

@@ -63,6 +63,23 @@ function export.writer(workflow, name)
       table.concat(export.extensions(workflow), ", ."))
 end
 
+---@param scene eddyline.Scene
+---@param opts? { size?: integer[] }
+---@param where string
+---@return eddyline.Scene copy At that size, and at the start of its animations.
+local function prepare(scene, opts, where)
+  local size = options.check({ value.merge(scene_size, { default = scene.size }) }, opts, where).size
+  local copy = scene:snapshot()
+  copy.size, copy.clock = value.map(size, math.floor), 0
+  return copy
+end
+
+---The picture that the scene's PNG would have.
+---@param scene eddyline.Scene
+---@param opts? { size?: integer[] }
+---@return eddyline.Image
+function export.picture(scene, opts) return figure.paint(still(prepare(scene, opts, "picture"), "picture.png"), {}) end
+
 ---@class eddyline.Scene
 local Scene = require "eddyline.scene"
 
@@ -70,10 +87,8 @@ local Scene = require "eddyline.scene"
 ---@param name string
 ---@param opts? { size?: integer[] }
 function Scene:export(name, opts)
-  opts = options.check({ value.merge(scene_size, { default = self.size }) }, opts, "export")
+  local copy = prepare(self, opts, "export")
   save.check_destination(self, name)
-  local copy = self:snapshot()
-  copy.size, copy.clock = value.map(opts.size, math.floor), 0
   export.writer(self.workflow, name)(copy, name)
 end
 

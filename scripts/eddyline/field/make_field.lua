@@ -56,7 +56,10 @@ end
 local function sample_step(source, name, width, axes, times, step)
   if type(source) ~= "function" then
     local given = type(source) == "table" and #source == #times and source[step] or source
-    if value.type(given) == "eddyline.Array" then return given:convert("float32") end
+    if value.type(given) == "eddyline.Array" then
+      -- A field never changes, so it takes a copy, unless the array is lent and cannot change either.
+      return native.is_lent(given) and given or given:convert("float32")
+    end
     errors.raise("field: %s must be a function, an array, or a list of arrays with one for each time", name)
   end
   local values, node = array(#axes[1] * #axes[2] * #axes[3], { type = "float32", width = width }), 0

@@ -2,6 +2,7 @@
  * name, so that it can take nothing for a URL. */
 #include "base/budget.h"
 #include "base/library.h"
+#include "base/process.h"
 #include "io/cf/archive.h"
 #include "io/cf/measures.h"
 #include "io/formats/arrays/hdf5_library.h"
@@ -30,6 +31,8 @@ typedef struct netcdf {
     ed_archive archive;
     ed_stream *in;
     int id;
+    bool classic;   /* NetCDF 3 */
+    unsigned forks; /* when it was opened */
     ed_library_file shared;
 } netcdf;
 
@@ -57,9 +60,28 @@ static bool check(int status, ed_error *err) {
            ED_FAIL(err, "the file is damaged or truncated (%s)", nc.nc_strerror(status));
 }
 
+/* The library seeks in a classic file, and after a fork its position is shared with the other process. HDF5
+ * names the position in each read. */
+static bool reopen_after_fork(netcdf *file, ed_error *err) {
+    if (!file->classic || file->forks == ed_process_forks()) return true;
+    char path[40];
+    int id;
+    if (!ed_stream_alias(file->in, path, sizeof path, err) || !check(nc.nc_open(path, NC_NOWRITE, &id), err))
+        return false;
+    nc.nc_close(file->id);
+    file->id = id;
+    file->forks = ed_process_forks();
+    return true;
+}
+
+/* A classic file is its only group, and may have been opened again since the item was listed. */
+static int group_of(const netcdf *file, const ed_item *item) {
+    return item && !file->classic ? (int)item->handles[0] : file->id;
+}
+
 static bool fetch_box(const netcdf *file, const ed_item *item, const size_t *first, const size_t *count,
                       ed_array *out, ed_error *err) {
-    int group = (int)item->handles[0], id = (int)item->handles[1];
+    int group = group_of(file, item), id = (int)item->handles[1];
     ed_hdf5_silence();
     int status = item->type.kind == 's' ? nc.nc_get_vara_text(group, id, first, count, out->data)
                  : out->type == ED_F32  ? nc.nc_get_vara_float(group, id, first, count, out->data)
@@ -70,10 +92,11 @@ static bool fetch_box(const netcdf *file, const ed_item *item, const size_t *fir
 
 static bool read_box(ed_archive *archive, const ed_item *item, const size_t *first, const size_t *count,
                      ed_array *out, ed_error *err) {
-    const netcdf *file = (netcdf *)archive;
+    netcdf *file = (netcdf *)archive;
     if (!ed_stream_wake(file->in, err)) return false;
     ed_library_lock();
-    bool read = ed_library_check(&file->shared, err) && fetch_box(file, item, first, count, out, err);
+    bool read = ed_library_check(&file->shared, err) && reopen_after_fork(file, err) &&
+                fetch_box(file, item, first, count, out, err);
     ed_library_unlock();
     for (size_t i = out->rows; read && item->type.kind == 's' && i-- > 0;)
         ((float *)out->data)[i] = ((unsigned char *)out->data)[i];
@@ -200,11 +223,11 @@ static bool open_file(netcdf *file, ed_error *err) {
 }
 
 static bool look_up(ed_archive *archive, const ed_item *item, const char *name, ed_attribute *value) {
-    int group = item ? (int)item->handles[0] : ((netcdf *)archive)->id,
-        id = item ? (int)item->handles[1] : NC_GLOBAL;
+    const netcdf *file = (netcdf *)archive;
+    int id = item ? (int)item->handles[1] : NC_GLOBAL;
     ed_library_lock();
     ed_hdf5_silence();
-    bool found = ((netcdf *)archive)->shared.close && copy_attribute(group, id, name, value);
+    bool found = file->shared.close && copy_attribute(group_of(file, item), id, name, value);
     ed_library_unlock();
     return found;
 }
@@ -216,11 +239,13 @@ static bool recognizes_netcdf(const char *start, size_t size) {
 static bool read_netcdf(ed_dataset *data, ed_error *err) {
     ed_stream_seek(data->in, 0);
     size_t held = ed_stream_look(data->in, 4);
-    if (recognizes_netcdf((const char *)data->in->next, held) && !ed_netcdf_check_size(data->in, err))
-        return false;
+    bool classic = recognizes_netcdf((const char *)data->in->next, held);
+    if (classic && !ed_netcdf_check_size(data->in, err)) return false;
     netcdf *file = ed_object_new(sizeof *file, clear_netcdf, err);
     if (!file) return false;
     file->in = ed_retain(data->in);
+    file->classic = classic;
+    file->forks = ed_process_forks();
     file->archive.read = read_box;
     file->archive.in_parts = true;
     file->archive.look_up = look_up;
