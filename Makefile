@@ -78,6 +78,7 @@ lint: build/linters/ready
 	@clang-format --dry-run --Werror $(C_FILES)
 	luacheck --quiet --no-color scripts tests tools
 	build/linters/bin/ruff check --quiet . && build/linters/bin/ruff format --quiet --diff .
+	@+$(SUBMAKE) lint-types
 	$(PYTHON) tools/check_layers.py
 	$(PYTHON) -B tools/check_lua_layers.py
 	@+$(SUBMAKE) BUILD=build/strict CUDA=0 CFLAGS="-O2 -Werror" program
@@ -208,4 +209,4 @@ $(BUILD)/engine/render/raster.o: $(wildcard engine/render/shaders/*)
 -include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(ON_DEVICE:.o=.d) $(ON_HOST:.o=.d) \
   $(BUILD)/tests/fuzz/open.d $(BUILD)/tests/cuda/parity.d
 
-include packaging/install.mk
+include packaging/install.mk tools/types.mk
