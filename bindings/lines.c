@@ -32,7 +32,7 @@ static void push_gaps(lua_State *L, const bind_job *job) {
 }
 
 /* (field, options, seeds or nil) gives lines, and the gaps that they crossed; or, with `timelines` among the
- * options, a sheet's arrays */
+ * options, a sheet's arrays and the gaps */
 static int l_trace(lua_State *L) {
     static const char *const methods[] = {"rk4", "euler", "rk2", "rk45", NULL};
     static const char *const directions[] = {"both", "forward", "backward", NULL};

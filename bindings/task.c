@@ -106,9 +106,9 @@ static int finish(lua_State *L, int status, lua_KContext index) {
     void *result = *bind_new(L, job->result_type) = job->result;
     job->result = NULL;
     bind_result(L, result, &job->err);
-    if (strcmp(job->result_type, BUNDLE_TYPE) == 0) return bind_unbundle(L);
+    int count = strcmp(job->result_type, BUNDLE_TYPE) == 0 ? bind_unbundle(L) : 1;
     if (job->push_more) job->push_more(L, job);
-    return job->push_more ? 2 : 1;
+    return count + (job->push_more != NULL);
 }
 
 bool bind_in_background(lua_State *L) {

@@ -16,7 +16,7 @@ typedef struct half {
     int sense;
     ed_walk walk;
     ed_volume *volumes[2]; /* of a path surface: the steps before and after, in that direction */
-    int data_step;         /* of the latter */
+    int data_steps[2];     /* their numbers */
     double reached;
     front *fronts;
     size_t count, capacity;
@@ -152,23 +152,24 @@ static void advance_front(sheet *all, half *side, size_t number, float until) {
     }
 }
 
-/* Takes a path surface's flow from the pair of steps that `reached` lies between. Returns the time until the
- * later, or 0 at the end of the series. */
-static double load_steps(sheet *all, half *side) {
+/* Takes a path surface's flow from the pair of steps that `reached` lies between, passing over empty ones.
+ * Returns the time until the later, or 0 at the end of the series. */
+static double load_steps(sheet *all, half *side, ed_gaps *gaps) {
     const ed_field *field = all->field;
     double start = all->opts->trace.time;
-    int step = side->sense > 0 ? 0 : field->steps - 1;
+    int step = side->sense > 0 ? 0 : field->steps - 1, *steps = side->data_steps;
     while (step >= 0 && step < field->steps && side->sense * (field->times[step] - start) <= side->reached)
         step += side->sense;
     if (step < 0 || step == field->steps) return 0;
-    double from = field->times[step - side->sense], to = field->times[step];
-    for (int i = 0; i < 2 && (step != side->data_step || !side->volumes[i]); i++) {
+    bool at_hand = side->volumes[1] && side->sense * (steps[1] - step) >= 0;
+    for (int i = 0; i < 2 && !at_hand; i++) {
         ed_release(side->volumes[i]);
-        if ((all->failed |=
-             !(side->volumes[i] = ed_field_volume(field, ED_VELOCITY, i ? to : from, all->err))))
-            return 0;
+        steps[i] = i ? step : step - side->sense;
+        side->volumes[i] =
+            ed_velocity_past_gap(field, &steps[i], i ? side->sense : -side->sense, i ? gaps : NULL, all->err);
+        if ((all->failed |= !side->volumes[i])) return 0;
     }
-    side->data_step = step;
+    double from = field->times[steps[0]], to = field->times[steps[1]];
     ed_flow *flow = &side->walk.flow;
     flow->velocity = side->volumes[0]->values;
     flow->later = side->volumes[1]->values;
@@ -193,7 +194,7 @@ static void advance_half(sheet *all, half *side, int step) {
     double interval = opts->trace.duration / opts->timelines, goal = interval * step;
     bool moving = opts->trace.pathlines && all->field->steps > 1, ended = false;
     while (side->reached < goal && !all->crowded && !all->failed && !ended) {
-        double until = moving ? fmin(load_steps(all, side), goal) : goal;
+        double until = moving ? fmin(load_steps(all, side, opts->trace.gaps), goal) : goal;
         ended = until == 0;
         for (size_t i = 0; !ended && i < side->count; i++)
             advance_front(all, side, i, (float)(until / all->units->time_unit));
@@ -312,13 +313,20 @@ ed_bundle *ed_sheet(const ed_field *field, const ed_array *curve, const ed_sheet
                  .err = err};
     ed_probe_scratch scratch = {.field = field};
     ed_row seeds = {0};
+    half in_gap = {.sense = 1}; /* holds the steps around a start that has no velocity of its own */
     if (units) {
         walk.flow.scratch = &scratch;
         walk.flow.later = walk.flow.velocity; /* so that it steps by time */
         if (opts->trace.pathlines && field->steps > 1) walk.flow.min_speed = -1;
-        all.failed = !seed(&all, &walk, curve, &seeds);
+        in_gap.walk = walk;
+        if (opts->trace.pathlines && field->steps > 1 && velocity->valid_nodes == 0)
+            load_steps(&all, &in_gap, NULL);
+        walk = in_gap.walk;
+        all.failed = all.failed || !seed(&all, &walk, curve, &seeds);
     }
     if (!all.failed && seeds.count > 1) grow(&all, &walk, &seeds);
+    ed_release(in_gap.volumes[0]);
+    ed_release(in_gap.volumes[1]);
     free(seeds.markers);
     free(all.moved.markers);
     free(all.adapted.markers);

@@ -1,6 +1,7 @@
 -- Stream surfaces and path surfaces, and their trees of branches.
 local array = require "eddyline.base.array"
 local field_module = require "eddyline.field"
+local losses = require "eddyline.field.losses"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local options = require "eddyline.base.options"
@@ -135,8 +136,9 @@ function Field:stream_surface(opts)
   opts = options.check(declarations, opts, "stream_surface")
   opts.pathlines, opts.time = opts.start ~= nil, opts.start or opts.time or info.times[1]
   opts.spacing = opts.spacing or vec.length(vec.times(vec.sides(info.bounds), info.stretch)) / 80
-  local vertices, triangles, timelines, rows =
+  local vertices, triangles, timelines, rows, gaps =
     native.trace(self, opts, field_module.points(self, opts.curve, "stream_surface: curve point"))
+  losses.tell_of_gaps(self, gaps)
   local made = surface.new(vertices:column(1, 3), triangles:column(1, 3))
   local branches, numbers = grow_tree(rows, timelines, opts.duration / opts.timelines)
   made.times, made.speeds, made.along = vertices:column(4), vertices:column(5), vertices:column(6)
