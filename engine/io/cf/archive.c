@@ -62,8 +62,10 @@ ed_array *ed_item_read(ed_archive *archive, const ed_item *item, const size_t *f
     if (!count) count = item->shape;
     if (item >= archive->items && item < archive->items + archive->count)
         archive->items[item - archive->items].was_read = true;
+    if (item->merged_choice) start[item->merged_axis] = item->merged_choice - 1;
+    size_t entries = item->merged_choice ? 1 : item->merged_entries;
     ed_array *values = read_unpacked(archive, item, start, count, err);
-    for (size_t entry = 1; values && entry < item->merged_entries && has_gaps(values); entry++) {
+    for (size_t entry = 1; values && entry < entries && has_gaps(values); entry++) {
         start[item->merged_axis] = entry;
         ed_array *more = read_unpacked(archive, item, start, count, err);
         if (!more) {

@@ -176,6 +176,23 @@ static bool size_grid(ed_dataset *data, ed_layout *layout, ed_error *err) {
     return ed_dataset_set_unstructured(data, (double)size[0], err);
 }
 
+/* Entries that complete each other are chosen among only if there are no others, such as an ensemble's. */
+static bool choose_merged_entry(ed_dataset *data, ed_layout *layout, ed_error *err) {
+    const ed_item *velocity = layout->parts->item;
+    size_t wanted = data->hints->entry;
+    if (!wanted || data->has_entries || !velocity->merged_entries) return true;
+    const char *axis = velocity->dims[velocity->merged_axis];
+    if (wanted > velocity->merged_entries)
+        return ED_FAIL(err, "it has %zu entries along \"%s\", so there is no entry %zu",
+                       velocity->merged_entries, axis, wanted);
+    ed_archive *archive = layout->archive;
+    for (ed_item *item = archive->items; item < archive->items + archive->count; item++)
+        if (wanted <= item->merged_entries && strcmp(item->dims[item->merged_axis], axis) == 0)
+            item->merged_choice = wanted;
+    data->has_entries = true;
+    return true;
+}
+
 static bool choose_entry(ed_dataset *data, ed_layout *layout, ed_error *err) {
     const ed_item *item = layout->parts->item;
     size_t wanted = data->hints->entry;
@@ -190,9 +207,13 @@ static bool choose_entry(ed_dataset *data, ed_layout *layout, ed_error *err) {
             ed_dataset_notice(
                 data, "of the %zu entries along \"%.60s\", only the first is read; --entry chooses another",
                 item->shape[i], axis);
+        else if (data->has_entries)
+            ed_dataset_notice(data,
+                              "it has several axes of entries, so entry %zu is read along \"%.60s\" too",
+                              wanted, axis);
         data->has_entries = true;
     }
-    return true;
+    return choose_merged_entry(data, layout, err);
 }
 
 static bool attach(ed_dataset *data, ed_archive *archive, ed_error *err) {
@@ -218,9 +239,24 @@ static bool is_used(const ed_item *item, const ed_dataset *data) {
     return item->was_read;
 }
 
+/* Some writers give the mark of missing values once, for all arrays that have none of their own. A 0 would
+ * mask positions and still flow too. */
+static void take_marks_of_file(ed_archive *archive) {
+    static const char *const names[] = {"missing_value", "_FillValue"};
+    for (size_t i = 0; archive->look_up && i < ED_COUNT(names); i++) {
+        ed_attribute value = {0};
+        if (!archive->look_up(archive, NULL, names[i], &value) || (value.count > 0 && value.numbers[0] == 0))
+            continue;
+        for (ed_item *item = archive->items; item < archive->items + archive->count; item++)
+            if (item->rank >= 2 && item->missing_count == 0)
+                ed_item_set_attribute(item, "missing_value", &value);
+    }
+}
+
 bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err) {
     ed_item *end = archive->items + archive->count;
-    if (!data->hints->entry) ed_archive_merge_complements(archive);
+    ed_archive_merge_complements(archive);
+    take_marks_of_file(archive);
     for (ed_item *item = archive->items; item < end; item++) {
         item->was_read = false;
         if (!item->meaning[0])
@@ -231,12 +267,13 @@ bool ed_archive_open(ed_dataset *data, ed_archive *archive, ed_error *err) {
     for (const ed_item *item = archive->items; item < end; item++) {
         if (!is_used(item, data)) continue;
         ed_item_notice_attributes(item, data);
-        if (item->merged_entries)
+        if (item->merged_entries && !item->merged_choice)
             ed_dataset_notice(
                 data,
                 "the %zu entries along \"%s\" complete each other, so each value is from the first "
-                "that has it; --entry chooses one",
-                item->merged_entries, item->dims[item->merged_axis]);
+                "that has it%s",
+                item->merged_entries, item->dims[item->merged_axis],
+                data->has_entries ? "" : "; --entry chooses one");
     }
     return true;
 }

@@ -28,6 +28,7 @@ typedef struct ed_item {
 
     int merged_axis; /* stored with `merged_entries` that complete each other, unless that is 0 */
     size_t merged_entries;
+    size_t merged_choice; /* the one of them to read alone, from 1; or 0 */
     bool was_read;
 } ed_item;
 

@@ -95,6 +95,17 @@ static ed_component match_words(const char *text, bool standard, uint64_t contex
     return (ed_component){.axis = -1};
 }
 
+/* Staggered models call what they know of the faces lon_u and lon_v, or umask and vmask. */
+static bool describes_grid(const char *stem, size_t length) {
+    static const char *const stems[] = {"x",      "y",      "lon",   "lat",  "longitude", "latitude",
+                                        "geolon", "geolat", "xlong", "xlat", "glam",      "gphi",
+                                        "e1",     "e2",     "e3",    "e30",  "mask",      "maskutil",
+                                        "wet",    "mapfac", "dx",    "dy",   "area",      "depth"};
+    for (size_t i = 0; i < ED_COUNT(stems); i++)
+        if (strlen(stems[i]) == length && strncmp(stems[i], stem, length) == 0) return true;
+    return false;
+}
+
 ed_component ed_match_component(const ed_component_name *name, size_t convention) {
     const char *pattern = conventions[convention].pattern, *letters = conventions[convention].letters,
                *text = name->plain;
@@ -108,6 +119,7 @@ ed_component ed_match_component(const ed_component_name *name, size_t convention
                           letters[0] < 'a'};
     for (; *pattern; pattern++) {
         if (*pattern == '*') {
+            if (fixed == 1 && describes_grid(text, length - fixed)) return none;
             match.family = hash_text(match.family, text, length - fixed);
             text += length - fixed;
             continue;

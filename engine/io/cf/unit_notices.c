@@ -43,6 +43,10 @@ void ed_notice_velocity_unit(ed_dataset *data, const ed_variable *variable, cons
     /* PIV gives displacements in the unit of the positions, or in pixels per second. */
     bool as_positions = along[0] && strncmp(variable->units, along, strlen(along)) == 0 &&
                         strchr("/", variable->units[strlen(along)]) && unit.quantity != ED_UNIT_UNKNOWN;
+    const char *per = as_positions ? strchr(variable->units + strlen(along), '/') : NULL;
+    if (per)
+        as_positions = ed_parse_unit(per + 1).quantity == ED_UNIT_DURATION ||
+                       ed_parse_unit(per + 1).quantity == ED_UNIT_NONE;
     bool in_pixels = strncmp(variable->units, "px", 2) == 0 || strncmp(variable->units, "pix", 3) == 0;
     bool crosses_levels = unit.quantity == ED_UNIT_PRESSURE_RATE && ed_pascals_in(units->axis_units[2]) > 0;
     if (unit.quantity == ED_UNIT_SPEED || crosses_levels || unit.quantity == ED_UNIT_NONE || as_positions ||

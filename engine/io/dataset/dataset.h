@@ -69,6 +69,7 @@ typedef struct ed_frame {
     struct ed_dataset *data;
     int step;
     double time; /* NaN if it is unknown */
+    bool whole;  /* a list names its file as one step */
 } ed_frame;
 
 typedef struct ed_frames {

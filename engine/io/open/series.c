@@ -163,8 +163,14 @@ static void put_in_order(ed_series *series, ed_frames *frames, size_t files) {
 static ed_dataset *open_frame(const ed_series *series, const ed_frame *frame, ed_error *err) {
     ed_dataset *data =
         frame->data ? ed_retain(frame->data) : ed_dataset_open(frame->paths, &series->hints, err);
-    if (!data || (data->frames.count == 0 && (frame->data || frame->step < data->steps))) return data;
+    bool too_many = data && frame->whole && data->steps > 1;
+    if (!data || (!too_many && data->frames.count == 0 && (frame->data || frame->step < data->steps)))
+        return data;
     ed_release(data);
+    if (too_many)
+        return ED_FAIL_NULL(
+            err, "%s has several time steps, and is listed as one; open the files without their list",
+            frame->paths);
     return ED_FAIL_NULL(err, "%s is not the time step that it was listed as", frame->paths);
 }
 
@@ -199,19 +205,36 @@ static bool convert_time(ed_series *series, const ed_dataset *data, double *time
 static bool list_frames(ed_series *series, ed_frames *frames, char *paths, ed_dataset *data, bool keep,
                         ed_error *err) {
     for (size_t i = 0; i < data->frames.count; i++) {
-        const ed_frame *frame = &data->frames.frame[i];
-        for (const char *path = frame->paths; path && *path; path += strlen(path) + 1)
+        ed_frame frame = data->frames.frame[i];
+        frame.whole = !frame.data;
+        for (const char *path = frame.paths; path && *path; path += strlen(path) + 1)
             if (access(path, F_OK) != 0)
                 return ED_FAIL(err, "%s: %s, which it lists: no such file", paths, path);
-        if (!ed_frames_add(frames, *frame, err)) return false;
+        if (!ed_frames_add(frames, frame, err)) return false;
     }
     for (int step = 0; data->frames.count == 0 && step < data->steps; step++) {
         double time = data->times ? data->times[step] : NAN;
         if (!convert_time(series, data, &time, err) ||
-            !ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time}, err))
+            !ed_frames_add(frames, (ed_frame){keep ? NULL : paths, keep ? data : NULL, step, time, false},
+                           err))
             return false;
     }
     return true;
+}
+
+/* A list whose files have steps of their own gives those steps. It may name a file once for each. */
+static bool list_inner_frames(ed_series *series, ed_frames *frames, const ed_dataset *list, ed_error *err) {
+    add_notice(series, "the files that it lists have several time steps, so their own times are taken, and "
+                       "not those of the list");
+    bool listed = true;
+    for (size_t i = 0; listed && i < list->frames.count; i++) {
+        const ed_frame *frame = &list->frames.frame[i];
+        if (i > 0 && strcmp(frame->paths, frame[-1].paths) == 0) continue;
+        ed_dataset *data = open_frame(series, frame, err);
+        listed = data && list_frames(series, frames, frame->paths, data, false, err);
+        ed_release(data);
+    }
+    return listed;
 }
 
 /* `leads` has the name of each strand's leading variable. */
@@ -243,8 +266,10 @@ static bool add_file(ed_series *series, char *paths, size_t files, const char *l
     if (added && !begins) ed_notice_changed_units(sample, series->first[strand]);
     if (added) keep_notices(series, series->first[strand], sample);
     for (int i = 0; data != sample && i < data->notice_count; i++) add_notice(series, data->notices[i]);
+    bool nested = added && data != sample && !data->frames.frame->data && sample->steps > 1;
     added = added && check_place(series, strand, sample, err) &&
-            list_frames(series, &series->strands[strand], paths, data, begins, err);
+            (nested ? list_inner_frames(series, &series->strands[strand], data, err)
+                    : list_frames(series, &series->strands[strand], paths, data, begins, err));
     if (begins && added && !series->strands[strand].frame->data)
         series->strands[strand].frame->data = ed_retain(sample);
     ed_release(sample);
