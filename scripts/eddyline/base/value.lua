@@ -7,7 +7,10 @@ local UNIQUE = {}
 ---@generic T
 ---@param made T
 ---@return T
-function value.unique(made) return setmetatable(made, UNIQUE) end
+function value.unique(made)
+  if (getmetatable(made) or UNIQUE) ~= UNIQUE then error("value.unique takes a plain table, not an object", 2) end
+  return setmetatable(made, UNIQUE)
+end
 
 ---A deep copy of tables; anything else is shared.
 ---@generic T
