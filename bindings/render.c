@@ -48,12 +48,14 @@ static int l_layer(lua_State *L) {
     return bind_job_run(L);
 }
 
-/* (layer, factor, red, green, blue, share) */
+/* (layer, factor, red, green, blue, share, opacity, [cut], [keep]) */
 static int l_restyle(lua_State *L) {
     const ed_layer *layer = bind_check(L, 1, LAYER_TYPE);
-    double factor = bind_finite(L, 2), tint[4];
-    for (int c = 0; c < 4; c++) tint[c] = bind_finite(L, 3 + c);
-    BIND_RETURN(L, LAYER_TYPE, ed_layer_restyled(layer, factor, tint, &err));
+    ed_restyling style = {.factor = bind_finite(L, 2), .transparency = 1 - bind_finite(L, 7)};
+    for (int c = 0; c < 4; c++) style.tint[c] = bind_finite(L, 3 + c);
+    if (!lua_isnoneornil(L, 8)) style.cut = bind_check(L, 8, ARRAY_TYPE);
+    if (!lua_isnoneornil(L, 9)) style.keep = bind_check(L, 9, ARRAY_TYPE);
+    BIND_RETURN(L, LAYER_TYPE, ed_layer_restyled(layer, &style, &err));
 }
 
 typedef struct shot_job {

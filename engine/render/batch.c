@@ -1,6 +1,7 @@
 #include "render/batch.h"
 
 #include "geometry/simplify.h"
+#include "render/cut.h"
 
 #include <cglm/vec3.h>
 #include <string.h>
@@ -254,8 +255,8 @@ static void emit_triangles(emitter *out) {
     }
 }
 
-void ed_layer_batches(const ed_layer *layer, const ed_view *view, float tolerance, ed_batch *scratch,
-                      ed_batch_sink *sink, void *context) {
+static void emit_layer(const ed_layer *layer, const ed_view *view, float tolerance, ed_batch *scratch,
+                       ed_batch_sink *sink, void *context) {
     emitter out = {layer, view, ed_view_transform(view, &layer->space), .batch = scratch, sink, context};
     double clip[4] = {0, 0, 0, layer->look.clip[3]};
     for (int a = 0; a < 3; a++) clip[a] = layer->look.clip[a] / view->stretch[a];
@@ -273,4 +274,24 @@ void ed_layer_batches(const ed_layer *layer, const ed_view *view, float toleranc
     else
         emit_points(&out);
     flush(&out);
+}
+
+/* Puts a cutter for each cut before the sink. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most ED_MAX_CUTS deep */
+static void emit_cut(const ed_layer *layer, const ed_cut *cut, const ed_view *view, float tolerance,
+                     ed_batch *scratch, ed_batch_sink *sink, void *context) {
+    ed_cutter cutter;
+    ed_cutter_init(&cutter, cut, layer, view, sink, context);
+    if (cut->earlier)
+        emit_cut(layer, cut->earlier, view, tolerance, scratch, ed_cut_batch, &cutter);
+    else
+        emit_layer(layer, view, tolerance, scratch, ed_cut_batch, &cutter);
+}
+
+void ed_layer_batches(const ed_layer *layer, const ed_view *view, float tolerance, ed_batch *scratch,
+                      ed_batch_sink *sink, void *context) {
+    if (layer->cut)
+        emit_cut(layer, layer->cut, view, tolerance, scratch, sink, context);
+    else
+        emit_layer(layer, view, tolerance, scratch, sink, context);
 }

@@ -1,5 +1,5 @@
-/* batch.h: a layer as the camera sees it: in view space, dashed and clipped, with no more points than the
- * pixels can show. Software OpenGL is bound by triangles, so this is what keeps it interactive. */
+/* batch.h: a layer as the camera sees it: in view space, dashed, clipped and cut, with no more points than
+ * the pixels can show. Software OpenGL is bound by triangles, so this is what keeps it interactive. */
 #pragma once
 #include "render/view.h"
 

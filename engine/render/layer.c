@@ -12,6 +12,7 @@ static void clear_layer(void *self) {
     ed_layer *layer = self;
     if (layer->original) {
         ed_release(layer->original);
+        ed_release(layer->cut);
         return;
     }
     ed_release(layer->colors);
@@ -127,17 +128,62 @@ ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err) {
     return made ? layer : NULL;
 }
 
-ed_layer *ed_layer_restyled(const ed_layer *layer, double factor, const double tint[4], ed_error *err) {
-    ed_layer *scaled = ed_object_new(sizeof *scaled, clear_layer, err);
-    if (!scaled) return NULL;
+static void clear_cut(void *self) { ed_release(((ed_cut *)self)->earlier); }
+
+static bool add_cut(ed_layer *layer, const ed_array *planes, bool keeps_inside, ed_error *err) {
+    if (!planes) return true;
+    const char *name = keeps_inside ? "keep" : "cut";
+    if (planes->width != 4 || planes->rows < 1 || planes->rows > ED_MAX_CUT_PLANES)
+        return ED_FAIL(err, "%s needs from 1 to %d planes, each of four numbers", name, ED_MAX_CUT_PLANES);
+    int cuts = 0;
+    for (const ed_cut *cut = layer->cut; cut; cut = cut->earlier) cuts++;
+    if (cuts == ED_MAX_CUTS) return ED_FAIL(err, "a layer can be cut at most %d times", ED_MAX_CUTS);
+    ed_cut *cut = ed_object_new(sizeof *cut, clear_cut, err);
+    if (!cut) return false;
+    cut->keeps_inside = keeps_inside;
+    cut->plane_count = planes->rows;
+    cut->earlier = layer->cut;
+    layer->cut = cut;
+    for (size_t i = 0; i < planes->rows; i++) {
+        double *plane = cut->planes[i];
+        for (size_t k = 0; k < 4; k++) plane[k] = ed_array_get(planes, 4 * i + k);
+        double length = hypot(hypot(plane[0], plane[1]), plane[2]);
+        if (!(length > 0 && isfinite(length) && isfinite(plane[3])))
+            return ED_FAIL(err, "plane %zu of %s needs finite numbers, and a normal that is not zero", i + 1,
+                           name);
+    }
+    return true;
+}
+
+/* Moving towards one colour and then towards another is the same as moving once, towards a mix of both. */
+static void add_tint(float own[4], const double tint[4]) {
+    double share = ED_CLAMP(tint[3], 0, 1), earlier = own[3] * (1 - share);
+    if (share == 0) return;
+    for (int c = 0; c < 3; c++) {
+        double level = ED_CLAMP(tint[c], 0, 255);
+        own[c] = (float)(level + (own[c] - level) * earlier / (share + earlier));
+    }
+    own[3] = (float)(share + earlier);
+}
+
+ed_layer *ed_layer_restyled(const ed_layer *layer, const ed_restyling *style, ed_error *err) {
+    ed_layer *made = ed_object_new(sizeof *made, clear_layer, err);
+    if (!made) return NULL;
     size_t start = offsetof(ed_layer, kind);
-    memcpy((char *)scaled + start, (const char *)layer + start, sizeof *layer - start);
-    scaled->original = ed_retain(layer->original ? layer->original : layer);
-    for (int c = 0; c < 4; c++) scaled->look.tint[c] = (float)ED_CLAMP(tint[c], 0, c < 3 ? 255 : 1);
-    scaled->look.radius *= factor;
-    scaled->look.min_pixels =
-        (float)ED_CLAMP(layer->look.min_pixels * factor, fminf(layer->look.min_pixels, 0.45f),
-                        1000); /* thinner would break up */
-    scaled->look.max_pixels *= (float)factor;
-    return scaled;
+    memcpy((char *)made + start, (const char *)layer + start, sizeof *layer - start);
+    made->original = ed_retain(layer->original ? layer->original : layer);
+    made->cut = ed_retain(layer->cut);
+    ed_look *look = &made->look;
+    add_tint(look->tint, style->tint);
+    look->radius *= style->factor;
+    look->min_pixels = (float)ED_CLAMP(look->min_pixels * style->factor, fminf(look->min_pixels, 0.45f),
+                                       1000); /* thinner would break up */
+    look->max_pixels *= (float)style->factor;
+    if (style->transparency > 0) {
+        look->transparency = (float)(1 - (1 - look->transparency) * (1 - fmin(style->transparency, 1)));
+        made->translucent = true;
+    }
+    if (add_cut(made, style->keep, true, err) && add_cut(made, style->cut, false, err)) return made;
+    ed_release(made);
+    return NULL;
 }

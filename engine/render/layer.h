@@ -38,6 +38,17 @@ typedef struct ed_layer_spec {
     size_t columns;         /* of a picture's pixels, which run from its first corner towards its second */
 } ed_layer_spec;
 
+enum { ED_MAX_CUT_PLANES = 64, ED_MAX_CUTS = 8 };
+
+/* A convex region: where ax + by + cz <= d, in world coordinates, for each plane a, b, c, d. */
+typedef struct ed_cut {
+    ed_object object;
+    bool keeps_inside; /* only what lies in the region is drawn; otherwise only what lies outside it */
+    size_t plane_count;
+    double planes[ED_MAX_CUT_PLANES][4];
+    const struct ed_cut *earlier; /* of the same layer; retained */
+} ed_cut;
+
 typedef struct ed_layer {
     ed_object object;
     ed_layer_kind kind;
@@ -52,13 +63,20 @@ typedef struct ed_layer {
     float (*vectors)[3]; /* unit directions of cones, normals of a mesh, or places in a picture from 0 to 1 */
     size_t columns;
     const struct ed_layer *original; /* if there is one, it owns all of the above */
+    const ed_cut *cut;               /* the latest, or NULL; retained */
 } ed_layer;
 
 ed_layer *ed_layer_new(const ed_layer_spec *spec, ed_error *err);
 
-/* The same layer with its radii, in the world and on screen, multiplied, and with another tint. It costs no
- * time. */
-ed_layer *ed_layer_restyled(const ed_layer *layer, double factor, const double tint[4], ed_error *err);
+typedef struct ed_restyling {
+    double factor;              /* multiplies the radii, in the world and on screen */
+    double transparency;        /* on top of the layer's own */
+    double tint[4];             /* as in ed_look, on top of the layer's own */
+    const ed_array *cut, *keep; /* regions, as a row of four for each plane; or NULL */
+} ed_restyling;
+
+/* The same layer with another look. It shares the geometry, so it costs no time. */
+ed_layer *ed_layer_restyled(const ed_layer *layer, const ed_restyling *style, ed_error *err);
 
 /* Tubes and spheres are drawn as capsules, and the rest as triangles. */
 static inline bool ed_layer_is_round(const ed_layer *layer) { return layer->kind <= ED_LAYER_SPHERES; }

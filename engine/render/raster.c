@@ -167,6 +167,7 @@ static void draw_batch(void *context, const ed_layer *layer, const ed_batch *bat
 }
 
 static void load_picture(const ed_layer *layer) {
+    if (layer->original) layer = layer->original; /* restyling keeps the pixels */
     if (gl.picture == layer) return;
     ed_release(gl.picture);
     gl.picture = ed_retain(layer);
@@ -195,6 +196,9 @@ static bool draw_layers(const ed_pass *pass, ed_rect area, stage which, ed_error
         glUniform2f(glGetUniformLocation(program, "depth_range"), view->near, 1 / (view->far - view->near));
         glUniform1f(glGetUniformLocation(program, "perspective"), view->parallel ? 0 : 1);
         glUniform1f(glGetUniformLocation(program, "soft"), layer->look.soft ? 1 : 0);
+        const float *tint = layer->look.tint;
+        glUniform4f(glGetUniformLocation(program, "tint"), tint[0] / 255, tint[1] / 255, tint[2] / 255,
+                    tint[3]);
         glUniform1f(glGetUniformLocation(program, "lit"), layer->look.unlit ? 0 : 1);
         glUniform1f(glGetUniformLocation(program, "summing"), which == SUMMING ? 1 : 0);
         ed_layer_batches(layer, view, pass->tolerance, gl.batch, draw_batch, &batches);

@@ -1,6 +1,6 @@
 #include "render/vector.h"
 
-#include "render/batch.h"
+#include "render/cut.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -144,23 +144,28 @@ static void paint_marks(cairo_t *cairo, const ed_view *view, const mark *first, 
     }
 }
 
-static bool is_clipped(const ed_layer *layer, float u, float v) {
-    double beyond = -layer->look.clip[3];
+static bool is_clipped(const ed_layer *layer, const ed_view *view, float u, float v) {
+    double beyond = -layer->look.clip[3], point[3];
     for (int a = 0; a < 3; a++) {
         float corner = layer->points[0][a];
         float local = corner + u * (layer->points[1][a] - corner) + v * (layer->points[2][a] - corner);
-        beyond += layer->look.clip[a] * ed_space_world(&layer->space, a, local);
+        point[a] = ed_space_world(&layer->space, a, local);
+        beyond += layer->look.clip[a] * point[a];
     }
-    return beyond > 0;
+    return beyond > 0 || (layer->cut && ed_cuts_remove(layer, view, point));
 }
 
-static uint32_t picture_pixel(const ed_layer *layer, float u, float v) {
+static uint32_t picture_pixel(const ed_layer *layer, const ed_view *view, float u, float v) {
     size_t columns = layer->columns, rows = layer->colors->rows / columns;
-    if (!(u >= 0 && u < 1 && v >= 0 && v < 1) || is_clipped(layer, u, v)) return 0;
+    if (!(u >= 0 && u < 1 && v >= 0 && v < 1) || is_clipped(layer, view, u, v)) return 0;
     const unsigned char *color =
         (const unsigned char *)layer->colors->data +
         4 * ((size_t)((double)v * (double)rows) * columns + (size_t)((double)u * (double)columns));
-    return color[3] < 128 ? 0 : 0xff000000U | (uint32_t)color[0] << 16 | (uint32_t)color[1] << 8 | color[2];
+    if (color[3] < 128) return 0;
+    const float *tint = layer->look.tint;
+    uint32_t pixel = 0xff;
+    for (int c = 0; c < 3; c++) pixel = pixel << 8 | (uint32_t)lrintf(ed_lerpf(color[c], tint[c], tint[3]));
+    return pixel;
 }
 
 /* Neither format can put an image in perspective, so it is resampled as the camera sees it. */
@@ -183,7 +188,7 @@ static bool paint_picture(ed_canvas *canvas, const ed_view *view, const ed_layer
             if (ed_view_meet_plane(view, (float)area.x + ((float)x + 0.5f) / fine,
                                    (float)area.y + ((float)y + 0.5f) / fine, corners[0], corners[1],
                                    corners[2], hit))
-                image->pixels[y * image->width + x] = picture_pixel(layer, hit[0], hit[1]);
+                image->pixels[y * image->width + x] = picture_pixel(layer, view, hit[0], hit[1]);
     ed_canvas_image(canvas, image,
                     (double[]){area.x, area.y, (float)image->width / fine, (float)image->height / fine},
                     1 - layer->look.transparency);

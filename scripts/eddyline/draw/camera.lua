@@ -157,6 +157,44 @@ function Projection:rays(places)
   return array { camera.position }, offsets + ahead
 end
 
+---@param view eddyline.Projection
+---@param normal eddyline.Vec As it is seen.
+---@param offset number From the eye, in lengths of the normal.
+---@return number[] plane
+local function seen_plane(view, normal, offset)
+  local plane = vec.times(normal, view.camera.stretch or AS_THEY_ARE)
+  return { plane[1], plane[2], plane[3], vec.dot(plane, view.camera.position) + offset }
+end
+
+local BEAM_SIDES = 48
+
+---The region that is seen within a circle of the picture, for `cut` and `keep` in ed.layer.restyle.
+---@param x number
+---@param y number
+---@param radius number
+---@return eddyline.Array planes
+function Projection:beam(x, y, radius)
+  options.check_one({ type = "numbers", length = 2 }, { x, y }, "beam: x and y")
+  options.check_one({ type = "number", above = 0 }, radius, "beam: the radius")
+  local planes = {}
+  for side = 1, BEAM_SIDES do
+    local across, down = math.cos(2 * math.pi * side / BEAM_SIDES), math.sin(2 * math.pi * side / BEAM_SIDES)
+    local slope = (radius + across * (x - self.center[1]) + down * (y - self.center[2])) / self.focal
+    local outward = vec.add(vec.scale(self.right, across), self.up, -down)
+    planes[side] = self.camera.parallel and seen_plane(self, outward, slope * self.distance)
+      or seen_plane(self, vec.add(outward, self.ahead, -slope), 0)
+  end
+  return array(planes)
+end
+
+---The region that is nearer to the eye than a point, for `cut` and `keep` in ed.layer.restyle.
+---@param point eddyline.Vec
+---@return eddyline.Array planes
+function Projection:in_front_of(point)
+  options.check_one({ type = "numbers", length = 3 }, point, "in_front_of: the point")
+  return array { seen_plane(self, self.ahead, vec.dot(way(self.camera, self.camera.position, point), self.ahead)) }
+end
+
 ---The rectangle around a box's corners; nil if one is behind the eye.
 ---@package
 ---@param bounds number[]

@@ -108,19 +108,42 @@ end
 ---@return eddyline.Layer
 function layer.picture(corners, columns, look) return make("picture", look, as_array(corners), columns) end
 
+---A convex region, as up to 64 planes {a, b, c, d}. It holds the points where ax + by + cz <= d for every plane.
+---@alias eddyline.Planes number[][]|eddyline.Array
+
 local restyling = {
-  { "scale", type = "number", min = 1e-6, max = 1e6, default = 1 }, { "tint", type = "any", default = "#00000000" },
+  { "scale", type = "number", min = 1e-6, max = 1e6, default = 1 },
+  { "tint", type = "any", default = "#00000000" },
+  { "opacity", type = "number", min = 0, max = 1, default = 1 },
+  { "cut", type = "any" },
+  { "keep", type = "any" },
 }
 
----A layer, thicker or thinner, or paler. It shares the geometry, so it can be made for every frame.
+---@param planes eddyline.Planes?
+---@param name string
+---@return eddyline.Array?
+local function checked_planes(planes, name)
+  if planes == nil or value.type(planes) == "eddyline.Array" then return planes end
+  options.check_one({ type = "list" }, planes, "layer.restyle: " .. name)
+  for i, plane in ipairs(planes) do
+    options.check_one({ type = "numbers", length = 4 }, plane, ("layer.restyle: plane %d of %s"):format(i, name))
+  end
+  return array(planes, { width = 4, type = "float64" })
+end
+
+---A layer that is thicker or thinner, tinted, faded or cut. It shares the geometry, so it can be made for every frame.
+---Restyling the result adds to the effect.
 ---@param original eddyline.Layer
----@param opts { scale?: number, tint?: eddyline.Color } The colours move towards the tint, as far as its alpha says.
+---@param opts {scale?: number, tint?: eddyline.Color, opacity?: number, cut?: eddyline.Planes, keep?: eddyline.Planes}
+---`scale` multiplies the radii, and `opacity` the layer's own. The colours move towards the tint, as far as its alpha
+---says. Nothing is drawn or picked inside the region `cut`, or outside the region `keep`.
 ---@return eddyline.Layer
 function layer.restyle(original, opts)
   local look = layer.look_of(original)
   opts = options.check(restyling, opts, "layer.restyle")
   local red, green, blue, share = color.rgba(opts.tint)
-  local made = native.restyle(original, opts.scale, 255 * red, 255 * green, 255 * blue, share)
+  local made = native.restyle(original, opts.scale, 255 * red, 255 * green, 255 * blue, share, opts.opacity,
+    checked_planes(opts.cut, "cut"), checked_planes(opts.keep, "keep"))
   looks[made] = look
   return made
 end
