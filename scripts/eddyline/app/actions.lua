@@ -43,10 +43,10 @@ end)
 action("window:quit", "ctrl+q", "Quit", function(app) app:close() end)
 
 action("edit:undo", "ctrl+z", "Undo", function(app)
-  app:act(function() app.scene:undo() end)
+  app:act(function() app.hovering:undo() end)
 end, { menu = true })
 action("edit:redo", "ctrl+shift+z ctrl+y", "Redo", function(app)
-  app:act(function() app.scene:redo() end)
+  app:act(function() app.hovering:redo() end)
 end)
 
 action("edit:replay", "", "Replay the commands", function(app)
@@ -83,9 +83,7 @@ command.add("window:workflow", {
     end, "Switching to " .. tostring(args.name))
   end,
 })
-for number, name in ipairs(workflow.shipped) do
-  keymap.add { ["ctrl+" .. number] = { run = "window:workflow", args = { name = name }, help = "Switch to " .. name } }
-end
+for number, name in ipairs(workflow.shipped) do keymap.add_switch("ctrl+" .. number, name) end
 
 action("window:menu", "right-click", "Context menu", function(app)
   popups.menu(app, listing.commands(app, app.pointer), table.unpack(app.pointer))

@@ -150,7 +150,7 @@ function chrome.draw(app, scene, busy, tip)
   local back = {
     app.pixels, app.rects, app.touched, app.hot, registry.version, scene.field, scene.document.params,
     scene.document.layout.panes, scene.workflow_name,
-    #scene.history > 0, #app.scene.undone > 0, app:title(), app.console.open and app.console.version,
+    #scene.history > 0, app.hovering:can_redo(), app:title(), app.console.open and app.console.version,
     app.playing ~= nil, app.player.playing ~= nil, app.player:timeline(),
   }
   local front = {

@@ -79,12 +79,28 @@ end
 ---The picture has changed under a pointer at rest.
 events.refresh = probe
 
+---Runs the binding of a pointer that moves with no button down. Only the latest move waits for its turn.
+---@param app eddyline.App
+---@param event table
+local function hover(app, event)
+  local bound = false
+  for gesture in pairs(keymap.all(app.scene)) do bound = bound or gesture:find("hover", 1, true) ~= nil end
+  if not bound then return end
+  app:act(function()
+    local input = app:input_at(event.x, event.y)
+    local binding = input and binding_for(app, event, "hover", input)
+    if binding then app:perform_hover(binding, input) end
+  end, nil, app.hovering)
+end
+
 function events.move(app, event)
   local press, x, y = app.press, event.x, event.y
   app.pointer = { x, y }
   if not press then
     app:hover()
-    return app.hot == "figure" and probe(app)
+    if app.hot ~= "figure" then return end
+    hover(app, event)
+    return probe(app)
   end
   if not press.dragging and (x - press.x) ^ 2 + (y - press.y) ^ 2 < DRAG_FROM ^ 2 then return end
   if press.input then

@@ -1,6 +1,7 @@
 -- The window. Events become commands, commands change the scene, and the presenter shows it. Whatever can
 -- take time runs as a task, so the window always answers.
 local ConsoleView = require "eddyline.ui.console"
+local Hovering = require "eddyline.app.hovering"
 local Input = require "eddyline.app.input"
 local Player = require "eddyline.app.player"
 local Presenter = require "eddyline.app.presenter"
@@ -15,6 +16,7 @@ local listing = require "eddyline.ui.listing"
 local loop = require "eddyline.base.loop"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
+local overlay_params = require "eddyline.scene.overlay_params"
 local path = require "eddyline.base.path"
 local popups = require "eddyline.ui.popups"
 local registry = require "eddyline.base.registry"
@@ -35,6 +37,7 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@field prompt fun(self: eddyline.App, spec: eddyline.Prompt) Opens a text field over a list that follows its text.
 ---@field key_of fun(self: eddyline.App, command: string): string? The shortest key of a command, as menus spell it.
 ---@field package presenter eddyline.Presenter
+---@field package hovering eddyline.Hovering
 ---@field package player eddyline.Player
 ---@field package recovery eddyline.Recovery
 ---@field package console eddyline.ConsoleView
@@ -93,8 +96,10 @@ end
 ---@param gesture table
 function App:retract(gesture)
   self:act(function()
-    local scene = self.scene
-    if gesture.step and gesture.step == scene.history[#scene.history] and scene:undo() then scene.undone = {} end
+    self.hovering:beneath(function()
+      local scene = self.scene
+      if gesture.step and gesture.step == scene.history[#scene.history] and scene:undo() then scene.undone = {} end
+    end)
   end)
 end
 
@@ -114,6 +119,22 @@ function App:perform(binding, input, gesture)
     local args, other = definition.input(gesture.base, input)
     if args then gesture.step = self.scene:amend(gesture.step, other or binding.run, args) end
   end, nil, gesture)
+end
+
+---Does what a hover binding asks for. It is called from work that `act` runs.
+---@package
+---@param binding { run: string, args?: table }
+---@param input eddyline.Input
+function App:perform_hover(binding, input)
+  local definition, name, args = command.get(binding.run), binding.run, binding.args
+  if definition.when and not definition.when(self.scene) then return end
+  if definition.act then return definition.act(self, args or {}) end
+  if definition.input and not args then
+    args, name = definition.input(self.scene:snapshot(), input)
+    if not args then return end
+  end
+  self.hovering:record(binding.run, name or binding.run, args)
+  self.handled_at = self.now
 end
 
 ---Does what a key with this binding would.
@@ -232,6 +253,7 @@ end
 function App:switch_to(scene)
   if self.recovery then self.recovery:close() end
   if self.presenter then self.presenter:stop() end
+  if overlay_params.are_missing(scene.document) then scene:conform() end -- the configuration may just have loaded
   self.scene, self.steps, self.first_step = scene, scene.field:info().steps, #scene.history + 1
   self.presenter, self.player, self.recovery = Presenter.new(), Player.new(self), Recovery.new(scene)
   self.playing, self.drawn, self.press, self.hinted = nil, nil, nil, false
@@ -266,7 +288,9 @@ function App:animate()
     or math.min(scene.params.time + (last - first) * math.max(elapsed, FRAME) / PLAY_SECONDS, last)
   self:act(function()
     playing.held = playing.held or scene.workflow.hold(scene)
-    playing.step = scene:amend(playing.step, "param:set", value.merge(playing.held, { time = time }))
+    self.hovering:beneath(function()
+      playing.step = scene:amend(playing.step, "param:set", value.merge(playing.held, { time = time }))
+    end)
   end)
 end
 
@@ -283,7 +307,9 @@ function App:update()
   self:work_off()
   if self.version ~= registry.version and not self.scene.running then
     self.version = registry.version
-    self:act(function() self.scene:conform() end)
+    self:act(function()
+      self.hovering:beneath(function() self.scene:conform() end)
+    end)
   end
   self:measure()
   self:animate()
@@ -375,7 +401,7 @@ function module.show(scene, first)
     now = native.clock(),
     panel = { scroll = 0, folded = { Box = true, Features = true, Tracing = true, Figure = true, Output = true } },
   }, App)
-  self.console = ConsoleView.new(self)
+  self.console, self.hovering = ConsoleView.new(self), Hovering.new(self)
   function notice.listener(text, is_error)
     local is_sentence = not is_error and text:find("^%l+ ") -- and does not start with a file's name
     self.message =

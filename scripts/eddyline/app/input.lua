@@ -1,6 +1,7 @@
 -- A gesture, as a command's `input` sees it.
 local figure = require "eddyline.figure"
 local space = require "eddyline.figure.space"
+local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
 
 ---Positions are in the figure's points, as overlays draw and eddyline.Projection works.
@@ -12,6 +13,7 @@ local vec = require "eddyline.base.vec"
 ---@field path number[][] Every {x, y} of the drag.
 ---@field wheel number Notches away from the user.
 ---@field pane string The name of the pane in which it began.
+---@field rect eddyline.Rect That pane's place in the figure.
 ---@field view? eddyline.Projection That pane's, as it was then; nil in a drawn pane.
 ---@field flat boolean
 ---@field package arranged eddyline.Arrangement
@@ -31,7 +33,7 @@ function Input.new(shown, cameras, x, y)
   end
   return setmetatable({
     x = x, y = y, dx = 0, dy = 0, path = { { x, y } }, wheel = 0, pane = pane.picture.name, view = pane.projection,
-    flat = pane.picture.flat ~= nil, arranged = pane,
+    flat = pane.picture.flat ~= nil, rect = value.copy(pane.rect), arranged = pane,
   }, Input)
 end
 

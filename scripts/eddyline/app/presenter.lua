@@ -112,7 +112,8 @@ function Presenter:paint(wanted, draft, fades, now)
   local content = self.content
   self.painted_for, self.painted_content, self.draft, self.news = wanted, content, draft, false
   self.painting = task.start(not draft and "Drawing" or nil, function()
-    local composed = figure.place(draft and self:live(content, now) or content, wanted, wanted.pixels, wanted.scale)
+    local composed = figure.place(draft and self:live(content, now) or content, wanted, wanted.pixels, wanted.scale,
+      self.report)
     return { composed, figure.paint(composed,
       { draft = draft, opaque = true, clock = wanted.clock, on_error = self.report, kept = self.kept }) }
   end, function(ok, result)

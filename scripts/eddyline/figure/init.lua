@@ -5,8 +5,10 @@ local errors = require "eddyline.base.errors"
 local layer = require "eddyline.draw.layer"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
+local overlay_params = require "eddyline.scene.overlay_params"
 local parts = require "eddyline.scene.parts"
 local quota = require "eddyline.base.quota"
+local restyling = require "eddyline.figure.restyling"
 local space = require "eddyline.figure.space"
 local stage = require "eddyline.scene.stage"
 local task = require "eddyline.base.task"
@@ -18,6 +20,7 @@ local value = require "eddyline.base.value"
 ---@field pictures (eddyline.Picture|eddyline.Drawing)[] Each has the `name` of its pane.
 ---@field animated boolean
 ---@field viewed boolean It depends on the cameras.
+---@field overlaid table<string, eddyline.Layer|eddyline.Layer[]> The layers of each overlay.
 
 ---Panes, laid out and ready to be painted.
 ---@class eddyline.Figure
@@ -47,7 +50,8 @@ end
 ---@param bare? string Only this pane's picture, without layers, which is enough to know its camera.
 ---@return eddyline.Content
 function figure.gather(scene, bare)
-  local content = { scene = scene, pictures = {}, animated = false, viewed = false }
+  if overlay_params.are_missing(scene.document) then scene:conform() end
+  local content = { scene = scene, pictures = {}, animated = false, viewed = false, overlaid = {} }
   local function computed(name, compute)
     local result = compute and stage.run(scene, name, compute) or not compute and scene:get(name)
     content.animated = content.animated or stage.depends_on(scene, name, "clock")
@@ -72,8 +76,9 @@ function figure.gather(scene, bare)
   end
   local overlaid = {}
   for _, name in ipairs(bare and {} or parts.overlay.names(scene.workflow_name)) do
-    local make = parts.overlay.get(name).layers
-    overlaid[#overlaid + 1] = make and computed("overlay " .. name, make) or nil
+    local make = parts.overlay.get(name, scene.workflow_name).layers
+    content.overlaid[name] = make and computed("overlay " .. name, make) or nil
+    overlaid[#overlaid + 1] = content.overlaid[name]
   end
   add("main", computed("picture"), overlaid)
   for _, name in ipairs(scene.document.layout.panes) do
@@ -87,13 +92,17 @@ end
 ---@param document eddyline.Document Gives the cameras and the layout.
 ---@param pixels integer[]
 ---@param scale number
+---@param on_error? fun(problem: string) In the window: takes the errors of overlays, so that the rest shows.
 ---@return eddyline.Figure
-function figure.place(content, document, pixels, scale)
+function figure.place(content, document, pixels, scale, on_error)
   local rects = layout.rects(document.layout, #content.pictures, { pixels[1] / scale, pixels[2] / scale }, scale)
   local panes = {}
   for i, picture in ipairs(content.pictures) do
     local camera = picture.follows and panes[1].projection.camera or document.cameras[picture.name]
     panes[i] = picture.draw and { picture = picture, rect = rects[i] } or space.arrange(picture, rects[i], camera)
+    if picture.name == "main" and not picture.draw then
+      restyling.apply(panes[i], content.scene, content.overlaid, on_error)
+    end
   end
   return { scene = content.scene, animated = content.animated, panes = panes, pixels = pixels, scale = scale }
 end
@@ -201,10 +210,10 @@ local function draw_panes(canvas, composed, opaque, on_error)
       if pane.picture.draw then return attempt(pane.picture.draw, canvas, pane.rect, theme, on_error ~= nil) end
       space.draw(canvas, pane, theme, scene.clock)
       if pane.picture.follows then canvas:rect(value.merge(pane.rect, { width = 1 }), { fill = theme.edge }) end
-      for _, name in ipairs(pane.picture.name == "main" and parts.overlay.names(scene.workflow_name) or {}) do
-        if parts.overlay.get(name).draw then
-          attempt(parts.overlay.get(name).draw, scene, canvas, pane.projection, pane.rect, theme)
-        end
+      local overlays = pane.picture.name == "main" and parts.overlay.names(scene.workflow_name) or pane.overlays
+      for _, name in ipairs(overlays or {}) do
+        local draw = parts.overlay.get(name, scene.workflow_name).draw
+        if draw then attempt(draw, scene, canvas, pane.projection, pane.rect, theme) end
       end
     end)
   end

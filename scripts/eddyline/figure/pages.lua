@@ -4,6 +4,7 @@ local figure = require "eddyline.figure"
 local legend_module = require "eddyline.figure.legend"
 local options = require "eddyline.base.options"
 local plot = require "eddyline.figure.plot"
+local restyling = require "eddyline.figure.restyling"
 local space = require "eddyline.figure.space"
 local ticks = require "eddyline.figure.ticks"
 local value = require "eddyline.base.value"
@@ -45,7 +46,7 @@ end
 ---@alias eddyline.SheetDraw fun(canvas: eddyline.Canvas, theme: eddyline.Theme, views: eddyline.Projection[])
 
 ---A figure of several pictures side by side, such as a contact sheet. Each fills its rectangle, with no legend or
----title.
+---title. Overlays that restyle do so in each, and draw over it.
 ---@param scene eddyline.Scene
 ---@param pictures eddyline.Picture[]
 ---@param rects eddyline.Rect[] One for each picture, within `ed.figure.page`.
@@ -62,6 +63,8 @@ function pages.of_pictures(scene, pictures, rects, draw)
     local bare = value.merge(picture, { layers = gather_layers(scene, picture.layers or {}), bare = true })
     bare.legend, bare.title, bare.caption = nil, nil, nil
     panes[i] = space.arrange(bare, rects[i])
+    restyling.apply(panes[i], scene, {})
+    panes[i].overlays = restyling.overlays(scene)
     views[i] = panes[i].projection
   end
   if draw then

@@ -50,6 +50,7 @@ local vec = require "eddyline.base.vec"
 ---@field projection eddyline.Projection
 ---@field package home eddyline.Camera
 ---@field package legend_rect eddyline.Rect
+---@field package overlays? string[] Those that draw over it, though it is not the main pane.
 ---@field package image? eddyline.Image Without one, the layers are drawn as vectors.
 
 local space = {}

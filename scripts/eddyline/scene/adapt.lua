@@ -1,7 +1,6 @@
 -- Fitting a stored scene to other data.
 local make_field = require "eddyline.field.make_field"
 local notice = require "eddyline.base.notice"
-local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
 local save = require "eddyline.scene.save"
 local value = require "eddyline.base.value"
@@ -48,7 +47,7 @@ end
 local function likeliest(flows, field, given)
   local best, most = flows[1], -1
   for _, flow in ipairs(flows) do
-    local count = pcall(options.check_names, flow.params, given, "")
+    local count = pcall(params.check_names, flow, given)
       and #value.keys((params.fitting(flow, field, given)))
     if count and count > most then best, most = flow, count end
   end
@@ -64,7 +63,7 @@ return function(stored, field)
   local old = stored.field and stored.field.fingerprint or {}
   local moved = not overlap(info.bounds, old.bounds)
   local function fit(given, flow)
-    options.check_names(flow.params, given, flow.name, "parameter")
+    params.check_names(flow, given)
     local kept = params.fitting(flow, field, given)
     for _, declared in ipairs(flow.params) do
       if moved and declared.placed then kept[declared[1]] = nil end

@@ -3,11 +3,20 @@ local camera_module = require "eddyline.draw.camera"
 local command = require "eddyline.scene.command"
 local keymap = require "eddyline.scene.keymap"
 local layout = require "eddyline.scene.layout"
+local overlay_params = require "eddyline.scene.overlay_params"
 local params = require "eddyline.scene.params"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
 
 local NAME = { "name", type = "string", required = true }
+
+---Whether a parameter is a stored one of an overlay that is not loaded. Its stored value then stands.
+---@param scene eddyline.Scene
+---@param name string
+---@return boolean
+local function is_dormant(scene, name)
+  return scene.params[name] ~= nil and overlay_params.absent_owner(scene.workflow, name) ~= nil
+end
 
 command.add("param:set", {
   help = "Set parameters, given by name",
@@ -21,6 +30,7 @@ command.add("param:reset", {
   help = "Take a parameter back to its default",
   args = { NAME },
   run = function(scene, args)
+    if is_dormant(scene, args.name) then return end
     local declared = params.declaration(scene.workflow, args.name)
     scene:set(args.name, params.default(declared, scene.field, scene.document.params))
   end,
@@ -30,6 +40,7 @@ command.add("param:next", {
   help = "Flip a switch, or take the next choice",
   args = { NAME },
   run = function(scene, args)
+    if is_dormant(scene, args.name) then return end
     local declared, current = params.declaration(scene.workflow, args.name), scene.params[args.name]
     local choices = declared.type == "boolean" and { false, true } or params.choices(declared, scene.field)
       or { current }

@@ -1,6 +1,7 @@
 -- A scene's document, and how it passes from one workflow to another. The workflows that were left stay in it as they
 -- were, so that their results can be inputs, and one can go back to them.
 local layout = require "eddyline.scene.layout"
+local overlay_params = require "eddyline.scene.overlay_params"
 local params = require "eddyline.scene.params"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
@@ -59,9 +60,12 @@ function document.switched(scene, name, changes)
   local others = value.merge(now.others, { [now.workflow] = {
     params = now.params, state = now.state, cameras = now.cameras, layout = now.layout, source = now.source } })
   local share = others[name] or { state = {}, layout = layout.check(flow.layout, name) }
-  local new =
-    value.merge(share, { workflow = name, others = others, entered = value.merge(now.entered), params = params_in(scene,
-      flow, value.merge(carried(now, flow, scene.field), changes)), cameras = value.merge(share.cameras) })
+  local entering = params_in(scene, flow, value.merge(carried(now, flow, scene.field), changes))
+  -- Overlays keep their values too. They are added last, since a pointer may change them for every frame.
+  local overlaid = overlay_params.carried(flow, now.params)
+  for changed in pairs(changes or {}) do overlaid[changed] = nil end
+  local new = value.merge(share, { workflow = name, others = others, entered = value.merge(now.entered),
+    params = next(overlaid) and value.merge(entering, overlaid) or entering, cameras = value.merge(share.cameras) })
   if not others[name] then new.entered[name] = value.copy(new.params) end
   others[name], new.cameras.main = nil, now.cameras.main
   return new

@@ -11,6 +11,7 @@ local keymap = require "eddyline.scene.keymap"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local overlay_params = require "eddyline.scene.overlay_params"
 local params = require "eddyline.scene.params"
 local progress = require "eddyline.base.progress"
 local quota = require "eddyline.base.quota"
@@ -22,7 +23,7 @@ local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
 ---The early steps of a long stored history have no `before`; undo works it out.
----@alias eddyline.Step { run: string, args: table, before: eddyline.Document? }
+---@alias eddyline.Step { run: string, args: table, before: eddyline.Document?, hover: string? }
 
 ---@class eddyline.Scene
 ---@field field eddyline.Field
@@ -92,7 +93,11 @@ local function complete(self, accounted)
   self.accounted = accounted or { seconds = 0 }
   local function view(part, assign)
     return setmetatable({}, {
-      __index = function(_, name) return value.copy(self.document[part][name]) end,
+      __index = function(_, name)
+        local absent = part == "params" and self.document.params[name] == nil
+        if absent and overlay_params.are_missing(self.document) then self:conform() end
+        return value.copy(self.document[part][name])
+      end,
       __newindex = assign,
       __pairs = function() return pairs(value.copy(self.document[part])) end,
     })

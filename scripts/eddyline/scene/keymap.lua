@@ -13,8 +13,8 @@ local bound = registry.new()
 
 local MODIFIERS = { "ctrl", "alt", "shift" }
 local NAMES = {}
-for name in ([[click double-click middle-click right-click drag middle-drag right-drag wheel space tab return escape
-  backspace delete insert home end pageup pagedown left right up down
+for name in ([[click double-click middle-click right-click drag middle-drag right-drag wheel hover space tab return
+  escape backspace delete insert home end pageup pagedown left right up down
   f1 f2 f3 f4 f5 f6 f7 f8 f9 f10 f11 f12]]):gmatch("%S+") do
   NAMES[#NAMES + 1] = name
 end
@@ -71,6 +71,26 @@ end
 function keymap.add(bindings, workflow)
   local prefix = workflow and options.check_one({ type = "string" }, workflow, "keymap.add: the workflow") .. "\n" or ""
   for gesture, binding in pairs(keymap.check(bindings)) do bound:set(prefix .. gesture, binding) end
+end
+
+---Whether a gesture is one of the pointer's, and not a key.
+---@package
+---@param gesture string In its normal spelling.
+---@return boolean
+function keymap.is_pointer(gesture)
+  local name = gesture:match("^(.+)@.") or gesture
+  return value.find({ "click", "drag", "wheel", "hover" }, name:match("%a*$")) ~= nil
+end
+
+---Binds the key that switches the window to a workflow.
+---@package
+---@param key string
+---@param workflow string
+function keymap.add_switch(key, workflow)
+  if keymap.is_pointer(keymap.normalize(key)) then
+    errors.raise('the key of the workflow %s must be a key such as "ctrl+7", not %s', workflow, value.show(key))
+  end
+  keymap.add { [key] = { run = "window:workflow", args = { name = workflow }, help = "Switch to " .. workflow } }
 end
 
 ---@param name string

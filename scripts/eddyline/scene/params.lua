@@ -1,5 +1,6 @@
 -- The values of a workflow's parameters.
 local options = require "eddyline.base.options"
+local overlay_params = require "eddyline.scene.overlay_params"
 local path = require "eddyline.base.path"
 local value = require "eddyline.base.value"
 
@@ -76,15 +77,25 @@ function params.step_with_paths(flows, step, change)
     and value.merge(step.args, { params = params.with_paths(all, step.args.params, change) }) or step.args
 end
 
+---Raises unless each name is that of a parameter, or belongs to an overlay that is not loaded.
+---@param workflow eddyline.Workflow
+---@param given table
+function params.check_names(workflow, given)
+  local named = value.merge(given)
+  for name in pairs(overlay_params.dormant(workflow, given)) do named[name] = nil end
+  options.check_names(workflow.params, named, workflow.name, "parameter")
+end
+
 ---Checks the given values, and completes them with defaults.
 ---@param workflow eddyline.Workflow
 ---@param field eddyline.Field
 ---@param given table
 ---@return table
 function params.resolve(workflow, field, given)
-  options.check_names(workflow.params, given, workflow.name, "parameter")
+  params.check_names(workflow, given)
+  overlay_params.announce_dormant(workflow, given)
   given = params.storable(workflow, given)
-  local resolved = {}
+  local resolved = overlay_params.dormant(workflow, given)
   for _, declared in ipairs(workflow.params) do
     local name = declared[1]
     if given[name] == nil then
@@ -104,6 +115,9 @@ end
 ---@param changes table
 ---@return table
 function params.change(workflow, field, current, changes)
+  for name in pairs(overlay_params.dormant(workflow, changes)) do
+    if current[name] == nil then params.declaration(workflow, name) end -- which raises
+  end
   local new = params.resolve(workflow, field, value.merge(current, changes))
   for _, declared in ipairs(workflow.params) do
     local name, stirred = declared[1], false
@@ -124,7 +138,7 @@ end
 ---@return table kept
 ---@return string[] dropped
 function params.fitting(workflow, field, given)
-  local kept, dropped = {}, {}
+  local kept, dropped = overlay_params.dormant(workflow, given), {}
   for _, declared in ipairs(workflow.params) do
     local name = declared[1]
     if given[name] ~= nil and pcall(options.check_one, declared, given[name], name, field)

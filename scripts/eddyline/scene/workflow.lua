@@ -1,7 +1,9 @@
 -- Workflows: declared parameters, and stages that turn a field into a picture and a report.
 local errors = require "eddyline.base.errors"
+local keymap = require "eddyline.scene.keymap"
 local options = require "eddyline.base.options"
 local native = require "eddyline.native"
+local overlay_params = require "eddyline.scene.overlay_params"
 local path = require "eddyline.base.path"
 local registry = require "eddyline.base.registry"
 local script = require "eddyline.base.script"
@@ -10,6 +12,7 @@ local value = require "eddyline.base.value"
 ---@class eddyline.Workflow
 ---@field name string
 ---@field help? string One line.
+---@field key? string Switches the window to it, such as "ctrl+7".
 ---@field params? eddyline.Declaration[] Each has a default.
 ---@field stages table<string, fun(scene: eddyline.Scene): any> `picture` gives an eddyline.Picture.
 ---@field report? fun(scene: eddyline.Scene): table
@@ -55,6 +58,7 @@ local trailing = {
 local declarations = {
   { "name", type = "string", required = true },
   { "help", type = "string", default = "" },
+  { "key", type = "string" },
   { "params", type = "table", default = {} },
   { "stages", type = "table", required = true },
   { "report", type = "function", default = function() return {} end },
@@ -87,6 +91,7 @@ function workflow.add(definition)
       errors.raise('workflow.add: there is a parameter "%s" already', declared[1])
     end
   end
+  if checked.key then keymap.add_switch(checked.key, checked.name) end
   defined:set(checked.name, checked)
   return checked
 end
@@ -155,14 +160,14 @@ local function load_shipped(name)
   registry.version = version
 end
 
----Its definition; an unknown name is an error.
+---Its definition, with the parameters of its overlays; an unknown name is an error.
 ---@param name string
 ---@return eddyline.Workflow
 function workflow.get(name)
   if not defined:get(name) and value.find(shipped, name) then load_shipped(name) end
   if not defined:get(name) then script.load_config() end
-  return defined:get(name)
-    or errors.raise("there is no workflow %s; %s", value.show(name), errors.hint(name, workflow.names()))
+  return overlay_params.extend(defined:get(name)
+    or errors.raise("there is no workflow %s; %s", value.show(name), errors.hint(name, workflow.names())))
 end
 
 return workflow

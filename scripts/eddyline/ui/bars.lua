@@ -17,7 +17,7 @@ local function tools(app, scene)
     { "Gallery", "file:gallery", rank = 2 }, { "Open", "file:open", rank = 5 },
     { "Save", "file:save", rank = 5 }, { "Export", "file:export", rank = 4 },
     { "Undo", "edit:undo", rank = 3, off = #scene.history == 0, gap = true },
-    { "Redo", "edit:redo", rank = 3, off = #app.scene.undone == 0 },
+    { "Redo", "edit:redo", rank = 3, off = not app.hovering:can_redo() },
     { scene.workflow_name:gsub("^%l", string.upper) .. " ▾", "window:workflow", rank = 6, gap = true },
   }
   local right = {}

@@ -49,7 +49,7 @@ end
 function listing.bindings(scene)
   local rows = {}
   for gesture, binding in pairs(keymap.all(scene)) do
-    local pointer = gesture:find("click") or gesture:find("drag") or gesture:find("wheel")
+    local pointer = keymap.is_pointer(gesture)
     local label = listing.title(binding)
     rows[#rows + 1] =
       { label = label, key = spelled(gesture), order = (pointer and "1" or "2") .. binding.run .. label .. gesture }
@@ -63,9 +63,14 @@ end
 function listing.workflows(app)
   local names = value.merge(workflow.shipped)
   for _, name in ipairs(workflow.names()) do names[#names + 1] = not value.find(names, name) and name or nil end
-  return value.map(names, function(name, number)
+  local all, keys = keymap.all(app.scene), {}
+  for _, gesture in ipairs(value.keys(all)) do
+    local name = all[gesture].run == "window:workflow" and (all[gesture].args or {}).name
+    if name then keys[name] = keys[name] or spelled(gesture) end
+  end
+  return value.map(names, function(name)
     return { label = name, hint = workflow.get(name).help, marked = name == app.scene.workflow_name,
-      key = workflow.shipped[number] and "Ctrl+" .. number,
+      key = keys[name],
       choose = function() app:invoke { run = "window:workflow", args = { name = name } } end }
   end)
 end
@@ -82,8 +87,7 @@ function listing.commands(app, at)
   for _, name in ipairs(command.names()) do
     local definition, needs_more = listing.available(name, scene), false
     for _, declared in ipairs(definition and definition.args or {}) do needs_more = needs_more or declared.required end
-    local key = keys[name] or ""
-    local dragged = key:lower():find("drag") or key:lower():find("wheel") or key:lower():find("click")
+    local dragged = keymap.is_pointer((keys[name] or ""):lower():gsub(" on .*", ""))
     if definition
       and (at and definition.menu or not (at or definition.hidden or needs_more or dragged and not definition.run)) then
       add(definition.help or name, not at and name or nil, { run = name }, keys[name])
@@ -101,7 +105,7 @@ function listing.commands(app, at)
     for _, choice in ipairs(declared.type == "boolean" and { not scene.params[name] }
       or params.choices(declared, scene.field) or {}) do
       local word = choice == true and "on" or choice or "off"
-      add(name:gsub("_", " "):gsub("^%l", string.upper) .. ": " .. word, "param:set",
+      add(name:gsub("[_.]", " "):gsub("^%l", string.upper) .. ": " .. word, "param:set",
         { run = "param:set", args = { [name] = choice } })
     end
   end

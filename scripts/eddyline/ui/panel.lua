@@ -99,7 +99,13 @@ local function grouped(scene)
       table.insert(by_title[title].rows, declared)
     end
   end
-  for _, name in ipairs(order) do groups[#groups + 1] = name ~= "Output" and by_title[name] or nil end
+  -- An overlay's groups come first, since it was loaded to be used.
+  for _, of_overlays in ipairs { true, false } do
+    for _, name in ipairs(order) do
+      local is_overlays = by_title[name].rows[1][1]:find(".", 1, true) ~= nil
+      if name ~= "Output" and is_overlays == of_overlays then groups[#groups + 1] = by_title[name] end
+    end
+  end
   groups[#groups + 1] = by_title.Output
   return groups
 end
@@ -132,7 +138,8 @@ function panel.draw(app, ui, scene, rect)
       y = y + 32
       for _, declared in ipairs(folded and {} or group.rows) do
         if y + UI.ROW > rect.y and y < rect.y + rect.height then
-          ui:text(declared[1]:gsub("_", " "), x, y + 12, { color = ui.theme.faint, max_width = LABEL - 6 })
+          local label = declared[1]:match("[^.]*$"):gsub("_", " ") -- an overlay's name is in the heading
+          ui:text(label, x, y + 12, { color = ui.theme.faint, max_width = LABEL - 6 })
           draw_control(app, ui, scene, declared, UI.rect(x + LABEL, y, rect.width - LABEL - 28, 24))
         end
         y = y + UI.ROW
