@@ -6,6 +6,7 @@ local lines_module = require "eddyline.field.lines"
 local losses = require "eddyline.field.losses"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local progress = require "eddyline.base.progress"
 local quota = require "eddyline.base.quota"
 local scalar = require "eddyline.field.scalar"
 local value = require "eddyline.base.value"
@@ -68,6 +69,7 @@ function transport.ftle(field, opts)
   return scalar.computed(seeds, "ftle", opts.time, function(start)
     local duration = opts.duration or transport.usual_duration(field, start)
     check_span(field, start, duration, "ftle")
+    local _ <close> = progress.stage("ftle")
     local exponents, met = native.ftle(field, seeds, { start = start, duration = duration, step = opts.step })
     losses.tell_of_gaps(field, met)
     losses.tell_of_early_ends(field, met, duration)

@@ -23,6 +23,7 @@ local value = require "eddyline.base.value"
 ---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.
 ---@field log? boolean
 ---@field when? fun(field: eddyline.Field, params: table): boolean Whether the panel shows it.
+---@field only_with? string The flag that makes `when` true, to tell a user who gives this one without it.
 ---@field check? fun(given: any, field: eddyline.Field) For a parameter: raises if the value will not do.
 ---@field name_function? fun(given: function): string What a parameter stores in place of a function.
 ---@field needs? fun(given: any): table<string, string|false> The owner of each definition that it names, so that a

@@ -84,6 +84,17 @@ function flags.pick(given, declarations)
   return picked
 end
 
+---Posts a notice for each given flag that does nothing for lack of another.
+---@param given table
+---@param scene eddyline.Scene
+function flags.tell_of_idle(given, scene)
+  for _, declared in ipairs(scene.workflow.params) do
+    if declared.only_with and given[declared[1]] ~= nil and not declared.when(scene.field, scene.params) then
+      notice.post(("%s has no effect without %s"):format(flags.name(declared), declared.only_with))
+    end
+  end
+end
+
 ---@param ... eddyline.Declaration[]
 ---@return eddyline.Declaration[]
 function flags.join(...)

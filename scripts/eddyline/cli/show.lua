@@ -134,6 +134,7 @@ function show.verb(workflow)
         layout = { panes = show.panes(workflow.layout.panes, workflow, given) },
         params = flags.pick(given, workflow.params) }
       scene.timings.open, scene.timings.defaults = opened - start - (scene.timings.mesh or 0), native.clock() - opened
+      flags.tell_of_idle(given, scene)
       if workflow.opening then workflow.opening(scene) end
       show.deliver(scene, given)
     end,

@@ -46,6 +46,7 @@ function stored.open(name, given, files, reader)
   local changes = flags.pick(given, scene.workflow.params)
   changes.time = fields.time(scene.field, changes.time)
   if next(changes) then scene:set(changes) end
+  flags.tell_of_idle(changes, scene)
   if given.pane then
     scene:run("pane:resize", { panes = show.panes(scene.document.layout.panes, scene.workflow, given) })
   end

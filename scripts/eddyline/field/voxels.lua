@@ -14,7 +14,7 @@ local Field = native.Field
 
 ---@class eddyline.Resampling
 ---@field from string The kind of grid that it was made from.
----@field rms_error number? At that one's nodes in the first step, as a share of the top speed. A plane has none.
+---@field rms_error number? At that one's nodes in the first step, as a share of the top speed. None if no node is covered.
 ---@field max_error number?
 ---@field covered number? The share of those nodes that lie in valid cells, and so were compared.
 
@@ -46,6 +46,12 @@ function voxels.resample(self, nodes, bounds, source)
     return grid
   end
   local rms, most, covered = native.resampling_error(self, grid):get(1)
+  if covered == 0 then
+    made.resampled = { from = info.grid, covered = 0 }
+    field_module.add_notice(grid,
+      ("interpolated to %s nodes that cover none of its own, so no error can be measured"):format(size))
+    return grid
+  end
   made.resampled = { from = info.grid, rms_error = rms, max_error = most, covered = covered }
   field_module.add_notice(grid,
     ("resampled to %s nodes%s; the error is %.2g%% of the top speed (rms), and %.3g%% at most")

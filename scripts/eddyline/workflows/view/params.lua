@@ -17,6 +17,11 @@ local function seeded(kind) return function(_, p) return p.seeding == kind end e
 ---@param _ eddyline.Field
 ---@param p table
 ---@return boolean
+local function uses_rake(_, p) return p.seeding == "rake" or p.surface end
+
+---@param _ eddyline.Field
+---@param p table
+---@return boolean
 local function has_surface(_, p) return p.isosurface ~= "none" end
 
 ---@param field eddyline.Field
@@ -51,6 +56,7 @@ return {
   { "isosurface", type = "choice", choices = quantity.levels, default = "none",
     help = "draw where this quantity is at iso_level: any of color_by's that fills space" },
   { "iso_level", type = "number", auto = true, default = "auto", follows = { "isosurface" }, when = has_surface,
+    only_with = "--isosurface",
     help = "auto encloses the twentieth of the box with the highest values, or of lambda2 the lowest" },
   { "iso_opacity", type = "number", min = 0, max = 1, default = 1, when = has_surface, help = "from 0 to 1" },
   { "expression", type = "string", default = "", meta = "FORMULA",
@@ -71,11 +77,11 @@ return {
     end,
     help = "where lines start: flow favours jets, vortices and wakes, and points are clicked; "
       .. "by default even in 2D, flow in 3D, and rake for streaklines or a surface" },
-  { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = seeded "rake",
-    meta = "X,Y,Z,X,Y,Z",
+  { "rake", type = "numbers", length = 6, default = seeding.default_rake, placed = true, when = uses_rake,
+    only_with = "--seeding rake", meta = "X,Y,Z,X,Y,Z",
     help = "the ends of the rake; by default across the flow" },
   { "sphere", type = "numbers", length = 4, default = seeding.default_sphere, placed = true, when = seeded "sphere",
-    meta = "X,Y,Z,R",
+    only_with = "--seeding sphere", meta = "X,Y,Z,R",
     help = "the centre and radius of the sphere; by default in the middle" },
   value.merge(shared.min_speed, { follows = { "pathlines" },
     default = function(field, p) return p.pathlines and 0 or shared.min_speed.default(field, p) end }),
@@ -130,6 +136,7 @@ return {
   { "clip", type = "choice", choices = { "none", "+x", "-x", "+y", "-y", "+z", "-z" }, default = "none",
     help = "cut away this side of the box" },
   { "clip_at", type = "number", min = 0, max = 1, default = 0.5, when = function(_, p) return p.clip ~= "none" end,
+    only_with = "--clip",
     help = "where along its axis, from 0 to 1" },
 
   { "radius", type = "number", above = 0, max = 0.1, slider = { 0.0003, 0.015 }, log = true, group = "Lines",
