@@ -14,7 +14,7 @@ local Field = native.Field
 
 ---@class eddyline.Resampling
 ---@field from string The kind of grid that it was made from.
----@field rms_error number? At that one's nodes in the first step, as a share of the top speed. None if no node is covered.
+---@field rms_error number? At that one's nodes in the first step, as a share of the top speed. If any is covered.
 ---@field max_error number?
 ---@field covered number? The share of those nodes that lie in valid cells, and so were compared.
 
