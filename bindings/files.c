@@ -154,8 +154,8 @@ static int l_status(lua_State *L) {
     struct stat status;
     if (stat(bind_text(L, 1), &status) != 0) return 0;
     lua_pushinteger(L, status.st_size);
-    lua_pushinteger(
-        L, (lua_Integer)((uint64_t)status.st_mtim.tv_sec * 1000000000 + (uint64_t)status.st_mtim.tv_nsec));
+    uint64_t written = (uint64_t)status.st_mtim.tv_sec * 1000000000 + (uint64_t)status.st_mtim.tv_nsec;
+    lua_pushinteger(L, (lua_Integer)written);
     return 2;
 }
 

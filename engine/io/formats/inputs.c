@@ -42,9 +42,9 @@ static void list_directly_named(const char *path, ed_paths *named) {
     data->hints = &hints;
     data->in = ed_stream_open(path, &ignored);
     if (data->in && ed_stream_decode_text(data->in, &ignored)) {
-        const ed_format *headers[] = {&ed_format_vtk_series, &ed_format_nrrd, &ed_format_metaimage};
+        const ed_format *headers[] = {&ed_format_vtk_series, &ed_format_nrrd, &ed_format_metaimage, NULL};
         const ed_format *header = NULL;
-        for (size_t i = 0; i < ED_COUNT(headers); i++)
+        for (size_t i = 0; headers[i]; i++)
             if (starts_like(headers[i], data->in)) header = headers[i];
         if (header)
             header->read(data, &ignored);
