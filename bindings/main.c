@@ -1,16 +1,16 @@
 /* main.c: the program. It makes the settings that are its own to make, since it has the process to itself,
  * and hands the command line to scripts/eddyline/cli. */
 #include "boot.h"
+#include "platform/os.h"
 #include "render/render.h"
 
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 static const char *push_script_folder(lua_State *L) {
-    char program[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
+    char program[PATH_MAX];
+    if (!ed_os_program_path(program))
         bind_raise(L, "the scripts cannot be found, since /proc/self/exe cannot be read; is /proc mounted?");
     if (!bind_find_scripts(L, program))
         bind_raise(L,

@@ -1,8 +1,10 @@
 /* linux.c: os.h, for Linux and the GNU C library. */
 #include "platform/os.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <malloc.h>
 #include <sched.h>
 #include <stdio.h>
@@ -32,6 +34,24 @@ void ed_os_trim_heap(void) { malloc_trim(0); }
 void ed_os_return_blocks_from(int bytes) { mallopt(M_MMAP_THRESHOLD, bytes); }
 
 void ed_os_prefer_huge_pages(void *start, size_t bytes) { madvise(start, bytes, MADV_HUGEPAGE); }
+
+bool ed_os_program_path(char *path) {
+    ssize_t size = readlink("/proc/self/exe", path, PATH_MAX - 1);
+    if (size >= 0) path[size] = '\0';
+    return size >= 0;
+}
+
+/* The loader's name for a library may be relative to a folder that the process has left, but its origin is
+ * not. */
+bool ed_os_library_path(const void *address, char *path) {
+    Dl_info library;
+    void *handle;
+    char origin[PATH_MAX], joined[2 * PATH_MAX];
+    if (!dladdr1(address, &library, &handle, RTLD_DL_LINKMAP) || dlinfo(handle, RTLD_DI_ORIGIN, origin) != 0)
+        return false;
+    snprintf(joined, sizeof joined, "%s/%s", origin, basename(library.dli_fname));
+    return realpath(joined, path) != NULL;
+}
 
 void ed_os_descriptor_path(int descriptor, char *path, size_t size) {
     snprintf(path, size, "/proc/self/fd/%d", descriptor);

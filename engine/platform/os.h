@@ -22,6 +22,11 @@ void ed_os_return_blocks_from(int bytes);
 /* Both ends of the range lie on the boundaries of huge pages. */
 void ed_os_prefer_huge_pages(void *start, size_t bytes);
 
+/* The absolute path, without links, of the running program, or of the shared library that holds an address.
+ * `path` has room for PATH_MAX bytes. */
+bool ed_os_program_path(char *path);
+bool ed_os_library_path(const void *address, char *path);
+
 /* A path that opens the very file that a descriptor has open. 32 bytes hold it. */
 void ed_os_descriptor_path(int descriptor, char *path, size_t size);
 
