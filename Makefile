@@ -81,6 +81,7 @@ lint: build/linters/ready
 	@+$(SUBMAKE) lint-types
 	$(PYTHON) tools/check_layers.py
 	$(PYTHON) -B tools/check_lua_layers.py
+	$(PYTHON) tools/check_linux.py
 	@+$(SUBMAKE) BUILD=build/strict CUDA=0 CFLAGS="-O2 -Werror" program
 	$(PYTHON) -B tools/check_objects.py build/strict
 	@+$(SUBMAKE) BUILD=build/portable CUDA=0 CFLAGS="-O0 -Werror -DED_PORTABLE" program stand-in
