@@ -73,9 +73,6 @@ static void flag_hook(lua_State *L, lua_Debug *frame) {
     if (!own) bind_raise(L, "cancelled");
 }
 
-/* Each coroutine gets a copy of the state's extra space, and its hook. */
-const volatile int *bind_stop_flag(lua_State *L) { return *(const volatile int **)lua_getextraspace(L); }
-
 void bind_watch_flag(lua_State *L, const volatile int *flag, const char *scripts) {
     *(const volatile int **)lua_getextraspace(L) = flag;
     if (!flag) return;

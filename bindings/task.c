@@ -11,6 +11,9 @@
 
 static const char background_key; /* in the registry: the coroutines whose jobs yield */
 
+/* Each coroutine gets a copy of the state's extra space, and its hook. */
+const volatile int *bind_stop_flag(lua_State *L) { return *(const volatile int **)lua_getextraspace(L); }
+
 void *bind_job_new(lua_State *L, size_t size, void *(*work)(bind_job *), const char *result_type) {
     int arguments = lua_gettop(L);
     bind_job *job = memset(lua_newuserdatauv(L, size, arguments), 0, size);

@@ -1,7 +1,7 @@
 /* cut.h: applies a layer's cuts to its batches. The geometry is cut exactly, so pictures, shadows, vector
  * output and picking agree, and a layer without cuts never comes here. */
 #pragma once
-#include "render/batch.h"
+#include "render/batch_sink.h"
 
 /* One cut, made ready for a view. It is the context of ed_cut_batch. */
 typedef struct ed_cutter {
