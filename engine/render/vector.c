@@ -1,5 +1,6 @@
 #include "render/vector.h"
 
+#include "render/batch.h"
 #include "render/cut.h"
 
 #include <stdlib.h>
