@@ -103,3 +103,46 @@ class Arrays(Reading):
             x, times = map(np.array, self.lua(script, given))
             self.assert_values(x, 2 + 0.05 * (times**2 - start**2))
             self.assertAlmostEqual(np.abs(times - start).max(), duration, 4)
+
+    def test_an_undeclared_mark_is_a_notice(self):
+        for value, doubted in (-9999, True), (999.9, True), (1e20, True), (1000, False):
+            u = ONES.copy()
+            u[0, 0] = value
+            self.assertEqual("marks missing" in notices(self.read(self.write("y x", u), [[1, 1, 0]])), doubted, value)
+
+    def test_heights_that_change_are_those_of_the_first_step(self):
+        z = np.array([10.0, 20])[:, None, None, None] * np.arange(3)[:, None, None] * ONES
+        more = {"time": ("time", [0.0, 1.0], {}), "z": ("time k y x", z, {"units": "m", "standard_name": "height"})}
+        found = self.read(self.write("time k y x", z.astype("f4"), {"coordinates": "z"}, **more), [[1, 1, 15]])
+        self.assert_values(found["velocity"], [[15, 15, 0]])
+        self.assertIn("the grid moves", notices(found))
+
+
+class Maps(Reading):
+    def write(self, name, lon, lat, **more):
+        places = {"lon": ("j i", lon, {"units": "degrees_east"}), "lat": ("j i", lat, {"units": "degrees_north"})}
+        return netcdf(self.folder / name, places | more)
+
+    def setUp(self):
+        super().setUp()
+        along, across = np.meshgrid(np.linspace(-0.2, 0.2, 5), np.linspace(-0.2, 0.2, 4))
+        self.lon, self.lat = 10 + 0.8 * along - 0.6 * across, 0.6 * along + 0.8 * across
+        self.flow = {"u": ("j i", ONES, {}), "v": ("j i", 0 * ONES, {})}
+
+    def test_positions_without_values_are_a_notice(self):
+        found = self.read(self.write("a.nc", np.nan * ONES, np.nan * ONES, **self.flow), [[1, 1, 0]])
+        self.assertIn("no array fits as its x coordinates", notices(found))
+
+    def test_angles_without_a_unit(self):
+        for angle in np.arctan2(0.6, 0.8), np.degrees(np.arctan2(0.6, 0.8)):
+            path = self.write("a.nc", self.lon, self.lat, angle=("j i", angle * ONES, {}), **self.flow)
+            self.assert_values(self.read(path, [[10, 0, 0]])["velocity"], [[0.8, 0.6, 0]])
+
+    def test_a_file_of_v_alone_says_where_it_points(self):
+        files = [
+            self.write(f"{name}.nc", self.lon, self.lat, **{name: ("j i", ONES, {"standard_name": meaning})})
+            for name, meaning in (("vas", "northward_wind"), ("uas", "eastward_wind"))
+        ]
+        found = self.read(files, [[10, 0, 0]])
+        self.assert_values(found["velocity"], [[1, 1, 0]])
+        self.assertNotIn("does not say", notices(found))

@@ -227,6 +227,13 @@ static void warn_of_radians(const ed_coordinate found[3], ed_dataset *data) {
                                 "they span the globe if they are radians");
 }
 
+static bool has_longitudes(const ed_archive *archive) {
+    for (const ed_item *item = archive->items; item < archive->items + archive->count; item++)
+        if (ed_item_axis(item).geographic && ed_item_axis(item).axis == 0 && ed_item_size(item) > 1)
+            return true;
+    return false;
+}
+
 static bool check_found(const ed_layout *layout, const ed_coordinate found[3], ed_dataset *data,
                         ed_error *err) {
     bool placed = found->together || (found[0].placed.item && found[1].placed.item);
@@ -238,7 +245,8 @@ static bool check_found(const ed_layout *layout, const ed_coordinate found[3], e
         const ed_item *named =
             ed_archive_find(layout->archive, layout->parts->item, (const char *[]){"x", "y", "z"}[a]);
         if (!found[a].placed.item && data->dims[a] > 1 &&
-            (named || found[0].placed.item || found[1].placed.item))
+            (named || found[0].placed.item || found[1].placed.item ||
+             (a < 2 && has_longitudes(layout->archive))))
             ed_dataset_notice(data,
                               "no array fits as its %c coordinates, so its nodes are at 0, 1, 2... along %c",
                               'x' + a, 'x' + a);

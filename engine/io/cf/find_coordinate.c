@@ -91,9 +91,11 @@ ed_coordinate ed_find_coordinate(const ed_layout *layout, int axis, const ed_coo
         ed_axis_guess guess = ed_item_axis(item);
         if (!(own || guess.axis == axis) || !place_coordinate(layout, item, axis, &one)) continue;
         if (nominal && !may_replace(layout, &one, nominal)) continue;
-        /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. */
-        bool is_data = ed_placed_has(&one.placed, ED_INDEX_STEP) ||
-                       (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
+        /* A height that changes in time, or over a flat field, is data: the geopotential is called z too. The
+         * velocity may name the former as its coordinate, though. */
+        bool is_data =
+            (ed_placed_has(&one.placed, ED_INDEX_STEP) && !ed_names_coordinate(layout->parts->item, item)) ||
+            (layout->size[2] == 1 && (layout->size[1] > 1 || guess.rank > 1));
         if (axis == 2 && !one.is_axis && (is_data || (item->units[0] && ed_metres_in(item->units) == 0)))
             continue;
         if (best.placed.item && score(layout, &one, axis) <= score(layout, &best, axis)) continue;

@@ -14,10 +14,23 @@ static ed_orientation orientation_in(const char *text) {
     static const char *const earth[] = {"earth-relative",    "earth relative",    "earth_relative",
                                         "earth rotated",     "earth-rotated",     "rotated to earth",
                                         "relative to earth", "easterlyNortherly", NULL};
-    static const char *const grid[] = {"grid-relative", "grid relative",    "grid_relative",
-                                       "gridRelative",  "relative to grid", "relative to the grid",
-                                       "grid-x",        "along i-axis",     "i-current",
-                                       "grid eastward", "grid-eastward",    NULL};
+    static const char *const grid[] = {"grid-relative",
+                                       "grid relative",
+                                       "grid_relative",
+                                       "gridRelative",
+                                       "relative to grid",
+                                       "relative to the grid",
+                                       "grid-x",
+                                       "along i-axis",
+                                       "i-current",
+                                       "grid eastward",
+                                       "grid-eastward",
+                                       "grid-y",
+                                       "along j-axis",
+                                       "j-current",
+                                       "grid northward",
+                                       "grid-northward",
+                                       NULL};
     if (has_any(text, earth) == has_any(text, grid)) return ED_UNSTATED;
     return has_any(text, earth) ? ED_EAST_AND_NORTH : ED_ALONG_GRID;
 }
@@ -89,7 +102,8 @@ static ed_orientation by_grib(const ed_layout *layout, ed_dataset *data) {
                                                                      : ED_UNSTATED;
 }
 
-/* Converters from GRIB call every u "eastward_wind", so GRIB's own flag comes before the standard name. */
+/* Converters from GRIB call every u "eastward_wind", so GRIB's own flag comes before the standard name. A
+ * file may hold v alone. */
 ed_orientation ed_stated_orientation(const ed_layout *layout, ed_dataset *data) {
     const ed_item *u = layout->parts->item;
     if (layout->archive->polar) return ED_EAST_AND_NORTH;
@@ -101,11 +115,15 @@ ed_orientation ed_stated_orientation(const ed_layout *layout, ed_dataset *data) 
     if (!stated) stated = by_grib(layout, data);
     if (stated) return stated;
     if (strstr(u->meaning, "grid_")) return ED_ALONG_GRID;
-    if (strstr(u->meaning, "eastward") ||
-        has_any(u->name + u->folder, (const char *[]){"east", "zonal", "earth", "umet", "uvmet", NULL}))
+    if (strstr(u->meaning, "eastward") || strstr(u->meaning, "northward") ||
+        has_any(u->name + u->folder,
+                (const char *[]){"east", "zonal", "earth", "umet", "vmet", "northward", "meridional", NULL}))
         return ED_EAST_AND_NORTH;
     if (strncmp(u->meaning, "x_", 2) == 0 || strstr(u->meaning, "_x_")) return ED_ALONG_GRID;
-    return strcasestr(title.text, "eastward") && !layout->staggered ? ED_EAST_AND_NORTH : ED_UNSTATED;
+    if (strncmp(u->meaning, "y_", 2) == 0 || strstr(u->meaning, "_y_")) return ED_ALONG_GRID;
+    return has_any(title.text, (const char *[]){"eastward", "northward", NULL}) && !layout->staggered
+               ? ED_EAST_AND_NORTH
+               : ED_UNSTATED;
 }
 
 static void turn_by_angles(const ed_dataset *data, float *velocity) {
@@ -188,10 +206,17 @@ static bool read_angles(const ed_layout *layout, const ed_dataset *data, stored_
     bool clockwise = !count && place_gridrot(layout, placed);
     if (clockwise || (!count && place_named(layout, "angle", placed))) count = 1;
     if (!count) return true;
-    found->radians = (clockwise ? -1 : 1) * (strstr(placed->item->units, "deg") ? M_PI / 180 : 1);
     bool read = (found->values = ed_array_new(ED_F32, ed_dataset_nodes(data), count, err)) != NULL;
     for (size_t i = 0; read && i < count; i++)
         read = ed_layout_read(layout, &placed[i], 0, found->values, i, err);
+    bool in_degrees = strcasestr(placed->item->units, "deg") != NULL;
+    /* Without a unit, only degrees go beyond a turn of radians. */
+    for (size_t node = 0; read && count == 1 && !placed->item->units[0] && node < found->values->rows;
+         node++) {
+        double size = fabs(ed_array_get(found->values, node));
+        in_degrees |= size > 6.3 && size <= 360;
+    }
+    found->radians = (clockwise ? -1 : 1) * (in_degrees ? M_PI / 180 : 1);
     return read;
 }
 

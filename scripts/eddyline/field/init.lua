@@ -69,6 +69,23 @@ local field_module = {}
 ---@type table<eddyline.Field, eddyline.FieldRecord>
 local known = setmetatable({}, { __mode = "k" })
 
+local USUAL_MARKS = { 999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 1e20, 1e30 }
+
+---A notice, if the top speed is that of one to three components that hold a usual mark of missing values.
+---@param speed number
+---@return string?
+local function doubt_speed(speed)
+  if speed > 1e30 then return ("a speed of %g suggests a fill value, or the wrong byte order"):format(speed) end
+  for _, mark in ipairs(USUAL_MARKS) do
+    for components = 1, 3 do
+      if math.abs(speed / mark / math.sqrt(components) - 1) < 4e-5 then
+        return ("a speed of %g suggests that ±%g marks missing values, but nothing says so, and they are kept")
+          :format(speed, mark)
+      end
+    end
+  end
+end
+
 ---Takes in a field fresh from the engine.
 ---@param field eddyline.Field
 ---@param name string
@@ -87,9 +104,7 @@ function field_module.adopt(field, name, source, quiet)
   units.names, units.scalars = nil, json.object {}
   for i, unit in ipairs(listed) do units.scalars[info.scalars[i]] = unit ~= "" and unit or nil end
   if #info.vector == 1 then info.vector = info.vector[1] end
-  if (info.max_speed or 0) > 1e30 then
-    table.insert(info.notices, ("a speed of %g suggests a fill value, or the wrong byte order"):format(info.max_speed))
-  end
+  info.notices[#info.notices + 1] = doubt_speed(info.max_speed or 0)
   known[field] = { info = info, source = source, inputs = inputs.new(), loaded = info.max_speed ~= nil }
   for _, text in ipairs(quiet and {} or info.notices) do notice.post(name .. ": " .. text) end
   return field
@@ -149,6 +164,8 @@ function field_module.load(field)
   native.load(field)
   local found = native.describe(field)
   info.max_speed, info.valid_fraction, known[field].loaded = found.max_speed, found.valid_fraction, true
+  local doubt = doubt_speed(info.max_speed)
+  if doubt then field_module.add_notice(field, doubt) end
 end
 
 ---Loads a field and, if it is a mesh, sets that up for sampling.
