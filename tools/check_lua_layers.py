@@ -17,7 +17,7 @@ ORDER = [
     "figure",
     "export",
     PUBLIC,
-    "workflows",
+    "workflows", "layers",
     "ui",
     "app",
     "cli",
@@ -46,10 +46,10 @@ def room_of(module: str) -> str:
 
 
 def may_require(module: str, other: str) -> bool:
-    if room_of(module) == "workflows":
-        own_folder = ".".join(module.split(".")[:3])
+    if room_of(module) in ("workflows", "layers"):
+        own_folder = ".".join(module.split(".")[: 3 if room_of(module) == "workflows" else 2])
         return other == PUBLIC or other.startswith((own_folder + ".", "eddyline.workflows.common."))
-    if room_of(other) == "workflows":
+    if room_of(other) in ("workflows", "layers"):
         return module == "eddyline.boot"
     return other in FOR_ALL or room_of(other) in ORDER[: ORDER.index(room_of(module)) + 1]
 

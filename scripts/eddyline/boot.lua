@@ -19,7 +19,8 @@ require "eddyline"
 
 -- Our own commands are defined as a script's would be, each under the name of its module.
 for _, name in ipairs {
-  "eddyline.scene.commands", "eddyline.scene.switching", "eddyline.workflows.compose.tour_painted",
+  "eddyline.scene.commands", "eddyline.scene.layer_commands",
+  "eddyline.scene.switching", "eddyline.workflows.compose.tour_painted",
   "eddyline.workflows.compose.thin_node", "eddyline.workflows.compose.rivers_at_node",
   "eddyline.workflows.compose.graph_by_class", "eddyline.workflows.compose.context_lines",
 } do

@@ -40,6 +40,7 @@ local ed = {
   load = require("eddyline.base.script").include,
   lines = require("eddyline.field.lines").new,
   open_lines = require "eddyline.field.open_lines",
+  open_points = require "eddyline.field.open_points",
   point_types = topology.types,
   save_points = topology.save,
   measure = only(require "eddyline.analysis.measures", "add check name owners"),
@@ -77,6 +78,8 @@ local ed = {
   clock = native.clock,
   threads = native.threads,
 }
+local layer_kinds = require "eddyline.scene.layer_kinds"
+ed.layer.add, ed.layer.get, ed.layer.names = layer_kinds.add, layer_kinds.get, layer_kinds.names
 ed.camera.frame = require("eddyline.draw.framing").frame
 
 ---Chooses where to compute, and returns where that is now. "auto" takes a CUDA device if there is one, and goes on

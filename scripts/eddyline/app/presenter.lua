@@ -35,7 +35,7 @@ end
 function Presenter:compute(scene, now, handled)
   local document = scene.document
   local wanted = { scene.field, scene.workflow_name, registry.version, document.params, document.state,
-    document.layout.panes, source = document.source, others = document.others }
+    document.layout.panes, source = document.source, others = document.others, layers = document.layers }
   local seen, content = { document.cameras, document.layout, scene.size, scene.scale }, self.content or {}
   local same = value.equal(wanted, self.computed_for)
   self.resting = false

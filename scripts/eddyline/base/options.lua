@@ -15,6 +15,7 @@ local value = require "eddyline.base.value"
 ---@field above? number A lower limit that is itself too low.
 ---@field nonzero? boolean Its numbers may not be 0.
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
+---@field suggestions? fun(field: eddyline.Field): string[] What a text might be, for the panel to offer.
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
 ---@field follows? string[] Parameters on which its default depends.

@@ -114,11 +114,12 @@ end
 
 ---@param heading string
 ---@param declarations eddyline.Declaration[]
+---@param spell? fun(declared: eddyline.Declaration): string Gives names as keys, and not as flags.
 ---@return string
-function flags.help(heading, declarations)
+function flags.help(heading, declarations, spell)
   local rows, indent = { "", heading }, (" "):rep(28)
   for _, declared in ipairs(declarations) do
-    local name, default = flags.name(declared), declared.default
+    local name, default = (spell or flags.name)(declared), declared.default
     if declared.type == "boolean" and default ~= nil then name = name:gsub("^%-%-", "--[no-]") end
     name = "  " .. (declared.short and declared.short .. ", " or "") .. name .. placeholder(declared)
     local text = (declared.help or ""):gsub("`", "")

@@ -6,6 +6,7 @@ local fields = require "eddyline.cli.fields"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
 local json = require "eddyline.base.json"
+local layers = require "eddyline.cli.layers"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
 local path = require "eddyline.base.path"
@@ -40,6 +41,7 @@ show.flags = {
   show.script_flag,
   { "pane", type = "string", repeats = true, meta = "NAME", help = "show this side pane too; may be repeated" },
   show.size_flag,
+  layers.flag,
 }
 
 ---@param name string
@@ -132,7 +134,7 @@ function show.verb(workflow)
       given.time = fields.time(field, given.time)
       local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
         layout = { panes = show.panes(workflow.layout.panes, workflow, given) },
-        params = flags.pick(given, workflow.params) }
+        params = flags.pick(given, workflow.params), layers = given.layer }
       scene.timings.open, scene.timings.defaults = opened - start - (scene.timings.mesh or 0), native.clock() - opened
       flags.tell_of_idle(given, scene)
       if workflow.opening then workflow.opening(scene) end

@@ -47,6 +47,7 @@ function stored.open(name, given, files, reader)
   changes.time = fields.time(scene.field, changes.time)
   if next(changes) then scene:set(changes) end
   flags.tell_of_idle(changes, scene)
+  for _, spec in ipairs(given.layer or {}) do scene:run("layer:add", spec) end
   if given.pane then
     scene:run("pane:resize", { panes = show.panes(scene.document.layout.panes, scene.workflow, given) })
   end

@@ -23,6 +23,25 @@ end
 ---@return string
 local function located(name) return name:find("^[@/]") and source(name) or "here .. " .. source(name) end
 
+---A layer, or the arguments of a command on one, with its files named from the script's place.
+---@param spec table
+---@return string
+local function layer_source(spec)
+  local items = {}
+  for _, key in ipairs(value.keys(spec)) do
+    local is_file = (key == "file" or key == "field") and spec[key] ~= ""
+    items[#items + 1] = is_file and key .. " = " .. located(spec[key]) or source({ [key] = spec[key] }):sub(3, -3)
+  end
+  return "{ " .. table.concat(items, ", ") .. " }"
+end
+
+---@param step { run: string, args?: table }
+---@return string
+local function arguments_source(step)
+  if step.run:find("^layer:") then return layer_source(step.args) end
+  return source(step.args or {})
+end
+
 ---The commands that lead from what the recorded ones make to the scene as it is, after edits by hand.
 ---@param scene eddyline.Scene
 ---@return { run: string, args?: table }[]
@@ -31,6 +50,10 @@ local function corrections(scene)
   local function add(run, args) steps[#steps + 1] = { run = run, args = args } end
   if not value.equal(made.params, wanted.params) then add("param:set", wanted.params) end
   if not value.equal(made.layout, wanted.layout) then add("pane:resize", wanted.layout) end
+  if not value.equal(made.layers, wanted.layers) then
+    for _, spec in ipairs(made.layers or {}) do add("layer:remove", { id = spec.id }) end
+    for _, spec in ipairs(wanted.layers or {}) do add("layer:add", spec) end
+  end
   if value.equal(made.cameras, wanted.cameras) then return steps end
   add "camera:reset"
   for _, pane in ipairs(value.keys(wanted.cameras)) do
@@ -59,10 +82,12 @@ return function(scene, destination)
   add("  field = ed.open({ %s }, %s),", table.concat(value.map(files, located), ", "), source(stored.field))
   add("  workflow = %s,\n  size = %s,", source(start.workflow or stored.workflow), source(stored.size))
   add("  layout = %s,\n  cameras = %s,", source(start.layout or stored.layout), source(start.cameras or stored.cameras))
+  local layers = start.layers or stored.layers or {}
+  if layers[1] then add("  layers = {\n    %s,\n  },", table.concat(value.map(layers, layer_source), ",\n    ")) end
   add("  bindings = %s,", source(scene.bindings))
   add("  params = %s,\n}\n", source(save.presets(stored)[start.workflow or stored.workflow], "  "))
   for _, steps in ipairs { stored.commands, corrections(scene) } do
-    for _, step in ipairs(steps) do add("scene:run(%s, %s)", source(step.run), source(step.args or {})) end
+    for _, step in ipairs(steps) do add("scene:run(%s, %s)", source(step.run), arguments_source(step)) end
   end
   add("\nif arg[1] then scene:export(arg[1]) else scene:show() end\n")
   return table.concat(rows, "\n")

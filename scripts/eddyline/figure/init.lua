@@ -3,6 +3,7 @@
 local Canvas = require "eddyline.draw.canvas"
 local errors = require "eddyline.base.errors"
 local layer = require "eddyline.draw.layer"
+local layering = require "eddyline.figure.layering"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
 local overlay_params = require "eddyline.scene.overlay_params"
@@ -66,7 +67,7 @@ function figure.gather(scene, bare)
     for _, listed in ipairs(bare and {} or { picture.layers or {}, extra or {}, own.layers }) do
       for _, one in ipairs(listed) do
         local made = type(one) == "string" and computed(one) or one
-        local list = type(made) == "table" and made or { made }
+        local list = type(made) == "table" and (made.layers or made) or { made }
         table.move(list, 1, #list, #layers + 1, layers)
       end
     end
@@ -81,6 +82,7 @@ function figure.gather(scene, bare)
     overlaid[#overlaid + 1] = content.overlaid[name]
   end
   add("main", computed("picture"), overlaid)
+  content.pictures[1] = layering.apply(scene, content.pictures[1], computed)
   for _, name in ipairs(scene.document.layout.panes) do
     local pane = parts.pane.get(name, scene.workflow_name)
     if pane then add(name, bare and bare ~= name and { draw = true } or computed("pane " .. name, pane.show)) end

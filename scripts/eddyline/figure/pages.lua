@@ -1,6 +1,7 @@
 -- Figures other than the scene's own, for a workflow's `still`; and the parts of figures that a workflow may draw
 -- itself.
 local figure = require "eddyline.figure"
+local layering = require "eddyline.figure.layering"
 local legend_module = require "eddyline.figure.legend"
 local options = require "eddyline.base.options"
 local plot = require "eddyline.figure.plot"
@@ -37,7 +38,7 @@ local function gather_layers(scene, listed)
   local layers = {}
   for _, one in ipairs(listed) do
     local made = type(one) == "string" and scene:get(one) or one
-    local list = type(made) == "table" and made or { made }
+    local list = type(made) == "table" and (made.layers or made) or { made }
     table.move(list, 1, #list, #layers + 1, layers)
   end
   return layers
@@ -61,7 +62,8 @@ function pages.of_pictures(scene, pictures, rects, draw)
   local panes, views = {}, {}
   for i, picture in ipairs(pictures) do
     local bare = value.merge(picture, { layers = gather_layers(scene, picture.layers or {}), bare = true })
-    bare.legend, bare.title, bare.caption = nil, nil, nil
+    bare = layering.apply(scene, bare, function(name) return scene:get(name) end)
+    bare.legend, bare.legends, bare.title, bare.caption = nil, nil, nil, nil
     panes[i] = space.arrange(bare, rects[i])
     restyling.apply(panes[i], scene, {})
     panes[i].overlays = restyling.overlays(scene)

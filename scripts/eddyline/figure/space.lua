@@ -6,6 +6,7 @@ local camera_module = require "eddyline.draw.camera"
 local color = require "eddyline.draw.color"
 local keys = require "eddyline.figure.keys"
 local legend_module = require "eddyline.figure.legend"
+local legend_rows = require "eddyline.figure.legend_rows"
 local native = require "eddyline.native"
 local render = require "eddyline.draw.render"
 local ticks = require "eddyline.figure.ticks"
@@ -36,6 +37,7 @@ local vec = require "eddyline.base.vec"
 ---@field animated? boolean It has dashes, which move.
 ---@field samples? integer For each pixel.
 ---@field legend? eddyline.Legend
+---@field package legends? eddyline.Legend[] With those of the scene's layers; the first is `legend`.
 ---@field keys? eddyline.Key[] What its marks mean.
 ---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection) Draws over the layers.
 ---@field hover? eddyline.Hover
@@ -110,7 +112,8 @@ function space.arrange(picture, rect, camera)
   bottom = bottom + keys.height(picture.keys, rect.width)
   local top = (picture.title or picture.caption and picture.flat) and (picture.title and 54 or 42) or 24
   local gap = picture.flat and 30 or 56
-  local right = picture.legend and legend_module.WIDTH + gap or boxed and 48 or 20
+  local bars = legend_rows.shape(#(picture.legends or {}), rect.height)
+  local right = picture.legend and bars * legend_module.WIDTH + gap or boxed and 48 or 20
   local room = {
     x = rect.x + left, y = rect.y + top, width = math.max(rect.width - left - right, rect.width / 4),
     height = math.max(rect.height - top - bottom, rect.height / 4),
@@ -241,7 +244,8 @@ local function draw_captions(canvas, arranged, theme, backed)
   local right = rect.x + rect.width - 24
   if picture.flat and picture.box ~= false and (arranged.viewport.width > 240 or not picture.title) then
     left, right, y = arranged.viewport.x, arranged.viewport.x + arranged.viewport.width, arranged.viewport.y - 18
-  elseif not picture.title and (picture.legend or not picture.keys) and utf8.len(picture.caption or "") <= 22 then
+  elseif not picture.title and (picture.legend or not picture.keys) and utf8.len(picture.caption or "") <= 22
+    and #(picture.legends or {}) < 2 then
     -- Above the colour bar; a longer one would reach the box.
     right, y = arranged.legend_rect.x + 70, math.max(arranged.legend_rect.y - 34, y)
     right = math.min(right, rect.x + rect.width - 16)
@@ -298,9 +302,13 @@ function space.draw(canvas, arranged, theme, clock)
   if picture.legend then
     local seen = projection:extent(picture.bounds)
     local covered = moved and (not seen or seen.x + seen.width + 50 > arranged.legend_rect.x)
-    legend_module.draw(canvas, picture.legend, arranged.legend_rect, theme, covered, projection)
+    local legends = picture.legends or { picture.legend }
+    local places = #legends > 1 and legend_rows.rects(#legends, arranged.legend_rect, rect) or { arranged.legend_rect }
+    for i, place in ipairs(places) do
+      legend_module.draw(canvas, legends[i], place, theme, covered, projection)
+    end
   end
-  if picture.keys then keys.draw(canvas, picture.keys, rect, theme) end
+  if picture.keys then keys.draw(canvas, picture.keys, rect, theme, projection) end
   draw_captions(canvas, arranged, theme, moved and (picture.viewed or picture.camera) ~= nil)
 end
 

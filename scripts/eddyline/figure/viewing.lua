@@ -1,6 +1,7 @@
 -- What a scene can tell once its figure is laid out: its views, what is at a pixel, and its report.
 local figure = require "eddyline.figure"
 local json = require "eddyline.base.json"
+local layering = require "eddyline.figure.layering"
 local value = require "eddyline.base.value"
 
 ---@class eddyline.Scene
@@ -31,7 +32,7 @@ end
 function Scene:report()
   local report = value.merge(self.workflow.report(self), {
     workflow = self.workflow_name, field = self.field:info(), params = value.copy(self.document.params),
-    camera = self:camera(), size = value.copy(self.size),
+    camera = self:camera(), size = value.copy(self.size), layers = layering.report(self),
   })
   report.timings = json.object(value.copy(self.timings))
   return report

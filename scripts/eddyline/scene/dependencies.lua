@@ -2,6 +2,8 @@
 local command = require "eddyline.scene.command"
 local errors = require "eddyline.base.errors"
 local fingerprint = require "eddyline.scene.fingerprint"
+local layer_kinds = require "eddyline.scene.layer_kinds"
+local layer_list = require "eddyline.scene.layer_list"
 local params = require "eddyline.scene.params"
 local path = require "eddyline.base.path"
 local reads = require "eddyline.base.reads"
@@ -33,6 +35,7 @@ function dependencies.each_definition(scene, visit)
       end
     end
   end
+  for _, spec in ipairs(scene.document.layers or {}) do visit(spec.kind, layer_kinds.owner(spec.kind)) end
   for _, step in ipairs(scene.history) do visit(step.run, command.owner(step.run)) end
 end
 
@@ -49,15 +52,18 @@ end
 
 ---@param scene eddyline.Scene
 ---@param scripts string[]
----@return table<string, boolean> names Of the scripts, what they have read, and the files that parameters name.
+---@return table<string, boolean> names Of the scripts, what they have read, and the files that parameters and layers
+---name.
 local function gather(scene, scripts)
   local names = reads.closure(scripts)
-  for flow, given in pairs(dependencies.params_by_workflow(scene.document)) do
-    params.with_paths(workflow.get(flow), given, function(name)
-      names[name] = true
-      return name
-    end)
+  local function note(name)
+    names[name] = true
+    return name
   end
+  for flow, given in pairs(dependencies.params_by_workflow(scene.document)) do
+    params.with_paths(workflow.get(flow), given, note)
+  end
+  layer_list.all_with_paths(scene.document.layers, note)
   return names
 end
 

@@ -15,6 +15,7 @@ local workflow = require "eddyline.scene.workflow"
 
 ---@class eddyline.Document: eddyline.Share
 ---@field workflow string
+---@field layers? table[] They are drawn under every workflow.
 ---@field others? table<string, eddyline.Share>
 ---@field entered? table<string, table> The parameters with which each but the first began.
 
@@ -67,7 +68,7 @@ function document.switched(scene, name, changes)
   local new = value.merge(share, { workflow = name, others = others, entered = value.merge(now.entered),
     params = next(overlaid) and value.merge(entering, overlaid) or entering, cameras = value.merge(share.cameras) })
   if not others[name] then new.entered[name] = value.copy(new.params) end
-  others[name], new.cameras.main = nil, now.cameras.main
+  others[name], new.cameras.main, new.layers = nil, now.cameras.main, now.layers
   return new
 end
 

@@ -8,6 +8,8 @@ local field_module = require "eddyline.field"
 local host = require "eddyline.scene.host"
 local json = require "eddyline.base.json"
 local keymap = require "eddyline.scene.keymap"
+local layer_list = require "eddyline.scene.layer_list"
+local layer_stages = require "eddyline.scene.layer_stages"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
@@ -113,6 +115,7 @@ local declarations = {
   { "params", type = "table", default = {} },
   { "cameras", type = "table", default = {} },
   { "layout", type = "table", default = {} },
+  { "layers", type = "list", default = {} },
   { "bindings", type = "table", default = {} },
   scene_size,
 }
@@ -124,6 +127,7 @@ local declarations = {
 ---@field size? integer[] Of its pictures, in pixels (1280 by 800).
 ---@field cameras? table<string, eddyline.Camera> By pane.
 ---@field layout? eddyline.Layout
+---@field layers? eddyline.LayerSpec[]
 ---@field bindings? table<string, eddyline.Binding>
 
 ---A new scene, with no commands run on it.
@@ -136,6 +140,7 @@ function Scene.new(spec)
   local document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
     cameras = {}, workflow = spec.workflow }
   document.layout = layout.check(value.merge(workflow.get(spec.workflow).layout, spec.layout), spec.workflow)
+  document.layers = layer_list.resolve_all(spec.field, document.params, spec.layers)
   for pane, camera in pairs(spec.cameras) do
     layout.check_pane(pane, spec.workflow, "cameras")
     document.cameras[pane] = camera_module.check(camera, "the camera of " .. tostring(pane))
@@ -187,6 +192,15 @@ function Scene:beside(name)
     name == self.workflow_name and self.document or document_module.switched(self, name)
   return complete(copy, self.accounted)
 end
+
+---Copies of its layers, each with all of its parameters, in their order.
+---@return eddyline.LayerSpec[]
+function Scene:layers() return value.copy(self.document.layers or {}) end
+
+---@package
+---@param address string A layer's id, a line feed, and a key.
+---@return any
+function Scene:read_layer(address) return layer_stages.look_up(self.document, address) end
 
 ---The workflow whose selection came along to this one, if any did.
 ---@return string?

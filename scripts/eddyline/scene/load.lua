@@ -8,8 +8,11 @@ local document = require "eddyline.scene.document"
 local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local fingerprint = require "eddyline.scene.fingerprint"
+local format = require "eddyline.scene.format"
 local inputs = require "eddyline.field.inputs"
 local json = require "eddyline.base.json"
+local layer_kinds = require "eddyline.scene.layer_kinds"
+local layer_list = require "eddyline.scene.layer_list"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local open = require "eddyline.field.open"
@@ -38,6 +41,7 @@ local scene_keys = {
   { "size", type = "any" },
   { "commands", type = "list", default = {} },
   { "scripts", type = "list", default = {} },
+  { "layers", type = "list" },
   { "start", type = "table" },
 }
 for _, name in ipairs { "params", "others", "cameras", "layout", "bindings" } do
@@ -49,6 +53,7 @@ local step_keys = { { "run", type = "string", required = true }, { "args", type 
 local start_keys = {
   { "commands", type = "integer", min = 0 }, { "workflow", type = "string" }, { "params", type = "table" },
   { "others", type = "table" }, { "cameras", type = "table" }, { "layout", type = "table" },
+  { "layers", type = "list" },
 }
 
 ---Whether a file holds a scene, as JSON or in a picture, rather than a field.
@@ -105,9 +110,9 @@ end
 local function parse(name, text)
   local given = json.decode(text)
   if type(given) ~= "table" or given.eddyline == nil then errors.raise('this is no scene: it has no "eddyline": 1') end
-  if type(given.eddyline) == "number" and given.eddyline > save.FORMAT then
+  if type(given.eddyline) == "number" and given.eddyline > format.LATEST then
     errors.raise("this scene is in format %s, and this Eddyline reads up to format %d; a newer Eddyline is needed",
-      value.show(given.eddyline), save.FORMAT)
+      value.show(given.eddyline), format.LATEST)
   end
   local stored = options.check(scene_keys, given, "the scene", "key")
   if #stored.commands > MAX_COMMANDS then errors.raise("a scene is limited to %d commands", MAX_COMMANDS) end
@@ -179,15 +184,15 @@ end
 ---@param field eddyline.Field
 ---@return eddyline.Scene
 local function build(stored, field)
-  local function make(flow, given, layout, cameras)
+  local function make(flow, given, layout, cameras, layers)
     return Scene.new { field = field, workflow = flow, size = stored.size, bindings = stored.bindings, params = given,
-      layout = layout, cameras = cameras }
+      layout = layout, cameras = cameras, layers = layers }
   end
   local start, presets = stored.start or {}, save.presets(stored)
   local first = start.workflow or stored.workflow
   local same = first == stored.workflow
   local scene = make(first, presets[first], start.layout or same and stored.layout or nil,
-    start.cameras or same and stored.cameras or nil)
+    start.cameras or same and stored.cameras or nil, start.layers or stored.layers)
   scene.presets = presets
   for gesture, binding in pairs(scene.bindings) do
     if binding and command.get(binding.run).act then
@@ -209,10 +214,11 @@ local function build(stored, field)
       if scene.workflow_name ~= stored.workflow then
         errors.raise("its commands end in %s, but its workflow is %s", scene.workflow_name, stored.workflow)
       end
-      local last = make(stored.workflow, stored.params, stored.layout, stored.cameras).document
+      local last = make(stored.workflow, stored.params, stored.layout, stored.cameras, stored.layers).document
       scene.document = value.merge(document.with_params(scene.document, function(name, given)
         return stored.others[name] and params.resolve(workflow.get(name), field, stored.others[name]) or given
       end), last, { state = scene.document.state })
+      scene.document.layers = last.layers
     end
   end
   scene.replaying = false
@@ -238,6 +244,11 @@ local function complete_params(stored)
       if given[declared[1]] == nil then given[declared[1]] = value.copy(declared.before) end
     end
   end
+  for _, spec in ipairs(saved and stored.layers or {}) do
+    for _, declared in ipairs(type(spec) == "table" and spec.kind and layer_kinds.get(spec.kind).params or {}) do
+      if spec[declared[1]] == nil then spec[declared[1]] = value.copy(declared.before) end
+    end
+  end
 end
 
 ---@param stored table
@@ -246,6 +257,7 @@ local function locate_params(stored, name)
   local function located(file) return path.absolute(beside(name, file)) end
   for _, part in ipairs { stored, stored.start } do
     part.params = params.with_paths(workflow.get(stored.workflow), part.params, located)
+    part.layers = layer_list.all_with_paths(part.layers, located)
     for flow, given in pairs(part.others or {}) do
       part.others[flow] = params.with_paths(workflow.get(flow), given, located)
     end

@@ -1,4 +1,5 @@
 -- The values of a workflow's parameters.
+local layer_list = require "eddyline.scene.layer_list"
 local options = require "eddyline.base.options"
 local overlay_params = require "eddyline.scene.overlay_params"
 local path = require "eddyline.base.path"
@@ -72,6 +73,7 @@ function params.step_with_paths(flows, step, change)
     for _, one in ipairs(flow.params) do declared[one[1]] = one.paths and one or declared[one[1]] end
   end
   local all = { params = value.map(value.keys(declared), function(name) return declared[name] end) }
+  if step.run == "layer:add" or step.run == "layer:set" then return layer_list.with_paths(step.args, change) end
   if step.run == "param:set" then return params.with_paths(all, step.args, change) end
   return step.run == "workflow:switch" and type(step.args) == "table"
     and value.merge(step.args, { params = params.with_paths(all, step.args.params, change) }) or step.args

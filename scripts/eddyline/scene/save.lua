@@ -1,9 +1,11 @@
--- A scene as format 1. docs/scenes.md and schema/scene.schema.json describe it.
+-- A scene as it is stored. docs/scenes.md and schema/scene.schema.json describe it.
 local dependencies = require "eddyline.scene.dependencies"
 local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local fingerprint = require "eddyline.scene.fingerprint"
+local format = require "eddyline.scene.format"
 local json = require "eddyline.base.json"
+local layer_list = require "eddyline.scene.layer_list"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local params = require "eddyline.scene.params"
@@ -12,7 +14,7 @@ local script = require "eddyline.base.script"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
-local save = { FORMAT = 1 }
+local save = {}
 
 ---@param scene eddyline.Scene
 ---@return boolean
@@ -75,6 +77,15 @@ local function relative_files(source, destination)
   return listed[source][folder]
 end
 
+---@param layers table[]?
+---@param relative fun(name: string): string
+---@return table[]?
+local function stored_layers(layers, relative)
+  return layers and value.map(layers, function(spec)
+    return json.object(layer_list.with_paths(value.copy(spec), relative), { "id", "kind" })
+  end)
+end
+
 ---@param scene eddyline.Scene
 ---@param destination string The file that paths are relative to.
 ---@param opts? { without_dependencies?: boolean }
@@ -103,18 +114,19 @@ function save.document(scene, destination, opts)
       or nil,
     layout = (now.others or not value.equal(first.layout, now.layout)) and first.layout or nil,
   }
+  if not value.equal(first.layers, now.layers) then start.layers = stored_layers(first.layers, relative) or {} end
   local bindings = value.merge(scene.untrusted and scene.untrusted.bindings)
   for gesture, binding in pairs(scene.bindings) do
     bindings[gesture] = binding and not (binding.args or binding.help) and binding.run or binding
   end
-  return json.object({
-    eddyline = save.FORMAT,
+  local stored = json.object({
     hint = scene.hint,
     field = json.object(value.merge(source, { files = relative_files(source, destination), fingerprint = prints }),
       { "files" }),
     workflow = scene.workflow_name,
     params = own,
     others = next(last) and last or nil,
+    layers = stored_layers(now.layers, relative),
     size = scene.size,
     layout = now.layout,
     cameras = json.object(value.copy(now.cameras)),
@@ -125,8 +137,10 @@ function save.document(scene, destination, opts)
       return json.object(
         { run = step.run, args = next(step.args) and params.step_with_paths(flows, step, relative) or nil }, { "run" })
     end),
-  }, { "eddyline", "hint", "field", "workflow", "params", "others", "size", "layout", "cameras", "scripts", "bindings",
-    "start" })
+  }, { "eddyline", "hint", "field", "workflow", "params", "others", "layers", "size", "layout", "cameras", "scripts",
+    "bindings", "start" })
+  stored.eddyline = format.needed_by(stored)
+  return stored
 end
 
 ---@param scene eddyline.Scene

@@ -2,13 +2,14 @@
 -- other stages are noted; its result stands until one of those differs.
 local Selection = require "eddyline.scene.selection"
 local errors = require "eddyline.base.errors"
+local layer_stages = require "eddyline.scene.layer_stages"
 local registry = require "eddyline.base.registry"
 local value = require "eddyline.base.value"
 
 local stage = {}
 
 ---@class eddyline.Read
----@field from "params"|"state"|"stage"|"clock"|"view"|"definitions"|"selection"|"source"
+---@field from "params"|"state"|"stage"|"clock"|"view"|"definitions"|"selection"|"source"|"layer"|"layers"
 ---@field key any Nil reads the whole of the parameters or the state.
 ---@field via string? The other workflow in which it was read.
 ---@field seen any
@@ -39,6 +40,7 @@ local function look_up(scene, read, checked)
   if read.via then scene = checked_in(scene, read.via, checked).scene end
   if from == "stage" then return stage.get(scene, key, checked) end
   if from == "selection" then return stage.selection(scene, checked) end
+  if from == "layer" then return layer_stages.look_up(scene.document, key) end
   if from == "clock" then return scene.clock end
   if from == "view" then return scene:view(key) end
   if from == "definitions" then return registry.version end
@@ -68,6 +70,8 @@ local function watched(scene, name, reads, checked, via)
   end
   local view = { run = refuse, set = refuse }
   function view.get(_, other) return read("stage", other) end
+  function view.read_layer(_, address) return read("layer", address) end
+  function view.layers() return value.copy(read("layers") or {}) end
   function view.selection() return read("selection") end
   function view.beside(_, other) return watched(scene, name, reads, checked, other) end
   function view.received() return read("source") and view:beside(read("source")):selection() end
@@ -121,8 +125,9 @@ end
 function stage.get(scene, name, checked)
   local stages = scene.workflow.stages
   return stage.run(scene, name,
-    stages[name] or errors.raise("there is no stage %s; %s", value.show(name), errors.hint(name, value.keys(stages))),
-      checked)
+    stages[name] or layer_stages.find(scene, name)
+      or errors.raise("there is no stage %s; %s", value.show(name), errors.hint(name, value.keys(stages))),
+    checked)
 end
 
 ---@param scene eddyline.Scene

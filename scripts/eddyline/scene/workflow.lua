@@ -24,6 +24,7 @@ local value = require "eddyline.base.value"
 ---@field opening? fun(scene: eddyline.Scene) Runs the commands with which the command line and the window start a
 ---field.
 ---@field selection? fun(scene: eddyline.Scene): eddyline.Selected? What goes along to another workflow.
+---@field layers? table<string, eddyline.ImplicitLayer> Its own, by name. The stage "layer own:NAME" builds one.
 ---@field layout? eddyline.Layout What a scene has unless it says otherwise.
 ---@field exports? table<string, fun(scene: eddyline.Scene, path: string)> By extension, such as "vtp".
 
@@ -67,6 +68,7 @@ local declarations = {
   { "film", type = "function" },
   { "opening", type = "function" },
   { "still", type = "function" },
+  { "layers", type = "table", default = {} },
   { "layout", type = "table", default = {} },
   { "exports", type = "table", default = {} },
 }

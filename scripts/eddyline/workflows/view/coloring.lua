@@ -18,6 +18,24 @@ local AXES = {
 ---@return boolean
 function coloring.fills_space(scene) return quantity.fills_space(scene.field, scene.params.color_by) end
 
+---What the slice shows. In a flat view it gives way to a layer of the scene that fills the plane.
+---@param scene eddyline.Scene
+---@return string
+function coloring.slice_shown(scene)
+  local kind = scene.params.slice
+  return (kind == "lic" or kind == "color") and scene:get("covered") and "none" or kind
+end
+
+---The colours of the layers that view's parameters imply: its one quantity, map and range.
+coloring.implicit = {
+  color_by = function(scene) return coloring.fills_space(scene) and scene.params.color_by or "none" end,
+  colormap = function(scene) return scene.params.colormap end,
+  legend = function(scene) return scene:get("legend") end,
+  scalar = function(scene)
+    return scene.params.color_by ~= "speed" and coloring.fills_space(scene) and scene:get("scalar") or nil
+  end,
+}
+
 ---In a flat view the slice carries the colours, and the lines over it are plain.
 ---@param scene eddyline.Scene
 ---@return boolean
@@ -73,6 +91,7 @@ end
 ---@return eddyline.Legend?
 function coloring.legend(scene)
   local name = scene.params.color_by
+  if scene:get("covered") and coloring.on_slice(scene) then return nil end
   if name == "direction" then
     local keys = { table.unpack(AXES) }
     if shape.flat_axis(scene.field, scene.params) then

@@ -84,29 +84,24 @@ function stages.iso_scalar(scene)
   return name == scene.params.color_by and scene:get("scalar") or quantity.scalar(scene.field, scene.params, name)
 end
 
----By default the surface holds the twentieth of the box with the highest values; of λ₂, the lowest.
+features.layers = {
+  isosurface = value.merge(coloring.implicit, {
+    kind = "isosurface",
+    of = function(scene) return scene.params.isosurface end,
+    level = function(scene) return scene.params.iso_level end,
+    quantity = function(scene) return scene:get("iso_scalar") end,
+    look = function(scene) return { opacity = scene.params.iso_opacity, clip = shape.clip(scene),
+      name = "isosurface" } end,
+  }),
+}
+
 ---@param scene eddyline.Scene
 ---@return number
-function stages.iso_level(scene)
-  if scene.params.iso_level ~= "auto" then return scene.params.iso_level end
-  local points <close> = scene.field:random_points { count = 50000, time = scene.params.time,
-    within = shape.within(scene.field, scene.params) }
-  local level = scene:get("iso_scalar"):sample(points):quantile(scene.params.isosurface == "lambda2" and 0.05 or 0.95)
-  return level == level and tonumber(("%.3g"):format(level)) or 0
-end
+function stages.iso_level(scene) return scene:get("layer own:isosurface chosen_level") end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Surface|eddyline.Lines
-function stages.isosurface(scene)
-  local scalar, level = scene:get("iso_scalar"), scene:get("iso_level")
-  local found = scalar:isosurface(level)
-  local values = #(scene.field:info().flat_axis and found or found.points) == 0 and scalar:values():summary()
-  if values then
-    ed.notice(("there is no isosurface at %g: %s %s"):format(level, scalar.name,
-      values.count == 0 and "is invalid everywhere" or ("runs from %g to %g"):format(values.min, values.max)))
-  end
-  return found
-end
+function stages.isosurface(scene) return scene:get("layer own:isosurface shape") end
 
 ---@param scene eddyline.Scene
 ---@param pixels number In a flat view; in 3D, about as wide at the camera's home.
@@ -153,16 +148,7 @@ end
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.iso_layers(scene)
-  local p, layers = scene.params, {}
-  if p.isosurface == "none" then return layers end
-  local found = scene:get("isosurface")
-  if scene.field:info().flat_axis then
-    add_marks(scene, layers, ed.layer.tubes, found, 1.1, "#ffffff")
-    return layers
-  end
-  local colors = coloring.fills_space(scene) and coloring.apply(scene, coloring.at_points(scene, found.points))
-  return { ed.layer.surface(found, { color = colors or ed.themes[p.theme].solid, opacity = p.iso_opacity,
-    clip = shape.clip(scene), name = "isosurface" }) }
+  return scene.params.isosurface ~= "none" and scene:get("layer own:isosurface").layers or {}
 end
 
 ---@param scene eddyline.Scene

@@ -5,7 +5,7 @@ local features = require "eddyline.workflows.view.features"
 local handles = require "eddyline.workflows.view.handles"
 local quantity = require "eddyline.workflows.common.quantity"
 local scenery = require "eddyline.workflows.common.scenery"
-local seeding = require "eddyline.workflows.view.seeding"
+local seeding = require "eddyline.workflows.common.seeding"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
 local slice = require "eddyline.workflows.view.slice"
@@ -17,8 +17,8 @@ require "eddyline.workflows.view.panes"
 
 local NO_DYE = "No dye has been released by the first step; choose a later time, as with --time."
 
-local stages = value.merge(features.stages, scenery.stages, require "eddyline.workflows.view.sheet",
-  { legend = coloring.legend, plane = slice.plane, handles = handles.layers })
+local stages = value.merge(features.stages, scenery.stages, slice.stages, require "eddyline.workflows.view.sheet",
+  { legend = coloring.legend, handles = handles.layers })
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Scalar
@@ -28,6 +28,7 @@ function stages.scalar(scene) return quantity.scalar(scene.field, scene.params, 
 ---@return eddyline.Lines
 function stages.lines(scene)
   local p = scene.params
+  if not p.lines then return scene.field:trace { count = 0, time = p.time } end
   local received = p.seeding ~= "points" and scene:received()
   if received and received.lines then return received.lines end
   local opts = seeding.trace_options(scene.field, p, p.count,
@@ -40,22 +41,15 @@ function stages.lines(scene)
     or scene.field:random_points { count = p.count, seed = p.seed, time = p.time, within = opts.within } })
 end
 
+---Whether a layer of the scene fills a flat view.
 ---@param scene eddyline.Scene
----@return { values: eddyline.Array, shade: eddyline.Array, columns: integer }
-function stages.samples(scene) return slice.sample(scene, false) end
-
----@param scene eddyline.Scene
----@return { values: eddyline.Array, shade: eddyline.Array, columns: integer }
-function stages.streaks(scene) return slice.sample(scene, true) end
-
----@param scene eddyline.Scene
----@return eddyline.Layer[]
-function stages.slice(scene)
-  local look = { opacity = scene.params.slice_opacity, lit = not shape.flat_axis(scene.field, scene.params) }
-  -- A cut along the slice leaves it standing, as the face of the cut.
-  local clip = shape.clip(scene)
-  if clip and clip[scene:get("plane").axis] == 0 then look.clip = clip end
-  return slice.layers(scene, scene.params.slice, look)
+---@return boolean
+function stages.covered(scene)
+  if not shape.flat_axis(scene.field, scene.params) then return false end
+  for _, spec in ipairs(scene:layers()) do
+    if spec.visible and ed.layer.get(spec.kind).covers then return true end
+  end
+  return false
 end
 
 ---@param scene eddyline.Scene
@@ -98,7 +92,7 @@ end
 ---@return eddyline.Picture
 function stages.picture(scene)
   local p, info, lines = scene.params, scene.field:info(), scene:get("lines")
-  local unseeded = p.seeding == "points" and #lines == 0 and "Double-click to start a line."
+  local unseeded = p.lines and p.seeding == "points" and #lines == 0 and "Double-click to start a line."
     or p.streaklines and info.steps > 1 and p.time == info.times[1]
       and NO_DYE or nil
   return scenery.picture(scene, {
@@ -114,6 +108,7 @@ ed.workflow.add {
   help = "explore with streamlines, pathlines and slices",
   params = require "eddyline.workflows.view.params",
   stages = stages,
+  layers = value.merge(slice.layers, features.layers),
   report = function(scene)
     local lines, legend = scene:get("lines"), scene:get("legend")
     return value.merge(features.report(scene), {

@@ -15,7 +15,7 @@ ed.pane.add("slice", {
   workflow = NAME,
   show = function(scene)
     local plane, crossings, bounds = scene:get("plane"), scene:get("crossings"), shape.box(scene.field, scene.params)
-    local layers = slice.layers(scene, scene.params.slice == "none" and "lic" or scene.params.slice, { lit = false })
+    local layers = slice.in_pane(scene)
     local chosen, is_chosen = selection.of(scene), ed.array(#scene:get("lines"))
     for _, number in ipairs(chosen) do is_chosen:set(number, 1) end
     local points = crossings:column(1, 3)

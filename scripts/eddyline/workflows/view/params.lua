@@ -1,7 +1,7 @@
 -- The parameters of `view`. A default may depend on those before it.
 local ed = require "eddyline"
 local quantity = require "eddyline.workflows.common.quantity"
-local seeding = require "eddyline.workflows.view.seeding"
+local seeding = require "eddyline.workflows.common.seeding"
 local shape = require "eddyline.workflows.common.shape"
 local shared = require "eddyline.workflows.common.params"
 
@@ -62,7 +62,9 @@ return {
   { "expression", type = "string", default = "", meta = "FORMULA",
     help = "a formula such as q / speed^2, which color_by and isosurface call expression; empty is the speed" },
 
-  { "pathlines", type = "boolean", default = false, group = "Seeds", when = unsteady,
+  { "lines", type = "boolean", default = true, before = true, group = "Seeds",
+    help = "trace its own lines; without them, the scene's layers have the picture to themselves" },
+  { "pathlines", type = "boolean", default = false, when = unsteady,
     help = "follow particles through the time steps, from `time`" },
   { "streaklines", type = "boolean", default = false, when = unsteady,
     help = "show dye released from the seeds, since the first step or for `duration`" },

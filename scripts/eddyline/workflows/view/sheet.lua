@@ -1,7 +1,7 @@
 -- The stream surface of the rake.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
-local seeding = require "eddyline.workflows.view.seeding"
+local seeding = require "eddyline.workflows.common.seeding"
 local shape = require "eddyline.workflows.common.shape"
 
 local value, vec = ed.value, ed.vec

@@ -1,111 +1,77 @@
--- A plane through the field, shown as colour, as line integral convolution, or as arrows.
-local arrows = require "eddyline.workflows.common.arrows"
+-- The slice of `view`, as layers that its parameters imply.
 local coloring = require "eddyline.workflows.view.coloring"
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
 
 local value = ed.value
 
-local slice = {}
+local slice = { stages = {}, layers = {} }
 
----@class eddyline.Plane
----@field axis integer
----@field level number
----@field across integer
----@field up integer
----@field corners number[][]
+---@param name string
+---@return fun(scene: eddyline.Scene): any
+local function from_param(name) return function(scene) return scene.params[name] end end
+
+---@param name string
+---@return fun(scene: eddyline.Scene): any
+local function from_stage(name) return function(scene) return scene:get(name) end end
 
 ---@param scene eddyline.Scene
----@return eddyline.Plane
-function slice.plane(scene)
-  local field = scene.field
-  local axis = shape.flat_axis(field, scene.params) or ("xyz"):find(scene.params.slice_axis)
-  local plane = { axis = axis, level = shape.level(field, scene.params, axis, scene.params.slice_at),
-    across = axis == 1 and 2 or 1,
-    up = axis == 3 and 2 or 3 }
-  local function corner(across, up)
-    return { [axis] = plane.level, [plane.across] = shape.level(field, scene.params, plane.across, across),
-      [plane.up] = shape.level(field, scene.params, plane.up, up) }
-  end
-  plane.corners = { corner(0, 0), corner(1, 0), corner(0, 1) }
-  return plane
+---@return integer
+local function axis_of(scene)
+  return shape.flat_axis(scene.field, scene.params) or ("xyz"):find(scene.params.slice_axis) --[[@as integer]]
 end
 
----@param scene eddyline.Scene
----@param most integer Along the longer side.
----@return eddyline.Array points
----@return integer columns
----@return number spacing
-local function lattice(scene, most)
-  local plane, sides = scene:get("plane"), shape.sides(scene.field, scene.params, scene.params.stretch)
-  local width, height = sides[plane.across], sides[plane.up]
-  local spacing = math.max(width, height) / most
-  local columns, rows = math.max(math.floor(width / spacing + 0.5), 1), math.max(math.floor(height / spacing + 0.5), 1)
-  return ed.array.lattice(plane.corners, columns, rows), columns, spacing
-end
-
----What a picture of the plane is made of; the costly part, which changes of colour map leave alone.
----@param scene eddyline.Scene
----@param textured boolean
----@return { values: eddyline.Array, shade: eddyline.Array, columns: integer }
-function slice.sample(scene, textured)
-  local plane, pixels = scene:get("plane"), scene.params.slice_pixels
-  local points <close>, columns = lattice(scene, pixels)
-  local velocity <close> = scene.field:sample(points, scene.params.time)
-  local values = coloring.at_points(scene, points, velocity):convert("float32")
-  if not textured then return { values = values, shade = velocity:column(1) * 0 + 1, columns = columns } end
-  local drift <close> = scene.field:drift(points, velocity) * value.map(scene.params.stretch, function(x)
-    return math.abs(x)
-  end)
-  local within <close> = plane.axis == 2 and ed.array.columns(drift:column(1), drift:column(3))
-    or drift:column(plane.across, plane.up)
-  local streaks <close> = ed.lic(within, columns, math.max(pixels // 60, 4), scene.params.seed)
-  return { values = values, shade = streaks * 0.085 + 1, columns = columns }
-end
+local placed = {
+  normal = function(scene) return ed.vec.axis(axis_of(scene)) end,
+  through = function(scene)
+    local axis = axis_of(scene)
+    return ed.vec.scale(ed.vec.axis(axis), shape.level(scene.field, scene.params, axis, scene.params.slice_at))
+  end,
+}
 
 ---@param scene eddyline.Scene
----@param look eddyline.Look
+---@return eddyline.Look
+local function look_in_space(scene)
+  local look =
+    { name = "slice", opacity = scene.params.slice_opacity, lit = not shape.flat_axis(scene.field, scene.params) }
+  -- A cut along the slice leaves it standing, as the face of the cut.
+  local clip = shape.clip(scene)
+  if clip and clip[axis_of(scene)] == 0 then look.clip = clip end
+  return look
+end
+
+slice.layers.slice = value.merge(coloring.implicit, placed, { kind = "slice", look = look_in_space,
+  pixels = from_param "slice_pixels",
+    style = function(scene) return scene.params.slice == "lic" and "lic" or "color" end })
+
+slice.layers.glyphs = value.merge(coloring.implicit, placed, { kind = "glyphs", look = look_in_space, on = "plane",
+  density = 30, reference = 0, color = function(scene) return ed.themes[scene.params.theme].faint end,
+  compressed = function(scene) return scene.params.glyph_length == "compressed" end })
+
+local function look_in_pane() return { name = "slice", lit = false } end
+
+slice.layers.pane_slice = value.merge(slice.layers.slice, { look = look_in_pane,
+  style = function(scene) return scene.params.slice == "color" and "color" or "lic" end,
+  samples = from_stage "layer own:slice samples", streaks = from_stage "layer own:slice streaks" })
+
+slice.layers.pane_glyphs = value.merge(slice.layers.glyphs, { look = look_in_pane })
+
+slice.stages.plane = from_stage "layer own:slice plane"
+
+---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
-local function glyphs(scene, look)
-  local points, _, spacing = lattice(scene, 30)
-  local velocity = scene.field:sample(points, scene.params.time)
-  local moving = velocity:norm():find()
-  points, velocity = points:gather(moving), velocity:gather(moving)
-  local speed, drift = velocity:norm(), scene.field:drift(points, velocity)
-  local colors = coloring.fills_space(scene) and coloring.apply(scene, coloring.at_points(scene, points, velocity))
-  look.color = colors or ed.themes[scene.params.theme].faint
-  if scene.params.glyph_length == "proportional" then
-    return arrows.layers(
-      { points = points, directions = drift, speeds = speed, spacing = spacing, stretch = scene.params.stretch }, look)
-  end
-  local half = drift / (drift * scene.params.stretch):norm()
-    * ((speed / speed:quantile(0.95)):min(1) * 0.3 * spacing + 0.02 * spacing)
-  look.radius = 0.13 * spacing
-  local heads = ed.layer.cones(points + half, drift, look)
-  look.color, look.radius = colors and ed.array.columns(colors, colors):reshape(4) or look.color, 0.04 * spacing
-  local shafts = ed.lines(ed.array.columns(points - half, points + half):reshape(3), ed.array(#points) + 2)
-  return { ed.layer.tubes(shafts, look), heads }
-end
-
----@param scene eddyline.Scene
----@param kind string
----@param look eddyline.Look
----@return eddyline.Layer[]
-function slice.layers(scene, kind, look)
-  look.name = "slice"
+function slice.stages.slice(scene)
+  local kind = coloring.slice_shown(scene)
   if kind == "none" then return {} end
-  if kind == "glyphs" then return glyphs(scene, look) end
-  local sampled = scene:get(kind == "lic" and "streaks" or "samples")
-  -- With colours that only lines have, the slice is a neutral ground.
-  local ground = scene.params.theme == "dark" and 0.02 or 1
-  look.color = coloring.fills_space(scene) and coloring.apply(scene, sampled.values, sampled.shade)
-    or ed.colormap.apply("grey", sampled.values:min(0):max(0) + ground, { 0, 1 }, sampled.shade)
-  local corners, slab = value.copy(scene:get("plane").corners), scene.params.flat and scene.field:info().slab_axis
-  -- behind the lines
-  for _, corner in ipairs(slab and corners or {}) do
-    corner[slab] = shape.level(scene.field, scene.params, slab, slab == 2 and 1 or 0)
-  end
-  return { ed.layer.picture(corners, sampled.columns, look) }
+  return scene:get(kind == "glyphs" and "layer own:glyphs" or "layer own:slice").layers
+end
+
+---The slice seen flat. Without one in the main pane, it has streaks.
+---@param scene eddyline.Scene
+---@return eddyline.Layer[]
+function slice.in_pane(scene)
+  local name = scene.params.slice == "glyphs" and "layer own:pane_glyphs" or "layer own:pane_slice"
+  return value.merge(scene:get(name).layers)
 end
 
 return slice

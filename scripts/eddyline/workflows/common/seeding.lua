@@ -1,4 +1,4 @@
--- Where the lines of `view` start, and how far they run.
+-- Where lines start, and how far they run.
 local ed = require "eddyline"
 local shape = require "eddyline.workflows.common.shape"
 local stirring = require "eddyline.workflows.common.stirring"

@@ -1,0 +1,80 @@
+-- Adds a scene's layers to a workflow's picture: what they draw, their legends and keys, and their marks.
+local layer_stages = require "eddyline.scene.layer_stages"
+local themes = require "eddyline.draw.theme"
+local value = require "eddyline.base.value"
+
+local layering = {}
+
+---@alias eddyline.StageGetter fun(name: string): any
+
+---What each of the visible layers has built, in their order.
+---@param scene eddyline.Scene
+---@param get eddyline.StageGetter
+---@return eddyline.Built[]
+local function built_layers(scene, get)
+  local all = {}
+  for _, spec in ipairs(scene.document.layers or {}) do
+    if spec.visible then all[#all + 1] = get(layer_stages.name(spec.id)) end
+  end
+  return all
+end
+
+---Layers that have the same quantity, colours and range share one bar, which has the points of both.
+---@param legends eddyline.Legend[]
+---@param legend eddyline.Legend
+local function add_legend(legends, legend)
+  local plain = { below = false, above = false }
+  for i, other in ipairs(legends) do
+    if value.equal(value.merge(other, plain), value.merge(legend, plain)) then
+      legends[i] = value.merge(other, { below = other.below or legend.below, above = other.above or legend.above })
+      return
+    end
+  end
+  legends[#legends + 1] = legend
+end
+
+---@param list any[]
+---@param more any[]?
+local function extend(list, more) table.move(more or {}, 1, #(more or {}), #list + 1, list) end
+
+---@param scene eddyline.Scene
+---@param picture eddyline.Picture|{ draw: function?, fixed: integer? } With its `layers` as a flat list.
+---@param get eddyline.StageGetter
+---@return eddyline.Picture picture The same one, if the scene has no layers.
+function layering.apply(scene, picture, get)
+  local all = built_layers(scene, get)
+  if #all == 0 or picture.draw then return picture end
+  local layers, legends, keys, marks = {}, { picture.legend }, value.merge(picture.keys), {}
+  for _, built in ipairs(all) do
+    extend(layers, built.layers)
+    extend(keys, built.keys)
+    marks[#marks + 1] = built.marks
+    if built.legend and scene.document.params.legend ~= false then add_legend(legends, built.legend) end
+  end
+  local added = #layers
+  extend(layers, picture.layers)
+  local theme = themes[scene.document.params.theme]
+  local whole = value.merge(picture, {
+    layers = layers, fixed = picture.fixed and picture.fixed + added, legend = legends[1], legends = legends,
+    keys = keys[1] and keys or nil,
+    marks = function(canvas, view)
+      if picture.marks then picture.marks(canvas, view) end
+      for _, draw in ipairs(marks) do draw(canvas, view, theme) end
+    end,
+  })
+  if added > 0 then whole.message = nil end
+  return whole
+end
+
+---The entries of a report's `layers`.
+---@param scene eddyline.Scene
+---@return table[]
+function layering.report(scene)
+  return value.map(scene.document.layers or {}, function(spec)
+    local built = spec.visible and scene:get(layer_stages.name(spec.id)) or {}
+    return value.merge({ range = built.legend and value.copy(built.legend.range) }, value.copy(built.report),
+      { id = spec.id, kind = spec.kind, visible = spec.visible, explanation = built.explanation })
+  end)
+end
+
+return layering

@@ -1,0 +1,94 @@
+-- Where a quantity has one value: a surface in 3D, and lines in 2D.
+local ed = require "eddyline"
+local shape = require "eddyline.workflows.common.shape"
+local tint = require "eddyline.layers.common.tint"
+
+local value = ed.value
+
+local stages = {}
+
+---@param layer eddyline.SceneLayer
+---@return eddyline.Scalar
+function stages.quantity(layer) return tint.scalar(layer, layer.of) end
+
+---By default the surface holds the twentieth of the box with the highest values; of λ₂, the lowest.
+---@param layer eddyline.SceneLayer
+---@return number
+function stages.chosen_level(layer)
+  if layer.level ~= "auto" then return layer.level end
+  local points <close> =
+    layer.field:random_points { count = 50000, time = layer.time, within = shape.within(layer.field, layer) }
+  local level = layer:get("quantity"):sample(points):quantile(layer.of == "lambda2" and 0.05 or 0.95)
+  return level == level and tonumber(("%.3g"):format(level)) or 0
+end
+
+---@param layer eddyline.SceneLayer
+---@return eddyline.Surface|eddyline.Lines
+function stages.shape(layer) return layer:get("quantity"):isosurface(layer:get("chosen_level")) end
+
+---@param layer eddyline.SceneLayer
+---@return eddyline.Array
+function stages.values(layer)
+  if layer.field:info().flat_axis then return ed.array(0) end
+  return tint.values_at(layer, layer:get("shape").points)
+end
+
+---@param layer eddyline.SceneLayer
+---@return eddyline.Look
+function stages.look(layer) return { name = "layer " .. layer.id, opacity = layer.opacity } end
+
+---@param layer eddyline.SceneLayer
+---@return string
+local function explain_absence(layer)
+  local scalar = layer:get("quantity")
+  local values = scalar:values():summary()
+  return ("there is no isosurface at %g: %s %s"):format(layer:get("chosen_level"), scalar.name,
+    values.count == 0 and "is invalid everywhere" or ("runs from %g to %g"):format(values.min, values.max))
+end
+
+---A light line with a dark rim shows on any colour.
+---@param layer eddyline.SceneLayer
+---@param lines eddyline.Lines
+---@return eddyline.Built
+local function in_a_plane(layer, lines)
+  local look = { lit = false, pickable = false, clip = layer:get("look").clip }
+  local color = layer.color == "auto" and "#ffffff" or layer.color
+  return { report = { lines = #lines, pieces = #lines }, layers = {
+    ed.layer.tubes(lines, value.merge(look, { color = "#14172b", min_pixels = 1.1 + 0.8, lift = 1.1 * 2 })),
+    ed.layer.tubes(lines, value.merge(look, { color = color, min_pixels = 1.1, lift = 1.1 * 3 + 1 })),
+  } }
+end
+
+---@param layer eddyline.SceneLayer
+---@param surface eddyline.Surface
+---@return eddyline.Built
+local function in_space(layer, surface)
+  local values = layer.color_by ~= "none" and layer:get("values") or ed.array(0)
+  local look = value.merge(layer:get("look"), { color = tint.colors(layer, values, "solid") })
+  return tint.finish(layer,
+    { layers = { ed.layer.surface(surface, look) },
+      report = { triangles = #surface.triangles, area = surface:area() } })
+end
+
+ed.layer.add("isosurface", {
+  help = "where a quantity has one value",
+  params = tint.with_params {
+    tint.quantity_param("of", "speed", "the quantity, or a formula"),
+    { "level", type = "number", auto = true, default = "auto", follows = { "of" },
+      help = "its value; auto encloses the twentieth of the box with the highest values, or of lambda2 the lowest" },
+  },
+  stages = tint.with_stages(stages),
+  build = function(layer)
+    local found, flat = layer:get("shape"), layer.field:info().flat_axis
+    local built = flat and in_a_plane(layer, found) or in_space(layer, found)
+    built.report.level = layer:get("chosen_level")
+    if #(flat and found or found.points) == 0 then built.explanation = explain_absence(layer) end
+    if layer.order > 0 and layer.legend then
+      local label = ("%s = %.4g"):format(tint.title(layer, layer.of), built.report.level)
+      local plain = flat or layer.color_by == "none"
+      built.keys = { { label = label, color = plain and tint.solid(layer, "solid") or "#00000000",
+        line = flat ~= nil } }
+    end
+    return built
+  end,
+})

@@ -1,0 +1,31 @@
+-- Which format a stored scene is in. One that an earlier release can open keeps that release's number.
+local format = { LATEST = 2 }
+
+---The keys that format 1 does not have: at the top of a scene, and in its `field`.
+local NEW_KEYS = { "layers" }
+local NEW_FIELD_KEYS = {}
+local NEW_COMMANDS = "^layer:"
+
+---@param part table?
+---@param keys string[]
+---@return boolean
+local function has_any(part, keys)
+  for _, key in ipairs(keys) do
+    if part and part[key] ~= nil then return true end
+  end
+  return false
+end
+
+---@param stored table A scene, as it is written.
+---@return integer
+function format.needed_by(stored)
+  if has_any(stored, NEW_KEYS) or has_any(stored.start, NEW_KEYS) or has_any(stored.field, NEW_FIELD_KEYS) then
+    return 2
+  end
+  for _, step in ipairs(stored.commands or {}) do
+    if step.run:find(NEW_COMMANDS) then return 2 end
+  end
+  return 1
+end
+
+return format
