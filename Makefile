@@ -1,4 +1,4 @@
-# make        installs missing packages and builds build/eddyline
+# make        installs missing packages and builds build/eddyline and build/libeddyline.so
 # make run    ...and opens the gallery, or writes a picture when there is no display
 # make test   every test;  make lint, make sanitize: the other checks of .ci/run;  make bench: speed and memory
 # make fuzz   each parser under libFuzzer, for FUZZ_SECONDS;  make stress: random commands and events under the sanitizers
@@ -54,7 +54,7 @@ gallery: all
 sanitize:
 	@tools/setup.sh build test
 	@+$(SUBMAKE) $(SANITIZED) program unit-tests
-	@EDDYLINE=build/sanitize/eddyline $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/)
+	@EDDYLINE=build/sanitize/eddyline $(PYTHON) tests/run.py $(or $(ONLY),unit/ lua/ library/calls)
 
 stress: all
 	@tools/setup.sh test
@@ -71,7 +71,7 @@ fuzz:
 	@$(PYTHON) tests/fuzz/run.py build/fuzz/open $(FUZZ_SECONDS) $(ONLY)
 
 ENGINE_FILES = $(wildcard engine/*/*.[ch] engine/*/*/*.[ch] engine/*/*/*/*.[ch])
-C_FILES = $(ENGINE_FILES) $(wildcard bindings/*.[ch] tests/*/*.[ch] tests/*/*.cpp cuda/*)
+C_FILES = $(ENGINE_FILES) $(wildcard bindings/*.[ch] bindings/library/*.[ch] tests/*/*.[ch] tests/*/*.cpp cuda/*)
 
 lint: build/linters/ready
 	@tools/setup.sh build test lint
@@ -127,10 +127,16 @@ LDLIBS := $(shell pkg-config --libs $(LIBRARIES)) -lmeshoptimizer -lm
 endif
 # Without contraction into fused multiply-adds, results are the same on every processor.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math -fopenmp-simd $(INCLUDES)
+# The program and the library are linked from the same objects. Neither lets another's symbols replace its own.
+RELOCATABLE = -fPIC -fno-semantic-interposition
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow
 
 ENGINE = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(ENGINE_FILES)))
 BINDINGS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard bindings/*.c))
+LIBRARY = $(ENGINE) $(filter-out %/main.o,$(BINDINGS)) $(GUEST) bindings/library/exports.map
+GUEST = $(patsubst %.c,$(BUILD)/%.o,$(wildcard bindings/library/*.c))
+SONAME = libeddyline.so.0
+LIBRARY_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/library/*_test.c))
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*.c))
 OS_LAYER = $(BUILD)/engine/platform/linux.o
 NUMERICS = $(OS_LAYER) $(filter-out $(addprefix $(BUILD)/engine/,io/% render/% platform/%),$(ENGINE))
@@ -147,9 +153,9 @@ CUDA_RUNTIME = $(firstword $(wildcard $(patsubst %,$(CUDA_ROOT)/%/libcudart_stat
 CUDA_LIBS = $(or $(CUDA_RUNTIME),-lcudart_static) -lstdc++ -ldl -lrt
 endif
 
-program: $(BUILD)/eddyline
+program: $(BUILD)/eddyline $(BUILD)/$(SONAME)
 	@:
-unit-tests: $(UNIT_TESTS) $(BUILD)/tests/cuda/gpu_test
+unit-tests: $(UNIT_TESTS) $(LIBRARY_TESTS) $(BUILD)/tests/cuda/gpu_test
 	@:
 stand-in: $(BUILD)/eddyline-stand-in
 	@:
@@ -164,6 +170,15 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread $(filter %.o,$^) -o $@
 $(BUILD)/eddyline: $(ENGINE) $(BINDINGS) $(BACK_END) $(BUILD)/cuda/choice
 	@echo "LINK $@"
 	@$(LINK) $(LDLIBS) $(CUDA_LIBS)
+
+# Its threads and its handlers for fork outlive dlclose, so it is never unloaded. bindings/library/heap.c explains --wrap.
+AS_LIBRARY = -shared -Wl,-soname,$(SONAME),--version-script=bindings/library/exports.map,-z,nodelete,-z,defs \
+  -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free
+
+$(BUILD)/$(SONAME): $(LIBRARY) $(BACK_END) $(BUILD)/cuda/choice
+	@echo "LINK $@"
+	@$(LINK) $(AS_LIBRARY) $(LDLIBS) $(CUDA_LIBS)
+	@ln -sf $(SONAME) $(BUILD)/libeddyline.so
 
 $(BUILD)/eddyline-stand-in: $(ENGINE) $(BINDINGS) $(ON_HOST)
 	@$(LINK) $(LDLIBS)
@@ -185,14 +200,17 @@ $(BUILD)/open: $(BUILD)/tests/fuzz/open.o $(OS_LAYER) $(filter-out $(BUILD)/engi
 $(UNIT_TESTS): %: %.o $(ENGINE)
 	@$(LINK) $(LDLIBS) -lcmocka
 
+$(LIBRARY_TESTS): %: %.o
+	@$(LINK) -lm
+
 $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	@echo "CC $<"
-	@$(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(LANGUAGE) $(RELOCATABLE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/%.o: %.cu Makefile $(BUILD)/cuda/choice
 	@echo "NVCC $<"
-	@$(NVCC) -std=c++17 -O3 --fmad=false -Iengine $(CUDA_ARCH) -MMD -MP -c $< -o $@
+	@$(NVCC) -std=c++17 -O3 --fmad=false -Xcompiler -fPIC -Iengine $(CUDA_ARCH) -MMD -MP -c $< -o $@
 
 COMPILE_FOR_HOST = mkdir -p $(@D) && $(CXX) $(HOST_LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
 $(BUILD)/%.host.o: %.cu Makefile
@@ -207,7 +225,7 @@ $(BUILD)/%.tidy: % .clang-tidy $(filter %.h %.cuh,$(C_FILES))
 
 $(BUILD)/engine/render/raster.o: $(wildcard engine/render/shaders/*)
 
--include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(UNIT_TESTS:=.d) $(ON_DEVICE:.o=.d) $(ON_HOST:.o=.d) \
-  $(BUILD)/tests/fuzz/open.d $(BUILD)/tests/cuda/parity.d
+-include $(ENGINE:.o=.d) $(BINDINGS:.o=.d) $(GUEST:.o=.d) $(UNIT_TESTS:=.d) $(LIBRARY_TESTS:=.d) \
+  $(ON_DEVICE:.o=.d) $(ON_HOST:.o=.d) $(BUILD)/tests/fuzz/open.d $(BUILD)/tests/cuda/parity.d
 
 include packaging/install.mk tools/types.mk

@@ -1,5 +1,6 @@
 #!/bin/sh
-# deb.sh PROGRAM FOLDER: writes a Debian package of the program into the folder. Runs in the top of the tree.
+# deb.sh PROGRAM FOLDER: writes a Debian package of the program, and of the library beside it, into the folder.
+# Runs in the top of the tree.
 set -eu
 umask 022
 program=$1 output=$2
@@ -42,7 +43,8 @@ lay_out_files() {
         notice="This build has NVIDIA's proprietary CUDA runtime, so it cannot meet the GPL. Do not pass it on."
         printf '\n%s\n' "$notice" | fold -s | tee -a "$share/doc/eddyline/copyright" >&2
     fi
-    strip --remove-section=.comment --remove-section=.note "$tree/usr/bin/eddyline"
+    strip --remove-section=.comment --remove-section=.note "$tree/usr/bin/eddyline" "$tree/usr/lib/libeddyline.so.0"
+    install -D -m 644 packaging/lintian-overrides "$share/lintian/overrides/eddyline"
     printf 'eddyline (%s) unstable; urgency=medium\n\n  * Package of Eddyline %s.\n\n -- %s  %s\n' \
         "$version" "$version" "$maintainer" "$(date -uR -d "@$SOURCE_DATE_EPOCH")" >"$share/doc/eddyline/changelog"
     gzip -9n "$share/doc/eddyline/changelog" "$share/man/man1/eddyline.1"
@@ -73,6 +75,8 @@ write_control() {
             "$version" "$architecture" "$maintainer" "$size"
         sed "/^#/d; s/@LIBRARIES@/$libraries/" packaging/control
     } >"$tree/DEBIAN/control"
+    echo "libeddyline 0 eddyline (>= $version)" >"$tree/DEBIAN/shlibs"
+    echo "activate-noawait ldconfig" >"$tree/DEBIAN/triggers"
     (cd "$tree" && find usr -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum >DEBIAN/md5sums)
 }
 

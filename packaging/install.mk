@@ -21,7 +21,7 @@ uninstall:
 
 deb:
 	@tools/setup.sh build deb
-	@+$(SUBMAKE) program $(BUILD)/package/eddyline
+	@+$(SUBMAKE) program $(BUILD)/package/eddyline $(BUILD)/package/$(SONAME)
 	@CC="$(CC)" packaging/deb.sh $(BUILD)/package/eddyline $(BUILD)
 
 test-package: deb
@@ -35,3 +35,8 @@ $(BUILD)/package/eddyline: $(ENGINE) $(BINDINGS) $(PACKAGED_BACK_END) always
 	@mkdir -p $(@D)
 	@echo "LINK $@"
 	@$(LINK) -Wl,-z,relro,-z,now $(LDLIBS) $(if $(PACKAGED_BACK_END),$(CUDA_LIBS))
+
+$(BUILD)/package/$(SONAME): $(LIBRARY) $(PACKAGED_BACK_END) always
+	@mkdir -p $(@D)
+	@echo "LINK $@"
+	@$(LINK) $(AS_LIBRARY) -Wl,-z,relro,-z,now $(LDLIBS) $(if $(PACKAGED_BACK_END),$(CUDA_LIBS))

@@ -1,10 +1,13 @@
 #!/bin/sh
-# install.sh PROGRAM: installs it, and all that goes with it, under $DESTDIR$PREFIX. Runs in the top of the tree.
+# install.sh PROGRAM: installs it, the library beside it, and all that goes with them, under $DESTDIR$PREFIX.
+# Runs in the top of the tree.
 set -eu
 umask 022
 . packaging/prefix.sh
 
 check_writable bin
+check_writable lib
+check_writable include
 check_writable share/eddyline
 
 # Everything is gathered first, so that a failure there leaves an earlier install as it was.
@@ -14,6 +17,11 @@ trap 'rm -rf "$stage"' EXIT
 put() { install -D -m 644 "$1" "$stage/share/$2"; }
 
 install -D "$1" "$stage/bin/eddyline"
+install -D -m 644 "$(dirname "$1")/libeddyline.so.0" "$stage/lib/libeddyline.so.0"
+ln -s libeddyline.so.0 "$stage/lib/libeddyline.so"
+install -D -m 644 bindings/eddyline.h "$stage/include/eddyline.h"
+mkdir "$stage/lib/pkgconfig"
+sed "s/@VERSION@/$("$1" --version | cut -d ' ' -f 2)/" packaging/eddyline.pc >"$stage/lib/pkgconfig/eddyline.pc"
 put README.md doc/eddyline/README.md
 put LICENSE doc/eddyline/LICENSE
 put packaging/eddyline.desktop applications/eddyline.desktop

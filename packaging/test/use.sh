@@ -26,6 +26,10 @@ grep -aq '/BaseFont /[A-Z]*+Inter' view.pdf
 [ "$(fc-match -f '%{family}' 'DejaVu Sans Mono')" = "DejaVu Sans Mono" ]
 passed fonts
 
+ldd "$(dirname "$(command -v eddyline)")/../lib/libeddyline.so" >libraries
+if grep 'not found' libraries; then exit 1; fi
+passed "the library's own libraries"
+
 share=$(dirname "$(command -v eddyline)")/../share/eddyline
 eddyline open "$share/scenes/magnet-poles.json" --size 320x240 -o scene.png
 passed "an installed scene"

@@ -72,6 +72,21 @@ class Installed(Case):
         shutil.copy(EDDYLINE, self.folder / "build")
         self.assertEqual(self.output("build/eddyline", "run", "-", input=WHERE), f"{self.folder.resolve()}/scripts\n")
 
+    def test_the_manuals_host_builds_and_runs_on_the_moved_library(self):
+        page = (ROOT / "docs/library.md").read_text()
+        (self.folder / "example.c").write_text(re.search(r"```c\n(.*?)```", page, re.DOTALL)[1])
+        (self.folder / "prefix").symlink_to(installed())
+        flags = self.output("pkg-config", "--cflags", "--libs", "prefix/lib/pkgconfig/eddyline.pc").split()
+        self.output("cc", "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "example.c", *flags)
+        self.assertIn("[libeddyline.so.0]", self.output("readelf", "--dynamic", "a.out"))
+        printed = self.output("./a.out", env={"LD_LIBRARY_PATH": "prefix/lib"})
+        self.assertIn(f"It prints `{printed.strip()}`", page)
+
+    def test_the_library_exports_only_the_calls_of_its_header(self):
+        declared = re.findall(r"^\w.*\b(eddyline_\w+)\(", (installed() / "include/eddyline.h").read_text(), re.M)
+        symbols = self.output("nm", "--dynamic", installed() / "lib/libeddyline.so")
+        self.assertCountEqual(re.findall(r"^\w+ [^A] (\w+)", symbols, re.M), declared)
+
     def test_a_program_without_its_scripts_says_where_they_belong(self):
         done = run(shutil.copy(EDDYLINE, self.folder), "--version")
         self.assertEqual(done.returncode, 1)
