@@ -268,7 +268,10 @@ static void take_value(const filling *to, int index, eddyline_value *out, int de
     }
 }
 
-eddyline_result *guest_result_new(void) { return calloc(1, sizeof(full_result)); }
+eddyline_result *guest_result_new(void) {
+    full_result *result = calloc(1, sizeof *result);
+    return result ? &result->public : NULL;
+}
 
 void guest_result_fill(lua_State *L, guest_objects *objects, eddyline_result *result, int first) {
     int last = lua_gettop(L);

@@ -129,6 +129,10 @@ static void notices_go_to_the_callback_or_else_to_standard_error(void) {
     ed.free(noticing);
 }
 
+static void release_all(const eddyline_result *const *results) {
+    for (; *results; results++) ed.release(*results);
+}
+
 static void count_release(void *count) { ++*(int *)count; }
 
 static void a_lent_array_is_shared_and_comes_back_once(void) {
@@ -196,8 +200,8 @@ static void a_field_reads_a_lent_array_in_place_where_it_can(void) {
     CHECK(copied->values[0].as.number == in_place->values[0].as.number);
     const eddyline_result *mended = OK(ed.run(runtime, trace_rotation, half_invalid->values, 1));
     CHECK(mended->values[1].as.number == (NODES - 1.0) / NODES && in_place->values[1].as.number == 1);
-    const eddyline_result *all[] = {shareable, at_edge, half_invalid, in_place, copied, mended};
-    for (size_t i = 0; i < COUNT(all); i++) ed.release(all[i]);
+    release_all(
+        (const eddyline_result *[]){shareable, at_edge, half_invalid, in_place, copied, mended, NULL});
     ed.free(runtime);
 }
 
@@ -225,8 +229,7 @@ static void a_picture_has_the_pixels_of_the_programs_png(void) {
                NULL, 0));
     const eddyline_result *bytes = OK(ed.picture(runtime, image->values, 0, 0));
     CHECK(memcmp(bytes->values[0].as.array.data, (unsigned char[]){1, 2, 3, 255, 255, 0, 0, 51}, 8) == 0);
-    const eddyline_result *all[] = {scene, drawn, stored, read, image, bytes};
-    for (size_t i = 0; i < COUNT(all); i++) ed.release(all[i]);
+    release_all((const eddyline_result *[]){scene, drawn, stored, read, image, bytes, NULL});
     ed.free(runtime);
 }
 
