@@ -44,6 +44,10 @@ lay_out_files() {
         printf '\n%s\n' "$notice" | fold -s | tee -a "$share/doc/eddyline/copyright" >&2
     fi
     strip --remove-section=.comment --remove-section=.note "$tree/usr/bin/eddyline" "$tree/usr/lib/libeddyline.so.0"
+    pkgconfig=$tree/usr/lib/$(dpkg-architecture -qDEB_HOST_MULTIARCH)/pkgconfig
+    mkdir -p "$pkgconfig"
+    sed '/^#/d; s|^prefix=.*|prefix=/usr|' "$tree/usr/lib/pkgconfig/eddyline.pc" >"$pkgconfig/eddyline.pc"
+    rm -r "$tree/usr/lib/pkgconfig"
     install -D -m 644 packaging/lintian-overrides "$share/lintian/overrides/eddyline"
     printf 'eddyline (%s) unstable; urgency=medium\n\n  * Package of Eddyline %s.\n\n -- %s  %s\n' \
         "$version" "$version" "$maintainer" "$(date -uR -d "@$SOURCE_DATE_EPOCH")" >"$share/doc/eddyline/changelog"

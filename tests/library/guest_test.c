@@ -80,8 +80,19 @@ static void loading_and_working_change_nothing_in_the_process(void) {
     check_unchanged(before);
     ed.free(runtime);
     check_unchanged(before);
-    CHECK(dlsym(RTLD_DEFAULT, "__cxa_atexit") == note_exit_handler && !library_runs_at_exit);
     free(before);
+}
+
+/* NVIDIA's runtime, which is linked in with the CUDA back end, has an exit handler of its own. */
+static void only_the_cuda_runtime_runs_at_exit(void) {
+    CHECK(dlsym(RTLD_DEFAULT, "__cxa_atexit") == note_exit_handler);
+    eddyline_runtime *runtime = start(NULL);
+    LUA(runtime, DRAW);
+    bool has_cuda =
+        LUA(runtime,
+            "return select(2, require('eddyline.native').find_device()):find 'this build has no CUDA'") == 0;
+    CHECK(has_cuda || !library_runs_at_exit);
+    ed.free(runtime);
 }
 
 static void the_hosts_floating_point_modes_stay_outside(void) {
@@ -341,6 +352,7 @@ int main(int count, char **arguments) {
     (void)count;
     static const test tests[] = {
         TEST(loading_and_working_change_nothing_in_the_process),
+        TEST(only_the_cuda_runtime_runs_at_exit),
         TEST(the_hosts_floating_point_modes_stay_outside),
         TEST(our_threads_leave_signals_to_the_host),
         TEST(a_failed_write_is_an_error_and_no_signal),
