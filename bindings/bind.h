@@ -31,6 +31,7 @@ void bind_json(lua_State *L);
 void bind_lines(lua_State *L);
 void bind_open(lua_State *L);
 void bind_ranks(lua_State *L);
+void bind_recipes(lua_State *L);
 void bind_render(lua_State *L);
 void bind_screen(lua_State *L);
 void bind_solve(lua_State *L);

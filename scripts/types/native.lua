@@ -353,4 +353,54 @@ function files.changed() end
 ---@field gather fun(text: string): string
 ---@field connection_is_open fun(descriptor: integer): boolean
 
+---@class eddyline.MeanGaps
+---@field empty_steps integer
+---@field partial_nodes integer
+---@field fewest integer
+
+---@param field eddyline.Field
+---@param opts { first: integer, count: integer, squared_unit?: string, frame?: number[] }
+---@return eddyline.Field
+---@return eddyline.MeanGaps
+function native.mean(field, opts) end
+
+---@param field eddyline.Field
+---@param opts table
+---@param steps eddyline.Array Rows of the field's step, the result's time, and the other's time.
+---@param scalars eddyline.Array Rows of the field's scalar, the other's or 0, and a factor.
+---@param other? eddyline.Field
+---@return eddyline.Field
+function native.difference(field, opts, steps, scalars, other) end
+
+---@param field eddyline.Field
+---@param plane table
+---@return eddyline.Field
+function native.section(field, plane) end
+
+---@param field eddyline.Field
+---@param opts { center: number[], swept?: boolean }
+---@param turns eddyline.Array A row of nine for each matrix.
+---@return eddyline.Field
+function native.copies(field, opts, turns) end
+
+---@param grid eddyline.Field
+---@param opts { axis: integer, level: number, touches: boolean }
+---@return eddyline.Field
+function native.mirror_grid(grid, opts) end
+
+---@param field eddyline.Field
+---@param opts table `length`, `time`, and changes to the units.
+---@return eddyline.Field
+function native.scaled(field, opts) end
+
+---@param field eddyline.Field
+---@param opts { cells: number }
+---@return eddyline.Field
+function native.smooth_field(field, opts) end
+
+---@param from string
+---@param to string
+---@return number? ratio Nil if values in the one unit cannot be turned into the other.
+function native.unit_ratio(from, to) end
+
 return native

@@ -5,6 +5,7 @@ local expression = require "eddyline.base.expression"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local plane_frame = require "eddyline.field.recipes.plane_frame"
 local scalar = require "eddyline.field.scalar"
 local slabs = require "eddyline.field.slabs"
 local transport = require "eddyline.analysis.transport"
@@ -38,6 +39,9 @@ local function named(field, name, opts)
   if name == "ftle" then return transport.ftle(field, opts) end
   local carrier = name == "entropy" and field:grid() or field
   return scalar.computed(carrier, name, opts.time, function(time)
+    if name == "speed" and field_module.info(field).section then
+      return native.volume_from_array(field, plane_frame.velocities(field, time):norm())
+    end
     local velocity <close> = native.volume(carrier, 0, time)
     return name == "entropy" and native.entropy(carrier, velocity, opts.radius,
       opts.mean_square or slabs.mean_square(native.layer_squares(carrier, velocity):table()))
@@ -66,7 +70,7 @@ local function scope(field, time, opts)
     elseif value.find(derive.names, name) then
       known[name] = named(field, name, opts):values(time)
     elseif COLUMNS[name] then
-      local rows <close> = name >= "x" and field:nodes() or native.volume_to_array(field, native.volume(field, 0, time))
+      local rows <close> = name >= "x" and plane_frame.positions(field) or plane_frame.velocities(field, time)
       known[name] = rows:column(COLUMNS[name])
     elseif name == "t" or name == "pi" then
       known[name] = array { name == "t" and time or math.pi }

@@ -106,7 +106,8 @@ local function at_points(lines, name, opts, others)
     errors.raise("there is no quantity %s%s; %s", value.show(name), others[1] and "" or " along a line",
       errors.hint(name, table.move(others, 1, #others, #names + 1, names)))
   end
-  if name == "speed" or lines:point_count() == 0 then return lines:values("speed") end
+  local is_own_speed = name == "speed" and not (opts.field and opts.field:info().section)
+  if is_own_speed or lines:point_count() == 0 then return lines:values("speed") end
   return opts.field:derive(name, { time = opts.time }):sample(lines)
 end
 

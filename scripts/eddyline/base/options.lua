@@ -30,6 +30,8 @@ local value = require "eddyline.base.value"
 ---@field needs? fun(given: any): table<string, string|false> The owner of each definition that it names, so that a
 ---stored scene can tell which scripts it needs.
 ---@field paths? boolean A list of files, which a stored scene names from its own place.
+---@field into? string For a flag: it adds `item` of its value to the list of this name, which several flags share.
+---@field item? fun(given: any): any
 ---@field meta? string What stands for its value in --help.
 
 local options = {}

@@ -4,6 +4,9 @@ local flags = require "eddyline.cli.flags"
 local native = require "eddyline.native"
 local open = require "eddyline.field.open"
 local options = require "eddyline.base.options"
+local path = require "eddyline.base.path"
+local recipe_flags = require "eddyline.cli.recipes"
+local recipes = require "eddyline.field.recipes"
 local value = require "eddyline.base.value"
 
 local fields = {}
@@ -24,9 +27,9 @@ local function split_numbers(text)
 end
 
 ---@type eddyline.Declaration[]
-fields.flags = value.map(open.options, function(declared)
+fields.flags = flags.join(value.map(open.reader_options, function(declared)
   return value.merge(declared, { parse = ({ vector = split_names, stride = split_numbers })[declared[1]] })
-end)
+end), recipe_flags.all)
 
 ---The flags that a workflow leaves free; its own parameters keep their names.
 ---@param params eddyline.Declaration[]
@@ -68,14 +71,45 @@ function fields.time(field, time)
   return (moment - units.origin) / units.seconds
 end
 
+---Opens what --minus names, with the field's own options if it has the same format and they fit it.
+---@param files string[]
+---@param own_file string
+---@param reader table
+---@return eddyline.Field
+local function open_other(files, own_file, reader)
+  local alike = {}
+  for _, name in ipairs(options.names(open.reader_options)) do alike[name] = reader[name] end
+  alike.crop, alike.stride, alike.resample = nil, nil, nil
+  if next(alike) and not files[1]:find("^@") and path.extension(files[1]) == path.extension(own_file) then
+    local fits, other = pcall(open.open, files, alike)
+    if fits then return other end
+  end
+  return open.open(files)
+end
+
+---The steps of a stored recipe, changed by those that flags give.
+---@param source table What opens the field: its files, the reader's options, and its stored recipe.
+---@param steps eddyline.Recipe?
+---@return eddyline.Recipe?
+function fields.recipe(source, steps)
+  return recipes.amend(source.recipe, value.map(steps or {}, function(step)
+    local files = step.minus and step.minus.files
+    return files and { minus = open_other(files, source.files[1], source) } or step
+  end))
+end
+
 ---@param operands string[]
 ---@param given table
 ---@param params? eddyline.Declaration[] Whose values are in `given` too.
----@param reader? table Options of the reader that hold unless they are given.
+---@param reader? table Options of the reader that hold unless they are given, and a recipe that the flags amend.
 ---@return eddyline.Field
 function fields.open(operands, given, params, reader)
   if #operands == 0 then flags.misuse("a field is missing: name a file, or a built-in such as @tornado") end
-  return open.open(operands, value.merge(reader, flags.pick(given, fields.flags_beside(params or {}))))
+  local own = flags.pick(given, fields.flags_beside(params or {}))
+  local opts = value.merge(reader, own)
+  opts.recipe = reader and reader.recipe
+  opts.recipe = fields.recipe(value.merge(opts, { files = operands }), own.recipe)
+  return open.open(operands, opts)
 end
 
 return fields

@@ -59,7 +59,11 @@ function flags.parse(words, declarations, quiet)
       if not text and not switch then i, text = i + 1, words[i + 1] or flags.misuse("%s needs a value", word) end
       local parsed = declared.parse and declared.parse(text) or options.parse(declared, text or "true")
       parsed = flags.as_usage(options.check_one, declared, parsed, flags.name(declared))
-      if declared.repeats or declared.paths then
+      if declared.into then
+        local list = given[declared.into] or {}
+        list[#list + 1] = declared.item(parsed)
+        given[declared.into], parsed = list, nil
+      elseif declared.repeats or declared.paths then
         parsed = table.move(declared.paths and parsed or { parsed }, 1, 1, #(given[declared[1]] or {}) + 1,
           given[declared[1]] or {})
       elseif given[declared[1]] ~= nil and not value.equal(given[declared[1]], parsed) and not quiet then
@@ -80,7 +84,10 @@ end
 ---@return table
 function flags.pick(given, declarations)
   local picked = {}
-  for _, declared in ipairs(declarations) do picked[declared[1]] = given[declared[1]] end
+  for _, declared in ipairs(declarations) do
+    local name = declared.into or declared[1]
+    picked[name] = given[name]
+  end
   return picked
 end
 

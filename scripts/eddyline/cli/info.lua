@@ -27,6 +27,7 @@ local function describe(field)
     end
   end
   if info.level then add("level", "%s", info.level) end
+  if info.derived then add("made as", "%s", table.concat(info.derived, "; ")) end
   add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)
   add("top speed", "%g%s", info.max_speed, after(info.units.velocity))
   add("valid", "%.4g%% of the nodes", 100 * info.valid_fraction)

@@ -3,6 +3,7 @@ local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local load = require "eddyline.scene.load"
 local show = require "eddyline.cli.show"
+local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
 local stored = {}
@@ -41,6 +42,13 @@ end
 function stored.open(name, given, files, reader)
   local params = params_of { name }
   local own = flags.pick(given, fields.flags_beside(params))
+  local readable, found = pcall(load.peek, name)
+  local source = readable and found.field or { files = { "" } }
+  if files then
+    reader = value.merge(reader, { level = source.level, recipe = source.recipe })
+  elseif own.recipe then
+    own.recipe = fields.recipe(source, own.recipe)
+  end
   local scene = load.open(name,
     { trust = given.trust, reader = not files and own or nil, field = files and fields.open(files, own, nil, reader) })
   local changes = flags.pick(given, scene.workflow.params)

@@ -1,4 +1,5 @@
 -- A scene as a Lua script that builds it again, command by command.
+local recipes = require "eddyline.field.recipes"
 local save = require "eddyline.scene.save"
 local value = require "eddyline.base.value"
 
@@ -8,6 +9,7 @@ local value = require "eddyline.base.value"
 ---@return string
 local function source(x, indent)
   if type(x) == "string" then return (("%q"):format(x):gsub("\\\n", "\\n")) end
+  if type(x) == "function" then return x() end -- gives code of our own
   if type(x) ~= "table" then return require("eddyline.base.json").encode(x) end
   local items = value.map(x, function(item) return source(item) end)
   for _, key in ipairs(#x == 0 and value.keys(x) or {}) do
@@ -69,6 +71,9 @@ return function(scene, destination)
   local stored = save.document(scene, destination)
   local start, files = stored.start or {}, stored.field.files
   stored.field.files, stored.field.fingerprint = nil, nil
+  stored.field.recipe = recipes.with_paths(stored.field.recipe, function(name)
+    return function() return located(name) end
+  end)
   local rows = {
     "-- eddyline run THIS.lua [OUTPUT]: shows the scene, or writes it to OUTPUT.",
     'local ed = require "eddyline"',

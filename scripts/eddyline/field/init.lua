@@ -37,9 +37,11 @@ local Field = native.Field
 ---@field wraps boolean The longitudes go all the way round.
 ---@field stretch number[] Brings unlike axes to one scale, in which lengths are taken; below 0 where one points down.
 ---@field resampled eddyline.Resampling?
+---@field derived string[]? How it was made from other fields, in words.
+---@field section eddyline.Section? Of a section or a level.
 ---@field steps integer
 ---@field times number[]
----@field vector string|string[] Its name, or its components' names.
+---@field vector string|string[] Its name, or its components' names; an empty list if it has only scalars.
 ---@field scalars string[]
 ---@field valid_fraction number Of the nodes, at the first step.
 ---@field max_speed number At the first step.
@@ -128,6 +130,20 @@ function field_module.info(field)
   return known[field].info
 end
 local info_of = field_module.info
+
+---@param info eddyline.FieldInfo
+---@return boolean
+function field_module.has_velocity(info) return #info.vector > 0 end
+
+---Raises if the field has only scalars.
+---@param field eddyline.Field
+---@param what string That needs a velocity.
+function field_module.need_velocity(field, what)
+  local info = info_of(field)
+  if field_module.has_velocity(info) then return end
+  errors.raise("%s needs a velocity, and there is no vector in %s; its scalars: %s. If some are the velocity's "
+    .. "components, name them with --vector U,V,W", what, info.name, table.concat(info.scalars, ", "))
+end
 
 ---@param field eddyline.Field
 ---@return table? source Nil for a field made in Lua.

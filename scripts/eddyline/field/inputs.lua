@@ -3,7 +3,7 @@ local files = require("eddyline.native").files
 
 ---@class eddyline.Inputs
 ---@field given string[] The files that the user named.
----@field private seen string[] Those that were met while the field was opened.
+---@field package seen string[] Those that were met while the field was opened.
 ---@field private named string[]?
 ---@field private real_paths table<string, boolean>?
 local Inputs = {}
@@ -17,6 +17,19 @@ local inputs = {}
 function inputs.new(given, seen)
   local is_builtin = given and given[1] and given[1]:find("^@")
   return setmetatable({ given = not is_builtin and given or {}, seen = seen or {} }, Inputs)
+end
+
+---Those of a field that is made from two.
+---@param first eddyline.Inputs
+---@param second eddyline.Inputs
+---@return eddyline.Inputs
+function inputs.join(first, second)
+  local given, seen = {}, {}
+  for _, part in ipairs { first, second } do
+    table.move(part.given, 1, #part.given, #given + 1, given)
+    table.move(part.seen, 1, #part.seen, #seen + 1, seen)
+  end
+  return inputs.new(given, seen)
 end
 
 ---The pieces of every time step, and the data files of headers, each once.

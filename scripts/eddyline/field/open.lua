@@ -9,6 +9,7 @@ local options = require "eddyline.base.options"
 local path = require "eddyline.base.path"
 local progress = require "eddyline.base.progress"
 local reads = require "eddyline.base.reads"
+local recipes = require "eddyline.field.recipes"
 local script = require "eddyline.base.script"
 local slabs = require "eddyline.field.slabs"
 local value = require "eddyline.base.value"
@@ -19,7 +20,7 @@ local open = {}
 local opened = setmetatable({}, { __mode = "k" })
 
 ---@type eddyline.Declaration[]
-open.options = {
+open.reader_options = {
   { "vector", type = "any", meta = "NAME[,NAME[,NAME]]", help = "the velocity's name, or its components' names" },
   { "bounds", type = "numbers", length = 6, meta = "X0,X1,Y0,Y1,Z0,Z1",
     help = "the box of a file that has no coordinates" },
@@ -41,6 +42,9 @@ open.options = {
   voxels.resolution,
   table.unpack(crop.options),
 }
+
+---@type eddyline.Declaration[]
+open.options = { { "level", type = "any" }, { "recipe", type = "list" }, table.unpack(open.reader_options) }
 
 ---@param text any
 ---@param name string
@@ -122,14 +126,13 @@ end
 ---@field resample? integer
 ---@field stride? integer|integer[]
 ---@field crop? number[]
+---@field level? number|string As `field:level`.
+---@field recipe? eddyline.Recipe Steps that follow, such as { { mean = {} }, { minus = { 1, 0, 0 } } }.
 
----Opens a file, several files that make one field (components, or time steps), or a built-in such as "@abc".
----@param files string|string[]
----@param opts? eddyline.OpenOptions
+---@param files string[]
+---@param opts table The reader's.
 ---@return eddyline.Field
-function open.open(files, opts)
-  files = text_list(files, "the field", math.huge)
-  opts = options.check(open.options, opts, "open")
+local function read(files, opts)
   local builtin = files[1]:find("^@") and #files == 1
   local source = value.merge(value.copy(opts), { files = builtin and files or value.map(files, path.absolute) })
   -- A script that is loaded again keeps its data.
@@ -162,10 +165,34 @@ function open.open(files, opts)
   return field
 end
 
+---Opens a file, several files that make one field (components, or time steps), or a built-in such as "@abc".
+---@param files string|string[]
+---@param opts? eddyline.OpenOptions
+---@return eddyline.Field
+function open.open(files, opts)
+  files = text_list(files, "the field", math.huge)
+  opts = options.check(open.options, opts, "open")
+  local recipe, level = opts.recipe or {}, opts.level
+  recipes.check(recipe)
+  opts.recipe, opts.level = nil, nil
+  local field = read(files, opts)
+  return recipes.apply(level ~= nil and field:level(level) or field, recipe, open.open)
+end
+
+---Takes a stored recipe's steps, unless the field has been made by steps of its own.
+---@param field eddyline.Field
+---@param source table? A scene's key "field".
+---@return eddyline.Field
+function open.follow_recipe(field, source)
+  if not source or recipes.has_made(field) then return field end
+  return recipes.apply(source.level ~= nil and field:level(source.level) or field, source.recipe or {}, open.open)
+end
+
 ---@class eddyline.Field
 local Field = native.Field
 
 ---Opens another file, with the options that this field was read with if the two have the same format.
+---The field's recipe is applied to it in any case.
 ---@param name string
 ---@return eddyline.Field
 function Field:open_like(name)
@@ -173,10 +200,11 @@ function Field:open_like(name)
   local opts = value.merge(field_module.source(self))
   local same = not name:find("^@") and path.extension(name) == path.extension((opts.files or {})[1] or "")
   opts.files = nil
-  return open.open(name, same and opts or {})
+  return open.open(name, same and opts or { recipe = opts.recipe })
 end
 
----Opens a file that is shown beside a field. It takes the field's options if they fit it, and otherwise none.
+---Opens a file that is shown beside a field. It takes the field's options and recipe if they fit it, and otherwise
+---none.
 ---@param field eddyline.Field
 ---@param name string
 ---@return eddyline.Field

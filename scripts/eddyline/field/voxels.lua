@@ -1,4 +1,5 @@
 -- A field on a uniform grid: resampling, and the files that hold volumes.
+local derived = require "eddyline.field.recipes.derived"
 local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
@@ -37,7 +38,7 @@ function voxels.resample(self, nodes, bounds, source)
   field_module.adopt(grid, info.name, source)
   field_module.inherit(grid, self)
   local made = field_module.info(grid)
-  made.notices = { table.unpack(info.notices) }
+  made.notices, made.derived, made.section = { table.unpack(info.notices) }, info.derived, info.section
   local size = table.concat(made.dims, " x ")
   if made.dimensions < info.dimensions then -- no node need lie in the plane, so no error can be measured
     made.resampled = { from = info.grid }
@@ -66,6 +67,9 @@ end
 function Field:resample(nodes)
   local source = field_module.info(self) and field_module.source(self)
   nodes = nodes ~= nil and options.check_one(voxels.resolution, nodes, "resample") or nil
+  if nodes and source and source.recipe then
+    return voxels.resample(self, nodes, nil, derived.source(self, { resample = nodes }))
+  end
   return voxels.resample(self, nodes, nil, nodes and source and not source.resample
     and not field_module.info(self).resampled and value.merge(source, { resample = nodes }) or nil)
 end

@@ -3,7 +3,7 @@ local format = { LATEST = 2 }
 
 ---The keys that format 1 does not have: at the top of a scene, and in its `field`.
 local NEW_KEYS = { "layers" }
-local NEW_FIELD_KEYS = {}
+local NEW_FIELD_KEYS = { "level", "recipe" }
 local NEW_COMMANDS = "^layer:"
 
 ---@param part table?

@@ -21,6 +21,7 @@ local params = require "eddyline.scene.params"
 local path = require "eddyline.base.path"
 local progress = require "eddyline.base.progress"
 local quota = require "eddyline.base.quota"
+local recipes = require "eddyline.field.recipes"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.base.script"
 local value = require "eddyline.base.value"
@@ -129,6 +130,9 @@ local function parse(name, text)
       options.check_one({ type = "string" }, file, "a file's name")
       names[i] = file:find("^@") and file or beside(name, file)
     end
+  end
+  if stored.field then
+    stored.field.recipe = recipes.with_paths(stored.field.recipe, function(file) return beside(name, file) end)
   end
   return stored
 end
@@ -273,7 +277,7 @@ end
 ---@return eddyline.Quota
 local function quota_for(stored, field)
   if field then return quota.new(12 * field_module.info(field).nodes) end
-  local data, bytes = inputs.new(stored.field and stored.field.files), 0
+  local data, bytes = inputs.new(recipes.files(stored.field)), 0
   for _, names in ipairs { data.given, data:indirect() } do
     local counted = {}
     for _, file in ipairs(names) do
@@ -307,7 +311,7 @@ local function open_scene(name, opts)
     complete_params(stored)
     locate_params(stored, name)
     local reread = stored.field and next(opts.reader or {}) ~= nil
-    local field = opts.field
+    local field = opts.field and open.follow_recipe(opts.field, stored.field)
       or open_field(reread and value.merge(stored.field, opts.reader, { fingerprint = false }) or stored.field, name)
     field_module.load(field)
     if opts.field or reread then adapt(stored, field) end

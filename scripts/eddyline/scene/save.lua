@@ -10,6 +10,7 @@ local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local params = require "eddyline.scene.params"
 local path = require "eddyline.base.path"
+local recipes = require "eddyline.field.recipes"
 local script = require "eddyline.base.script"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
@@ -121,8 +122,8 @@ function save.document(scene, destination, opts)
   end
   local stored = json.object({
     hint = scene.hint,
-    field = json.object(value.merge(source, { files = relative_files(source, destination), fingerprint = prints }),
-      { "files" }),
+    field = json.object(value.merge(source, { files = relative_files(source, destination), fingerprint = prints,
+      recipe = recipes.with_paths(source.recipe, relative) }), { "files" }),
     workflow = scene.workflow_name,
     params = own,
     others = next(last) and last or nil,

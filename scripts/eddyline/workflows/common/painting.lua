@@ -16,7 +16,8 @@ function painting.scalar(scene) return quantity.scalar(scene.field, scene.params
 ---@type eddyline.Along
 function painting.along(scene, lines)
   local name = scene.params.color_by
-  return (name == "speed" or name == "direction") and lines:values("speed") or scene:get("scalar"):sample(lines)
+  if quantity.is_line_speed(scene.field, name) or name == "direction" then return lines:values("speed") end
+  return scene:get("scalar"):sample(lines)
 end
 
 ---@param scene eddyline.Scene

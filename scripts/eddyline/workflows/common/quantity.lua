@@ -55,11 +55,20 @@ end
 ---@return boolean
 function quantity.fills_space(field, name) return is_own(field, name) or not value.find(OF_LINES, name) end
 
+---Whether it is the length of the velocity that lines follow. A section's speed is the true one, and so is not.
+---@param field eddyline.Field
+---@param name string
+---@return boolean
+function quantity.is_line_speed(field, name) return name == "speed" and not field:info().section end
+
 ---Whether its sign matters, so that 0 belongs in the middle of its colours.
 ---@param field eddyline.Field
 ---@param name string
 ---@return boolean
-function quantity.is_signed(field, name) return not is_own(field, name) and value.find(SIGNED, name) ~= nil end
+function quantity.is_signed(field, name)
+  if field:info().derived and value.find({ "uv", "uw", "vw" }, name) then return true end
+  return not is_own(field, name) and value.find(SIGNED, name) ~= nil
+end
 
 ---The FTLE's duration from the time shown: the one asked for, as far as the steps reach. At their end it turns round.
 ---@param field eddyline.Field

@@ -70,6 +70,7 @@ end
 function scenery.caption(scene, remark)
   local info = scene.field:info()
   local parts = { info.level }
+  table.move(info.derived or {}, 1, #(info.derived or {}), #parts + 1, parts)
   for axis, name in ipairs(info.axes) do
     local times = math.abs(scene.params.stretch[axis] / info.stretch[axis])
     parts[#parts + 1] = times > 1 and info.stretch[axis] == 1 and ("%s stretched %g×"):format(name, times) or nil

@@ -51,7 +51,9 @@ end
 ---@return eddyline.Array
 function coloring.at_points(scene, points, velocity)
   local name, time = scene.params.color_by, scene.params.time
-  if name ~= "speed" and coloring.fills_space(scene) then return scene:get("scalar"):sample(points) end
+  if not quantity.is_line_speed(scene.field, name) and coloring.fills_space(scene) then
+    return scene:get("scalar"):sample(points)
+  end
   return (velocity or scene.field:sample(points, time)):norm()
 end
 
@@ -60,7 +62,7 @@ end
 ---@return eddyline.Array values For each point; the speed, when the colour is by direction.
 function coloring.along(scene, lines)
   local name = scene.params.color_by
-  if name == "speed" or name == "time" or name == "direction" then
+  if quantity.is_line_speed(scene.field, name) or name == "time" or name == "direction" then
     return lines:values(name == "time" and name or "speed")
   end
   if coloring.fills_space(scene) then return scene:get("scalar"):sample(lines) end

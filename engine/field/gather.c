@@ -1,0 +1,104 @@
+#include "field/gather.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct gather_source {
+    ed_source source;
+    ed_field *field;
+    ed_blend *blends;
+    size_t count;
+    bool turns_covariances;
+    ed_matrix turns[];
+} gather_source;
+
+static void clear_gather(void *self) {
+    gather_source *from = self;
+    ed_release(from->field);
+    free(from->blends);
+}
+
+static bool read_original(const gather_source *from, int scalar, int step, float *rows, ed_error *err) {
+    if (!ed_read_step(from->field, scalar, step, rows, err)) return false;
+    if (from->field->mesh) ed_mesh_complete(from->field->mesh, rows, ed_width_of(scalar));
+    return true;
+}
+
+static double share_of(const ed_blend *blend, int end) { return end ? blend->weight : 1.0 - blend->weight; }
+
+static void gather_vectors(const gather_source *from, const float *rows, float *out) {
+    for (const ed_blend *blend = from->blends; blend < from->blends + from->count; blend++, out += 3) {
+        double sum[3] = {0, 0, 0};
+        for (int end = 0; end < 2; end++) {
+            const float *v = rows + 3 * (size_t)blend->rows[end];
+            const ed_matrix *turn = &from->turns[blend->turns[end]];
+            double share = share_of(blend, end), vector[3] = {v[0], v[1], v[2]};
+            for (int a = 0; share != 0 && a < 3; a++) sum[a] += share * ed_dot_product(turn->row[a], vector);
+        }
+        for (int a = 0; a < 3; a++) out[a] = (float)sum[a];
+    }
+}
+
+/* How much of the covariance `given` there is in `wanted`, after the turn. */
+static double tensor_share(const ed_matrix *turn, int wanted, int given) {
+    const double *first = turn->row[ed_covariance_axes[wanted][0]],
+                 *second = turn->row[ed_covariance_axes[wanted][1]];
+    int a = ed_covariance_axes[given][0], b = ed_covariance_axes[given][1];
+    return first[a] * second[b] + (a == b ? 0 : first[b] * second[a]);
+}
+
+/* Adds a scalar to `out`. Unless `wanted` is -1, it is the covariance `given`, and goes to that one. */
+static void add_scalar(const gather_source *from, const float *rows, int wanted, int given, float *out) {
+    for (const ed_blend *blend = from->blends; blend < from->blends + from->count; blend++, out++) {
+        double sum = *out;
+        for (int end = 0; end < 2; end++) {
+            double share = share_of(blend, end);
+            if (wanted >= 0) share *= tensor_share(&from->turns[blend->turns[end]], wanted, given);
+            if (share != 0) sum += share * rows[blend->rows[end]];
+        }
+        *out = (float)sum;
+    }
+}
+
+static int covariance_of(const gather_source *from, int scalar) {
+    for (int k = 0; from->turns_covariances && scalar != ED_VELOCITY && k < ED_COVARIANCES; k++)
+        if (strcmp(from->field->scalars[scalar], ed_covariance_names[k]) == 0) return k;
+    return -1;
+}
+
+static bool read_gathered(ed_source *self, int step, int scalar, const ed_window *part, float *out,
+                          ed_error *err) {
+    (void)part;
+    const gather_source *from = (gather_source *)self;
+    float *rows = ed_alloc_bulk(ed_row_count(from->field), ed_width_of(scalar) * sizeof *rows, false, err);
+    int wanted = covariance_of(from, scalar);
+    bool read = rows && (wanted >= 0 || read_original(from, scalar, step, rows, err));
+    if (read && scalar == ED_VELOCITY) gather_vectors(from, rows, out);
+    if (read && scalar != ED_VELOCITY && wanted < 0) add_scalar(from, rows, -1, -1, out);
+    for (int given = 0; read && wanted >= 0 && given < ED_COVARIANCES; given++) {
+        int index = ed_scalar_called(from->field, ed_covariance_names[given]);
+        if (index < 0) continue;
+        read = read_original(from, index, step, rows, err);
+        if (read) add_scalar(from, rows, wanted, given, out);
+    }
+    free(rows);
+    return read;
+}
+
+ed_field *ed_field_gather(const ed_field *field, ed_field_spec spec, ed_gathering how, ed_error *err) {
+    gather_source *from = ed_object_new(sizeof *from + how.turn_count * sizeof *how.turns, clear_gather, err);
+    if (!from) {
+        free(how.blends);
+        return NULL;
+    }
+    from->source.read = read_gathered;
+    from->field = ed_retain(field);
+    from->blends = how.blends;
+    from->count = spec.mesh ? spec.mesh->given_nodes : spec.dims[0] * spec.dims[1] * spec.dims[2];
+    from->turns_covariances = how.turns_covariances;
+    memcpy(from->turns, how.turns, how.turn_count * sizeof *how.turns);
+    spec.source = &from->source;
+    ed_field *made = ed_field_new(&spec, err);
+    ed_release(from);
+    return made;
+}
