@@ -7,6 +7,7 @@
 #include <locale.h>
 #include <malloc.h>
 #include <pthread.h>
+#include <pty.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -185,6 +186,7 @@ static int count_threads(void) {
 
 static void a_child_computes_and_draws_if_its_parent_has_not_drawn(void) {
     eddyline_runtime *runtime = start(NULL);
+    LUA(runtime, ED "ed.backend 'cpu'");
     double traced = LUA(runtime, TRACE), solved = LUA(runtime, SOLVE);
     pid_t child = fork_with_alarm();
     if (child == 0) {
@@ -212,6 +214,31 @@ static void a_child_of_a_parent_that_has_drawn_computes_and_refuses_to_draw(void
     }
     CHECK(ends_well(child));
     LUA(runtime, DRAW);
+    ed.free(runtime);
+}
+
+static void a_child_refuses_to_draw_if_the_host_had_started_egl_itself(void) {
+    enum { EGL_EXTENSIONS = 0x3055 };
+    eddyline_runtime *runtime = start(NULL);
+    const char *(*query)(void *, int) = dlsym(dlopen("libEGL.so.1", RTLD_NOW), "eglQueryString");
+    CHECK(query && query(NULL, EGL_EXTENSIONS));
+    pid_t child = fork_with_alarm();
+    if (child == 0) {
+        REFUSED(ed.run(runtime, DRAW, NULL, 0), "forked after OpenGL");
+        _exit(0);
+    }
+    CHECK(ends_well(child));
+    ed.free(runtime);
+}
+
+static void no_thread_shows_progress_on_the_hosts_terminal(void) {
+    int terminal, other_end, usual = dup(STDERR_FILENO);
+    CHECK(openpty(&other_end, &terminal, NULL, NULL, NULL) == 0 && setenv("TERM", "xterm", true) == 0);
+    eddyline_runtime *runtime = start(NULL);
+    LUA(runtime, ED "ed.threads(1); ed.backend 'cpu'");
+    CHECK(dup2(terminal, STDERR_FILENO) >= 0);
+    LUA(runtime, ED "ed.open('@abc:8'):trace { seeds = { { 1, 2, 3 } } }");
+    CHECK(dup2(usual, STDERR_FILENO) >= 0 && count_threads() == 1);
     ed.free(runtime);
 }
 
@@ -360,6 +387,8 @@ int main(int count, char **arguments) {
         TEST(a_scenes_budget_counts_only_our_own),
         TEST(a_child_computes_and_draws_if_its_parent_has_not_drawn),
         TEST(a_child_of_a_parent_that_has_drawn_computes_and_refuses_to_draw),
+        TEST(a_child_refuses_to_draw_if_the_host_had_started_egl_itself),
+        TEST(no_thread_shows_progress_on_the_hosts_terminal),
         TEST(a_child_and_its_parent_read_one_open_netcdf_file),
         TEST(a_fork_falls_between_the_calls_of_a_busy_thread),
         TEST(a_fork_in_an_endless_call_gives_the_child_an_error),
