@@ -22,13 +22,14 @@ local function domain(declared)
   return declared.meta and quoted { declared.meta } or declared.type .. (range and ", " .. range or "")
 end
 
----@param name string
-local function parameters(name)
-  print(("\n## Parameters of `%s`\n\n| Name | Values | Default | Meaning |\n|---|---|---|---|"):format(name))
-  for _, declared in ipairs(ed.workflow.get(name).params) do
+---@param heading string
+---@param declarations eddyline.Declaration[]
+local function parameters(heading, declarations)
+  print(("\n## %s\n\n| Name | Values | Default | Meaning |\n|---|---|---|---|"):format(heading))
+  for _, declared in ipairs(declarations) do
     local default = declared.default
     row(quoted { declared[1] }, domain(declared),
-      type(default) == "function" and "" or quoted { value.show(default) }, declared.help)
+      (type(default) == "function" or default == nil) and "" or quoted { value.show(default) }, declared.help)
   end
 end
 
@@ -71,5 +72,9 @@ local function commands()
 end
 
 print "# Reference\n\n`make docs` writes this page from the declarations in the source."
-for _, name in ipairs(ed.workflow.names()) do parameters(name) end
+for _, name in ipairs(ed.workflow.names()) do
+  parameters(("Parameters of `%s`"):format(name), ed.workflow.get(name).params)
+end
+for _, kind in ipairs(ed.layer.names()) do parameters(("Keys of a `%s` layer"):format(kind),
+  ed.layer.get(kind).params) end
 commands()

@@ -60,6 +60,7 @@ local function add_commands()
   for _, flow in ipairs(native.builtins) do add("fields", "@" .. flow.name) end
   add_declared("flags", verbs.common_flags)
   for _, verb in ipairs(verbs.names()) do add_declared("flags " .. verb, verbs.find(verb).flags) end
+  for _, kind in ipairs(ed.layer.names()) do add_declared("layer " .. kind, ed.layer.get(kind).params) end
   for _, name in ipairs(ed.command.names()) do
     add("commands " .. name:match("^[^:]*"), name)
     add_declared("arguments " .. name, ed.command.get(name).args or {})

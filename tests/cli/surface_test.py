@@ -22,7 +22,8 @@ class Surface(Case):
 
     def test_the_stored_scenes_use_every_recorded_command(self):
         recorded = re.findall(r"^\| `(\S+)` \| recorded", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
-        used = {command["run"] for path in STORED.values() for command in json.loads(path.read_text())["commands"]}
+        scenes = [json.loads(path.read_text()) for path in ROOT.glob("tests/scenes/format-*.json")]
+        used = {command["run"] for scene in scenes for command in scene.get("commands", [])}
         self.assertEqual(set(recorded), used)
 
     def opened(self, name):

@@ -15,6 +15,7 @@ local value = require "eddyline.base.value"
 ---@field above? number A lower limit that is itself too low.
 ---@field nonzero? boolean Its numbers may not be 0.
 ---@field choices? string[]|fun(field: eddyline.Field): string[]
+---@field accepts? fun(given: any) Of a choice: it also takes any other value for which this does not raise.
 ---@field suggestions? fun(field: eddyline.Field): string[] What a text might be, for the panel to offer.
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
@@ -86,7 +87,10 @@ function options.check_one(declared, x, name, field)
       if not field then return x end
       choices = choices(field)
     end
-    if not value.find(choices, x) then
+    if not value.find(choices, x) and declared.accepts then
+      local accepted, problem = pcall(declared.accepts, x)
+      if not accepted then errors.raise("%s: %s", name, problem) end
+    elseif not value.find(choices, x) then
       errors.raise("%s cannot be %s; %s", name, value.show(x), errors.hint(x, choices))
     end
     return x

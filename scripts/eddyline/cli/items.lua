@@ -2,6 +2,7 @@
 local fields = require "eddyline.cli.fields"
 local film = require "eddyline.export.film"
 local flags = require "eddyline.cli.flags"
+local holding = require "eddyline.scene.holding"
 local load = require "eddyline.scene.load"
 local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
@@ -19,12 +20,11 @@ local value = require "eddyline.base.value"
 ---@param scene eddyline.Scene
 ---@param name string
 ---@param values any[]
----@param held? fun(): table More parameters, for all alike.
 ---@return eddyline.Items
-local function of_values(scene, name, values, held)
+local function of_values(scene, name, values)
   return { noun = name, values = values, scene = function(number)
     local copy = scene:snapshot()
-    copy:set(value.merge(held and held(), { [name] = values[number] }))
+    copy:set { [name] = values[number] }
     return copy
   end }
 end
@@ -76,11 +76,13 @@ return function(operands, given)
   local scene = stored.open(name, given, given.field)
   if parameter then return of_parameter(scene, (parameter:gsub("-", "_")), text), scene end
   if each == "step" then
-    local held
-    return of_values(scene, "time", scene.field:info().times, function()
-      held = held or scene.workflow.hold(scene)
-      return held
-    end), scene
+    local times, held = scene.field:info().times, nil
+    return { noun = "time", values = times, scene = function(number)
+      local copy = scene:snapshot()
+      held = held or holding.through(scene, times)
+      holding.apply(copy, held, times[number])
+      return copy
+    end }, scene
   end
   local count, make = film.plan(scene)
   local numbers = {}

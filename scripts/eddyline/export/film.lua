@@ -2,13 +2,13 @@
 local camera_module = require "eddyline.draw.camera"
 local errors = require "eddyline.base.errors"
 local figure = require "eddyline.figure"
+local holding = require "eddyline.scene.holding"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local progress = require "eddyline.base.progress"
 local quota = require "eddyline.base.quota"
 local save = require "eddyline.scene.save"
 local task = require "eddyline.base.task"
-local value = require "eddyline.base.value"
 
 local film = {}
 
@@ -46,18 +46,57 @@ local function subject(scene)
     and errors.raise("nothing moves in this scene; --dashes gives a film of a steady 2D flow") or "orbit"
 end
 
+---Evenly spaced times, without those that lie at or beside a step that has no data.
+---@param field eddyline.Field
+---@param count integer
+---@return number[] frames
+---@return number[] steps Those that the frames are made from.
+local function frame_times(field, count)
+  local times, frames, steps, has_data, step = field:info().times, {}, {}, {}, 1
+  local first, last = times[1], times[#times]
+  local function is_usable(index)
+    if has_data[index] == nil then
+      has_data[index] = holding.has_data(field, times[index])
+      if has_data[index] then steps[#steps + 1] = times[index] end
+    end
+    return has_data[index]
+  end
+  for number = 0, count - 1 do
+    local time = math.min(first + (last - first) * number / math.max(count - 1, 1), last)
+    local slack = 1e-9 * (last - first)
+    while step < #times and times[step + 1] <= time + slack do step = step + 1 end
+    if is_usable(step) and (time <= times[step] + slack or is_usable(step + 1)) then
+      frames[#frames + 1] = math.abs(time - times[step]) <= slack and times[step] or time
+    end
+  end
+  return frames, steps
+end
+
+---@param scene eddyline.Scene
+---@param count integer
+---@return integer count
+---@return fun(frame: eddyline.Scene, number: integer) make
+local function plan_through_time(scene, count)
+  local frames, steps = frame_times(scene.field, count)
+  if #frames == 0 then errors.raise("no frame of the film would have any data") end
+  if #frames < count then
+    notice.post(("%d of %d frames are left out, since they lie at time steps without data"):format(count - #frames,
+      count))
+  end
+  local held = holding.through(scene, #frames < #steps and frames or steps)
+  return #frames, function(frame, number) holding.apply(frame, held, frames[number + 1]) end
+end
+
 ---@param scene eddyline.Scene
 ---@return integer count
 ---@return fun(frame: eddyline.Scene, number: integer) make
 local function plan(scene)
   if scene.params.film == "auto" and scene.workflow.film then return scene.workflow.film(scene) end
-  local kind, count, info = subject(scene), math.tointeger(scene.params.frames) or 120, scene.field:info()
-  local camera, held = scene:camera(), kind == "time" and scene.workflow.hold(scene)
+  local kind, count = subject(scene), math.tointeger(scene.params.frames) or 120
+  if kind == "time" then return plan_through_time(scene, count) end
+  local camera = scene:camera()
   return count, function(frame, number)
-    if kind == "time" then
-      local first, last = info.times[1], info.times[info.steps]
-      frame:set(value.merge(held, { time = math.min(first + (last - first) * number / math.max(count - 1, 1), last) }))
-    elseif kind == "orbit" then
+    if kind == "orbit" then
       frame:run("camera:set", camera_module.orbit(camera, 360 * number / count, 0))
     elseif kind == "replay" then
       for _ = 1, #scene.history - (number + 1) * (#scene.history + 1) // (count + 1) do frame:undo() end
@@ -96,9 +135,10 @@ end
 
 ---Calls `deliver` with each frame's scene.
 ---@param scene eddyline.Scene
+---@param count integer
+---@param make fun(frame: eddyline.Scene, number: integer) Both from film.plan.
 ---@param deliver fun(frame: eddyline.Scene, number: integer)
-local function each_frame(scene, deliver)
-  local count, make = film.plan(scene)
+local function each_frame(scene, count, make, deliver)
   local _ <close> = progress.stage("film")
   local start = native.clock()
   local told = start
@@ -118,7 +158,8 @@ end
 ---@type eddyline.Writer
 function film.write_video(scene, name)
   local video <close> = native.video(name, scene.size[1], scene.size[2], scene.params.fps)
-  each_frame(scene, function(frame)
+  local count, make = film.plan(scene)
+  each_frame(scene, count, make, function(frame)
     local image <close> = figure.image(frame, true)
     video:add(image)
   end)
@@ -127,8 +168,9 @@ end
 
 ---@type eddyline.Writer
 function film.write_pictures(scene, pattern)
-  for number = 0, film.plan(scene) - 1 do save.check_destination(scene, film.numbered(pattern, number)) end
-  each_frame(scene, function(frame, number) film.write_picture(frame, film.numbered(pattern, number)) end)
+  local count, make = film.plan(scene)
+  for number = 0, count - 1 do save.check_destination(scene, film.numbered(pattern, number)) end
+  each_frame(scene, count, make, function(frame, number) film.write_picture(frame, film.numbered(pattern, number)) end)
 end
 
 return film

@@ -31,19 +31,39 @@ function labels.quantity(field, name)
   return with_unit(name, name == "time" and units.time or units.scalars[name])
 end
 
+local SYMBOLS = { [1e-6] = "µs", [1e-3] = "ms", [1] = "s", [60] = "min", [3600] = "h", [86400] = "d" }
+
+---One unit for a whole series. Seconds give way only where they would need an exponent or many digits.
+---@param info eddyline.FieldInfo
+---@return number factor From the file's unit.
+---@return string unit
+local function readable_unit(info)
+  local seconds = info.units.seconds
+  if not SYMBOLS[seconds] then return 1, info.units.time:match("^%S*") end
+  local reach, chosen = seconds * math.max(math.abs(info.times[1]), math.abs(info.times[info.steps])), seconds
+  if seconds <= 60 and reach >= 4 * 3600 then chosen = reach >= 20 * 86400 and 86400 or 3600 end
+  if seconds == 1 and reach > 0 and reach < 0.1 then chosen = reach < 1e-4 and 1e-6 or 1e-3 end
+  return seconds / chosen, SYMBOLS[chosen]
+end
+
 ---A date if the field has a calendar, and otherwise a number.
 ---@param field eddyline.Field
 ---@param time number
+---@param style? "file"|"readable" The number is in the file's unit, or in one that suits the series, such as "48 h".
 ---@return string
-function labels.time(field, time)
+function labels.time(field, time, style)
   local info = field_module.info(field)
   local units = info.units
   local date = units.calendar and native.format_date(units.origin + time * units.seconds, units.calendar)
   if date then return date end
   local span = info.times[info.steps] - info.times[1]
   local digits = span > 0 and time ~= 0 and math.ceil(math.log(math.abs(time) / span, 10)) + 3 or 4
-  return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time,
-    units.seconds and " " .. units.time:match("^%S*") or "")
+  local factor, unit = 1, units.seconds and units.time:match("^%S*")
+  if style == "readable" then
+    if unit then factor, unit = readable_unit(info) end
+    if math.abs(time * factor) < 1e9 then digits = math.max(digits, #("%.0f"):format(math.abs(time * factor))) end
+  end
+  return ("t = %." .. math.min(math.max(digits, 4), 15) .. "g%s"):format(time * factor, unit and " " .. unit or "")
 end
 
 return labels

@@ -1,7 +1,9 @@
 -- The colour bar.
 local ball = require "eddyline.figure.ball"
+local bar_ticks = require "eddyline.figure.bar_ticks"
 local color = require "eddyline.draw.color"
 local colormap = require "eddyline.draw.colormap"
+local scales = require "eddyline.draw.scales"
 local ticks = require "eddyline.figure.ticks"
 
 ---@class eddyline.Legend
@@ -38,6 +40,49 @@ local function draw_keys(canvas, legend, rect, theme, backed)
   end
 end
 
+---A swatch for each whole number of the range, as far as there are colours.
+---@param legend eddyline.Legend
+---@return eddyline.Legend
+local function as_swatches(legend)
+  local colors, keys = colormap.table(legend.colormap), {}
+  local low, high = math.ceil(math.min(table.unpack(legend.range))), math.floor(math.max(table.unpack(legend.range)))
+  for i = 0, math.min(high - low, #colors - 1) do
+    local r, g, b = colors:get(math.floor((low + i) % #colors) + 1)
+    local again = low + i + #colors <= high and (", %.0f…"):format(low + i + #colors) or ""
+    keys[i + 1] = { label = ("%.0f%s"):format(low + i, again), color = { r / 255, g / 255, b / 255 } }
+  end
+  return { title = legend.title, keys = keys }
+end
+
+---@param canvas eddyline.Canvas
+---@param scale eddyline.Scale
+---@param range number[]
+---@param length number
+---@param style eddyline.TextStyle
+---@return table marks Each has its `label`, and its `value` or its `share` of the way up.
+---@return number widest
+local function marks_of(canvas, scale, range, length, style)
+  if not (scale.log or scale.steps) then return ticks.fit(canvas, range[1], range[2], length, style, 0) end
+  local marks, widest = { suffix = "" }, 0
+  for i, tick in ipairs(scale.steps and bar_ticks.stepped(range, scale.steps, scale.log, length)
+    or bar_ticks.logarithmic(range, length)) do
+    marks[i], widest = tick, math.max(widest, (canvas:measure(tick.label, style)))
+  end
+  return marks, widest
+end
+
+---@param canvas eddyline.Canvas
+---@param rect eddyline.Rect
+---@param colors eddyline.Array
+local function draw_bands(canvas, rect, colors)
+  for row = 1, #colors do -- each reaches to the top, so that no seam shows between two
+    local r, g, b = colors:get(row)
+    local height = canvas:snap(rect.y + rect.height * (1 - (row - 1) / #colors)) - rect.y
+    canvas:rect({ x = rect.x, y = rect.y, width = rect.width, height = height },
+      { fill = { r / 255, g / 255, b / 255 } })
+  end
+end
+
 ---@param canvas eddyline.Canvas
 ---@param legend eddyline.Legend
 ---@param rect eddyline.Rect The bar spans its height. Long labels push it left, to stay before `rect.edge`.
@@ -47,12 +92,14 @@ end
 function legend_module.draw(canvas, legend, rect, theme, backed, view)
   if legend.directions then return ball.draw(canvas, legend, rect, theme, backed, view) end
   if legend.keys then return draw_keys(canvas, legend, rect, theme, backed) end
-  local colors, low, high = colormap.table(legend.colormap), legend.range[1], legend.range[2]
+  local scale = scales.parse(legend.colormap)
+  if scale.base == "categories" then return draw_keys(canvas, as_swatches(legend), rect, theme, backed) end
+  local colors, low, high = colormap.table(legend.colormap), table.unpack(scales.usable_range(scale, legend.range))
   local tip = 0.75 * BAR
   local top = canvas:snap(rect.y + (legend.above and tip or 0))
   local bottom = canvas:snap(rect.y + rect.height - (legend.below and tip or 0))
   local label = { size = 14, color = theme.faint }
-  local marks, widest = ticks.fit(canvas, low, high, bottom - top, label, 0)
+  local marks, widest = marks_of(canvas, scale, { low, high }, bottom - top, label)
   local x = math.max(math.min(rect.x, (rect.edge or math.huge) - BAR - widest - 37), rect.x - 28)
   local left, right = canvas:snap(x), canvas:snap(x + BAR)
   if backed then
@@ -69,9 +116,12 @@ function legend_module.draw(canvas, legend, rect, theme, backed, view)
         { fill = { r / 255, g / 255, b / 255 } })
     end
   end
-  canvas:gradient({ x = left, y = top, width = right - left, height = math.max(bottom - top, BAR + 1) }, colors)
+  local bar = { x = left, y = top, width = right - left, height = math.max(bottom - top, BAR + 1) }
+  if scale.steps then draw_bands(canvas, bar, colors) else canvas:gradient(bar, colors) end
   for _, tick in ipairs(marks) do
-    local y = canvas:snap(bottom - 0.5 + (top - bottom + 1) * (tick.value - low) / (high - low), 1)
+    local span = top - bottom + 1
+    local rise = tick.share and span * tick.share or span * (tick.value - low) / (high - low)
+    local y = canvas:snap(bottom - 0.5 + rise, 1)
     canvas:line({ { right, y }, { right + 4, y } }, { stroke = theme.faint })
     canvas:text(tick.label, right + 9, y, label)
   end

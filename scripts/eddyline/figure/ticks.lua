@@ -9,6 +9,10 @@ local DEGREES = { [20] = 30, [50] = 60, [100] = 90, [200] = 180 }
 ---@class eddyline.Ticks: { value: number, label: string }[]
 ---@field suffix string For the axis's title: the power of ten that the labels leave out, or "".
 
+---@param exponent integer
+---@return string
+function ticks.superscript(exponent) return (tostring(exponent):gsub(".", superscripts)) end
+
 ---@param low number
 ---@param high number
 ---@param most integer Roughly how many fit; at least two are given.
@@ -30,7 +34,7 @@ function ticks.between(low, high, most, degrees)
   power = math.floor(math.log(step, 10) + 1e-9)
   local magnitude = math.floor(math.log(largest, 10) + 1e-6)
   local exponent = (magnitude < -3 or (magnitude > 4 and power > 2)) and 3 * (magnitude // 3) or 0
-  local found = { suffix = exponent == 0 and "" or " (×10" .. tostring(exponent):gsub(".", superscripts) .. ")" }
+  local found = { suffix = exponent == 0 and "" or " (×10" .. ticks.superscript(exponent) .. ")" }
   for i = first, last do
     local label = ("%." .. math.max(exponent - power, 0) .. "f"):format(i * step / 10.0 ^ exponent)
     found[#found + 1] = { value = i * step, label = i == 0 and "0" or label:gsub(",", "."):gsub("-", "−") }

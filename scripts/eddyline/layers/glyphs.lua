@@ -78,7 +78,7 @@ ed.layer.add("glyphs", {
     if layer.compressed then return arrows.compressed(spec, look) end
     local scale = layer.scale == "auto" and arrows.usual_scale(spec.speeds) or layer.scale
     local built = { layers = arrows.layers(value.merge(spec, { scale = scale }), look),
-      report = { arrows = #spec.points, scale = scale } }
+      report = { arrows = #spec.points, scale = scale }, hold = { scale = scale } }
     local speed = layer.reference == "auto" and round_down(1.5 * scale) or layer.reference
     if speed > 0 then built.keys = { reference_key(layer, speed, spec.spacing * speed / scale) } end
     return tint.finish(layer, built)

@@ -82,6 +82,7 @@ ed.layer.add("isosurface", {
     local found, flat = layer:get("shape"), layer.field:info().flat_axis
     local built = flat and in_a_plane(layer, found) or in_space(layer, found)
     built.report.level = layer:get("chosen_level")
+    built.hold = value.merge(built.hold, { level = built.report.level })
     if #(flat and found or found.points) == 0 then built.explanation = explain_absence(layer) end
     if layer.order > 0 and layer.legend then
       local label = ("%s = %.4g"):format(tint.title(layer, layer.of), built.report.level)

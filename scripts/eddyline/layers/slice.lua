@@ -1,5 +1,6 @@
 -- A plane through the field: in colour, with line integral convolution, or with the streamlines that lie in it.
 local ed = require "eddyline"
+local ink = require "eddyline.workflows.common.ink"
 local plane = require "eddyline.layers.common.plane"
 local shape = require "eddyline.workflows.common.shape"
 local tint = require "eddyline.layers.common.tint"
@@ -87,11 +88,19 @@ end
 local function strokes(layer)
   local lines, found = layer:get("lines"), layer:get("plane")
   local radius = not shape.flat_axis(layer.field, layer) and 0.0014 * math.max(found.width, found.height) or nil
-  local look = { color = "#1b2038", lit = false, radius = radius, min_pixels = 0.6, lift = 1, pickable = false,
+  local points, colors = lines:values("position"), ink.DARK ---@type eddyline.Array, any
+  if layer.color_by ~= "none" then
+    colors = ink.over(tint.colormap(layer), function()
+      return tint.colors(layer, tint.values_at(layer, points), "ink") --[[@as eddyline.Array]]
+    end)
+  end
+  local look = { color = colors, lit = false, radius = radius, min_pixels = 0.6, lift = 1, pickable = false,
     opacity = layer.opacity }
-  local rows = lines:marks(0.3 * vec.length(shape.sides(layer.field, layer)) / 2)
-  return { ed.layer.tubes(lines, look), ed.layer.cones(lines:values("position"):gather(rows),
-    lines:values("direction"):gather(rows), value.merge(look, { radius = radius and 3.6 * radius, min_pixels = 2.6 })) }
+  local rows = lines:marks(0.15 * vec.length(shape.sides(layer.field, layer)))
+  local head_look = value.merge(look, { radius = radius and 3.6 * radius, min_pixels = 2.6,
+    color = type(colors) == "string" and colors or colors:gather(rows) })
+  return { ed.layer.tubes(lines, look),
+    ed.layer.cones(points:gather(rows), lines:values("direction"):gather(rows), head_look) }
 end
 
 ---Where planes cross, their colours agree, so only an edge tells them apart.

@@ -1,4 +1,5 @@
 -- Fitting a stored scene to other data.
+local layer_list = require "eddyline.scene.layer_list"
 local make_field = require "eddyline.field.make_field"
 local notice = require "eddyline.base.notice"
 local params = require "eddyline.scene.params"
@@ -75,6 +76,14 @@ return function(stored, field)
     for name in pairs(given) do left_out[name] = left_out[name] or kept[name] == nil or nil end
     return kept
   end
+  local kinds = {} -- by id, for the commands that set a layer's keys
+  local function fit_layer(spec, _, kind)
+    if type(spec) ~= "table" then return spec end
+    kinds[tostring(spec.id)] = spec.kind or kinds[tostring(spec.id)]
+    local kept, dropped = layer_list.fitting(field, spec, spec.kind or kind, moved)
+    for _, name in ipairs(dropped) do left_out[("a layer's %s"):format(name)] = true end
+    return kept
+  end
   local start, steps = stored.start or {}, {}
   for _, part in ipairs { stored, start } do
     local all = value.merge(part.others, { [stored.workflow] = part.params })
@@ -84,10 +93,13 @@ return function(stored, field)
     end
     part.params, all[stored.workflow] = all[stored.workflow], nil
     part.others = all
+    part.layers = part.layers and value.map(part.layers, fit_layer)
   end
   for i, step in ipairs(stored.commands) do
     if type(step) == "table" and step.run == "param:set" and type(step.args) == "table" then
       step.args = fit(step.args, likeliest(flows, field, step.args))
+    elseif type(step) == "table" and (step.run == "layer:add" or step.run == "layer:set") then
+      step.args = fit_layer(step.args, nil, type(step.args) == "table" and kinds[tostring(step.args.id)] or nil)
     elseif type(step) == "table" and step.run == "workflow:switch" and type(step.args) == "table"
       and type(step.args.params) == "table" then
       step.args.params = fit(step.args.params, workflow.get(step.args.to))

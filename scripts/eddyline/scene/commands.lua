@@ -44,7 +44,7 @@ command.add("param:next", {
     local declared, current = params.declaration(scene.workflow, args.name), scene.params[args.name]
     local choices = declared.type == "boolean" and { false, true } or params.choices(declared, scene.field)
       or { current }
-    scene:set(args.name, choices[value.find(choices, current) % #choices + 1])
+    scene:set(args.name, choices[(value.find(choices, current) or 0) % #choices + 1])
   end,
 })
 

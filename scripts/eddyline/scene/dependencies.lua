@@ -35,7 +35,13 @@ function dependencies.each_definition(scene, visit)
       end
     end
   end
-  for _, spec in ipairs(scene.document.layers or {}) do visit(spec.kind, layer_kinds.owner(spec.kind)) end
+  for _, spec in ipairs(scene.document.layers or {}) do
+    visit(spec.kind, layer_kinds.owner(spec.kind))
+    for _, declared in ipairs(layer_kinds.get(spec.kind).params or {}) do
+      for name, owner in pairs(declared.needs and declared.needs(spec[declared[1]]) or {}) do visit(name,
+        owner or nil) end
+    end
+  end
   for _, step in ipairs(scene.history) do visit(step.run, command.owner(step.run)) end
 end
 

@@ -13,6 +13,7 @@ local value = require "eddyline.base.value"
 ---@field keys? eddyline.Key[]
 ---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection, theme: eddyline.Theme) Draws over them.
 ---@field report? table Joins the layer's entry in the scene's report.
+---@field hold? table Parameters to fix while time passes, such as the range that was chosen.
 ---@field explanation? string Why there is nothing to see. It is given as a notice.
 
 ---@alias eddyline.LayerStage fun(layer: eddyline.SceneLayer, scene: eddyline.Scene): any

@@ -163,6 +163,28 @@ function layer_list.change(own, params, current, changes)
   return layer_list.resolve(own, params, given)
 end
 
+---Those of a layer's keys that hold for other data, and the names of the rest. A layer with a field of its own keeps
+---all.
+---@param field eddyline.Field The other data.
+---@param spec table A layer, or changes to one.
+---@param kind string? Nil if it is not known.
+---@param moved boolean The data's box is elsewhere, so places mean nothing.
+---@return table kept
+---@return string[] dropped
+function layer_list.fitting(field, spec, kind, moved)
+  if type(kind) ~= "string" or (spec.field or "") ~= "" then return spec, {} end
+  local kept, dropped, gone = value.merge(spec), {}, {}
+  for _, declared in ipairs(kinds.get(kind).params or {}) do
+    local name, item = declared[1], spec[declared[1]]
+    local fits = not (moved and declared.placed) and (not declared.check or pcall(declared.check, item, field))
+    for _, leader in ipairs(declared.follows or {}) do fits = fits and not gone[leader] end
+    if item ~= nil and not fits and not value.equal(item, declared.default) then
+      kept[name], gone[name], dropped[#dropped + 1] = nil, true, name
+    end
+  end
+  return kept, dropped
+end
+
 ---@param layers table[]?
 ---@param id any
 ---@return integer? place

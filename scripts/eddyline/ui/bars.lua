@@ -106,7 +106,8 @@ function bars.time(app, ui, scene, rect)
       { fill = theme.edge })
   end
   canvas:circle(track.x + at, y, hot and 7.5 or 6.5, { fill = theme.accent })
-  ui:text(labels.time(scene.field, scene.params.time), track.x + track.width + 18, y, { max_width = room + 16 })
+  ui:text(labels.time(scene.field, scene.params.time, "readable"), track.x + track.width + 18, y,
+    { max_width = room + 16 })
 end
 
 ---@param app eddyline.App

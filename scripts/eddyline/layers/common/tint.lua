@@ -76,6 +76,7 @@ function tint.with_params(own, opts)
       { "none", table.unpack(opts.also or {}) }),
       { follows = { "color" }, default = function(_, p) return p.color == "auto" and default or "none" end }),
     { "colormap", type = "choice", auto = true, choices = ed.colormap.names, default = "auto", when = is_mapped,
+      accepts = ed.colormap.table, needs = ed.colormap.owners,
       help = "auto gives each quantity its own, and a diverging one where the sign matters" },
     { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH", when = is_mapped,
       follows = { "color_by" }, help = "the values at the ends of the colour map" },
@@ -125,8 +126,8 @@ local function automatic_range(layer, values)
   local few = every > 1 and values:gather(ed.array.range(1, 1 + (#values - 1) // every * every,
     (#values - 1) // every + 1):floor()) or values
   local range = layer:get("region_range")
-  if not (range and suits(few, range)) then range = ed.colormap.robust_range(few) end
-  if not quantity.is_signed(layer.field, layer.color_by) then return range end
+  if not (range and suits(few, range)) then range = ed.colormap.robust_range(few, tint.colormap(layer)) end
+  if not quantity.is_signed(layer.field, layer.color_by) or layer.colormap:find(":log") then return range end
   local reach = math.max(-range[1], range[2])
   return { -reach, reach }
 end
@@ -164,9 +165,10 @@ end
 ---@return eddyline.Built
 function tint.finish(layer, built)
   local legend = layer.color_by ~= "none" and layer:get("legend") or nil
-  return value.merge(built,
-    { legend = layer.legend and legend or nil,
-      report = value.merge(built.report, { range = legend and legend.range }) })
+  local range = legend and legend.range
+  return value.merge(built, { legend = layer.legend and legend or nil,
+    report = value.merge(built.report, { range = range }),
+    hold = value.merge(built.hold, { range = range }) })
 end
 
 ---Some stages, with those of the colours. `values` must be among them, and give what the layer colours.
@@ -182,7 +184,7 @@ function tint.with_stages(own)
       if layer.color_by == "time" then return nil end
       local points <close> =
         layer.field:random_points { count = 50000, time = layer.time, within = shape.within(layer.field, layer) }
-      return ed.colormap.robust_range(tint.values_at(layer, points))
+      return ed.colormap.robust_range(tint.values_at(layer, points), tint.colormap(layer))
     end,
     legend = function(layer) return tint.legend(layer, layer:get("values")) end,
   }, own)

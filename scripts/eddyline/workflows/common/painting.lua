@@ -30,7 +30,7 @@ function painting.legend(scene, lines, along)
     return { title = "direction", directions = true, flat = shape.flat_axis(scene.field, p) }
   end
   local values = (along or painting.along)(scene, lines)
-  return quantity.legend(scene, values, p.range == "auto" and ed.colormap.robust_range(values) or p.range)
+  return quantity.legend(scene, values, p.range == "auto" and ed.colormap.robust_range(values, p.colormap) or p.range)
 end
 
 ---@param scene eddyline.Scene

@@ -96,17 +96,20 @@ local declarations = {
     before = "compressed",
     help = "of a slice's arrows: in proportion to the speed, or with a least and a greatest length" },
   { "colormap", type = "choice", choices = ed.colormap.names, follows = { "theme", "color_by" },
+    accepts = ed.colormap.table, needs = ed.colormap.owners,
     default = function(field, p)
       return quantity.is_signed(field, p.color_by) and "balance" or p.theme == "dark" and "ember" or "dusk"
     end,
     help = "the colour map; by default dusk, or ember in the dark theme, so that high values stand out; "
-      .. "balance where the sign matters" },
+      .. "balance where the sign matters. NAME_r is reversed, NAME:8 has steps, and NAME:log is logarithmic" },
   { "range", type = "numbers", length = 2, auto = true, default = "auto", meta = "LOW,HIGH",
     follows = { "color_by" },
     help = "the values at the ends of the colour map; auto leaves out the extreme 2% at each end" },
   { "occlusion", type = "number", min = 0, max = 2, default = 0.9, when = solid,
     help = "the strength of ambient occlusion, in 3D" },
   { "title", type = "string", default = "", group = "Figure", help = "a title above the picture" },
+  { "time_label", type = "choice", choices = { "readable", "file" }, default = "readable", before = "file",
+    when = shared.is_unsteady, help = "the unit of the time in the caption: one that suits the series, or the file's" },
   { "box", type = "boolean", default = true, help = "draw the labelled box, or the axes in 2D" },
   { "legend", type = "boolean", default = true, help = "draw the colour bar" },
   { "up", type = "choice", choices = { "x", "y", "z" }, default = shape.default_up, when = solid,

@@ -149,7 +149,7 @@ end
 ---@return eddyline.Legend? legend Nil if there are no values.
 function quantity.legend(scene, values, range)
   local p, summary = scene.params, values:summary()
-  if p.range == "auto" and quantity.is_signed(scene.field, p.color_by) then
+  if p.range == "auto" and quantity.is_signed(scene.field, p.color_by) and not p.colormap:find(":log") then
     range = { -math.max(-range[1], range[2]), math.max(-range[1], range[2]) }
   end
   return summary.count > 0 and {

@@ -77,7 +77,8 @@ function scenery.caption(scene, remark)
   end
   parts[#parts + 1] = scene:received() and scene:received().label
   parts[#parts + 1] = remark
-  parts[#parts + 1] = (info.steps > 1 or info.units.calendar) and labels.time(scene.field, scene.params.time) or nil
+  parts[#parts + 1] = (info.steps > 1 or info.units.calendar)
+    and labels.time(scene.field, scene.params.time, scene.params.time_label) or nil
   return parts[1] and table.concat(parts, ",  ")
 end
 

@@ -72,7 +72,8 @@ return {
     help = "of the tubes, as a share of the box's longest side; by default thinner when there are more" },
   value.merge(shared.occlusion, { default = 0.6 }),
 
-  shared.title, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation, shared.samples,
+  shared.title, shared.time_label, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation,
+  shared.samples,
   { "show", type = "choice", choices = { "auto", "all", "graph", "history", "volume" }, default = "auto",
     help = "what a still picture holds; auto is the graph in SVG and PDF, and otherwise what the window shows" },
   { "write", type = "string", default = "", meta = "NODE",

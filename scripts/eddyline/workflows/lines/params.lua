@@ -89,5 +89,6 @@ return {
   { "shadows", type = "boolean", default = true, when = shared.is_solid,
     help = "cast shadows, on the walls too, in 3D" },
 
-  shared.title, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation, shared.samples,
+  shared.title, shared.time_label, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation,
+  shared.samples,
 }

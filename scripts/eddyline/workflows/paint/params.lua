@@ -102,7 +102,7 @@ return {
     when = function(_, p) return p.seed_class > 0 end, help = "how many" },
   value.merge(shared.occlusion, { default = 0.6 }),
 
-  shared.title, shared.box, value.merge(shared.legend, { help = "name the classes" }), shared.up,
+  shared.title, shared.time_label, shared.box, value.merge(shared.legend, { help = "name the classes" }), shared.up,
   value.merge(shared.azimuth, { default = shared.over_map(-12, -32),
     help = "the camera's home, in degrees around that axis; by default -32, or -12 on a map with levels" }),
   value.merge(shared.elevation, { default = shared.over_map(50, 22),

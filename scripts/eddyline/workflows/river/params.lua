@@ -85,7 +85,8 @@ return {
   value.merge(shared.occlusion, { default = 0.5 }),
 
   { "close_up", type = "boolean", default = true, help = "a smaller box, if the surfaces keep to a part of the field" },
-  shared.title, shared.box, value.merge(shared.legend, { help = "say what the rivers' marks mean" }), shared.up,
+  shared.title, shared.time_label, shared.box,
+  value.merge(shared.legend, { help = "say what the rivers' marks mean" }), shared.up,
   shared.azimuth,
   shared.elevation, shared.samples,
   { "show", type = "choice", choices = { "auto", "all", "rivers", "surfaces" }, default = "auto",

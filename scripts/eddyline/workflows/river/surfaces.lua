@@ -144,7 +144,7 @@ local function variants(scene)
       end
       for _, method in ipairs(methods[1] and methods or { p.method }) do
         local notes = { p.with[1] and name or nil }
-        notes[#notes + 1] = p.times[1] and labels.time(field, time) or nil
+        notes[#notes + 1] = p.times[1] and labels.time(field, time, p.time_label) or nil
         notes[#notes + 1] = methods[1] and method or nil
         all[#all + 1] = { field = field, method = method, time = time, note = notes[1] and table.concat(notes, ", ") }
       end

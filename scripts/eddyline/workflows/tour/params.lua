@@ -92,7 +92,7 @@ return {
       return shared.colormap.default(field, p) == "balance" and "balance" or "current"
     end }), shared.range,
 
-  shared.title, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation,
+  shared.title, shared.time_label, shared.box, shared.legend, shared.up, shared.azimuth, shared.elevation,
   value.merge(shared.samples, { default = 3, help = "anti-aliasing samples for each pixel" }),
   { "sheet", type = "boolean", default = function(_, p) return p.progress == 0 end, follows = { "progress" },
     help = "a still picture is a contact sheet of the views; by default unless the tour is under way" },

@@ -1,5 +1,6 @@
 -- The colours of `view`: one quantity and one range, for lines and slice alike.
 local ed = require "eddyline"
+local ink = require "eddyline.workflows.common.ink"
 local quantity = require "eddyline.workflows.common.quantity"
 local selection = require "eddyline.workflows.view.selection"
 local shape = require "eddyline.workflows.common.shape"
@@ -85,7 +86,7 @@ local function widened_by_nodes(scene, range)
   local outside = (nodes - nodes:max(low):min(high)):norm()
   local values = outside:where(0 / 0, coloring.at_points(scene, nodes))
   if values:summary().count < 100 then return range end
-  local near = ed.colormap.robust_range(values)
+  local near = ed.colormap.robust_range(values, scene.params.colormap)
   return { math.min(range[1], near[1]), math.max(range[2], near[2]) }
 end
 
@@ -113,7 +114,7 @@ function coloring.legend(scene)
     or coloring.along(scene, scene:get("lines"))
   local range = scene.params.range
   if range == "auto" then
-    range = ed.colormap.robust_range(values)
+    range = ed.colormap.robust_range(values, scene.params.colormap)
     if everywhere and shape.is_mesh(scene.field) then range = widened_by_nodes(scene, range) end
   end
   return quantity.legend(scene, values, range)
@@ -142,6 +143,15 @@ function coloring.of_lines(scene, lines)
   shares = shares / (shares:column(1) + shares:column(2) + shares:column(3))
   for axis, key in ipairs(AXES) do mixed = mixed + shares:column(axis) * color.bytes(key.color) end
   return mixed:convert("uint8")
+end
+
+---The colour of lines over a slice that carries the colours.
+---@param scene eddyline.Scene
+---@param lines eddyline.Lines
+---@return eddyline.Array|string
+function coloring.ink(scene, lines)
+  if scene:get("covered") then return ink.DARK end
+  return ink.over(scene.params.colormap, function() return coloring.of_lines(scene, lines) end)
 end
 
 return coloring

@@ -64,7 +64,7 @@ end
 function stages.tubes(scene)
   local all, chosen, p = scene:get("lines"), selection.of(scene), scene.params
   local lines, plain = #chosen > 0 and all:subset(chosen) or all, coloring.on_slice(scene)
-  local colors = plain and (#chosen > 0 and "#ffffff" or "#1b2038") or coloring.of_lines(scene, lines)
+  local colors = plain and (#chosen > 0 and "#ffffff" or coloring.ink(scene, lines)) or coloring.of_lines(scene, lines)
   local times = #chosen > 0 and (plain and 3 or 1.6) or 1
   local layers = { ed.layer.tubes(lines, scenery.line_look(scene, p.dashes and 0.55 * times or times,
     { color = colors, name = lines == all and "lines" or nil, pickable = lines == all })) }

@@ -154,7 +154,7 @@ return {
   shared.occlusion,
   { "shadows", type = "boolean", default = false, when = solid, help = "cast shadows, on the walls too, in 3D" },
 
-  shared.title, shared.box, shared.legend,
+  shared.title, shared.time_label, shared.box, shared.legend,
   { "handles", type = "boolean", default = true, help = "draw the rake, the sphere or the clicked seeds" },
   shared.up, shared.azimuth, shared.elevation, shared.samples,
   { "write", type = "choice", default = "lines",
