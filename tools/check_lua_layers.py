@@ -1,5 +1,5 @@
 """Checks the requires of scripts/eddyline, lazy ones too: a folder uses only those before it, no modules form a circle,
-and a workflow uses only the public module and the workflows' own folders."""
+and a workflow or a layer uses only the public module and the workflows' own folders."""
 
 import re
 import sys
@@ -17,7 +17,8 @@ ORDER = [
     "figure",
     "export",
     PUBLIC,
-    "workflows", "layers",
+    "workflows",
+    "layers",
     "ui",
     "app",
     "cli",

@@ -226,12 +226,13 @@ static ed_table *table_with_heading(ed_text heading, char separator, ed_error *e
     size_t columns = 0;
     for (ed_text rest = heading; rest.start; columns++) ed_take_field(&rest, separator);
     ed_table *table = ed_table_new(columns, err);
-    bool numbered = false;
+    bool known = false;
     for (size_t c = 0; table && c < columns; c++) {
         take_name(&heading, separator, table->column[c].name);
-        numbered |= strcasecmp(table->column[c].name, "line") == 0;
+        const char *name = table->column[c].name;
+        known |= strcasecmp(name, "line") == 0 || strcasecmp(name, "x") == 0 || strcasecmp(name, "y") == 0;
     }
-    if (!table || numbered) return table;
+    if (!table || known) return table;
     ed_release(table);
     return ED_FAIL_NULL(err, "lines are read from VTK's polydata (.vtp or .vtk), or from a table (.csv) "
                              "whose first row names the columns line, x, y and z; this is neither");

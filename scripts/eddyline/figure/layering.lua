@@ -66,6 +66,16 @@ function layering.apply(scene, picture, get)
   return whole
 end
 
+---A workflow's legend, if it has one, and those of the scene's layers, without repeats.
+---@param scene eddyline.Scene
+---@param own? eddyline.Legend
+---@return eddyline.Legend[]
+function layering.legends(scene, own)
+  local picture = layering.apply(scene, { layers = {}, bounds = {}, legend = own },
+    function(name) return scene:get(name) end)
+  return picture.legends or { own }
+end
+
 ---The entries of a report's `layers`.
 ---@param scene eddyline.Scene
 ---@return table[]

@@ -12,7 +12,7 @@ local value = require "eddyline.base.value"
 
 ---@class eddyline.figure
 ---@field legend_width number The room that a legend takes, in points.
-local pages = { legend_width = legend_module.WIDTH }
+local pages = { legend_width = legend_module.WIDTH, legends = layering.legends }
 
 ---The figure with just these panes, whatever the scene's layout shows.
 ---@param scene eddyline.Scene

@@ -14,6 +14,7 @@ local value = require "eddyline.base.value"
 ---@field field? string Another file to show, in place of the scene's field.
 ---@field vector? string
 ---@field time? number|"auto"
+---@field [string] any
 
 local layer_list = {}
 

@@ -7,7 +7,7 @@ local flight = require "eddyline.workflows.tour.flight"
 
 local color, value = ed.color, ed.value
 
-local MOST_VIEWS, GAP, CAPTION = 35, 12, 50
+local MOST_VIEWS, GAP, CAPTION, BETWEEN_BARS = 35, 12, 50, 34
 
 ---@param count integer
 ---@param room eddyline.Rect
@@ -73,8 +73,8 @@ return function(scene)
       { text = i .. "  " .. caption.text, detail = caption.detail }
     pictures[i + 1].marks = function(canvas, view) captions.ring(canvas, caption, view, 1, ed.themes[p.theme]) end
   end
-  local legend, heading = pictures[1].legend, { pictures[1].title, pictures[1].caption }
-  local top, right = (heading[1] or heading[2]) and 52 or 18, legend and ed.figure.legend_width + 28 or 18
+  local legends, heading = ed.figure.legends(scene, pictures[1].legend), { pictures[1].title, pictures[1].caption }
+  local top, right = (heading[1] or heading[2]) and 52 or 18, legends[1] and ed.figure.legend_width + 28 or 18
   local cells =
     cells_for(#pictures, { x = 18, y = top, width = whole.width - 18 - right, height = whole.height - top - 6 }, scale)
   for _, picture in ipairs(pictures) do picture.samples = math.max(p.samples, 8) end
@@ -93,10 +93,11 @@ return function(scene)
       canvas:text(heading[2], whole.width - right, 28,
         { size = 15, color = theme.faint, align = 1, max_width = 0.28 * whole.width })
     end
-    local bar = math.min(0.6 * whole.height, 380)
-    if legend then
-      local rect = { x = whole.width - right + 24, y = (whole.height - bar) / 2, width = ed.figure.legend_width,
-        height = bar }
+    local all = math.min((#legends > 1 and 0.85 or 0.6) * whole.height, 380 * #legends)
+    local bar = (all - BETWEEN_BARS * (#legends - 1)) / math.max(#legends, 1)
+    for i, legend in ipairs(legends) do
+      local rect = { x = whole.width - right + 24, y = (whole.height - all) / 2 + (i - 1) * (bar + BETWEEN_BARS),
+        width = ed.figure.legend_width, height = bar }
       ed.figure.legend(canvas, legend, rect, { theme = theme, view = views[1], edge = whole.width })
     end
   end)
