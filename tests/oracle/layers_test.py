@@ -170,9 +170,9 @@ class Layers(Case):
         self.assertEqual(self.report("open", "second/t.json")["layers"], wanted)
         self.eddyline("run", "second/t.lua", "second/u.json")
         self.assertEqual(json.loads((self.folder / "second/u.json").read_text())["layers"], stored["layers"])
+        self.assert_refused(["open", "second/t.json", "-o", "second/seeds.csv"], "is an input too")
         (self.folder / "second/seeds.csv").write_text("x,y\n1,2\n")
         self.assertIn("seeds.csv has changed", self.eddyline("open", "second/t.json", "--report", "r.json").stderr)
-        self.assert_refused(["open", "second/t.json", "-o", "second/seeds.csv"], "is an input too")
 
     def test_other_data_keeps_the_keys_that_fit_it(self):
         self.eddyline("view", "@benard:8", "--layer", "slice color_by=temperature opacity=0.5", "-o", "s.json")
