@@ -6,7 +6,7 @@ local keys = {}
 ---A dot, or a `line`; or with `arrow`, an arrow of that length in the picture's space. A clear dot is left out.
 ---@alias eddyline.Key { label: string, color: eddyline.Color, line?: boolean, arrow?: number }
 
-local ROW = 24
+local ROW, UNDER_AXIS = 24, 70
 
 ---Widths are guessed from the letters, so that no font is needed.
 ---@param list eddyline.Key[]
@@ -64,8 +64,12 @@ end
 ---@param view eddyline.Projection
 function keys.draw(canvas, list, rect, theme, view)
   local rows, style = break_into_rows(list, rect.width), { size = 14, color = theme.ink }
+  local foot = rect.y + rect.height
+  for _, key in ipairs(list) do -- a reference arrow stays near the frame of a slender flat view
+    if key.arrow then foot = math.min(foot, view.rect.y + view.rect.height + UNDER_AXIS + ROW * #rows) end
+  end
   for number, row in ipairs(rows) do
-    local x, y = rect.x + rect.width / 2 + 11, rect.y + rect.height - 20 - ROW * (#rows - number)
+    local x, y = rect.x + rect.width / 2 + 11, foot - 20 - ROW * (#rows - number)
     for _, key in ipairs(row) do x = x - (canvas:measure(key.label, style) + 46 + extra_width(key, view)) / 2 end
     for _, key in ipairs(row) do
       local extra = extra_width(key, view)

@@ -74,7 +74,8 @@ function tint.with_params(own, opts)
     end, help = "one colour for all, in place of color_by; auto suits the theme" },
     value.merge(tint.quantity_param("color_by", default, "a quantity or a formula; none takes the one colour",
       { "none", table.unpack(opts.also or {}) }),
-      { follows = { "color" }, default = function(_, p) return p.color == "auto" and default or "none" end }),
+      { follows = { "color", "of" },
+        default = function(_, p) return p.color == "auto" and p.of ~= default and default or "none" end }),
     { "colormap", type = "choice", auto = true, choices = ed.colormap.names, default = "auto", when = is_mapped,
       accepts = ed.colormap.table, needs = ed.colormap.owners,
       help = "auto gives each quantity its own, and a diverging one where the sign matters" },
@@ -113,7 +114,7 @@ local function suits(values, range)
   if values:summary().count == 0 then return true end
   local low, high = values:quantile(0.05, 0.95)
   local spread = range[2] - range[1]
-  return low >= range[1] - 0.02 * spread and high <= range[2] + 0.02 * spread and high - low > 0.2 * spread
+  return low >= range[1] - 0.02 * spread and high <= range[2] + 0.02 * spread and high - low > 0.45 * spread
 end
 
 ---A range that holds through the region is kept if it suits these values, so that layers of one quantity share a bar,
@@ -126,7 +127,10 @@ local function automatic_range(layer, values)
   local few = every > 1 and values:gather(ed.array.range(1, 1 + (#values - 1) // every * every,
     (#values - 1) // every + 1):floor()) or values
   local range = layer:get("region_range")
-  if not (range and suits(few, range)) then range = ed.colormap.robust_range(few, tint.colormap(layer)) end
+  local is_level = layer.kind == "isosurface" and layer.of == layer.color_by -- its values differ only by rounding
+  if not (range and (is_level or suits(few, range))) then
+    range = ed.colormap.robust_range(few, tint.colormap(layer))
+  end
   if not quantity.is_signed(layer.field, layer.color_by) or layer.colormap:find(":log") then return range end
   local reach = math.max(-range[1], range[2])
   return { -reach, reach }
