@@ -58,6 +58,7 @@ static int l_open(lua_State *L) {
     job->west = bind_number_field(L, 3, "west");
     if (lua_getfield(L, 3, "west") != LUA_TNIL) job->opts.west = &job->west;
     lua_pop(L, 1);
+    job->opts.no_velocity = bind_flag_field(L, 3, "no_velocity");
     job->opts.y_down = bind_flag_field(L, 3, "y_down");
     job->opts.geographic = bind_flag_field(L, 3, "geographic");
     if (*bind_text_field(L, 3, "time_unit")) job->opts.time_unit = bind_text_field(L, 3, "time_unit");

@@ -87,9 +87,12 @@ static bool read_difference(ed_source *self, int step, int scalar, const ed_wind
     ed_difference_step when = opts->steps[step];
     if (scalar != ED_VELOCITY) {
         const ed_scalar_term *term = &opts->scalars[scalar];
-        return ed_read_step(from->field, term->own, when.own, out, err) &&
-               (term->other < 0 || subtract((subtraction){from, NULL, &term->factor, out, 1}, term->other,
-                                            when.other_time, err));
+        if (!ed_read_step(from->field, term->own, when.own, out, err)) return false;
+        if (term->other >= 0)
+            return subtract((subtraction){from, NULL, &term->factor, out, 1}, term->other, when.other_time,
+                            err);
+        for (size_t i = 0; i < from->field->given_nodes; i++) out[i] = (float)(out[i] - term->factor);
+        return true;
     }
     if (!ed_read_step(from->field, ED_VELOCITY, when.own, out, err)) return false;
     const ed_field *other = opts->other;

@@ -2,9 +2,10 @@
 #pragma once
 #include "field/field.h"
 
-/* What is taken from one of the field's scalars: `factor` times a scalar of the other field. */
+/* What is taken from one of the field's scalars: `factor` times a scalar of the other field, or
+ * `factor` itself if there is none. */
 typedef struct ed_scalar_term {
-    int own, other; /* their indices; `other` is -1 for a scalar that stays as it is */
+    int own, other; /* their indices; `other` may be -1 */
     double factor;
 } ed_scalar_term;
 

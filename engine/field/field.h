@@ -94,7 +94,7 @@ typedef struct ed_field {
     ed_grid grid;
     int steps;
     double *times;
-    char *vector[3];
+    char *vector[3]; /* NULL if it has only scalars; the velocity is then 0 at the valid nodes */
     int scalar_count;
     char **scalars, **scalar_units;
     int notice_count;

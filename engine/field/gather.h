@@ -23,7 +23,7 @@ typedef struct ed_gathering {
     ed_blend *blends; /* one for each given node of the new field */
     const ed_matrix *turns;
     size_t turn_count;
-    bool turns_covariances; /* the scalars uu, uv... go through the matrices too */
+    bool turns_scalars; /* the scalars u, v, w and uu, uv... go through the matrices too */
 } ed_gathering;
 
 /* `spec` has all but its source. Frees the blends, whether or not it succeeds. */

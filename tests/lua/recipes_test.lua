@@ -103,6 +103,15 @@ test("a mirror reflects velocities and covariances, and lines cross it", functio
   expect.near({ tilted:sample(-0.6, -0.3, 0.5) }, { -v, -u, w }, 1e-5)
 end)
 
+test("scalars that repeat the velocity's components change with it", function()
+  local field = ed.field { dims = { 3, 3, 1 }, velocity = function(x, y) return x, 1 + y end,
+    scalars = { u = function(x) return x end, v = function(_, y) return 1 + y end } }
+  for _, made in ipairs { field:mirror { normal = "y" }, field:revolve { axis = "z" }, field:minus { 1, 2 },
+    field:scaled { length = 3 } } do
+    expect.near((made:scalar("v"):values() - made:velocity():column(2)):abs():summary().max, 0, 1e-6)
+  end
+end)
+
 test("a quarter revolves into a whole, whose lines go all the way round", function()
   local quarter = ed.field { dims = { 4, 4, 2 }, bounds = { 1, 2, 0, 1, 0, 1 },
     velocity = function(x, y) return -y, x - 1, 0.1 end }

@@ -198,7 +198,7 @@ class Choosing(Reading):
 
     def test_doubt_and_absence_are_errors(self):
         self.assert_refused(["info", self.file_with(a=3, b=3)], "any of a, b", "--vector")
-        self.assert_refused(["info", self.file_with(p=1, T=1)], "no vector", "p, T")
+        self.assert_refused(["info", self.file_with(a=1, b=1)], "no vector", "a, b")
         self.assert_refused(["info", self.file_with(U=3), "--vector", "V"], 'no vector called "V"', "vectors: U")
 
 

@@ -150,6 +150,41 @@ class Recipes(Case):
         self.assertEqual(info["scalars"], ["uu", "uv", "vv", "samples"])
         self.assertAlmostEqual(info["max_speed"], 0.05, 6)  # a field less itself is at rest; then 0.1 * 2 / 4
 
+    def test_a_file_of_scalars_opens_and_says_what_needs_a_velocity(self):
+        def scalars(name, **arrays):
+            variables = {key: ("time y x", values) for key, values in arrays.items()}
+            return writers.netcdf(self.folder / name, {"time": ("time", np.arange(7.0)), **variables})
+
+        heat, other = self.heat[:, 0], self.v[:, 0]
+        scalars("heat.nc", T=heat, p=other)
+        scalars("cold.nc", T=other)
+        found = self.values('ed.open("heat.nc"):minus(ed.open("cold.nc")):mean()', "T", "p")
+        np.testing.assert_allclose(found, [(heat - other).mean(0).ravel(), other.mean(0).ravel()], atol=1e-6)
+        report = self.report("view", "heat.nc", "-o", "heat.png", "--size", "200x150")
+        self.assertEqual((report["field"]["vector"], report["params"]["color_by"], report["lines"]), ([], "T", 0))
+        self.assertTrue(heat[0].min() <= report["range"][0] < report["range"][1] <= heat[0].max())
+        refusals = self.lua(
+            """local field, all = ed.open("heat.nc"), {}
+            local function try(work, ...) all[#all + 1] = select(2, pcall(work, ...)) end
+            for _, name in ipairs { "trace", "velocity", "critical_points", "vortex_cores", "feature_tracks" } do
+              try(field[name], field)
+            end
+            try(field.sample, field, 1, 1, 0)
+            try(field.minus, field, { 1, 0 })
+            try(field.save, field, "a.vti")
+            for _, name in ipairs { "q", "ftle", "T * u" } do try(function() return field:derive(name):values() end) end
+            for _, name in ipairs { "lines", "tour", "river", "graph", "paint" } do
+              try(function() return ed.scene { field = field, workflow = name }:report() end)
+            end
+            return all"""
+        )
+        for message in refusals:
+            self.assertRegex(str(message), "needs a velocity.*its scalars: T, p.*--vector U,V,W")
+        for names in {"a": heat, "b": other}, {"u": heat, "T": other}:
+            self.assert_refused(["info", scalars("doubt.nc", **names)], "no vector", "--vector U,V,W", "--vector none")
+        info = json.loads(self.eddyline("info", "doubt.nc", "--vector", "none", "--json").stdout)
+        self.assertEqual(info["scalars"], ["u", "T"])
+
     def test_flags_that_cannot_be_read_are_wrong_usage(self):
         self.assert_refused(["info", "@abc:4", "--section", "normal=x thru=0,0,0"], "normal, through", status=2)
         self.assert_refused(["info", "@abc:4", "--mirror", "1,2"], "takes a plane", status=2)

@@ -20,6 +20,7 @@ typedef struct ed_choice {
     bool named_axes; /* the components' names tell their axes */
     size_t axes[3];
     ed_direction direction; /* if there is one, the first two parts are a speed and a direction */
+    bool absent;            /* there is no velocity, and the part only tells which nodes are valid */
     bool ambiguous;         /* after a failure: several fitted equally */
     char notice[512];       /* set when there was a choice to make */
 } ed_choice;

@@ -83,6 +83,10 @@ static bool read_velocity(const reading *job, float *out, ed_error *err) {
         if (!read_named(job, within, part->name, part->components, unit, 3, from->slots + i, out, err))
             return false;
     }
+    for (size_t i = 0; from->velocity.absent && i < job->nodes; i++) {
+        float still = isfinite(out[3 * i + from->slots[0]]) ? 0 : NAN;
+        out[3 * i] = out[3 * i + 1] = out[3 * i + 2] = still;
+    }
     if (from->velocity.direction)
         ed_polar_to_components(from->velocity.direction, from->velocity.parts[1].variable->units, out,
                                job->nodes);

@@ -1,6 +1,7 @@
 #include "io/open/open.h"
 
 #include "io/cf/measures.h"
+#include "io/cf/scalars_only.h"
 #include "io/cf/unit_notices.h"
 #include "io/dataset/ghosts.h"
 #include "io/dataset/place.h"
@@ -27,7 +28,7 @@ static bool list_scalars(ed_file_source *from, ed_group group, ed_error *err) {
             const ed_variable *variable = &group.files[file]->variables[i];
             bool wanted = !is_bookkeeping(variable) &&
                           ed_find_variable(group, variable->name, 1, 1).variable == variable;
-            for (size_t c = 0; c < from->velocity.count; c++)
+            for (size_t c = 0; c < from->velocity.count && !from->velocity.absent; c++)
                 wanted &= from->velocity.parts[c].variable != variable;
             if (!wanted) continue;
             from->scalar_units[from->scalar_count] = variable->units;
@@ -123,6 +124,10 @@ static void assign_slots(ed_file_source *from, const ed_field_spec *spec) {
 /* A vertical velocity that cannot move the levels, as m/s cannot move pressures, is left as a scalar. */
 static void find_rates(ed_file_source *from, ed_units *units) {
     ed_choice *choice = &from->velocity;
+    if (choice->absent) {
+        ed_find_rates(units, "", NULL, false);
+        return;
+    }
     const ed_variable *last = choice->parts[choice->count - 1].variable;
     bool rises = choice->count == 3 || (choice->named_axes && choice->axes[choice->count - 1] == 2) ||
                  last->components == 3;
@@ -163,7 +168,7 @@ static bool take_units(ed_file_source *from, const ed_open_opts *opts, ed_units 
                        parts[0].variable->name, level, parts[1].variable->name, other);
     memcpy(units->level, level, sizeof units->level);
     find_rates(from, units);
-    for (size_t i = 0; i < from->velocity.count; i++)
+    for (size_t i = 0; i < from->velocity.count && !from->velocity.absent; i++)
         if (i != 1 || !from->velocity.direction)
             ed_notice_velocity_unit(parts[i].data, parts[i].variable, units);
     const char *calendar = units->calendar == ED_UNKNOWN_CALENDAR ? "" : ed_calendar_name(units->calendar);
@@ -198,7 +203,7 @@ static void pass_on_notices(const ed_file_source *from, ed_field *field) {
             break;
         }
     if (from->velocity.notice[0]) ed_field_add_notice(field, from->velocity.notice);
-    if (field->units.geographic && field->steps > 1 && field->units.seconds == 0)
+    if (field->units.geographic && field->steps > 1 && field->vector[0] && field->units.seconds == 0)
         ed_field_add_notice(
             field, "its times have no unit, so pathlines take them for seconds; --time-unit says otherwise");
     if (field->mesh && field->mesh->simplified)
@@ -225,7 +230,7 @@ static ed_field *make_field(ed_file_source *from, const ed_open_opts *opts, ed_e
     double *times = places ? ed_alloc(frames->count, sizeof *times, err) : NULL;
     ed_field *field = NULL;
     if (times && check_hints(data, &opts->hints, err) &&
-        ed_choose_velocity(group, &opts->hints, &from->velocity, err) &&
+        ed_choose_velocity_or_none(group, &opts->hints, opts->no_velocity, &from->velocity, err) &&
         take_units(from, opts, &spec.units, err) && list_scalars(from, group, err) &&
         copy_places(data, opts, places, err) && cut_map(from, opts, &spec.units, places, err) &&
         ed_blanking_plan(&from->blanking, &from->series, opts->hints.in_parts || spec.units.geographic,
@@ -242,7 +247,7 @@ static ed_field *make_field(ed_file_source *from, const ed_open_opts *opts, ed_e
         spec.planar = from->velocity.count * from->velocity.parts[0].variable->components == 2 &&
                       !from->velocity.named_axes && !spec.units.geographic;
         bool nameless = data->unnamed && from->velocity.count > 1 && !opts->hints.vector[0][0];
-        for (size_t c = 0; c < 3 && c < from->velocity.count; c++)
+        for (size_t c = 0; c < 3 && c < from->velocity.count && !from->velocity.absent; c++)
             spec.vector[c] =
                 nameless ? (const char *[]){"u", "v", "w"}[c] : from->velocity.parts[c].variable->name;
         field = ed_field_new(&spec, err);

@@ -12,6 +12,7 @@ typedef struct ed_open_opts {
     const char *time_unit; /* such as "hours", in place of the file's; or NULL */
     double interval;       /* between steps, in place of their times; or 0 */
     const double *west;    /* the longitude at which a map starts, or NULL */
+    bool no_velocity;      /* only the scalars are wanted */
     bool deferred;         /* as in a field's spec */
     ed_job *job;
 } ed_open_opts;

@@ -36,6 +36,7 @@ local declarations = {
 ---@param opts table
 ---@return eddyline.Scalar
 local function named(field, name, opts)
+  field_module.need_velocity(field, name)
   if name == "ftle" then return transport.ftle(field, opts) end
   local carrier = name == "entropy" and field:grid() or field
   return scalar.computed(carrier, name, opts.time, function(time)

@@ -28,6 +28,7 @@ end
 ---@param time number
 ---@return eddyline.Array
 local function jacobian_rows(field, points, time)
+  field_module.need_velocity(field, "jacobian")
   local velocity <close> = native.volume(field, 0, time)
   return native.jacobian(field, velocity, points, node_gradients(field, velocity, time))
 end

@@ -134,6 +134,7 @@ local Field = native.Field
 function Field:stream_surface(opts)
   local info = field_module.info(self)
   opts = options.check(declarations, opts, "stream_surface")
+  field_module.need_velocity(self, "stream_surface")
   opts.pathlines, opts.time = opts.start ~= nil, opts.start or opts.time or info.times[1]
   opts.spacing = opts.spacing or vec.length(vec.times(vec.sides(info.bounds), info.stretch)) / 80
   local vertices, triangles, timelines, rows, gaps =

@@ -47,6 +47,7 @@ local function velocity_of(grid, time) return native.volume(grid, 0, time or fie
 ---@return eddyline.CriticalPoint[]
 function Field:critical_points(opts)
   opts = options.check(point_options, opts, "critical_points")
+  field_module.need_velocity(self, "critical_points")
   opts.scale = opts.scale or opts.min_scale > 0
   local grid, points = self:grid(), {}
   opts.time = opts.time or field_module.info(grid).times[1]
@@ -167,6 +168,7 @@ local core_options = {
 ---@return eddyline.Array swirl At each point: the imaginary part of the eigenvalues, in radians for each unit of time.
 function Field:vortex_cores(opts)
   opts = options.check(core_options, opts, "vortex_cores")
+  field_module.need_velocity(self, "vortex_cores")
   local grid, flat = self:grid(), field_module.info(self).flat_axis
   local rows = flat and cores_in_plane(self, opts.time) or native.cores(grid, velocity_of(grid, opts.time))
   local firsts, sizes = rows:column(1):runs()
@@ -211,6 +213,7 @@ end
 function Field:feature_tracks(opts)
   local info = field_module.info(self)
   opts = options.check(track_options, opts, "feature_tracks")
+  field_module.need_velocity(self, "feature_tracks")
   local start, first, last = opts.start or info.times[1], 1, info.steps
   if start < info.times[1] or start > info.times[last] then
     errors.raise("feature_tracks: the start, %.12g, is outside the field's time steps", start)

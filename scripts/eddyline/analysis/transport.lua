@@ -95,6 +95,7 @@ end
 ---@param releases? eddyline.Array
 ---@return eddyline.Array
 local function advect(field, points, opts, releases)
+  field_module.need_velocity(field, "following particles")
   local ends, met = native.advect(field, points, opts, releases)
   losses.tell_of_gaps(field, met)
   return ends

@@ -56,10 +56,15 @@ local function probe(app)
     end
     if hit and hit.text then return hit.text end
     local point = input and (input.flat and input:position() or hit and hit.position)
-    local u, v, w = scene.field:sample(point or { 0 / 0, 0, 0 }, scene.params.time)
-    if not u then return nil end
-    local text = ("at %.6g, %.6g, %.6g     velocity %.4g, %.4g, %.4g     speed %.4g"):format(point[1], point[2],
-      point[3], u, v, w, (u * u + v * v + w * w) ^ 0.5)
+    if not point then return nil end
+    local text = ("at %.6g, %.6g, %.6g"):format(point[1], point[2], point[3])
+    if scene.field:has_velocity() then
+      local u, v, w = scene.field:sample(point, scene.params.time)
+      if not u then return nil end
+      local speed = scene.field:info().section and "speed in the plane" or "speed"
+      text = ("%s     velocity %.4g, %.4g, %.4g     %s %.4g"):format(text, u, v, w, speed,
+        (u * u + v * v + w * w) ^ 0.5)
+    end
     local known, scalar = pcall(scene.field.scalar, scene.field, scene.params.color_by)
     local level = known and scalar:sample(point, scene.params.time)
     return text .. (level and ("     %s %.4g"):format(scalar.name, level) or "")

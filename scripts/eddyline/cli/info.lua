@@ -28,8 +28,12 @@ local function describe(field)
   end
   if info.level then add("level", "%s", info.level) end
   if info.derived then add("made as", "%s", table.concat(info.derived, "; ")) end
-  add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)
-  add("top speed", "%g%s", info.max_speed, after(info.units.velocity))
+  if field:has_velocity() then
+    add("vector", "%s", type(info.vector) == "table" and table.concat(info.vector, ", ") or info.vector)
+    add("top speed", "%g%s", info.max_speed, after(info.units.velocity))
+  else
+    add("vector", "none")
+  end
   add("valid", "%.4g%% of the nodes", 100 * info.valid_fraction)
   add("scalars", "%s", #info.scalars > 0 and table.concat(info.scalars, ", ") or "none")
   return table.concat(rows, "\n")

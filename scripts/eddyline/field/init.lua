@@ -263,7 +263,14 @@ end
 ---@return number? u, number? v, number? w
 ---@overload fun(self: eddyline.Field, point: eddyline.Position, t?: number): number?, number?, number?
 ---@overload fun(self: eddyline.Field, points: eddyline.Positions, t?: number): eddyline.Array
-function Field:sample(x, y, z, t) return field_module.sample(self, 0, nil, x, y, z, t) end
+function Field:sample(x, y, z, t)
+  field_module.need_velocity(self, "sample")
+  return field_module.sample(self, 0, nil, x, y, z, t)
+end
+
+---False if the field has only scalars. Whatever needs a velocity then raises an error.
+---@return boolean
+function Field:has_velocity() return field_module.has_velocity(info_of(self)) end
 
 ---How fast the coordinates change at some points. That is the velocity, unless the axes have other units than it,
 ---such as degrees, or a map's scale.
@@ -309,6 +316,7 @@ end
 ---@param time? number By default the first step.
 ---@return eddyline.Array
 function Field:velocity(time)
+  field_module.need_velocity(self, "velocity")
   time = options.check_one({ type = "number" }, time or info_of(self).times[1], "velocity: the time")
   local volume <close> = native.volume(self, 0, time)
   return native.volume_to_array(self, volume)
@@ -400,6 +408,7 @@ function Field:trace(opts)
   local info = info_of(self)
   opts = options.check(trace_options, opts, "trace")
   if opts.start and opts.time then errors.raise("trace: give time for streamlines or start for pathlines, not both") end
+  if opts.count ~= 0 then field_module.need_velocity(self, "tracing") end
   opts.pathlines = opts.start ~= nil
   field_module.load(self)
   opts.time = opts.start or opts.time or info.times[1]

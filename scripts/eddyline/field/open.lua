@@ -21,7 +21,8 @@ local opened = setmetatable({}, { __mode = "k" })
 
 ---@type eddyline.Declaration[]
 open.reader_options = {
-  { "vector", type = "any", meta = "NAME[,NAME[,NAME]]", help = "the velocity's name, or its components' names" },
+  { "vector", type = "any", meta = "NAME[,NAME[,NAME]]",
+    help = "the velocity's name, or its components' names; none takes only the scalars" },
   { "bounds", type = "numbers", length = 6, meta = "X0,X1,Y0,Y1,Z0,Z1",
     help = "the box of a file that has no coordinates" },
   { "dims", type = "numbers", min = 1, max = 1 << 22, meta = "X,Y,Z",
@@ -87,8 +88,10 @@ local function open_files(files, opts)
     end
   end
   local columns = opts.columns ~= nil and table.concat(text_list(opts.columns, "columns", math.huge), ",") or nil
-  return native.open(files, opts.vector ~= nil and text_list(opts.vector, "vector", 3) or {},
-    value.merge(opts, { dims = dims, columns = columns, in_parts = opts.crop or opts.stride or native.memory() > 0 }))
+  local no_velocity = opts.vector == "none"
+  return native.open(files, opts.vector ~= nil and not no_velocity and text_list(opts.vector, "vector", 3) or {},
+    value.merge(opts, { dims = dims, columns = columns, no_velocity = no_velocity,
+      in_parts = opts.crop or opts.stride or native.memory() > 0 }))
 end
 
 ---Opens a field, with nothing read but its outline.

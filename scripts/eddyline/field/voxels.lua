@@ -151,6 +151,7 @@ function Field:save(name, opts)
   local info = field_module.info(self)
   local time = options.check({ { "time", type = "number" } }, opts, "save").time or info.times[1]
   voxels.check_output(self, name)
+  field_module.need_velocity(self, "writing a field, rather than one --scalar,")
   local title = type(info.vector) == "string" and info.vector or "velocity"
   if voxels.streams(self, name) then
     return voxels.stream(self, { vectors = true, halo = 0, per_node = 12,

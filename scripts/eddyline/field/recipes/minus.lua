@@ -6,6 +6,7 @@ local field_module = require "eddyline.field"
 local inputs = require "eddyline.field.inputs"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local plane_frame = require "eddyline.field.recipes.plane_frame"
 local progress = require "eddyline.base.progress"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
@@ -238,9 +239,15 @@ local function minus_frame(field, given)
   elseif info.section then
     frame = value.map(info.section.frame, function(axis) return vec.dot(axis, given) end)
   end
+  -- A file may hold the components as scalars too.
+  local has_components = value.find(info.scalars, "u") and value.find(info.scalars, "v")
+  local true_frame = #given == 3 and given or info.section and plane_frame.outward(info.section, frame) or frame
+  local terms = value.map(derived.own_scalars(info), function(name, index)
+    return { index, 0, has_components and true_frame[value.find({ "u", "v", "w" }, name)] or 0 }
+  end)
   local made = native.difference(field, { frame = frame },
     array(value.map(info.times, function(time, step) return { step, time, time } end), { width = 3 }),
-    array(value.map(derived.own_scalars(info), function(_, index) return { index, 0, 0 } end), { width = 3 }))
+    array(terms, { width = 3 }))
   local unit = info.units.velocity and " " .. info.units.velocity or ""
   return derived.adopt(made, field, { minus = given }, "in a frame moving at " .. derived.show(given) .. unit)
 end

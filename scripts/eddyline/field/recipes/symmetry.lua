@@ -63,7 +63,7 @@ end
 ---@param made eddyline.Field
 local function tell_of_scalars(made)
   for _, name in ipairs(derived.own_scalars(field_module.info(made))) do
-    if name:find("[_.: ][xyzXYZ012]$") or name:find("^[uvwUVW][xyz]?$") then
+    if name:find("[_.: ][xyzXYZ012]$") or name:find("^[uvwUVW][xyz]$") or name:find("^[UVW]$") then
       field_module.add_notice(made, ("scalars are copied as they are, so %s is wrong in the copies if it is a "
         .. "vector's component; u, v and w are turned"):format(name))
       return
@@ -156,7 +156,8 @@ end
 local function overlap(field, axis, through, angle)
   local points, inside = field:random_points { count = 400 }:table(), 0 ---@type number[][], integer
   for _, point in ipairs(points) do
-    if field:sample(vec.add(through, vec.rotate(vec.sub(point, through), axis, angle))) then inside = inside + 1 end
+    local turned = vec.add(through, vec.rotate(vec.sub(point, through), axis, angle))
+    if field_module.sample(field, 0, nil, turned) then inside = inside + 1 end
   end
   return inside / math.max(#points, 1)
 end

@@ -74,8 +74,10 @@ function tint.with_params(own, opts)
     end, help = "one colour for all, in place of color_by; auto suits the theme" },
     value.merge(tint.quantity_param("color_by", default, "a quantity or a formula; none takes the one colour",
       { "none", table.unpack(opts.also or {}) }),
-      { follows = { "color", "of" },
-        default = function(_, p) return p.color == "auto" and p.of ~= default and default or "none" end }),
+      { follows = { "color", "of" }, default = function(field, p)
+        local usual = default == "speed" and not field:has_velocity() and field:info().scalars[1] or default
+        return p.color == "auto" and p.of ~= usual and usual or "none"
+      end }),
     { "colormap", type = "choice", auto = true, choices = ed.colormap.names, default = "auto", when = is_mapped,
       accepts = ed.colormap.table, needs = ed.colormap.owners,
       help = "auto gives each quantity its own, and a diverging one where the sign matters" },
@@ -182,7 +184,8 @@ function tint.with_stages(own)
   return value.merge({
     scalar = function(layer)
       local what = layer.color_by
-      return what ~= "speed" and what ~= "none" and what ~= "time" and tint.scalar(layer, what) or nil
+      local is_plain = quantity.is_line_speed(layer.field, what)
+      return not is_plain and what ~= "none" and what ~= "time" and tint.scalar(layer, what) or nil
     end,
     region_range = function(layer)
       if layer.color_by == "time" then return nil end

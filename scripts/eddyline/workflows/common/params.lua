@@ -63,6 +63,7 @@ local function default_step(field) return math.min((nodes_across(field) - 1) / 1
 ---@param params table
 ---@return number fraction Of the top speed, below which there is no flow worth showing.
 local function noise_level(field, params)
+  if not field:has_velocity() then return 0 end
   local top, time = field:info().max_speed, params.time
   local speeds =
     field:sample(field:random_points { count = 20000, time = time, within = shape.within(field, params) }, time):norm()

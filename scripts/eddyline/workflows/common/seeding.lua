@@ -66,7 +66,7 @@ function seeding.default_rake(field, params)
     local from = vec.add(vec.center(bounds), vec.axis(axis), -0.4 * side)
     local to = vec.add(from, vec.axis(axis), 0.8 * side)
     local rake = { from[1], from[2], from[3], to[1], to[2], to[3] }
-    local velocity = field:sample(on_rake(rake, 32), params.time)
+    local velocity = field:has_velocity() and field:sample(on_rake(rake, 32), params.time) or ed.array { { 0, 0, 0 } }
     local across = (velocity * vec.sub({ 1, 1, 1 }, vec.axis(axis))):norm():summary().sum
     if axis ~= shape.flat_axis(field, params) and across > most then best, most = rake, across end
   end
@@ -113,6 +113,7 @@ function seeding.default_count(field, params)
   if params.seeding == "rake" or params.seeding == "sphere" or params.seeding == "points" then
     return params.streaklines and (flat and 5 or 12) or params.surface and 8 or 40
   end
+  if not field:has_velocity() then return 0 end
   if not flat and (params.separatrices or params.isosurface ~= "none") then return 0 end
   -- A slender box takes less of the picture, and so holds fewer.
   local sides = shape.sides(field, params, params.stretch)

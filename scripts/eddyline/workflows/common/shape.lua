@@ -20,6 +20,7 @@ end
 function shape.is_slab(field, params)
   local axis = field:info().slab_axis
   if not axis then return false end
+  if not field:has_velocity() then return true end
   local velocity = field:sample(field:random_points { count = 2000, time = params.time }, params.time)
   return velocity:column(axis):summary().rms <= 0.01 * velocity:norm():summary().rms
 end
@@ -38,7 +39,8 @@ function shape.coverage(field)
   if not coverages[field] then
     local points =
       shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds) + vec.corners(info.bounds)
-    coverages[field] = points and field:sample(points):column(1):summary().count / #points or info.valid_fraction
+    local sampled = field:has_velocity() and field or field:scalar(info.scalars[1])
+    coverages[field] = points and sampled:sample(points):column(1):summary().count / #points or info.valid_fraction
   end
   return coverages[field]
 end
@@ -197,6 +199,7 @@ function shape.default_up(field, params)
   for _, name in ipairs(field:info().scalars) do
     heat = heat or (name == "T" or name:lower():find("^temperature")) and name or nil
   end
+  if not field:has_velocity() then return "z" end
   if not heat or shape.flat_axis(field, params) or shape.is_layered(field, params) then return "z" end
   local points = field:random_points { count = 20000, time = params.time }
   local velocity, warmth, lifts = field:sample(points, params.time), field:scalar(heat):sample(points, params.time), {}

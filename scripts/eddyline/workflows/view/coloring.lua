@@ -33,7 +33,8 @@ coloring.implicit = {
   colormap = function(scene) return scene.params.colormap end,
   legend = function(scene) return scene:get("legend") end,
   scalar = function(scene)
-    return scene.params.color_by ~= "speed" and coloring.fills_space(scene) and scene:get("scalar") or nil
+    local is_plain = quantity.is_line_speed(scene.field, scene.params.color_by)
+    return not is_plain and coloring.fills_space(scene) and scene:get("scalar") or nil
   end,
 }
 

@@ -62,8 +62,10 @@ return {
   { "expression", type = "string", default = "", meta = "FORMULA",
     help = "a formula such as q / speed^2, which color_by and isosurface call expression; empty is the speed" },
 
-  { "lines", type = "boolean", default = true, before = true, group = "Seeds",
-    help = "trace its own lines; without them, the scene's layers have the picture to themselves" },
+  { "lines", type = "boolean", default = function(field) return field:has_velocity() end, before = true,
+    group = "Seeds",
+    help = "trace its own lines, as it does by default if there is a velocity; without them, the scene's layers have "
+      .. "the picture to themselves" },
   { "pathlines", type = "boolean", default = false, when = unsteady,
     help = "follow particles through the time steps, from `time`" },
   { "streaklines", type = "boolean", default = false, when = unsteady,
@@ -103,7 +105,10 @@ return {
     help = "the number of lines; by default as many as fill the box without hiding it" },
 
   { "color_by", type = "choice", choices = quantity.colors, group = "Color", follows = { "expression" },
-    default = function(_, p) return p.expression ~= "" and p.isosurface ~= "expression" and "expression" or "speed" end,
+    default = function(field, p)
+      if p.expression ~= "" and p.isosurface ~= "expression" then return "expression" end
+      return field:has_velocity() and "speed" or field:info().scalars[1]
+    end,
     help = "speed, direction, time, one of the field's scalars; vorticity, vorticity_x (y, z), divergence, q, lambda2, "
       .. "helicity, strain_rate, entropy, ftle, expression; curvature, torsion, linear_entropy, angular_entropy; or "
       .. "mcp_distance or frechet_distance from the selected line. "
@@ -118,6 +123,7 @@ return {
   { "slice", type = "choice", choices = { "none", "color", "lic", "glyphs" },
     follows = { "flat", "color_by", "streaklines" },
     default = function(field, p)
+      if not field:has_velocity() then return "color" end
       if not flat(field, p) or p.streaklines then return "none" end
       return quantity.uses_ftle(field, p, p.color_by) and "color" or "lic"
     end,
