@@ -210,6 +210,12 @@ static int l_smooth(lua_State *L) {
     return bind_job_run(L);
 }
 
+/* (field) gives how many of its scalars are no part of the velocity */
+static int l_own_scalar_count(lua_State *L) {
+    lua_pushinteger(L, ed_spec_on_nodes_of(bind_check(L, 1, FIELD_TYPE), NULL).scalar_count);
+    return 1;
+}
+
 /* (from, to) gives what turns values in the one unit into the other, or nothing */
 static int l_unit_ratio(lua_State *L) {
     double ratio = ed_unit_ratio(bind_text(L, 1), bind_text(L, 2));
@@ -219,9 +225,16 @@ static int l_unit_ratio(lua_State *L) {
 
 void bind_recipes(lua_State *L) {
     static const luaL_Reg functions[] = {
-        {"mean", l_mean},           {"difference", l_difference},   {"section", l_section},
-        {"copies", l_copies},       {"mirror_grid", l_mirror_grid}, {"scaled", l_scaled},
-        {"smooth_field", l_smooth}, {"unit_ratio", l_unit_ratio},   {NULL, NULL},
+        {"mean", l_mean},
+        {"difference", l_difference},
+        {"section", l_section},
+        {"copies", l_copies},
+        {"mirror_grid", l_mirror_grid},
+        {"scaled", l_scaled},
+        {"smooth_field", l_smooth},
+        {"unit_ratio", l_unit_ratio},
+        {"own_scalar_count", l_own_scalar_count},
+        {NULL, NULL},
     };
     luaL_setfuncs(L, functions, 0);
 }

@@ -1,8 +1,11 @@
 #include "field/cut.h"
 
+#include "base/pool.h"
+
 #include <stdlib.h>
 #include <string.h>
 
+enum { GRAIN = 1 << 16 };
 enum { MOST_CORNERS = 12 }; /* the edges of a hexahedron */
 
 /* A node of the cut is named by the rows at the ends of its edge, or by one row twice. */
@@ -12,6 +15,7 @@ typedef struct cutting {
     const ed_field *field;
     ed_cut_plane plane;
     uint8_t *above;    /* for each row */
+    uint8_t *crossed;  /* for each cell */
     edge_key *corners; /* of each polygon in turn */
     uint8_t *sizes;
     size_t corner_count, corner_capacity, polygons, polygon_capacity;
@@ -23,19 +27,41 @@ static double height_of(const cutting *cut, size_t row) {
     return ed_dot_product(cut->plane.normal, p) - cut->plane.level;
 }
 
+/* The rows that can be lowest or highest: any of a mesh, and the corners of a grid. */
+static size_t outer_row(const ed_field *field, size_t i) {
+    if (field->mesh) return i;
+    size_t dims[3];
+    ed_given_dims(field, dims);
+    return (i & 1) * (dims[0] - 1) +
+           dims[0] * ((i >> 1 & 1) * (dims[1] - 1) + dims[1] * (i >> 2) * (dims[2] - 1));
+}
+
 /* A plane at either end of the field is moved inside by a hair, so that it cuts the cells there. */
-static void sort_rows(cutting *cut) {
-    size_t rows = ed_row_count(cut->field);
+static void settle_plane(cutting *cut) {
     double low = INFINITY, high = -INFINITY;
-    for (size_t row = 0; row < rows; row++) {
-        double height = height_of(cut, row);
+    for (size_t i = 0; i < (cut->field->mesh ? cut->field->nodes : 8); i++) {
+        double height = height_of(cut, outer_row(cut->field, i));
         low = fmin(low, height);
         high = fmax(high, height);
     }
     double rounding = 2e-7 * (high - low), hair = 1e-12 * fmax(high - low, fabs(cut->plane.level));
     if (low > -hair && low < rounding) cut->plane.level += low + hair;
     if (high < hair && high > -rounding) cut->plane.level += high - hair;
-    for (size_t row = 0; row < rows; row++) cut->above[row] = height_of(cut, row) >= 0;
+}
+
+static void sort_rows(void *context, size_t begin, size_t end) {
+    cutting *cut = context;
+    for (size_t row = begin; row < end; row++) cut->above[row] = height_of(cut, row) >= 0;
+}
+
+static void find_crossed(void *context, size_t begin, size_t end) {
+    cutting *cut = context;
+    for (size_t cell = begin; cell < end; cell++) {
+        uint32_t rows[8];
+        int corners = ed_shapes[ed_cell_rows(cut->field, cell, rows)].corners, above = 0;
+        for (int k = 0; k < corners; k++) above += cut->above[rows[k]];
+        cut->crossed[cell] = above > 0 && above < corners && ed_cell_is_used(cut->field, cell);
+    }
 }
 
 static ed_blend blend_of(const cutting *cut, edge_key key) {
@@ -84,9 +110,7 @@ static void order_corners(const cutting *cut, edge_key *keys, int count) {
 static bool cut_cell(cutting *cut, size_t cell, ed_error *err) {
     uint32_t rows[8];
     const ed_shape_rules *rules = &ed_shapes[ed_cell_rows(cut->field, cell, rows)];
-    int above = 0, count = 0;
-    for (int k = 0; k < rules->corners; k++) above += cut->above[rows[k]];
-    if (above == 0 || above == rules->corners || !ed_cell_is_used(cut->field, cell)) return true;
+    int count = 0;
     edge_key keys[MOST_CORNERS];
     for (int face = 0; face < rules->faces; face++)
         for (int k = 0, size = rules->face_size[face]; k < size; k++) {
@@ -160,12 +184,18 @@ ed_mesh *ed_cut_cells(const ed_field *field, const ed_cut_plane *plane, ed_blend
         return ED_FAIL_NULL(err,
                             "a grid of this size can only be cut along an axis; --crop gives a part of it");
     cutting cut = {field, *plane, .above = ed_alloc(ed_row_count(field), 1, err)};
-    bool done = cut.above != NULL;
-    if (done) sort_rows(&cut);
-    for (size_t cell = 0, cells = ed_cell_count(field); done && cell < cells; cell++)
-        done = cut_cell(&cut, cell, err);
+    size_t cells = ed_cell_count(field);
+    bool done = cut.above && (cut.crossed = ed_alloc(cells, 1, err));
+    if (done) {
+        settle_plane(&cut);
+        ed_parallel_for(ed_row_count(field), GRAIN, sort_rows, &cut);
+        ed_parallel_for(cells, GRAIN, find_crossed, &cut);
+    }
+    for (size_t cell = 0; done && cell < cells; cell++)
+        done = !cut.crossed[cell] || cut_cell(&cut, cell, err);
     ed_mesh *mesh = done ? join_polygons(&cut, blends, err) : NULL;
     free(cut.above);
+    free(cut.crossed);
     free(cut.corners);
     free(cut.sizes);
     return mesh;

@@ -7,7 +7,7 @@ typedef struct gather_source {
     ed_source source;
     ed_field *field;
     ed_blend *blends;
-    size_t count;
+    size_t count, turn_count;
     bool turns_scalars;
     ed_matrix turns[];
 } gather_source;
@@ -68,6 +68,13 @@ static void add_scalar(const gather_source *from, const float *rows, int wanted,
     }
 }
 
+static bool contributes(const gather_source *from, int wanted, int given) {
+    if ((given < ED_COVARIANCES) != (wanted < ED_COVARIANCES)) return false;
+    for (size_t i = 0; i < from->turn_count; i++)
+        if (turned_share(&from->turns[i], wanted, given) != 0) return true;
+    return false;
+}
+
 /* -1 for a scalar that does not turn. A lone u or w may be anything. */
 static int turning_index(const gather_source *from, int scalar) {
     const ed_field *field = from->field;
@@ -89,7 +96,7 @@ static bool read_gathered(ed_source *self, int step, int scalar, const ed_window
     if (read && scalar != ED_VELOCITY && wanted < 0) add_scalar(from, rows, -1, -1, out);
     for (int given = 0; read && wanted >= 0 && given < TURNING; given++) {
         int index = ed_scalar_called(from->field, turning_name(given));
-        if (index < 0 || (given < ED_COVARIANCES) != (wanted < ED_COVARIANCES)) continue;
+        if (index < 0 || !contributes(from, wanted, given)) continue;
         read = read_original(from, index, step, rows, err);
         if (read) add_scalar(from, rows, wanted, given, out);
     }
@@ -105,6 +112,7 @@ ed_field *ed_field_gather(const ed_field *field, ed_field_spec spec, ed_gatherin
     }
     from->source.read = read_gathered;
     from->field = ed_retain(field);
+    from->turn_count = how.turn_count;
     from->blends = how.blends;
     from->count = spec.mesh ? spec.mesh->given_nodes : spec.dims[0] * spec.dims[1] * spec.dims[2];
     from->turns_scalars = how.turns_scalars;

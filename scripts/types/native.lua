@@ -398,6 +398,10 @@ function native.scaled(field, opts) end
 ---@return eddyline.Field
 function native.smooth_field(field, opts) end
 
+---@param field eddyline.Field
+---@return integer count Of its scalars, without the velocity's component out of the plane, which comes last.
+function native.own_scalar_count(field) end
+
 ---@param from string
 ---@param to string
 ---@return number? ratio Nil if values in the one unit cannot be turned into the other.

@@ -18,6 +18,7 @@ import grids  # noqa: E402
 import literal  # noqa: E402
 from outcomes import WORKFLOWS  # noqa: E402
 from scale import batch, large  # noqa: E402
+from series import mean  # noqa: E402
 from support import DATA, EDDYLINE, ROOT, virtual_display  # noqa: E402
 from timing import abc, missed, peak_of, result, row, run  # noqa: E402
 
@@ -315,6 +316,7 @@ def main():
         memory,
         interactions,
         large,
+        mean,
         batch,
     ]
     print("| Measure | Eddyline | Beside | Ratio | Target |\n|---|---|---|---|---|")

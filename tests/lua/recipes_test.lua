@@ -156,6 +156,8 @@ end)
 test("a recipe must be a short list of known steps", function()
   expect.error('did you mean "smooth"', ed.open, "@abc:4", { recipe = { { smoth = {} } } })
   expect.error("must have one key", ed.open, "@abc:4", { recipe = { { mean = {}, level = 1 } } })
+  local steps = { { resample = 5 }, { level = 1 }, { minus = { 0, 0, 1 } } }
+  expect.equal(ed.open("@abc:4", { recipe = steps }):info().scalars, { "out_of_plane" })
   local long = {}
   for i = 1, 33 do long[i] = { smooth = {} } end
   expect.error("limited to 32 steps", ed.open, "@abc:4", { recipe = long })

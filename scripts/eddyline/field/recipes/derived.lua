@@ -37,10 +37,9 @@ function derived.adopt(made, original, step, caption, name)
   field_module.set_inputs(made, field_module.inputs(original))
   adopted[made] = true
   local info = field_module.info(made)
-  local own = info.notices
   info.notices, info.resampled, info.section = value.merge(before.notices), before.resampled, before.section
-  for _, text in ipairs(own) do
-    if not value.find(info.notices, text) then field_module.add_notice(made, text) end
+  if native.own_scalar_count(made) < #info.scalars and native.own_scalar_count(original) == #before.scalars then
+    field_module.add_notice(made, 'lines follow the velocity within the plane; the rest is the scalar "out_of_plane"')
   end
   local captions = value.merge(before.derived)
   captions[#captions + 1] = caption
@@ -48,12 +47,10 @@ function derived.adopt(made, original, step, caption, name)
   return made
 end
 
----@param info eddyline.FieldInfo
+---@param field eddyline.Field
 ---@return string[] names Without the velocity's component out of the plane.
-function derived.own_scalars(info)
-  local names = value.merge(info.scalars)
-  if info.flat_axis and names[#names] == "out_of_plane" and not info.resampled then names[#names] = nil end
-  return names
+function derived.own_scalars(field)
+  return table.move(field_module.info(field).scalars, 1, native.own_scalar_count(field), 1, {})
 end
 
 ---@param given any "x", "y", "z", or three numbers.

@@ -17,6 +17,7 @@ require "eddyline.field.recipes.symmetry"
 local recipes = { has_made = derived.is_derived }
 
 local MOST_STEPS = 32 -- with those of the fields that are subtracted
+local MOST_COPYINGS = 4 -- each reads six covariances for one, so the work grows faster than the memory
 
 ---The methods of a field that a step may name.
 local METHODS = { "level", "mean", "minus", "mirror", "resample", "revolve", "scaled", "section", "smooth" }
@@ -31,7 +32,7 @@ end
 ---@param before integer How many steps have been met already.
 ---@return integer count
 local function check_steps(recipe, before)
-  local count = before
+  local count, copyings = before, 0
   for i, step in ipairs(options.check_one({ type = "list" }, recipe, "recipe")) do
     local names = type(step) == "table" and value.keys(step) or {}
     if #names ~= 1 then
@@ -40,6 +41,8 @@ local function check_steps(recipe, before)
     options.check_one({ type = "choice", choices = METHODS }, names[1], "recipe: step " .. i)
     count = count + 1
     if count > MOST_STEPS then errors.raise("a recipe is limited to %d steps", MOST_STEPS) end
+    if step.mirror or step.revolve then copyings = copyings + 1 end
+    if copyings > MOST_COPYINGS then errors.raise("a recipe is limited to %d of mirror and revolve", MOST_COPYINGS) end
     local other = other_source(step)
     if other then
       for _, file in ipairs(options.check_one({ type = "list" }, other.files, "minus: files")) do

@@ -148,10 +148,12 @@ local function match_times(pair)
 end
 
 ---@param pair eddyline.Subtraction
+---@param names string[] The field's scalars.
+---@param others string[] The other's.
 ---@return number[][] terms For each scalar that is kept: its index, that of the other's or 0, and the factor.
-local function match_scalars(pair)
-  local terms, alone, others = {}, {}, derived.own_scalars(pair.other)
-  for index, name in ipairs(derived.own_scalars(pair.own)) do
+local function match_scalars(pair, names, others)
+  local terms, alone = {}, {}
+  for index, name in ipairs(names) do
     local unit, others_unit = pair.own.units.scalars[name], pair.other.units.scalars[name]
     local other, factor = value.find(others, name), unit_ratio(others_unit, unit)
     if not other then
@@ -210,9 +212,10 @@ local function minus_field(field, other)
   check_shapes(pair)
   local to_other = match_axes(pair)
   local steps, others_clock = match_times(pair)
+  local terms = match_scalars(pair, derived.own_scalars(field), derived.own_scalars(other))
   local made = native.difference(field,
     { to_other = to_other, factors = match_velocities(pair, to_other), others_clock = others_clock },
-    array(steps, { width = 3 }), array(match_scalars(pair), { width = 3 }), other)
+    array(steps, { width = 3 }), array(terms, { width = 3 }), other)
   check_overlap(pair, { field, other, made }, steps)
   local source, made_by = field_module.source(other), pair.other.derived
   local called = pair.other.name .. (made_by and (" (%s)"):format(table.concat(made_by, ", ")) or "")
@@ -242,7 +245,7 @@ local function minus_frame(field, given)
   -- A file may hold the components as scalars too.
   local has_components = value.find(info.scalars, "u") and value.find(info.scalars, "v")
   local true_frame = #given == 3 and given or info.section and plane_frame.outward(info.section, frame) or frame
-  local terms = value.map(derived.own_scalars(info), function(name, index)
+  local terms = value.map(derived.own_scalars(field), function(name, index)
     return { index, 0, has_components and true_frame[value.find({ "u", "v", "w" }, name)] or 0 }
   end)
   local made = native.difference(field, { frame = frame },

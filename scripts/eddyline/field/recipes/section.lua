@@ -151,7 +151,7 @@ function Field:section(opts)
   local plane, section = (math.abs(normal[3]) < 1e-12 and upright_plane or tilted_plane)(info, normal, through)
   plane.normal, plane.level, plane.off_the_map = normal, vec.dot(normal, through), true
   plane.turn = derived.flatten(section.frame)
-  local caption = ("section through %s, normal %s"):format(derived.show(through), derived.show(normal))
+  local caption = ("section through %s, normal %s"):format(derived.show(through), derived.show(opts.normal))
   local made = take(self, plane, step, caption, section)
   if info.geographic then
     field_module.add_notice(made, ("the section is straight in longitude and latitude; its distances and its direction "

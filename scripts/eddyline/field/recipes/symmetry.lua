@@ -62,7 +62,7 @@ end
 
 ---@param made eddyline.Field
 local function tell_of_scalars(made)
-  for _, name in ipairs(derived.own_scalars(field_module.info(made))) do
+  for _, name in ipairs(derived.own_scalars(made)) do
     if name:find("[_.: ][xyzXYZ012]$") or name:find("^[uvwUVW][xyz]$") or name:find("^[UVW]$") then
       field_module.add_notice(made, ("scalars are copied as they are, so %s is wrong in the copies if it is a "
         .. "vector's component; u, v and w are turned"):format(name))
