@@ -3,6 +3,7 @@ local Recovery = require "eddyline.app.recovery"
 local command = require "eddyline.scene.command"
 local dialogs = require "eddyline.app.dialogs"
 local keymap = require "eddyline.scene.keymap"
+local layer_adding = require "eddyline.app.layer_adding"
 local listing = require "eddyline.ui.listing"
 local popups = require "eddyline.ui.popups"
 local quota = require "eddyline.base.quota"
@@ -84,6 +85,8 @@ command.add("window:workflow", {
   end,
 })
 for number, name in ipairs(workflow.shipped) do keymap.add_switch("ctrl+" .. number, name) end
+
+action("window:add-layer", "", "Add a layer…", layer_adding.start)
 
 action("window:menu", "right-click", "Context menu", function(app)
   popups.menu(app, listing.commands(app, app.pointer), table.unpack(app.pointer))

@@ -7,6 +7,7 @@ local color = require "eddyline.draw.color"
 local errors = require "eddyline.base.errors"
 local native = require "eddyline.native"
 local panel = require "eddyline.ui.panel"
+local plane_handle = require "eddyline.app.plane_handle"
 local popups = require "eddyline.ui.popups"
 local registry = require "eddyline.base.registry"
 local themes = require "eddyline.draw.theme"
@@ -130,6 +131,7 @@ local function draw_front(app, scene, busy, tip)
   if not (app.popup and app.popup.covers) then
     ui.canvas:image(app.images.back, whole)
     draw_figure(app, ui)
+    plane_handle.draw(app, ui, scene)
     bars.status(app, ui, app.rects.status, busy)
   end
   if app.popup then
@@ -149,7 +151,8 @@ end
 function chrome.draw(app, scene, busy, tip)
   local back = {
     app.pixels, app.rects, app.touched, app.hot, registry.version, scene.field, scene.document.params,
-    scene.document.layout.panes, scene.workflow_name,
+    scene.document.layout.panes, scene.workflow_name, scene.document.layers or false, app.panel.layer or false,
+    app:layer_outcomes(),
     #scene.history > 0, app.hovering:can_redo(), app:title(), app.console.open and app.console.version,
     app.playing ~= nil, app.player.playing ~= nil, app.player:timeline(),
   }

@@ -103,6 +103,17 @@ function dialogs.open(app, text)
   })
 end
 
+---Asks for a file that exists.
+---@param app eddyline.App
+---@param title string
+---@param pick fun(name: string)
+---@param text? string
+function dialogs.choose_file(app, title, pick, text)
+  local function browse(folder) dialogs.choose_file(app, title, pick, folder) end
+  local function items(typed) return entries(typed, browse, pick) end
+  popups.picker(app, { title = title, text = text or working_folder(app), items = items })
+end
+
 ---Asks for the name of a file to write. An existing one is replaced only by a row that says so.
 ---@param app eddyline.App
 ---@param title string

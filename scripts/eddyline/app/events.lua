@@ -4,6 +4,7 @@ local figure = require "eddyline.figure"
 local keymap = require "eddyline.scene.keymap"
 local listing = require "eddyline.ui.listing"
 local loop = require "eddyline.base.loop"
+local plane_handle = require "eddyline.app.plane_handle"
 local popups = require "eddyline.ui.popups"
 local task = require "eddyline.base.task"
 
@@ -147,6 +148,7 @@ function events.release(app, event)
     -- The first click of a double click was not meant.
     if double and binding and app.clicked then app:retract(app.clicked) end
     app.clicked = press
+    if press.button == 1 then plane_handle.choose(app, press.input) end
     if binding then app:perform(binding, press.input, press) end
   elseif press.button == 3 and press.region.menu then
     popups.menu(app, press.region.menu(), event.x, event.y)

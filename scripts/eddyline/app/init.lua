@@ -9,9 +9,11 @@ local Recovery = require "eddyline.app.recovery"
 local UI = require "eddyline.ui"
 local chrome = require "eddyline.app.chrome"
 local command = require "eddyline.scene.command"
+local dialogs = require "eddyline.app.dialogs"
 local errors = require "eddyline.base.errors"
 local events = require "eddyline.app.events"
 local figure = require "eddyline.figure"
+local layer_outcomes = require "eddyline.app.layer_outcomes"
 local listing = require "eddyline.ui.listing"
 local loop = require "eddyline.base.loop"
 local native = require "eddyline.native"
@@ -22,9 +24,17 @@ local popups = require "eddyline.ui.popups"
 local registry = require "eddyline.base.registry"
 local script = require "eddyline.base.script"
 local task = require "eddyline.base.task"
-local value = require "eddyline.base.value"
+local time_playing = require "eddyline.app.time_playing"
 
 registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
+
+---@class eddyline.PanelState
+---@field scroll number
+---@field folded table<string, boolean> By heading.
+---@field open? boolean
+---@field chosen? boolean The user has opened or closed it.
+---@field layer? integer|string The layer that is unfolded, and shows its handle.
+---@field picked? boolean That layer was chosen by a click in the figure.
 
 ---@class eddyline.App: eddyline.Service
 ---@field scene eddyline.Scene
@@ -33,9 +43,16 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@field act fun(self: eddyline.App, work: function, label?: string) Runs work in the background, in its turn.
 ---@field invoke fun(self: eddyline.App, binding: { run: string, args?: table }) Acts as that binding's key would.
 ---@field input_at fun(self: eddyline.App, x: number, y: number): eddyline.Input? What a gesture there is given.
----@field menu fun(self: eddyline.App, items: eddyline.MenuItem[], x: number, y: number) Opens a menu there.
+---@field menu fun(self: eddyline.App, items: eddyline.MenuItem[], x: number, y: number, least_width: number?)
+---Opens a menu there.
 ---@field prompt fun(self: eddyline.App, spec: eddyline.Prompt) Opens a text field over a list that follows its text.
 ---@field key_of fun(self: eddyline.App, command: string): string? The shortest key of a command, as menus spell it.
+---@field package choose_file fun(self: eddyline.App, title: string, pick: fun(name: string))
+---@field package panel eddyline.PanelState
+---@field package editing? { id: string, editor: eddyline.Editor, commit: fun(typed: string) } The panel's text field.
+---@field package message? { text: string, is_error: boolean?, since: number } For the status bar.
+---@field package rects table<string, eddyline.Rect>
+---@field package size number[] In points.
 ---@field package presenter eddyline.Presenter
 ---@field package hovering eddyline.Hovering
 ---@field package player eddyline.Player
@@ -43,10 +60,14 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@field package console eddyline.ConsoleView
 ---@field package popup? eddyline.Popup
 ---@field package queue { work: function, label: string?, gesture: table? }[]
-local App = { menu = popups.menu, prompt = popups.picker }
+local App = { menu = popups.menu, prompt = popups.picker, choose_file = dialogs.choose_file }
 App.__index = App
 
 function App:key_of(name) return listing.keys(self.scene)[name] end
+
+---@package
+---@return eddyline.LayerOutcomes
+function App:layer_outcomes() return self.presenter.outcomes end
 
 local window = native.window
 local module = {
@@ -55,7 +76,6 @@ local module = {
 }
 
 local TIP_AFTER, BUSY_AFTER, FRAME = 0.55, 0.3, 1 / 60 -- seconds
-local PLAY_SECONDS = 8 -- for all the time steps
 
 ---Runs `work` in the background, after whatever the user did before.
 ---@param work function
@@ -257,7 +277,7 @@ function App:switch_to(scene)
   self.scene, self.steps, self.first_step = scene, scene.field:info().steps, #scene.history + 1
   self.presenter, self.player, self.recovery = Presenter.new(), Player.new(self), Recovery.new(scene)
   self.playing, self.drawn, self.press, self.hinted = nil, nil, nil, false
-  self.version = registry.version
+  self.version, self.panel.layer = registry.version, nil
   self:act(function() self.recovery:restore() end)
 end
 
@@ -282,14 +302,10 @@ function App:animate()
   if presenter.content and presenter.content.animated and not self.paused then scene.clock = scene.clock + elapsed end
   self.player:advance(elapsed)
   if not playing then return end
-  local times = scene.field:info().times
-  local first, last = times[1], times[#times]
-  local time = scene.params.time >= last and first
-    or math.min(scene.params.time + (last - first) * math.max(elapsed, FRAME) / PLAY_SECONDS, last)
   self:act(function()
-    playing.held = playing.held or scene.workflow.hold(scene)
     self.hovering:beneath(function()
-      playing.step = scene:amend(playing.step, "param:set", value.merge(playing.held, { time = time }))
+      playing.step = scene:amend(playing.step,
+        time_playing.next_command(scene, playing, math.max(elapsed, FRAME), presenter.outcomes))
     end)
   end)
 end
@@ -320,7 +336,9 @@ function App:update()
   local pixels = { math.floor(area.width * self.scale + 0.5), math.floor(area.height * self.scale + 0.5) }
   local zoom = math.min(1.15 * figure.scale { area.width, area.height }, 1)
   scene.size, scene.scale = pixels, zoom * self.scale
-  local timeouts = { presenter:update(scene, self.now, handled or false) or math.huge, self.recovery:update(self.now) }
+  local draft = self.press and self.press.draft
+  local shown = draft and layer_outcomes.drafted(scene, draft.id, draft.hold) or scene
+  local timeouts = { presenter:update(shown, self.now, handled or false) or math.huge, self.recovery:update(self.now) }
   if presenter.settled and self.probed_version ~= presenter.version then
     self.probed_version = presenter.version
     if self.probe or self.pointed then events.refresh(self) end

@@ -3,6 +3,7 @@
 -- draft, and in full once it rests.
 local camera_module = require "eddyline.draw.camera"
 local figure = require "eddyline.figure"
+local layer_outcomes = require "eddyline.app.layer_outcomes"
 local native = require "eddyline.native"
 local notice = require "eddyline.base.notice"
 local registry = require "eddyline.base.registry"
@@ -15,6 +16,7 @@ local value = require "eddyline.base.value"
 ---@field fading? { image: eddyline.Image, since: number } The picture before, while it fades out.
 ---@field changing? boolean Live layers are on their way to the finished ones.
 ---@field resting? boolean The content is behind the camera, and will follow soon.
+---@field outcomes eddyline.LayerOutcomes Of the layers, when they were last built.
 ---@field version integer Grows with each new image.
 ---@field settled boolean The image is the scene's finished picture.
 local Presenter = { FADE = 0.18 }
@@ -25,8 +27,8 @@ local PATIENCE = 0.5 -- how long outdated work may go on, so that a drag shows s
 
 ---@return eddyline.Presenter
 function Presenter.new()
-  return setmetatable({ version = 0, moved_at = 0, rested_at = 0, settled = false, memories = {}, kept = {} },
-    Presenter)
+  return setmetatable({ version = 0, moved_at = 0, rested_at = 0, settled = false, memories = {}, kept = {},
+    outcomes = {} }, Presenter)
 end
 
 ---@param scene eddyline.Scene
@@ -52,7 +54,11 @@ function Presenter:compute(scene, now, handled)
     self.superseding = false
   end
   self.computed_for, self.computed_clock, self.computed_view = wanted, scene.clock, seen
-  self.computing = task.start("Computing", function() return figure.gather(scene) end, function(ok, result)
+  local function gather()
+    self.outcomes = layer_outcomes.build(scene, self.outcomes)
+    return figure.gather(layer_outcomes.without_failed(scene, self.outcomes))
+  end
+  self.computing = task.start("Computing", gather, function(ok, result)
     self.computing, self.rested_at = nil, 2 * native.clock() - now -- following a drag gets half of the time
     if ok then
       self.content, self.failure, self.news = result, nil, self.news or not same

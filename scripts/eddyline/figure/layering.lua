@@ -14,7 +14,12 @@ local layering = {}
 local function built_layers(scene, get)
   local all = {}
   for _, spec in ipairs(scene.document.layers or {}) do
-    if spec.visible then all[#all + 1] = get(layer_stages.name(spec.id)) end
+    if spec.visible and scene.lenient then
+      local ok, built = pcall(get, layer_stages.name(spec.id))
+      all[#all + 1] = ok and built or nil
+    elseif spec.visible then
+      all[#all + 1] = get(layer_stages.name(spec.id))
+    end
   end
   return all
 end

@@ -5,12 +5,16 @@ local layering = require "eddyline.figure.layering"
 local value = require "eddyline.base.value"
 
 ---@class eddyline.Scene
+---@field package lenient? boolean A layer that fails is left out of its figure.
 local Scene = require "eddyline.scene"
 
 ---How a pane maps the field onto a picture of the scene's size.
 ---@param pane? string "main" by default.
 ---@return eddyline.Projection
-function Scene:view(pane) return figure.pane(figure.compose(self, pane or "main"), pane or "main").projection end
+function Scene:view(pane)
+  local scene = setmetatable(value.merge(self, { lenient = true }), Scene) -- a broken layer must not stop the camera
+  return figure.pane(figure.compose(scene, pane or "main"), pane or "main").projection
+end
 
 ---A pane's camera, or the one that frames the data.
 ---@param pane? string

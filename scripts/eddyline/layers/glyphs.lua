@@ -50,9 +50,20 @@ local function reference_key(layer, speed, length)
     color = layer.color_by == "none" and tint.solid(layer, "ink") or ed.themes[layer.theme].ink }
 end
 
+---Some parameters, after those of the plane, which only matter to arrows that lie on it.
+---@param own eddyline.Declaration[]
+---@return eddyline.Declaration[]
+local function with_plane(own)
+  local all = plane.with_params(own)
+  for i, declared in ipairs(plane.params) do
+    all[i] = value.merge(declared, { when = function(field, p) return p.on == "plane" and declared.when(field, p) end })
+  end
+  return all
+end
+
 ed.layer.add("glyphs", {
   help = "arrows in proportion to the speed, with a reference arrow",
-  params = tint.with_params(plane.with_params {
+  params = tint.with_params(with_plane {
     { "on", type = "choice", choices = { "nodes", "plane" },
       default = function(field, p) return shape.flat_axis(field, p) and "nodes" or "plane" end,
       help = "the data's own nodes, or a lattice on the plane; by default nodes in 2D and the plane in 3D" },

@@ -123,7 +123,7 @@ ed.layer.add("slice", {
       help = "about how many of those lines fit across it" },
     { "outline", type = "boolean", help = "draw where it meets the box; by default in 3D, if the field fills its box",
       default = function(field, p) return not shape.flat_axis(field, p) and shape.is_obstacle(field) end },
-    { "pixels", type = "integer", min = 16, max = 8192, slider = { 200, 3000 }, log = true,
+    { "pixels", type = "integer", min = 16, max = 8192, slider = { 200, 3000 }, log = true, draft = 224,
       default = function(field, p) return shape.flat_axis(field, p) and 1000 or 700 end,
       help = "its resolution along its longer side; by default 1000 in 2D and 700 in 3D" },
   }),

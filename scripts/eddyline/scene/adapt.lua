@@ -100,6 +100,12 @@ return function(stored, field)
       step.args = fit(step.args, likeliest(flows, field, step.args))
     elseif type(step) == "table" and (step.run == "layer:add" or step.run == "layer:set") then
       step.args = fit_layer(step.args, nil, type(step.args) == "table" and kinds[tostring(step.args.id)] or nil)
+    elseif type(step) == "table" and step.run == "layer:hold" and type(step.args) == "table"
+      and type(step.args.params) == "table" and type(step.args.layers) == "table" then
+      step.args.params = fit(step.args.params, likeliest(flows, field, step.args.params))
+      step.args.layers = value.map(step.args.layers, function(changes)
+        return fit_layer(changes, nil, type(changes) == "table" and kinds[tostring(changes.id)] or nil)
+      end)
     elseif type(step) == "table" and step.run == "workflow:switch" and type(step.args) == "table"
       and type(step.args.params) == "table" then
       step.args.params = fit(step.args.params, workflow.get(step.args.to))

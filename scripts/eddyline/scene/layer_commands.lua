@@ -1,5 +1,6 @@
 -- The commands that change a scene's layers.
 local command = require "eddyline.scene.command"
+local errors = require "eddyline.base.errors"
 local layer_list = require "eddyline.scene.layer_list"
 local path = require "eddyline.base.path"
 local value = require "eddyline.base.value"
@@ -32,6 +33,21 @@ command.add("layer:set", {
     local place = layer_list.place_of(layers, args.id)
     args.id = nil
     layers[place] = layer_list.change(scene.field, scene.document.params, layers[place], args)
+  end,
+})
+
+command.add("layer:hold", {
+  help = "Set the scene's parameters and those of several layers in one step, as playing does",
+  hidden = true,
+  args = { { "params", type = "table", default = {} }, { "layers", type = "list", default = {} } },
+  run = function(scene, args)
+    scene:run("param:set", args.params)
+    for _, changes in ipairs(args.layers) do
+      if type(changes) == "table" and (changes.file or changes.field) then
+        errors.raise("layer:hold takes no file or field; use layer:set")
+      end
+      scene:run("layer:set", changes)
+    end
   end,
 })
 

@@ -134,7 +134,8 @@ function UI:switch(id, rect, on, region)
   self.canvas:circle(rect.x + (on and 22 or 8), y, 6, { fill = "#ffffff" })
 end
 
----A box that shows a value: a slider if it has a `share`, and a list if it has an `arrow`.
+---A box that shows a value: a slider if it has a `share`, and a list if it has an `arrow`. The text leaves the
+---width `reserved` free.
 ---@param id string
 ---@param rect eddyline.Rect
 ---@param text string
@@ -152,7 +153,7 @@ function UI:box(id, rect, text, region)
     canvas:line({ { right - 16, y - 2 }, { right - 12, y + 2 }, { right - 8, y - 2 } },
       { stroke = theme.faint, width = 1.4, round = true })
   end
-  self:text(text, rect.x + 8, y, { max_width = rect.width - (region.arrow and 28 or 14) })
+  self:text(text, rect.x + 8, y, { max_width = rect.width - (region.arrow and 28 or 14) - (region.reserved or 0) })
 end
 
 ---A key's name in a small frame, ending at `right`.

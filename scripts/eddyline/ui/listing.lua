@@ -1,6 +1,7 @@
 -- Commands and bindings as rows for the palette, the context menu and the list of keys.
 local command = require "eddyline.scene.command"
 local keymap = require "eddyline.scene.keymap"
+local kinds = require "eddyline.scene.layer_kinds"
 local params = require "eddyline.scene.params"
 local parts = require "eddyline.scene.parts"
 local value = require "eddyline.base.value"
@@ -75,6 +76,24 @@ function listing.workflows(app)
   end)
 end
 
+local UNCOUNTED = { geometry = true, text = true }
+
+---@param kind string
+---@return string label Such as "Add a slice".
+function listing.adding_label(kind)
+  if UNCOUNTED[kind] or kind:find("s$") then return "Add " .. kind end
+  return (kind:find("^[aeiou]") and "Add an " or "Add a ") .. kind
+end
+
+---@param app eddyline.App
+---@return eddyline.MenuItem[] items Each adds a layer.
+function listing.layer_kinds(app)
+  return value.map(kinds.names(), function(kind)
+    return { label = kind, hint = kinds.get(kind).help,
+      choose = function() app:invoke { run = "window:add-layer", args = { kind = kind } } end }
+  end)
+end
+
 ---@param app eddyline.App
 ---@param at? number[] Where the context menu was opened; nil for the palette, which lists more.
 ---@return eddyline.MenuItem[]
@@ -95,6 +114,9 @@ function listing.commands(app, at)
   end
   for _, item in ipairs(not at and listing.workflows(app) or {}) do
     items[#items + 1] = not item.marked and value.merge(item, { label = "Switch to " .. item.label }) or nil
+  end
+  for _, item in ipairs(not at and listing.layer_kinds(app) or {}) do
+    items[#items + 1] = value.merge(item, { label = listing.adding_label(item.label) })
   end
   for _, name in ipairs(not at and parts.pane.names(scene.workflow_name) or {}) do
     add("Show or hide the " .. parts.pane.get(name, scene.workflow_name).title:lower() .. " pane", "pane:toggle",

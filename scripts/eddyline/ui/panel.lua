@@ -1,91 +1,26 @@
--- The parameter panel, made from the workflow's declarations.
-local Editor = require "eddyline.ui.editor"
+-- The side panel: the scene's layers, and the parameters that the workflow declares.
 local UI = require "eddyline.ui"
-local options = require "eddyline.base.options"
+local controls = require "eddyline.ui.controls"
+local layers = require "eddyline.ui.layers"
 local params = require "eddyline.scene.params"
-local popups = require "eddyline.ui.popups"
 local value = require "eddyline.base.value"
 
 local panel = { WIDTH = 276 }
 
-local LABEL = 104
-
----@param x any
----@param digits integer
----@return string
-local function as_text(x, digits)
-  if type(x) == "table" then
-    return table.concat(value.map(x, function(item) return as_text(item, digits) end), ", ")
-  end
-  return math.type(x) == "float" and ("%." .. digits .. "g"):format(x):gsub(",", ".") or tostring(x)
-end
-
----@param declared eddyline.Declaration
----@return number? low, number? high
-local function slider_ends(declared)
-  if declared.type ~= "number" and declared.type ~= "integer" then return nil end
-  local ends = declared.slider or declared.min and declared.max and { declared.min, declared.max }
-  return table.unpack(ends or {})
-end
+local HEADING = 32
 
 ---@param app eddyline.App
----@param declared eddyline.Declaration
----@param rect eddyline.Rect
----@param current number
----@param region table Gains the slider's position and its drag.
-local function make_slider(app, declared, rect, current, region)
-  local low, high = slider_ends(declared)
-  local warp, unwarp = declared.log and math.log or tonumber, declared.log and math.exp or tonumber
-  region.share = value.clamp((warp(math.max(current, low)) - warp(low)) / (warp(high) - warp(low)), 0, 1)
-  region.cursor = "across"
-  function region.drag(x, _, gesture)
-    local new = unwarp(warp(low) + value.clamp((x - rect.x) / rect.width, 0, 1) * (warp(high) - warp(low)))
-    new = tonumber(("%.3g"):format(declared.type == "integer" and math.floor(new + 0.5) or new))
-    app:run("param:set", { [declared[1]] = value.clamp(new, low, high) }, gesture)
-  end
-end
-
----@param app eddyline.App
----@param ui eddyline.UI
 ---@param scene eddyline.Scene
 ---@param declared eddyline.Declaration
----@param rect eddyline.Rect
-local function draw_control(app, ui, scene, declared, rect)
+---@return eddyline.Control
+local function control_of(app, scene, declared)
   local name = declared[1]
-  local id, current = "param:" .. name, scene.params[name]
-  local function set(new) app:run("param:set", { [name] = new }) end
-  local region =
-    { tip = (declared.help or ""):gsub("`", ""):gsub("^%l", string.upper) .. " (--" .. name:gsub("_", "-") .. ")" }
-  function region.menu()
-    local function reset() app.scene:set(name, params.default(declared, scene.field, scene.document.params)) end
-    return { { label = "Reset to the default", choose = function() app:act(reset) end } }
-  end
-  if declared.type == "boolean" then
-    function region.click() set(not current) end
-    return ui:switch(id, rect, current, region)
-  elseif declared.type == "choice" then
-    region.arrow, region.cursor = true, "hand"
-    function region.click()
-      popups.menu(app, value.map(params.choices(declared, scene.field), function(choice)
-        return { label = choice, marked = choice == current, choose = function() set(choice) end }
-      end), rect.x, rect.y + rect.height + 3, rect.width)
-    end
-  elseif app.editing and app.editing.id == id then
-    ui.canvas:rect(rect, { fill = ui.theme.card, stroke = ui.theme.accent, radius = 5 })
-    ui:region(id, rect, { cursor = "text" })
-    return app.editing.editor:draw(ui, UI.rect(rect.x + 8, rect.y, rect.width - 14, rect.height), {})
-  else
-    region.cursor = "text"
-    function region.click()
-      local text = as_text(current, 12)
-      app.editing = { id = id, editor = Editor.new(text, true) }
-      function app.editing.commit(typed)
-        if typed ~= text then set(options.parse(declared, typed)) end
-      end
-    end
-    if slider_ends(declared) and type(current) == "number" then make_slider(app, declared, rect, current, region) end
-  end
-  ui:box(id, rect, as_text(current, 4), region)
+  local function reset() app.scene:set(name, params.default(declared, scene.field, scene.document.params)) end
+  return {
+    id = "param:" .. name, declared = declared, field = scene.field, current = scene.params[name],
+    spelling = "--" .. name:gsub("_", "-"), reset = function() app:act(reset) end,
+    set = function(new, gesture) app:run("param:set", { [name] = new }, gesture) end,
+  }
 end
 
 ---@param scene eddyline.Scene
@@ -112,13 +47,47 @@ end
 
 ---@param app eddyline.App
 ---@param ui eddyline.UI
+---@param title string
+---@param rect eddyline.Rect
+local function draw_heading(app, ui, title, rect)
+  local folded = app.panel.folded
+  local hot = ui:region("group:" .. title, rect,
+    { cursor = "hand", click = function() folded[title] = not folded[title] end })
+  controls.chevron(ui, rect.x + 14, rect.y + 17, folded[title], hot)
+  ui:text(title, rect.x + 30, rect.y + 17, { weight = 600 })
+end
+
+---@param app eddyline.App
+---@param ui eddyline.UI
+---@param scene eddyline.Scene
+---@param width number
+---@return eddyline.PanelRow[]
+local function rows_of(app, ui, scene, width)
+  local folded = app.panel.folded
+  local rows = folded.Layers and {} or layers.rows(app, ui, scene, width)
+  table.insert(rows, 1, { height = HEADING, draw = function(rect)
+    draw_heading(app, ui, "Layers", rect)
+    ui:button("layers:add", UI.rect(rect.x + rect.width - 70, rect.y + 5, 56, 23), "+ Add", { on = true,
+      tip = "Add a layer", click = function() app:invoke { run = "window:add-layer" } end })
+  end })
+  for _, group in ipairs(grouped(scene)) do
+    rows[#rows + 1] = { height = HEADING, draw = function(rect) draw_heading(app, ui, group.title, rect) end }
+    for _, declared in ipairs(folded[group.title] and {} or group.rows) do
+      rows[#rows + 1] =
+        { height = UI.ROW, draw = function(rect) controls.draw(app, ui, control_of(app, scene, declared), rect) end }
+    end
+    rows[#rows + 1] = { height = folded[group.title] and 0 or 4 }
+  end
+  return rows
+end
+
+---@param app eddyline.App
+---@param ui eddyline.UI
 ---@param scene eddyline.Scene
 ---@param rect eddyline.Rect
 function panel.draw(app, ui, scene, rect)
-  local state, groups, height = app.panel, grouped(scene), 10
-  for _, group in ipairs(groups) do
-    height = height + 32 + (state.folded[group.title] and 0 or UI.ROW * #group.rows + 4)
-  end
+  local state, rows, height = app.panel, rows_of(app, ui, scene, rect.width), 10
+  for _, row in ipairs(rows) do height = height + row.height end
   state.scroll = value.clamp(state.scroll, 0, math.max(height - rect.height, 0))
   ui.canvas:rect(rect, { fill = ui.theme.panel })
   ui:rule(rect.x, rect.y, 1, rect.height)
@@ -126,25 +95,11 @@ function panel.draw(app, ui, scene, rect)
   ui.within = rect
   ui.canvas:clip(rect, function()
     local y = rect.y + 4 - state.scroll
-    for _, group in ipairs(groups) do
-      local folded, x = state.folded[group.title], rect.x + 14
-      local hot = ui:region("group:" .. group.title, UI.rect(rect.x, y, rect.width, 32), {
-        cursor = "hand", click = function() state.folded[group.title] = not folded end,
-      })
-      ui.canvas:line(folded and { { x + 2, y + 13 }, { x + 6, y + 17 }, { x + 2, y + 21 } }
-        or { { x, y + 15 }, { x + 4, y + 19 }, { x + 8, y + 15 } },
-        { stroke = hot and ui.theme.ink or ui.theme.faint, width = 1.4, round = true })
-      ui:text(group.title, x + 16, y + 17, { weight = 600 })
-      y = y + 32
-      for _, declared in ipairs(folded and {} or group.rows) do
-        if y + UI.ROW > rect.y and y < rect.y + rect.height then
-          local label = declared[1]:match("[^.]*$"):gsub("_", " ") -- an overlay's name is in the heading
-          ui:text(label, x, y + 12, { color = ui.theme.faint, max_width = LABEL - 6 })
-          draw_control(app, ui, scene, declared, UI.rect(x + LABEL, y, rect.width - LABEL - 28, 24))
-        end
-        y = y + UI.ROW
+    for _, row in ipairs(rows) do
+      if row.draw and y + row.height > rect.y and y < rect.y + rect.height then
+        row.draw(UI.rect(rect.x, y, rect.width, row.height))
       end
-      y = y + (folded and 0 or 4)
+      y = y + row.height
     end
   end)
   ui.within = nil
