@@ -210,7 +210,7 @@ class Scenes(Case):
             ({"bindings": {"crtl+k": "camera:reset"}}, 'did you mean "ctrl"?'),
             ({"cameras": {"main": {"postion": [1, 2, 3]}}}, 'did you mean "position"?'),
             ({"params": {"count": "many"}}, "count must be a whole number"),
-            ({"eddyline": 2, "new_key": 1}, "in format 2, and this Eddyline reads up to format 1"),
+            ({"eddyline": 3, "new_key": 1}, "in format 3, and this Eddyline reads up to format 2"),
         ):
             with self.subTest(keys):
                 self.assert_refused(["open", self.scene(**keys), "--report", "-"], "a.json: ", phrase)

@@ -63,7 +63,8 @@ class Systems(Case):
                 if place:  # Debian's is where the linker looks anyway
                     (toolkit / place).mkdir(parents=True)
                     (toolkit / place / "libcudart_static.a").touch()
-                (runtime,) = re.findall(r"\S*cudart_static\S*", self.plan("CUDA=1", f"NVCC={toolkit}/bin/nvcc").stdout)
+                plan = self.plan("CUDA=1", f"NVCC={toolkit}/bin/nvcc").stdout
+                (runtime,) = set(re.findall(r"\S*cudart_static\S*", plan))  # of the program and of the library
                 self.assertEqual(
                     runtime, f"{toolkit}/bin/../{place}/libcudart_static.a" if place else "-lcudart_static"
                 )

@@ -79,7 +79,7 @@ return function(operands, given)
     local times, held = scene.field:info().times, nil
     return { noun = "time", values = times, scene = function(number)
       local copy = scene:snapshot()
-      held = held or holding.through(scene, times)
+      held = held or holding.now(scene)
       holding.apply(copy, held, times[number])
       return copy
     end }, scene

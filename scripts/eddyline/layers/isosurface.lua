@@ -38,8 +38,10 @@ end
 function stages.look(layer) return { name = "layer " .. layer.id, opacity = layer.opacity } end
 
 ---@param layer eddyline.SceneLayer
----@return string
-local function explain_absence(layer)
+---@return string? explanation Nil if there is an isosurface.
+function stages.absence(layer)
+  local found = layer:get("shape")
+  if #(layer.field:info().flat_axis and found or found.points) > 0 then return nil end
   local scalar = layer:get("quantity")
   local values = scalar:values():summary()
   return ("there is no isosurface at %g: %s %s"):format(layer:get("chosen_level"), scalar.name,
@@ -83,7 +85,7 @@ ed.layer.add("isosurface", {
     local built = flat and in_a_plane(layer, found) or in_space(layer, found)
     built.report.level = layer:get("chosen_level")
     built.hold = value.merge(built.hold, { level = built.report.level })
-    if #(flat and found or found.points) == 0 then built.explanation = explain_absence(layer) end
+    built.explanation = layer.order > 0 and layer:get("absence") or nil
     if layer.order > 0 and layer.legend then
       local label = ("%s = %.4g"):format(tint.title(layer, layer.of), built.report.level)
       local plain = flat or layer.color_by == "none"

@@ -101,7 +101,11 @@ function stages.iso_level(scene) return scene:get("layer own:isosurface chosen_l
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Surface|eddyline.Lines
-function stages.isosurface(scene) return scene:get("layer own:isosurface shape") end
+function stages.isosurface(scene)
+  local absence = scene:get("layer own:isosurface absence")
+  if absence then ed.notice(absence) end
+  return scene:get("layer own:isosurface shape")
+end
 
 ---@param scene eddyline.Scene
 ---@param pixels number In a flat view; in 3D, about as wide at the camera's home.
@@ -148,7 +152,8 @@ end
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.iso_layers(scene)
-  return scene.params.isosurface ~= "none" and scene:get("layer own:isosurface").layers or {}
+  if scene.params.isosurface == "none" then return {} end
+  return scene:get("isosurface") and scene:get("layer own:isosurface").layers
 end
 
 ---@param scene eddyline.Scene
