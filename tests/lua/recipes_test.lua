@@ -84,7 +84,7 @@ test("a section at any angle has the true velocity, speed, positions and scalars
   expect.error("2D already", field.level, field:level(0.5), 0.5)
 end)
 
-test("a mirror reflects velocities and covariances, and lines cross it", function()
+test("a mirror reflects velocities and covariances", function()
   local function flow(x, y, _, t) return 1 + t + x, y * (t - 1), 0.1 end
   for _, first in ipairs { 0, 0.125 } do -- nodes on the plane, and half a cell from it
     local half = ed.field { dims = { 5, 5, 2 }, bounds = { 0, 1, first, first + 1, 0, 1 }, times = { 0, 1 },

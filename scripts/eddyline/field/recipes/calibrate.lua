@@ -56,8 +56,8 @@ end
 ---@return eddyline.Field
 function Field:scaled(opts)
   local info = field_module.info(self)
-  opts = options.check({ { "length", type = "number", min = 1e-30, max = 1e30 },
-    { "time", type = "number", min = 1e-30, max = 1e30 }, { "unit", type = "string" } }, opts, "scaled")
+  opts = options.check({ { "length", type = "number", min = 1e-15, max = 1e15 },
+    { "time", type = "number", min = 1e-15, max = 1e15 }, { "unit", type = "string" } }, opts, "scaled")
   if not (opts.length or opts.time) then errors.raise("scaled: give length, time or both") end
   if info.geographic or info.map_factors then
     errors.raise("scaled: %s is on a map or in polar coordinates, which cannot be scaled", info.name)

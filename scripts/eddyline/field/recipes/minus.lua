@@ -235,7 +235,7 @@ local function minus_frame(field, given)
     errors.raise("minus: give a field, or the velocity {u, v, w} of a moving frame, not %s", value.show(given))
   end
   field_module.need_velocity(field, "a moving frame")
-  given = options.check_one({ type = "numbers" }, given, "minus: the frame's velocity")
+  given = options.check_one({ type = "numbers", min = -1e30, max = 1e30 }, given, "minus: the frame's velocity")
   local frame = value.merge(given)
   if #frame == 2 then
     table.insert(frame, info.flat_axis, 0)
