@@ -37,6 +37,14 @@ static int l_pixel(lua_State *L) {
     return 4;
 }
 
+/* (image, pixels in an inch) */
+static int l_set_dpi(lua_State *L) {
+    ed_image *image = bind_check(L, 1, IMAGE_TYPE);
+    double dpi = bind_finite(L, 2);
+    image->dpi = ED_CLAMP(dpi, 0, 1e6);
+    return 0;
+}
+
 typedef struct image_job {
     bind_job base;
     const ed_image *image;
@@ -89,6 +97,7 @@ void bind_image(lua_State *L) {
                   (luaL_Reg[]){{"image", l_image},
                                {"image_of", l_image_of},
                                {"read_image", l_read_image},
+                               {"set_dpi", l_set_dpi},
                                {"video", l_video},
                                {NULL, NULL}},
                   0);

@@ -7,6 +7,7 @@ enum { ED_MAX_IMAGE_SIDE = 16384 };
 typedef struct ed_image {
     ed_object object;
     int width, height;
+    double dpi;       /* pixels in an inch, which its PNG records; 0 = unknown */
     uint32_t *pixels; /* 0xAARRGGBB with premultiplied alpha, as cairo has them; top row first */
 } ed_image;
 

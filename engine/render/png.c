@@ -4,6 +4,7 @@
 #include "render/canvas.h"
 
 #include <cairo.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -37,14 +38,25 @@ static void write_big_endian(FILE *file, uLong value) {
     for (int shift = 24; shift >= 0; shift -= 8) fputc((int)(value >> shift & 255), file);
 }
 
-static bool write_chunks(const unsigned char *png, size_t size, const char *note, const char *path,
-                         ed_error *err) {
+static void write_resolution(FILE *file, double dpi) {
+    enum { TYPE = 4, LENGTH = 9 };
+    unsigned char chunk[TYPE + LENGTH] = {'p', 'H', 'Y', 's', [TYPE + 8] = 1 /* per metre */};
+    uint32_t per_metre = (uint32_t)lround(dpi / 0.0254);
+    for (unsigned i = 0; i < 8; i++) chunk[TYPE + i] = (unsigned char)(per_metre >> (24 - 8 * (i % 4)));
+    write_big_endian(file, LENGTH);
+    fwrite(chunk, 1, sizeof chunk, file);
+    write_big_endian(file, crc32_z(0, chunk, sizeof chunk));
+}
+
+static bool write_chunks(const unsigned char *png, size_t size, double dpi, const char *note,
+                         const char *path, ed_error *err) {
     enum { SIGNATURE_AND_HEADER = 33 };
     /* The type; the keyword; no compression, language or translated keyword. */
     static const unsigned char opening[] = "iTXteddyline\0\0\0\0";
     ed_output out;
     if (!ed_output_open(&out, path, err)) return false;
     fwrite(png, 1, SIGNATURE_AND_HEADER, out.file);
+    if (dpi > 0) write_resolution(out.file, dpi);
     if (note) {
         write_big_endian(out.file, sizeof opening - 4 + strlen(note));
         fwrite(opening, 1, sizeof opening, out.file);
@@ -65,8 +77,8 @@ bool ed_image_write_png(const ed_image *image, const char *path, const char *not
     int size;
     unsigned char *png = stbi_write_png_to_mem(bytes, 0, image->width, image->height, (int)channels, &size);
     free(bytes);
-    bool written =
-        png ? write_chunks(png, (size_t)size, note, path, err) : ED_FAIL(err, "out of memory for %s", path);
+    bool written = png ? write_chunks(png, (size_t)size, image->dpi, note, path, err)
+                       : ED_FAIL(err, "out of memory for %s", path);
     free(png);
     return written;
 }

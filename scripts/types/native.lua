@@ -18,6 +18,10 @@
 ---@field point_types string[]
 local native = {}
 
+---@param image eddyline.Image
+---@param dpi number Which its PNG records.
+function native.set_dpi(image, dpi) end
+
 ---@return number seconds From an arbitrary start.
 function native.clock() end
 

@@ -71,7 +71,7 @@ end
 ---@param ui eddyline.UI
 local function draw_dividers(app, ui)
   local area, panes, zoom = app.rects.figure, app.presenter.shown.panes, app.presenter.shown.scale / app.scale
-  for i = 2, math.min(#panes, 3) do
+  for i = 2, panes[1].panel and 0 or math.min(#panes, 3) do
     local x, y = math.floor(area.x + panes[i].rect.x * zoom), math.floor(area.y + panes[i].rect.y * zoom)
     local upright = (i == 2) == (panes[2].rect.x > 0)
     local key, rect = i == 2 and "split" or "stack", upright and UI.rect(x - 4, y, 9, area.y + area.height - y)

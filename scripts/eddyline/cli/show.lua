@@ -1,5 +1,6 @@
 -- eddyline WORKFLOW: a scene from the command line, shown or written.
 local Scene = require "eddyline.scene"
+local comparison = require "eddyline.scene.comparison"
 local export = require "eddyline.export"
 local field_module = require "eddyline.field"
 local fields = require "eddyline.cli.fields"
@@ -9,7 +10,9 @@ local json = require "eddyline.base.json"
 local layers = require "eddyline.cli.layers"
 local layout = require "eddyline.scene.layout"
 local native = require "eddyline.native"
+local options = require "eddyline.base.options"
 local path = require "eddyline.base.path"
+local size = require "eddyline.scene.size"
 local value = require "eddyline.base.value"
 
 local show = {}
@@ -17,8 +20,7 @@ local show = {}
 ---@param text string
 ---@return (integer|string)[]|string
 local function parse_size(text)
-  local width, height = text:match("^(%d+)[xX](%d+)$")
-  return width and { tonumber(width), tonumber(height) } or flags.misuse("--size must look like 1280x800, not %s", text)
+  return flags.as_usage(size.check, text, "--size")
 end
 
 ---@type eddyline.Declaration
@@ -29,20 +31,58 @@ show.script_flag = {
 
 ---@type eddyline.Declaration
 show.size_flag = {
-  "size", type = "numbers", length = 2, min = 1, max = 16384, parse = parse_size, meta = "WxH",
-  help = "of the picture or the window, in pixels (1280x800)",
+  "size", type = "any", parse = parse_size, meta = "WxH",
+  help = "of the picture or the window, in pixels (1280x800); or on paper, in mm, cm, in or pt, as in 85mmx60mm",
 }
 
 ---@type eddyline.Declaration[]
-show.flags = {
+show.output_flags = {
   { "output", short = "-o", type = "string", repeats = true, meta = "FILE",
     help = "write a file instead of opening a window; the extension says what; may be repeated" },
   { "report", type = "string", meta = "FILE", help = "write results and timings as JSON; - is standard output" },
   show.script_flag,
-  { "pane", type = "string", repeats = true, meta = "NAME", help = "show this side pane too; may be repeated" },
   show.size_flag,
-  layers.flag,
+  size.options[2],
+  size.options[3],
 }
+
+---@type eddyline.Declaration[]
+show.flags = flags.join(show.output_flags, {
+  { "pane", type = "string", repeats = true, meta = "NAME", help = "show this side pane too; may be repeated" },
+  layers.flag,
+})
+
+---@type eddyline.Declaration[]
+local compare_flags = {
+  { "compare", type = "string", repeats = true, meta = "FIELD",
+    help = "show this field beside it, with one camera, time and colour range; may be repeated" },
+  comparison.options[2],
+  comparison.options[3],
+}
+
+---The flags of a comparison that a workflow leaves free; its own parameters keep their names.
+---@param params eddyline.Declaration[]
+---@return eddyline.Declaration[]
+function show.compare_flags(params)
+  local free, taken = {}, options.names(params)
+  for _, declared in ipairs(compare_flags) do
+    if not value.find(taken, declared[1]) then free[#free + 1] = declared end
+  end
+  return free
+end
+
+---The options of a comparison, with its fields opened as the first one was.
+---@param given table
+---@param params eddyline.Declaration[]
+---@param reader? table Options of the reader that hold unless they are given.
+---@return { compare: eddyline.Field[]?, difference: boolean?, grid: string? }
+function show.compared(given, params, reader)
+  local asked = flags.pick(given, show.compare_flags(params))
+  asked.compare = asked.compare and value.map(asked.compare, function(name)
+    return fields.open({ name }, given, params, reader)
+  end)
+  return asked
+end
 
 ---@param name string
 ---@return string
@@ -122,7 +162,8 @@ function show.verb(workflow)
   return {
     usage = workflow.name .. " FIELD... [--PARAMETER VALUE]...",
     help = workflow.help,
-    flags = flags.join(show.flags, fields.flags_beside(workflow.params), fields.with_dates(workflow.params)),
+    flags = flags.join(show.flags, show.compare_flags(workflow.params), fields.flags_beside(workflow.params),
+      fields.with_dates(workflow.params)),
     run = function(given, operands)
       show.check_formats(workflow, given)
       show.check_outputs(given, flags.join(operands, given.script or {}))
@@ -130,9 +171,12 @@ function show.verb(workflow)
       local start = native.clock()
       local field = fields.open(operands, given, workflow.params)
       field_module.prepare(field)
+      local compared = show.compared(given, workflow.params)
+      flags.as_usage(comparison.new, compared)
       local opened = native.clock()
       given.time = fields.time(field, given.time)
-      local scene = Scene.new { workflow = workflow.name, field = field, size = given.size,
+      local scene = Scene.new { workflow = workflow.name, field = field, size = given.size, dpi = given.dpi,
+        font_size = given.font_size, compare = compared.compare, difference = compared.difference, grid = compared.grid,
         layout = { panes = show.panes(workflow.layout.panes, workflow, given) },
         params = flags.pick(given, workflow.params), layers = given.layer }
       scene.timings.open, scene.timings.defaults = opened - start - (scene.timings.mesh or 0), native.clock() - opened

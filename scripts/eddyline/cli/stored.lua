@@ -1,8 +1,10 @@
 -- A stored scene on the command line, as `open` and `batch` take it: with flags that change it.
+local comparison = require "eddyline.scene.comparison"
 local fields = require "eddyline.cli.fields"
 local flags = require "eddyline.cli.flags"
 local load = require "eddyline.scene.load"
 local show = require "eddyline.cli.show"
+local size = require "eddyline.scene.size"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
@@ -31,7 +33,7 @@ end
 ---@return eddyline.Declaration[]
 function stored.more_flags(words)
   local params = params_of(words)
-  return flags.join(fields.flags_beside(params), fields.with_dates(params))
+  return flags.join(show.compare_flags(params), fields.flags_beside(params), fields.with_dates(params))
 end
 
 ---@param name string
@@ -59,7 +61,13 @@ function stored.open(name, given, files, reader)
   if given.pane then
     scene:run("pane:resize", { panes = show.panes(scene.document.layout.panes, scene.workflow, given) })
   end
-  scene.size = given.size or scene.size
+  size.change(scene, given, "open")
+  local compared, before = show.compared(given, params), scene.comparison or {}
+  if next(compared) then
+    if scene.panels then flags.misuse("a figure of scenes cannot be compared; compare one of its scenes") end
+    scene.comparison = flags.as_usage(comparison.new,
+      value.merge({ compare = before.fields, difference = before.difference, grid = before.grid }, compared))
+  end
   return scene
 end
 

@@ -25,6 +25,7 @@ local value = require "eddyline.base.value"
 
 ---@class eddyline.Canvas
 ---@field scale number Pixels per point.
+---@field package tick_spacing? number The least room for each tick of an axis, if not the usual.
 ---@field package pen userdata
 local Canvas = {}
 Canvas.__index = Canvas

@@ -4,9 +4,10 @@ local figure = require "eddyline.figure"
 local film = require "eddyline.export.film"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local panels = require "eddyline.figure.panels"
 local path = require "eddyline.base.path"
 local save = require "eddyline.scene.save"
-local scene_size = require "eddyline.scene.size"
+local size = require "eddyline.scene.size"
 local value = require "eddyline.base.value"
 
 local export = {}
@@ -17,6 +18,7 @@ local export = {}
 ---@param name string
 ---@return eddyline.Figure
 local function still(scene, name)
+  if panels.has_any(scene) then return figure.compose(scene, nil, true) end
   return scene.workflow.still and scene.workflow.still(scene, path.extension(name)) or figure.compose(scene)
 end
 
@@ -64,19 +66,19 @@ function export.writer(workflow, name)
 end
 
 ---@param scene eddyline.Scene
----@param opts? { size?: integer[] }
+---@param opts? { size?: integer[]|string, dpi?: number, font_size?: number }
 ---@param where string
 ---@return eddyline.Scene copy At that size, and at the start of its animations.
 local function prepare(scene, opts, where)
-  local size = options.check({ value.merge(scene_size, { default = scene.size }) }, opts, where).size
   local copy = scene:snapshot()
-  copy.size, copy.clock = value.map(size, math.floor), 0
+  size.change(copy, options.check(size.options, opts, where), where)
+  copy.clock = 0
   return copy
 end
 
 ---The picture that the scene's PNG would have.
 ---@param scene eddyline.Scene
----@param opts? { size?: integer[] }
+---@param opts? { size?: integer[]|string, dpi?: number, font_size?: number }
 ---@return eddyline.Image
 function export.picture(scene, opts) return figure.paint(still(prepare(scene, opts, "picture"), "picture.png"), {}) end
 
@@ -85,7 +87,7 @@ local Scene = require "eddyline.scene"
 
 ---Writes what the file's extension asks for. A name such as frame%04d.png gives numbered pictures.
 ---@param name string
----@param opts? { size?: integer[] }
+---@param opts? { size?: integer[]|string, dpi?: number, font_size?: number }
 function Scene:export(name, opts)
   local copy = prepare(self, opts, "export")
   save.check_destination(self, name)

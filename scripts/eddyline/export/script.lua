@@ -1,4 +1,5 @@
 -- A scene as a Lua script that builds it again, command by command.
+local errors = require "eddyline.base.errors"
 local recipes = require "eddyline.field.recipes"
 local save = require "eddyline.scene.save"
 local value = require "eddyline.base.value"
@@ -64,16 +65,24 @@ local function corrections(scene)
   return steps
 end
 
+---@param stored table A field, as a scene stores it.
+---@return string
+local function field_source(stored)
+  local reader = value.merge(stored)
+  reader.files, reader.fingerprint = nil, nil
+  reader.recipe = recipes.with_paths(reader.recipe, function(name)
+    return function() return located(name) end
+  end)
+  return ("ed.open({ %s }, %s)"):format(table.concat(value.map(stored.files, located), ", "), source(reader))
+end
+
 ---@param scene eddyline.Scene
 ---@param destination string
 ---@return string
 return function(scene, destination)
+  if scene.panels then errors.raise("a figure of scenes cannot be written as Lua; save it as .json") end
   local stored = save.document(scene, destination)
-  local start, files = stored.start or {}, stored.field.files
-  stored.field.files, stored.field.fingerprint = nil, nil
-  stored.field.recipe = recipes.with_paths(stored.field.recipe, function(name)
-    return function() return located(name) end
-  end)
+  local start = stored.start or {}
   local rows = {
     "-- eddyline run THIS.lua [OUTPUT]: shows the scene, or writes it to OUTPUT.",
     'local ed = require "eddyline"',
@@ -84,7 +93,11 @@ return function(scene, destination)
     add(scene.untrusted and "-- Not trusted when this was written: ed.load(%s)" or "ed.load(%s)", located(name))
   end
   add("\nlocal scene = ed.scene {")
-  add("  field = ed.open({ %s }, %s),", table.concat(value.map(files, located), ", "), source(stored.field))
+  add("  field = %s,", field_source(stored.field))
+  if stored.compare then add("  compare = { %s },", table.concat(value.map(stored.compare, field_source), ", ")) end
+  for _, key in ipairs { "difference", "grid", "dpi", "font_size" } do
+    if stored[key] then add("  %s = %s,", key, source(stored[key])) end
+  end
   add("  workflow = %s,\n  size = %s,", source(start.workflow or stored.workflow), source(stored.size))
   add("  layout = %s,\n  cameras = %s,", source(start.layout or stored.layout), source(start.cameras or stored.cameras))
   local layers = start.layers or stored.layers or {}

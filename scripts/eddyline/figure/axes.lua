@@ -8,6 +8,7 @@ local axes = {}
 ---@field [2] number At the right or the top.
 ---@field title? string
 ---@field degrees? boolean
+---@field plain? boolean It has ticks, and no words.
 
 ---@param canvas eddyline.Canvas
 ---@param frame eddyline.Rect
@@ -15,7 +16,8 @@ local axes = {}
 ---@param up eddyline.Axis
 ---@param theme eddyline.Theme
 ---@param size? number Of the labels.
-function axes.draw(canvas, frame, across, up, theme, size)
+---@param tight? boolean The titles stand close to the labels.
+function axes.draw(canvas, frame, across, up, theme, size, tight)
   size = size or 14
   local left, right = canvas:snap(frame.x - 0.5, 1), canvas:snap(frame.x + frame.width + 0.5, 1)
   local top, bottom = canvas:snap(frame.y - 0.5, 1), canvas:snap(frame.y + frame.height + 0.5, 1)
@@ -28,10 +30,12 @@ function axes.draw(canvas, frame, across, up, theme, size)
   for _, tick in ipairs(marks) do
     local x = canvas:snap(left + (right - left) * (tick.value - across[1]) / (across[2] - across[1]), 1)
     canvas:line({ { x, bottom }, { x, bottom + 5 } }, line)
-    canvas:text(tick.label, x, bottom + 4 + size, label)
+    if not across.plain then canvas:text(tick.label, x, bottom + (tight and 1 or 4) + size, label) end
   end
   title.max_width = math.max(frame.width, 80)
-  canvas:text((across.title or "") .. marks.suffix, (left + right) / 2, bottom + 2.9 * size, title)
+  if not across.plain then
+    canvas:text((across.title or "") .. marks.suffix, (left + right) / 2, bottom + (tight and 2.4 or 2.9) * size, title)
+  end
 
   label.align = 1
   local widest
@@ -39,11 +43,12 @@ function axes.draw(canvas, frame, across, up, theme, size)
   for _, tick in ipairs(marks) do
     local y = canvas:snap(bottom + (top - bottom) * (tick.value - up[1]) / (up[2] - up[1]), 1)
     canvas:line({ { left, y }, { left - 5, y } }, line)
-    canvas:text(tick.label, left - 10, y, label)
+    if not up.plain then canvas:text(tick.label, left - (tight and 8 or 10), y, label) end
   end
+  if up.plain then return end
   local text = (up.title or "") .. marks.suffix
-  title.angle, title.max_width = #text > 1 and 90 or nil, math.max(frame.height, 80)
-  canvas:text(text, left - widest - 12 - size, (top + bottom) / 2, title)
+  title.angle, title.max_width = #text > 1 and 90 or nil, math.max(frame.height, tight and 120 or 80)
+  canvas:text(text, left - widest - (tight and 7 or 12) - size, (top + bottom) / 2, title)
 end
 
 return axes

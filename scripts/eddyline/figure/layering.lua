@@ -1,5 +1,6 @@
 -- Adds a scene's layers to a workflow's picture: what they draw, their legends and keys, and their marks.
 local layer_stages = require "eddyline.scene.layer_stages"
+local legend_rows = require "eddyline.figure.legend_rows"
 local themes = require "eddyline.draw.theme"
 local value = require "eddyline.base.value"
 
@@ -24,20 +25,6 @@ local function built_layers(scene, get)
   return all
 end
 
----Layers that have the same quantity, colours and range share one bar, which has the points of both.
----@param legends eddyline.Legend[]
----@param legend eddyline.Legend
-local function add_legend(legends, legend)
-  local plain = { below = false, above = false }
-  for i, other in ipairs(legends) do
-    if value.equal(value.merge(other, plain), value.merge(legend, plain)) then
-      legends[i] = value.merge(other, { below = other.below or legend.below, above = other.above or legend.above })
-      return
-    end
-  end
-  legends[#legends + 1] = legend
-end
-
 ---@param list any[]
 ---@param more any[]?
 local function extend(list, more) table.move(more or {}, 1, #(more or {}), #list + 1, list) end
@@ -54,7 +41,7 @@ function layering.apply(scene, picture, get)
     extend(layers, built.layers)
     extend(keys, built.keys)
     marks[#marks + 1] = built.marks
-    if built.legend and scene.document.params.legend ~= false then add_legend(legends, built.legend) end
+    if built.legend and scene.document.params.legend ~= false then legend_rows.add(legends, built.legend) end
   end
   local added = #layers
   extend(layers, picture.layers)

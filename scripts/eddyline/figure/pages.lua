@@ -1,5 +1,6 @@
 -- Figures other than the scene's own, for a workflow's `still`; and the parts of figures that a workflow may draw
 -- itself.
+local collection = require "eddyline.figure.collection"
 local figure = require "eddyline.figure"
 local layering = require "eddyline.figure.layering"
 local legend_module = require "eddyline.figure.legend"
@@ -14,6 +15,8 @@ local value = require "eddyline.base.value"
 ---@field legend_width number The room that a legend takes, in points.
 local pages = { legend_width = legend_module.WIDTH, legends = layering.legends }
 
+pages.new = collection.new
+
 ---The figure with just these panes, whatever the scene's layout shows.
 ---@param scene eddyline.Scene
 ---@param names string[] "main" comes first, if it is among them.
@@ -27,7 +30,7 @@ end
 ---@return eddyline.Rect rect
 ---@return number scale The pixels of a point.
 function pages.page(scene)
-  local scale = figure.scale(scene.size)
+  local scale = figure.scale_of(scene)
   return { x = 0, y = 0, width = scene.size[1] / scale, height = scene.size[2] / scale }, scale
 end
 

@@ -4,11 +4,13 @@ local axes = require "eddyline.figure.axes"
 local box = require "eddyline.figure.box"
 local camera_module = require "eddyline.draw.camera"
 local color = require "eddyline.draw.color"
+local heading = require "eddyline.figure.heading"
 local keys = require "eddyline.figure.keys"
 local legend_module = require "eddyline.figure.legend"
 local legend_rows = require "eddyline.figure.legend_rows"
 local native = require "eddyline.native"
 local render = require "eddyline.draw.render"
+local themes = require "eddyline.draw.theme"
 local ticks = require "eddyline.figure.ticks"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
@@ -22,6 +24,11 @@ local vec = require "eddyline.base.vec"
 ---@field camera? eddyline.Camera Its home, in place of one that frames the data. In 3D it then fills the whole pane.
 ---@field timeline? eddyline.Timeline For the window to play.
 ---@field package bare? boolean Without labels, or room for them.
+---@field package name string Of its pane, once it is gathered.
+---@field package draw? function Of a drawing that stands among pictures.
+---@field package fit? eddyline.Fit
+---@field package role? string Its name in its own scene, if it is in a grid; `name` is then that of its camera.
+---@field package embedded? fun(size: integer[], scale: number, legend: boolean): eddyline.Figure Stands for it.
 ---@field follows? boolean Of a side pane: it shares the main one's camera.
 ---@field bounds number[]
 ---@field stretch? eddyline.Vec Multiplies each coordinate, for the eye alone; below 0 turns an axis round.
@@ -45,7 +52,25 @@ local vec = require "eddyline.base.vec"
 ---@field caption? string
 ---@field message? string Shown in the middle, when there is nothing else to see.
 
+---How a picture is fitted into a grid.
+---@class eddyline.Fit
+---@field home eddyline.Camera The one that it has in the window.
+---@field start? eddyline.Camera Stands in for that one, if its scene has moved the camera.
+---@field usual eddyline.Rect What the data fills in the window...
+---@field usual_height number ...in a pane of this height.
+---@field frame eddyline.Rect What the data is to fill.
+---@field bars eddyline.BarPlace[]
+---@field keys_rect eddyline.Rect
+---@field heading eddyline.Heading
+---@field heading_rect eddyline.Rect
+---@field plain_across? boolean That axis is labelled on a neighbour.
+---@field plain_up? boolean
+
 ---@class eddyline.Arrangement
+---@field package panel? integer Which of the figure's panels it belongs to.
+---@field package inner? eddyline.Figure What its picture embeds.
+---@field package lens? eddyline.Camera What the renderer is given, if the field of view does not span the pane.
+---@field package weight? number A factor on the width of lines.
 ---@field package picture eddyline.Picture
 ---@field rect eddyline.Rect
 ---@field viewport eddyline.Rect Where the layers show.
@@ -101,12 +126,38 @@ end
 ---@return number[]
 local function middle_of(rect) return { rect.x + rect.width / 2, rect.y + rect.height / 2 } end
 
+---The field of view is scaled so that the picture's usual home fills its frame.
+---@param picture eddyline.Picture
+---@param rect eddyline.Rect
+---@param camera? eddyline.Camera
+---@return eddyline.Arrangement
+local function arrange_fitted(picture, rect, camera)
+  local fit = picture.fit --[[@as eddyline.Fit]]
+  local frame = fit.frame
+  local zoom = math.min(frame.width / fit.usual.width, frame.height / fit.usual.height)
+  if picture.camera then zoom = math.min(frame.height, frame.width / NARROW) / fit.usual_height end
+  local span = zoom * fit.usual_height
+  camera = value.merge(camera or fit.start or fit.home)
+  camera.stretch = fit.home.stretch
+  local projection = camera_module.projection(camera, span, middle_of(frame))
+  local seen = picture.camera and frame or rect
+  if picture.flat and picture.box ~= false then seen = intersect(frame, projection:extent(picture.bounds) or frame) end
+  projection.pane, projection.rect = rect, seen
+  local half_angle = math.atan(math.tan(math.rad(camera.fov_degrees) / 2) * rect.height / span)
+  return {
+    picture = picture, rect = rect, projection = projection, home = fit.start or fit.home, viewport = seen,
+    lens = value.merge(camera, { fov_degrees = math.min(math.deg(2 * half_angle), 170) }),
+    weight = value.clamp(zoom ^ 0.6, 0.5, 1),
+  }
+end
+
 ---Decides where everything goes.
 ---@param picture eddyline.Picture
 ---@param rect eddyline.Rect
 ---@param camera? eddyline.Camera Nil frames the data.
 ---@return eddyline.Arrangement
 function space.arrange(picture, rect, camera)
+  if picture.fit then return arrange_fitted(picture, rect, camera) end
   local boxed = picture.box ~= false
   local left, bottom = boxed and label_margin(picture) or 20, not boxed and 20 or picture.flat and 64 or 44
   bottom = bottom + keys.height(picture.keys, rect.width)
@@ -166,7 +217,8 @@ local function shot_of(arranged, scale, clock)
   local rect, center = arranged.rect, arranged.projection.center
   local function pixels(points) return math.max(math.floor(points * scale + 0.5), 1) end
   return {
-    width = pixels(rect.width), height = pixels(rect.height), scale = scale, phase = DASHES_PER_SECOND * clock,
+    width = pixels(rect.width), height = pixels(rect.height), scale = scale * (arranged.weight or 1),
+    phase = DASHES_PER_SECOND * clock,
     shift = { (center[1] - rect.x - rect.width / 2) * scale, (center[2] - rect.y - rect.height / 2) * scale },
   }
 end
@@ -180,15 +232,16 @@ end
 function space.render(arranged, scale, draft, clock, kept)
   local picture = arranged.picture
   local asked = value.merge(shot_of(arranged, scale, clock), {
-    layers = picture.layers, camera = arranged.projection.camera, occlusion = picture.occlusion,
+    layers = picture.layers, camera = arranged.lens or arranged.projection.camera, occlusion = picture.occlusion,
     shadows = picture.shadows,
     walls = picture.box ~= false and picture.bounds or nil, samples = picture.samples or picture.flat and 13 or 5,
   })
-  local last = kept and kept[picture.name]
+  local key = arranged.panel and arranged.panel .. " " .. picture.role or picture.name
+  local last = kept and kept[key]
   if last and (draft or not last.draft) and value.equal(asked, last.asked) then return last.image end
   local image = render(value.merge(asked, { samples = draft and 1 or nil }))
   if last then last.image:close() end
-  if kept then kept[picture.name] = { asked = asked, image = image, draft = draft } end
+  if kept then kept[key] = { asked = asked, image = image, draft = draft } end
   return image
 end
 
@@ -201,8 +254,8 @@ function space.pick(arranged, layers, x, y)
   local rect, seen = arranged.rect, arranged.viewport
   if x < seen.x or y < seen.y or x > seen.x + seen.width or y > seen.y + seen.height then return nil end
   local fine = 16 -- so that the rounding of the pane's size to pixels does not matter
-  return native.pick(layers, arranged.projection.camera, shot_of(arranged, fine, 0), fine * (x - rect.x),
-    fine * (y - rect.y), fine * 4):table()[1]
+  return native.pick(layers, arranged.lens or arranged.projection.camera, shot_of(arranged, fine, 0),
+    fine * (x - rect.x), fine * (y - rect.y), fine * 4):table()[1]
 end
 
 ---@param canvas eddyline.Canvas
@@ -213,11 +266,27 @@ local function draw_flat_axes(canvas, arranged, theme)
   if frame.width < 1 or frame.height < 1 then return end
   local low = arranged.projection:unproject(frame.x, frame.y + frame.height)
   local high = arranged.projection:unproject(frame.x + frame.width, frame.y)
-  local function axis(index)
+  local fit = picture.fit or {}
+  local function axis(index, plain)
     return { low[index], high[index], title = (picture.titles or { "x", "y", "z" })[index],
-      degrees = picture.degrees and index < 3 }
+      degrees = picture.degrees and index < 3, plain = plain }
   end
-  axes.draw(canvas, frame, axis(across), axis(up), theme)
+  axes.draw(canvas, frame, axis(across, fit.plain_across), axis(up, fit.plain_up), theme, nil, picture.fit ~= nil)
+end
+
+---Notes how far the labels of a fitted pane reach. Those of a box are measured at home, so that orbiting moves nothing.
+---@param ink eddyline.Ruler
+---@param arranged eddyline.Arrangement
+function space.measure(ink, arranged)
+  local picture = arranged.picture
+  if picture.box == false then return end
+  if picture.flat then return draw_flat_axes(ink, arranged, themes.light) end
+  if picture.camera then return end
+  local everywhere = { x = -1e6, y = -1e6, width = 2e6, height = 2e6 }
+  box.draw(ink, arrange_fitted(picture, arranged.rect).projection, picture, everywhere, themes.light)
+  local frame, limit = picture.fit.frame, 110 -- a camera that is close to the box throws its labels far away
+  ink.left, ink.right = math.max(ink.left, frame.x - limit), math.min(ink.right, frame.x + frame.width + limit)
+  ink.top, ink.bottom = math.max(ink.top, frame.y - limit), math.min(ink.bottom, frame.y + frame.height + limit)
 end
 
 ---@param canvas eddyline.Canvas
@@ -279,7 +348,28 @@ end
 function space.draw_behind(canvas, arranged, theme)
   local picture = arranged.picture
   if picture.draw or picture.box == false or picture.flat then return end
-  canvas:clip(arranged.rect, function() box.draw(canvas, arranged.projection, picture, arranged.rect, theme) end)
+  local within = picture.fit and arranged.viewport or arranged.rect
+  canvas:clip(within, function() box.draw(canvas, arranged.projection, picture, within, theme) end)
+end
+
+---@param canvas eddyline.Canvas
+---@param arranged eddyline.Arrangement
+---@param theme eddyline.Theme
+local function annotate_fitted(canvas, arranged, theme)
+  local picture, rect, projection = arranged.picture, arranged.rect, arranged.projection
+  local fit, seen = picture.fit --[[@as eddyline.Fit]], projection:extent(picture.bounds)
+  for i, place in ipairs(fit.bars) do
+    local covered = intersect(place, intersect(seen or rect, arranged.viewport))
+    legend_rows.draw(canvas, picture.legends[i], place, theme, covered.width * covered.height > 0, projection)
+  end
+  if picture.keys then -- they keep to the foot of what the view shows, so that is made to reach past the bars
+    local whole = setmetatable({ rect = fit.keys_rect }, { __index = projection })
+    keys.draw(canvas, picture.keys, fit.keys_rect, theme, whole)
+  end
+  heading.draw(canvas, fit.heading, fit.heading_rect, rect.x + rect.width, theme)
+  if picture.message then
+    draw_message(canvas, picture.message, projection.center, math.min(rect.width - 20, 460), theme)
+  end
 end
 
 ---The layers, and what lies over them.
@@ -293,11 +383,13 @@ function space.draw(canvas, arranged, theme, clock)
   canvas:clip(arranged.viewport, function()
     if arranged.image then return canvas:image(arranged.image, rect) end
     local shot = shot_of(arranged, canvas.scale, clock)
-    canvas:moved(rect.x, rect.y,
-      function() native.draw_vectors(picture.layers, projection.camera, shot, canvas.pen) end, 1 / canvas.scale)
+    local camera = arranged.lens or projection.camera
+    canvas:moved(rect.x, rect.y, function() native.draw_vectors(picture.layers, camera, shot, canvas.pen) end,
+      1 / canvas.scale)
   end)
   if picture.marks then canvas:clip(arranged.viewport, function() picture.marks(canvas, projection) end) end
   if boxed and picture.flat and not picture.bare then draw_flat_axes(canvas, arranged, theme) end
+  if picture.fit then return annotate_fitted(canvas, arranged, theme) end
   local moved = not (boxed and picture.flat) and (picture.camera or not value.equal(projection.camera, arranged.home))
   if picture.legend then
     local seen = projection:extent(picture.bounds)

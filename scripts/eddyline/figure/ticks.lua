@@ -54,7 +54,7 @@ end
 ---@return number widest Of the labels.
 function ticks.fit(canvas, low, high, length, style, across, degrees)
   local found, widest
-  for most = math.min(math.max(math.floor(length / 62) + 1, 0), 9), 0, -1 do
+  for most = math.min(math.max(math.floor(length / (canvas.tick_spacing or 62)) + 1, 0), 9), 0, -1 do
     found, widest = ticks.between(low, high, most, degrees), 0
     for _, tick in ipairs(found) do widest = math.max(widest, (canvas:measure(tick.label, style))) end
     if #found < 3 or across * widest + 22 <= length * (found[2].value - found[1].value) / math.abs(high - low) then

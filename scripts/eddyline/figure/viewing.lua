@@ -2,6 +2,7 @@
 local figure = require "eddyline.figure"
 local json = require "eddyline.base.json"
 local layering = require "eddyline.figure.layering"
+local panels = require "eddyline.figure.panels"
 local value = require "eddyline.base.value"
 
 ---@class eddyline.Scene
@@ -31,12 +32,37 @@ function Scene:pick(x, y)
     y / composed.scale)
 end
 
+---The entries of a report's `panels`.
+---@param composed eddyline.Figure
+---@return table[]
+local function report_panels(composed)
+  local reports = value.map(composed.panels or {}, function(panel)
+    local scene = panel.scene
+    return value.merge(scene.workflow.report(scene), { letter = panel.letter, title = panel.title,
+      workflow = scene.workflow_name, field = scene.field:info(), params = value.copy(scene.document.params),
+      time = scene.params.time, layers = layering.report(scene) })
+  end)
+  for _, pane in ipairs(composed.panes) do
+    if pane.picture.role == "main" and pane.projection then
+      local frame = pane.picture.fit.frame
+      reports[pane.panel].camera = value.copy(pane.projection.camera)
+      reports[pane.panel].frame =
+        value.map({ frame.x, frame.y, frame.width, frame.height }, function(points) return points * composed.scale end)
+    end
+  end
+  return reports
+end
+
 ---The workflow's results, with the field, parameters, camera and seconds by stage.
 ---@return table
 function Scene:report()
-  local report = value.merge(self.workflow.report(self), {
+  local each = panels.has_any(self) and report_panels(figure.compose(self, "main")) or nil
+  local own = each and self.comparison and value.merge(each[1]) or self.workflow.report(self)
+  if each then own.title, own.frame, own.time = nil, nil, nil end
+  local report = value.merge(own, {
+    panels = each,
     workflow = self.workflow_name, field = self.field:info(), params = value.copy(self.document.params),
-    camera = self:camera(), size = value.copy(self.size), layers = layering.report(self),
+    camera = self:camera(), size = value.copy(self.size), layers = each and own.layers or layering.report(self),
   })
   report.timings = json.object(value.copy(self.timings))
   return report

@@ -2,7 +2,7 @@
 local format = { LATEST = 2 }
 
 ---The keys that format 1 does not have: at the top of a scene, and in its `field`.
-local NEW_KEYS = { "layers" }
+local NEW_KEYS = { "layers", "dpi", "font_size", "compare", "panels" }
 local NEW_FIELD_KEYS = { "level", "recipe" }
 local NEW_COMMANDS = "^layer:"
 
@@ -19,6 +19,7 @@ end
 ---@param stored table A scene, as it is written.
 ---@return integer
 function format.needed_by(stored)
+  if type(stored.size) == "string" then return 2 end
   if has_any(stored, NEW_KEYS) or has_any(stored.start, NEW_KEYS) or has_any(stored.field, NEW_FIELD_KEYS) then
     return 2
   end

@@ -9,11 +9,12 @@ local holding = {}
 ---@class eddyline.Held
 ---@field params table The workflow's.
 ---@field layers table<integer|string, table> By id.
+---@field panels? eddyline.Held[] Of each panel of a figure or a comparison.
+---@field for_film? boolean Those of the panels apply too.
 
----What the workflow and the layers choose at the scene's own time.
 ---@param scene eddyline.Scene
 ---@return eddyline.Held
-function holding.now(scene)
+local function chosen_by(scene)
   local held = { params = value.copy(scene.workflow.hold(scene)), layers = {} }
   for _, spec in ipairs(scene:layers()) do
     local chosen = spec.visible and spec.time == "auto" and scene:get(layer_stages.name(spec.id)).hold
@@ -22,11 +23,22 @@ function holding.now(scene)
   return held
 end
 
+---What the workflow and the layers choose at the scene's own time. In a comparison, ranges are those that are shared.
+---@param scene eddyline.Scene
+---@return eddyline.Held
+function holding.now(scene)
+  local panels = scene:panel_scenes()
+  local held = chosen_by(panels and scene.comparison and panels[1] or scene)
+  held.panels = panels and value.map(panels, chosen_by)
+  return held
+end
+
 ---Sets them, with a time.
 ---@param scene eddyline.Scene
 ---@param held eddyline.Held
 ---@param time number
 function holding.apply(scene, held, time)
+  if held.for_film then scene.held_panels = held.panels end
   scene:set(value.merge(held.params, { time = time }))
   for _, id in ipairs(value.keys(held.layers)) do scene:run("layer:set", value.merge(held.layers[id], { id = id })) end
 end
@@ -43,11 +55,23 @@ local function widen(held, more)
 end
 
 ---@param held eddyline.Held
+---@param found eddyline.Held
+local function widen_all(held, found)
+  widen(held.params, found.params)
+  for id, own in pairs(found.layers) do
+    held.layers[id] = held.layers[id] or {}
+    widen(held.layers[id], own)
+  end
+  for i, own in ipairs(found.panels or {}) do widen_all(held.panels[i], own) end
+end
+
+---@param held eddyline.Held
 ---@return eddyline.Held
 local function without_ranges(held)
   local rest = value.copy(held)
   rest.params.range = nil
   for _, own in pairs(rest.layers) do own.range = nil end
+  rest.panels = rest.panels and value.map(rest.panels, without_ranges)
   return rest
 end
 
@@ -57,7 +81,7 @@ local function has_automatic_range(scene)
   for _, spec in ipairs(scene:layers()) do
     if spec.visible and spec.range == "auto" then return true end
   end
-  return scene.params.range == "auto"
+  return scene.params.range == "auto" or scene.comparison ~= nil and scene.comparison.difference == true
 end
 
 ---Whether a field has any velocity at a time.
@@ -80,15 +104,10 @@ function holding.through(scene, times)
     if #scene.field:random_points { count = 1, time = time, min_speed = 1e-30 } > 0 then
       local frame = scene:snapshot()
       holding.apply(frame, levels, time)
-      local found = holding.now(frame)
-      widen(held.params, found.params)
-      for id, own in pairs(found.layers) do
-        held.layers[id] = held.layers[id] or {}
-        widen(held.layers[id], own)
-      end
+      widen_all(held, holding.now(frame))
     end
   end
-  held.params.range = held.params.range or first.params.range
+  held.params.range, held.for_film = held.params.range or first.params.range, true
   return held
 end
 

@@ -2,6 +2,7 @@
 -- Commands work on a copy of the document, so a failed one changes nothing, and undo is a swap.
 local camera_module = require "eddyline.draw.camera"
 local command = require "eddyline.scene.command"
+local comparison = require "eddyline.scene.comparison"
 local document_module = require "eddyline.scene.document"
 local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
@@ -38,6 +39,11 @@ local workflow = require "eddyline.scene.workflow"
 ---@field scripts string[] The files that it listed when it was opened.
 ---@field path? string Where it was opened from, or last saved.
 ---@field hint? string What to try; the window shows it until the first command.
+---@field package replaying? boolean Its commands were recorded earlier.
+---@field package held_panels? eddyline.Held[] In a film's frame: what each panel keeps.
+---@field package paper eddyline.Paper
+---@field package comparison? eddyline.Comparison
+---@field package panels? eddyline.Scene[] Of a figure of scenes.
 ---@field package scale? number Pixels per point, if the window sets it.
 ---@field definitions? integer In a stage: a stage that reads it is computed again when a script defines anything.
 ---@field package saved? { document: eddyline.Document } A new table with each save.
@@ -117,14 +123,21 @@ local declarations = {
   { "layout", type = "table", default = {} },
   { "layers", type = "list", default = {} },
   { "bindings", type = "table", default = {} },
-  scene_size,
 }
+for _, more in ipairs { scene_size.options, comparison.options } do
+  table.move(more, 1, #more, #declarations + 1, declarations)
+end
 
 ---@class eddyline.SceneOptions
 ---@field field eddyline.Field
 ---@field workflow? string "view" by default.
 ---@field params? table
----@field size? integer[] Of its pictures, in pixels (1280 by 800).
+---@field size? integer[]|string Of its pictures: in pixels (1280 by 800), or on paper, as in "85mmx60mm".
+---@field dpi? number Pixels in an inch; by default 300 for a size on paper.
+---@field font_size? number In points; by default 8 for a size on paper.
+---@field compare? eddyline.Field[] Shown beside the field, with one camera, time and colour range.
+---@field difference? boolean Shows the field minus each of those too.
+---@field grid? string Of those panels: columns by rows, such as "1x2".
 ---@field cameras? table<string, eddyline.Camera> By pane.
 ---@field layout? eddyline.Layout
 ---@field layers? eddyline.LayerSpec[]
@@ -135,6 +148,7 @@ local declarations = {
 ---@return eddyline.Scene
 function Scene.new(spec)
   spec = options.check(declarations, spec, "scene")
+  local pixels, paper = scene_size.resolve(spec, "scene")
   local mesh_seconds = field_module.prepare(spec.field)
   local _ <close> = progress.stage("defaults")
   local document = { params = params.resolve(workflow.get(spec.workflow), spec.field, spec.params), state = {},
@@ -146,10 +160,24 @@ function Scene.new(spec)
     document.cameras[pane] = camera_module.check(camera, "the camera of " .. tostring(pane))
   end
   return complete {
-    field = spec.field, size = value.map(spec.size, math.floor), document = document,
+    field = spec.field, size = pixels, paper = paper, comparison = comparison.new(spec), document = document,
     bindings = keymap.check(spec.bindings), scripts = {}, clock = 0, history = {}, undone = {}, caches = {},
     timings = { mesh = mesh_seconds }, presets = {}, entries = {},
   }
+end
+
+---Makes this the figure of some scenes. It is as little trusted as the least trusted of them.
+---@package
+---@param scenes eddyline.Scene[]
+function Scene:adopt(scenes)
+  rawset(self, "panels", scenes)
+  for _, panel in ipairs(scenes) do
+    self.quota = self.quota or panel.quota
+    self.untrusted = self.untrusted or panel.untrusted and { bindings = {} }
+    for _, name in ipairs(panel.scripts) do
+      if not value.find(self.scripts, name) then self.scripts[#self.scripts + 1] = name end
+    end
+  end
 end
 
 ---A scene that stays as this one is now, whatever happens to this one, and shares its cached stages.

@@ -38,6 +38,7 @@ end
 ---@param where string
 ---@return string
 function layout.check_pane(name, workflow, where)
+  if type(name) == "string" and name:find("^panel %d") then return name end -- of a figure of several
   return options.check_one({ type = "choice", choices = { "main", table.unpack(parts.pane.names(workflow)) } }, name,
     where .. ": the pane")
 end

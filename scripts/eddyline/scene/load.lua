@@ -3,6 +3,7 @@
 local Scene = require "eddyline.scene"
 local adapt = require "eddyline.scene.adapt"
 local command = require "eddyline.scene.command"
+local comparison = require "eddyline.scene.comparison"
 local dependencies = require "eddyline.scene.dependencies"
 local document = require "eddyline.scene.document"
 local errors = require "eddyline.base.errors"
@@ -24,6 +25,7 @@ local quota = require "eddyline.base.quota"
 local recipes = require "eddyline.field.recipes"
 local save = require "eddyline.scene.save"
 local script = require "eddyline.base.script"
+local scene_size = require "eddyline.scene.size"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
@@ -39,12 +41,15 @@ local scene_keys = {
   { "hint", type = "string" },
   { "field", type = "table" },
   { "workflow", type = "string", default = "view" },
-  { "size", type = "any" },
   { "commands", type = "list", default = {} },
   { "scripts", type = "list", default = {} },
   { "layers", type = "list" },
   { "start", type = "table" },
+  { "panels", type = "list" },
 }
+for _, more in ipairs { scene_size.options, comparison.options } do
+  table.move(more, 1, #more, #scene_keys + 1, scene_keys)
+end
 for _, name in ipairs { "params", "others", "cameras", "layout", "bindings" } do
   scene_keys[#scene_keys + 1] = { name, type = "table", default = {} }
 end
@@ -105,11 +110,30 @@ local function beside(name, file)
   return locate(path.folder(native.files.real_path(name)), file)
 end
 
----@param name string
----@param text string
+---@param name string Of the scene.
+---@param files any[]
+local function locate_files(name, files)
+  for i, file in ipairs(files) do
+    options.check_one({ type = "string" }, file, "a file's name")
+    files[i] = file:find("^@") and file or beside(name, file)
+  end
+end
+
+---@param name string Of the scene.
+---@param given any
+---@param key string
 ---@return table
-local function parse(name, text)
-  local given = json.decode(text)
+local function parse_field(name, given, key)
+  local source = options.check(field_keys, given, key, "key")
+  locate_files(name, source.files)
+  source.recipe = recipes.with_paths(source.recipe, function(file) return beside(name, file) end)
+  return source
+end
+
+---@param name string
+---@param given any Its JSON, decoded.
+---@return table
+local function parse(name, given)
   if type(given) ~= "table" or given.eddyline == nil then errors.raise('this is no scene: it has no "eddyline": 1') end
   if type(given.eddyline) == "number" and given.eddyline > format.LATEST then
     errors.raise("this scene is in format %s, and this Eddyline reads up to format %d; a newer Eddyline is needed",
@@ -117,7 +141,10 @@ local function parse(name, text)
   end
   local stored = options.check(scene_keys, given, "the scene", "key")
   if #stored.commands > MAX_COMMANDS then errors.raise("a scene is limited to %d commands", MAX_COMMANDS) end
-  stored.field = stored.field and options.check(field_keys, stored.field, "field", "key")
+  stored.field = stored.field and parse_field(name, stored.field, "field")
+  comparison.columns(nil, #(stored.compare or {}) + #(stored.panels or {}))
+  stored.compare = stored.compare
+    and value.map(stored.compare, function(one) return parse_field(name, one, "compare") end)
   stored.start = stored.start and options.check(start_keys, stored.start, "start", "key")
   for _, others in ipairs { stored.others, stored.start and stored.start.others } do
     for flow, own in pairs(others) do
@@ -125,22 +152,14 @@ local function parse(name, text)
       options.check_one({ type = "table" }, own, "others: " .. flow)
     end
   end
-  for _, names in ipairs { stored.scripts, stored.field and stored.field.files } do
-    for i, file in ipairs(names) do
-      options.check_one({ type = "string" }, file, "a file's name")
-      names[i] = file:find("^@") and file or beside(name, file)
-    end
-  end
-  if stored.field then
-    stored.field.recipe = recipes.with_paths(stored.field.recipe, function(file) return beside(name, file) end)
-  end
+  locate_files(name, stored.scripts)
   return stored
 end
 
 ---A scene's checked keys, with nothing opened or run.
 ---@param name string
 ---@return table
-function load.peek(name) return parse(name, load.text(name)) end
+function load.peek(name) return parse(name, json.decode(load.text(name))) end
 
 ---@param what string
 ---@param name string Of the scene.
@@ -186,18 +205,22 @@ end
 
 ---@param stored table
 ---@param field eddyline.Field
+---@param panels eddyline.Scene[]?
+---@param compared eddyline.Comparison?
 ---@return eddyline.Scene
-local function build(stored, field)
+local function build(stored, field, panels, compared)
   local function make(flow, given, layout, cameras, layers)
-    return Scene.new { field = field, workflow = flow, size = stored.size, bindings = stored.bindings, params = given,
-      layout = layout, cameras = cameras, layers = layers }
+    return Scene.new { field = field, workflow = flow, size = stored.size, dpi = stored.dpi,
+      font_size = stored.font_size, bindings = stored.bindings, params = given, layout = layout,
+      cameras = cameras, layers = layers }
   end
   local start, presets = stored.start or {}, save.presets(stored)
   local first = start.workflow or stored.workflow
   local same = first == stored.workflow
   local scene = make(first, presets[first], start.layout or same and stored.layout or nil,
     start.cameras or same and stored.cameras or nil, start.layers or stored.layers)
-  scene.presets = presets
+  scene.presets, scene.comparison = presets, compared
+  if panels then scene:adopt(panels) end
   for gesture, binding in pairs(scene.bindings) do
     if binding and command.get(binding.run).act then
       errors.raise("a scene may bind only commands that change it, and %s, on %s, acts on the window", binding.run,
@@ -277,7 +300,12 @@ end
 ---@return eddyline.Quota
 local function quota_for(stored, field)
   if field then return quota.new(12 * field_module.info(field).nodes) end
-  local data, bytes = inputs.new(recipes.files(stored.field)), 0
+  local files = value.merge(recipes.files(stored.field))
+  for _, source in ipairs(stored.compare or {}) do
+    local more = recipes.files(source)
+    table.move(more, 1, #more, #files + 1, files)
+  end
+  local data, bytes = inputs.new(files), 0
   for _, names in ipairs { data.given, data:indirect() } do
     local counted = {}
     for _, file in ipairs(names) do
@@ -289,17 +317,27 @@ local function quota_for(stored, field)
   return quota.new(bytes)
 end
 
+---@type fun(name: string, stored: table, opts: table): eddyline.Scene
+local open_stored
+
+---Each panel is a scene of its own, with its own fingerprints, scripts and budget. Other data goes to the first.
 ---@param name string
+---@param stored table
 ---@param opts table
----@return eddyline.Scene
-local function open_scene(name, opts)
-  local text = load.text(name)
-  local valid, fault = utf8.len(text)
-  if not valid then
-    local line = select(2, text:sub(1, fault):gsub("\n", "")) + 1
-    notice.post(("%s: line %d is not UTF-8, so it may be garbled; save it as UTF-8"):format(path.base(name), line))
-  end
-  local stored = parse(name, text)
+---@return eddyline.Scene[]
+local function open_panels(name, stored, opts)
+  if not stored.panels[1] then errors.raise("panels must not be empty") end
+  return value.map(stored.panels, function(given, i)
+    local ok, panel = pcall(function()
+      local own = parse(name, given)
+      if own.panels then errors.raise("a panel cannot have panels") end
+      return open_stored(name, own, i == 1 and opts or value.merge(opts, { field = false }))
+    end)
+    return ok and panel or errors.raise("panel %d: %s", i, panel)
+  end)
+end
+
+function open_stored(name, stored, opts)
   local withheld = not (opts.trust or opts.scripts_loaded or load.has_its_scripts(stored))
     and ("its scripts (%s) were not loaded; if you trust them, pass --trust, or choose Trust in the window")
       :format(table.concat(value.map(stored.scripts, path.base), ", "))
@@ -311,17 +349,22 @@ local function open_scene(name, opts)
     complete_params(stored)
     locate_params(stored, name)
     local reread = stored.field and next(opts.reader or {}) ~= nil
-    local field = opts.field and open.follow_recipe(opts.field, stored.field)
+    local panels = stored.panels and open_panels(name, stored, opts)
+    local field = panels and panels[1].field or opts.field and open.follow_recipe(opts.field, stored.field)
       or open_field(reread and value.merge(stored.field, opts.reader, { fingerprint = false }) or stored.field, name)
     field_module.load(field)
     if opts.field or reread then adapt(stored, field) end
-    return build(stored, field)
+    local others = stored.compare and value.map(stored.compare, function(source)
+      return open_field(reread and value.merge(source, opts.reader, { fingerprint = false }) or source, name)
+    end)
+    return build(stored, field, panels,
+      comparison.new { compare = others, difference = stored.difference, grid = stored.grid })
   end)
   if not ok and withheld then
     errors.raise("%s; without them, %s", withheld, (tostring(scene):gsub("; did you mean .*", "")))
   end
   if not ok then errors.raise("%s", scene) end
-  if withheld then notice.post(path.base(name) .. ": " .. withheld) end
+  if withheld and not scene.untrusted then notice.post(path.base(name) .. ": " .. withheld) end
   scene.scripts, scene.hint = value.map(stored.scripts, path.absolute), stored.hint
   scene.quota = limits
   scene.untrusted = withheld and { bindings = stored.kept_bindings } or nil
@@ -334,6 +377,19 @@ local function open_scene(name, opts)
   end
   scene.path = not (opts.field or next(opts.reader or {})) and path.extension(name) == "json" and name or nil
   return scene
+end
+
+---@param name string
+---@param opts table
+---@return eddyline.Scene
+local function open_scene(name, opts)
+  local text = load.text(name)
+  local valid, fault = utf8.len(text)
+  if not valid then
+    local line = select(2, text:sub(1, fault):gsub("\n", "")) + 1
+    notice.post(("%s: line %d is not UTF-8, so it may be garbled; save it as UTF-8"):format(path.base(name), line))
+  end
+  return open_stored(name, parse(name, json.decode(text)), opts)
 end
 
 ---Opens a .json scene, or the scene in a picture of ours.

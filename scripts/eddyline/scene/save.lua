@@ -12,14 +12,29 @@ local params = require "eddyline.scene.params"
 local path = require "eddyline.base.path"
 local recipes = require "eddyline.field.recipes"
 local script = require "eddyline.base.script"
+local size = require "eddyline.scene.size"
 local value = require "eddyline.base.value"
 local workflow = require "eddyline.scene.workflow"
 
 local save = {}
 
 ---@param scene eddyline.Scene
+---@return eddyline.Field[] fields Its own, and those that it is compared with.
+local function fields_of(scene)
+  return { scene.field, table.unpack(scene.comparison and scene.comparison.fields or {}) }
+end
+
+---@param scene eddyline.Scene
 ---@return boolean
-function save.is_possible(scene) return field_module.source(scene.field) ~= nil end
+function save.is_possible(scene)
+  for _, field in ipairs(fields_of(scene)) do
+    if not field_module.source(field) then return false end
+  end
+  for _, panel in ipairs(scene.panels or {}) do
+    if not save.is_possible(panel) then return false end
+  end
+  return true
+end
 
 ---@param before table
 ---@param after table
@@ -51,7 +66,9 @@ end
 ---@param name string
 function save.check_destination(scene, name)
   if type(name) ~= "string" or not native.files.kind(name) then return end
-  local taken = field_module.inputs(scene.field):includes(name) or script.is_loaded(name)
+  for _, panel in ipairs(scene.panels or {}) do save.check_destination(panel, name) end
+  local taken = script.is_loaded(name)
+  for _, field in ipairs(fields_of(scene)) do taken = taken or field_module.inputs(field):includes(name) end
   for _, file in ipairs(dependencies.all(scene)) do
     taken = taken or fingerprint.inputs_beside(scene.field, file):includes(name)
   end
@@ -87,15 +104,26 @@ local function stored_layers(layers, relative)
   end)
 end
 
+---@param field eddyline.Field
+---@param destination string
+---@return table
+local function stored_field(field, destination)
+  local source = field_module.source(field)
+    or errors.raise("a field made in Lua has no file for a scene to refer to; keep the script that makes it instead")
+  return json.object(value.merge(source, {
+    files = relative_files(source, destination), fingerprint = fingerprint.of_field(field),
+    recipe = recipes.with_paths(source.recipe, function(name) return relative_to(name, destination) end),
+  }), { "files" })
+end
+
 ---@param scene eddyline.Scene
 ---@param destination string The file that paths are relative to.
 ---@param opts? { without_dependencies?: boolean }
 ---@return table
 function save.document(scene, destination, opts)
-  local source = field_module.source(scene.field)
-    or errors.raise("a field made in Lua has no file for a scene to refer to; keep the script that makes it instead")
+  local field, compared, paper = stored_field(scene.field, destination), scene.comparison or {}, size.of(scene)
   local function relative(name) return relative_to(name, destination) end
-  local now, scripts, prints = scene.document, dependencies.scripts(scene), fingerprint.of_field(scene.field)
+  local now, scripts, prints = scene.document, dependencies.scripts(scene), field.fingerprint
   local checksums = opts and opts.without_dependencies and {} or dependencies.checksums(scene, destination)
   prints.files = next(checksums) and checksums or nil
   warn_of_strays(scene)
@@ -122,13 +150,18 @@ function save.document(scene, destination, opts)
   end
   local stored = json.object({
     hint = scene.hint,
-    field = json.object(value.merge(source, { files = relative_files(source, destination), fingerprint = prints,
-      recipe = recipes.with_paths(source.recipe, relative) }), { "files" }),
+    field = field,
+    compare = compared.fields and value.map(compared.fields, function(one) return stored_field(one, destination) end),
+    difference = compared.difference,
+    grid = compared.grid,
+    panels = scene.panels and value.map(scene.panels, function(one) return save.document(one, destination, opts) end),
     workflow = scene.workflow_name,
     params = own,
     others = next(last) and last or nil,
     layers = stored_layers(now.layers, relative),
-    size = scene.size,
+    size = paper.size,
+    dpi = paper.dpi,
+    font_size = paper.font_size,
     layout = now.layout,
     cameras = json.object(value.copy(now.cameras)),
     scripts = #scripts > 0 and value.map(scripts, relative) or nil,
@@ -138,8 +171,8 @@ function save.document(scene, destination, opts)
       return json.object(
         { run = step.run, args = next(step.args) and params.step_with_paths(flows, step, relative) or nil }, { "run" })
     end),
-  }, { "eddyline", "hint", "field", "workflow", "params", "others", "layers", "size", "layout", "cameras", "scripts",
-    "bindings", "start" })
+  }, { "eddyline", "hint", "field", "compare", "difference", "grid", "workflow", "params", "others", "layers", "size",
+    "dpi", "font_size", "layout", "cameras", "scripts", "bindings", "start" })
   stored.eddyline = format.needed_by(stored)
   return stored
 end

@@ -25,6 +25,7 @@ local value = require "eddyline.base.value"
 ---field.
 ---@field selection? fun(scene: eddyline.Scene): eddyline.Selected? What goes along to another workflow.
 ---@field layers? table<string, eddyline.ImplicitLayer> Its own, by name. The stage "layer own:NAME" builds one.
+---@field package unlisted? boolean It needs more than a field, so it is no command, and cannot be switched to.
 ---@field layout? eddyline.Layout What a scene has unless it says otherwise.
 ---@field exports? table<string, fun(scene: eddyline.Scene, path: string)> By extension, such as "vtp".
 
@@ -66,6 +67,7 @@ local declarations = {
   { "hold", type = "function", default = function() return {} end },
   { "selection", type = "function", default = function() return nil end },
   { "film", type = "function" },
+  { "unlisted", type = "boolean" },
   { "opening", type = "function" },
   { "still", type = "function" },
   { "layers", type = "table", default = {} },
@@ -120,7 +122,7 @@ end
 ---@return string[]
 function workflow.names()
   local names = {}
-  for _, name in ipairs(defined:names()) do names[name] = true end
+  for _, name in ipairs(defined:names()) do names[name] = not defined:get(name).unlisted or nil end
   for _, name in ipairs(shipped) do names[name] = true end
   return value.keys(names)
 end

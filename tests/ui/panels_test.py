@@ -1,0 +1,30 @@
+"""A comparison and a figure of scenes, in the real window."""
+
+import numpy as np
+from window import WindowCase
+
+QUICK = ["--count", 20, "--samples", 1, "--size", "880x500"]
+
+
+class Panels(WindowCase):
+    def moved_halves(self):
+        """Drags in the right half, and tells which halves of the window have changed."""
+        before = self.screenshot()
+        self.drag((600, 250), (650, 270))
+        self.settle()
+        changed = (self.screenshot() != before).any(2)[80:400]
+        return [bool(np.mean(half) > 0.01) for half in (changed[:, :350], changed[:, 450:])]
+
+    def test_orbiting_one_side_of_a_comparison_moves_both(self):
+        self.eddyline("@abc:8", "--compare", "@abc:10", *QUICK, "-o", "a.json")
+        self.start("a.json")
+        self.assertEqual(self.moved_halves(), [True, True])
+
+    def test_the_panels_of_a_figure_have_their_own_cameras(self):
+        self.eddyline("@abc:8", *QUICK, "-o", "a.json")
+        self.eddyline("figure", "a.json", "a.json", "--size", "880x500", "-o", "f.json")
+        self.start("f.json")
+        self.assertEqual(self.moved_halves(), [False, True])
+        self.tell('scene:save "f.json"')
+        cameras = [panel["camera"] for panel in self.report("open", "f.json")["panels"]]
+        self.assertNotEqual(cameras[0], cameras[1])
