@@ -34,6 +34,7 @@ void bind_ranks(lua_State *L);
 void bind_recipes(lua_State *L);
 void bind_render(lua_State *L);
 void bind_screen(lua_State *L);
+void bind_shapes(lua_State *L);
 void bind_solve(lua_State *L);
 void bind_system(lua_State *L);
 void bind_task(lua_State *L);

@@ -57,7 +57,7 @@ lay_out_files() {
 # dpkg-shlibdeps cannot see what dlopen loads, so it also gets an empty library that is linked to those.
 library_packages() {
     loaded=
-    for name in netcdf hdf5 cholmod udunits2 proj zstd; do
+    for name in netcdf hdf5 cholmod udunits2 proj tiff zstd; do
         soname=$(strings "$tree/usr/bin/eddyline" | grep -om 1 "lib${name}[a-z_]*\.so\.[0-9.]*") ||
             fail "the program names no $name library; build it again with that library's headers installed"
         loaded="$loaded -l:$soname"

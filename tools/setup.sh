@@ -8,7 +8,7 @@ packages() {
     build) echo gcc libc6-dev pkgconf liblua5.4-dev libsdl2-dev libepoxy-dev libcairo2-dev libpango1.0-dev \
         libcjson-dev libstb-dev libcglm-dev libexpat1-dev zlib1g-dev liblz4-dev liblzma-dev libzstd-dev libedit-dev \
         libnetcdf-dev libhdf5-dev libqhull-dev libmeshoptimizer-dev libsuitesparse-dev libopenblas-serial-dev \
-        libudunits2-dev libproj-dev libegl1 libegl-mesa0 libopengl0 libgl1 libgl1-mesa-dri fonts-inter fonts-dejavu-core ;;
+        libudunits2-dev libproj-dev libtiff-dev libegl1 libegl-mesa0 libopengl0 libgl1 libgl1-mesa-dri fonts-inter fonts-dejavu-core ;;
     test) echo g++ libcmocka-dev python3 python3-numpy python3-scipy python3-pil python3-vtk9 python3-venv \
         xvfb xdotool weston x11-utils locales ffmpeg poppler-utils librsvg2-bin python3-jsonschema python3-xlib strace \
         python3-netcdf4 python3-h5py openmpi-bin mpich man-db desktop-file-utils zsh fish ;;

@@ -7,6 +7,7 @@ local topology = require "eddyline.analysis.topology"
 require "eddyline.field.describe"
 require "eddyline.export"
 require "eddyline.figure.viewing"
+require "eddyline.analysis.contours"
 require "eddyline.analysis.footprints"
 require "eddyline.analysis.jacobian"
 require "eddyline.analysis.level_sets"
@@ -41,6 +42,8 @@ local ed = {
   lines = require("eddyline.field.lines").new,
   open_lines = require "eddyline.field.open_lines",
   open_points = require "eddyline.field.open_points",
+  open_surface = require "eddyline.analysis.open_surface",
+  open_image = require "eddyline.draw.open_image",
   point_types = topology.types,
   save_points = topology.save,
   measure = only(require "eddyline.analysis.measures", "add check name owners"),

@@ -228,6 +228,34 @@ function native.lines(points, sizes, times, speeds, field, stops, wraps) end
 ---@return eddyline.native.PolylineFile
 function native.read_polylines(path) end
 
+---@class eddyline.native.SurfaceFile: userdata
+---@field parts fun(self: eddyline.native.SurfaceFile): table `points`, `triangles`, `sources`, `on_points`, `on_cells`
+
+---@param path string
+---@return eddyline.native.SurfaceFile
+function native.read_surface(path) end
+
+---@param path string
+---@return eddyline.Array pixels
+---@return eddyline.Array columns
+function native.read_picture(path) end
+
+---@param points eddyline.Array
+---@param triangles eddyline.Array
+---@param radians number
+---@return eddyline.Array rows
+---@return eddyline.Array triangles
+function native.split_creases(points, triangles, radians) end
+
+---@param field eddyline.Field
+---@param scalar eddyline.Volume
+---@param levels eddyline.Array
+---@param opts table
+---@return eddyline.Array points
+---@return eddyline.Array sizes
+---@return eddyline.Array levels
+function native.cell_contours(field, scalar, levels, opts) end
+
 ---@param mesh eddyline.Field
 ---@param velocity eddyline.Volume
 ---@return userdata gradients

@@ -6,6 +6,7 @@
 #include "field/scatter.h"
 #include "geometry/mesh_surface.h"
 #include "io/formats/formats.h"
+#include "io/formats/surfaces/surface_file.h"
 #include "trace/trace.h"
 
 #include <stdio.h>
@@ -66,6 +67,7 @@ int LLVMFuzzerTestOneInput(const char *bytes, size_t size) {
         bytes = next ? next + strlen(SEPARATOR) : end;
     }
     ed_error err = {""};
+    ed_release(ed_read_surface(paths[0], &(ed_error){""}));
     ed_field *field = ed_open(paths, ED_CLAMP(opened, 1, MOST_FILES), &opts, &err);
     if (!field && !strstr(err.message, folder)) abort(); /* every failure names its file */
     if (field && field->nodes <= MOST_NODES) use(field);

@@ -230,4 +230,19 @@ def raw(_folder):
     yield bytes(range(1, 25)) + options(1, "2 2 2 i1")
 
 
-PARSERS = legacy, xml, series, numpy, netcdf, tables, tecplot, nrrd, metaimage, amira, plot3d, raw
+def surfaces(_folder):
+    facet = b"facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\n"
+    yield b"solid a\n" + 2 * facet + b"endsolid a\n"
+    yield bytes(80) + struct.pack("<I12fH", 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0)
+    obj = b"v 0 0 0\nv 2 0 0\nv 1 1 0\nv 2 2 0\nv 0 2 0\nf 1/1 2//1 3/1/1 \\\n-2 -1 # a notch\n"
+    yield from (obj, gzip.compress(obj))
+    header = "ply\nformat {} 1.0\nelement vertex 3\nproperty float x\nproperty short y\nproperty double p\n"
+    header += "element {} 1\nproperty list uchar int vertex_indices\nproperty char zone\nend_header\n"
+    for faces in "face", "tristrips":
+        yield (header.format("ascii", faces) + "0 0 5\n1 0 6\n0 1 7\n3 0 1 2 9\n").encode()
+    for order, name in ("<", "binary_little_endian"), (">", "binary_big_endian"):
+        body = struct.pack(order + 3 * "fhd" + "B3ib", 0, 0, 5, 1, 0, 6, 0, 1, 7, 3, 0, 1, 2, 9)
+        yield header.format(name, "face").encode() + body
+
+
+PARSERS = legacy, xml, series, numpy, netcdf, tables, tecplot, nrrd, metaimage, amira, plot3d, raw, surfaces

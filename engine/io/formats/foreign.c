@@ -183,6 +183,9 @@ static bool has_xdmf_beside(const sample *file) {
 #define BY_GDAL "convert it to NetCDF, as with gdal_translate -of netCDF"
 #define AS_CSV "save the sheet as CSV"
 #define ONLY_SHAPE "it holds a shape and no flow, so open the solver's results instead"
+#define AS_GEOMETRY                                                                                          \
+    "it holds a shape and no flow, so open the solver's results, and add --layer \"geometry file=FILE\""
+#define AS_IMAGE ONLY_PICTURE ", and add --layer \"image file=FILE\""
 #define ONLY_MESH "open the solver's results, after saving them as .vtu with ParaView or meshio"
 #define ONLY_PICTURE "it holds no vectors, so open those that PIV software such as OpenPIV computes from it"
 
@@ -286,17 +289,17 @@ static const foreign formats[] = {
     {"FITS", "save its arrays as .npz, as with astropy", MARK(0, "SIMPLE  =")},
     {"Middlebury optical flow", "give its size with --dims X,Y,1 --offset 12", MARK(0, "PIEH"), .weak = true},
 
-    {"STL", ONLY_SHAPE, MARK(STARTS_LINE, "facet normal")},
-    {"Wavefront OBJ", ONLY_SHAPE, .test = is_obj},
+    {"STL", AS_GEOMETRY, MARK(STARTS_LINE, "facet normal")},
+    {"Wavefront OBJ", AS_GEOMETRY, .test = is_obj},
     {"a Wavefront material file", "it holds no flow", MARK(STARTS_LINE, "newmtl ")},
-    {"PLY", "convert it to .vtu with meshio", MARK(0, "ply"), "end_header"},
+    {"PLY", AS_GEOMETRY, MARK(0, "ply"), "end_header"},
     {"OFF", ONLY_SHAPE, MARK(0, "OFF\n")},
     {"glTF", ONLY_SHAPE, MARK(0, "glTF")},
     {"STEP", ONLY_SHAPE, MARK(0, "ISO-10303-21")},
-    {"a PNG image", ONLY_PICTURE, MARK(0, "\x89PNG\r\n")},
-    {"a JPEG image", ONLY_PICTURE, MARK(0, "\xff\xd8\xff"), .weak = true},
+    {"a PNG image", AS_IMAGE, MARK(0, "\x89PNG\r\n")},
+    {"a JPEG image", AS_IMAGE, MARK(0, "\xff\xd8\xff"), .weak = true},
     {"a GIF image", ONLY_PICTURE, MARK(0, "GIF8"), .weak = true},
-    {"a BMP image", ONLY_PICTURE, MARK(0, "BM"), .test = is_bitmap},
+    {"a BMP image", AS_IMAGE, MARK(0, "BM"), .test = is_bitmap},
     {"a TIFF image", "if its bands are velocities, " BY_GDAL, MARK(0, "II*\0"), .weak = true},
     {"a TIFF image", "if its bands are velocities, " BY_GDAL, MARK(0, "MM\0*"), .weak = true},
     {"a TIFF image", "if its bands are velocities, " BY_GDAL, MARK(0, "II+\0"), .weak = true},
@@ -310,7 +313,7 @@ static const foreign formats[] = {
     {"a web page", "if a download left it, fetch the file again", MARK(STARTS_LINE, "<html")},
 
     /* These have the least to go by. */
-    {"binary STL", ONLY_SHAPE, .test = is_binary_stl, .weak = true},
+    {"binary STL", AS_GEOMETRY, .test = is_binary_stl, .weak = true},
     {"a DaVis buffer (.vc7 or .im7)", BY_DAVIS, .test = is_davis, .weak = true},
     {"a Python pickle", "save its arrays with numpy.savez", MARK(0, "\x80"), .test = is_pickle, .weak = true},
     {"XML of another kind than VTK's", "save the data as VTK, NetCDF or CSV", MARK(0, "<"),

@@ -35,6 +35,32 @@ function scenery.arrows(scene, lines, colors, times, max_pixels, closer)
       max_pixels = max_pixels and max_pixels * width }))
 end
 
+---The ids of the visible layers that are bodies, as one text, so that a change to another layer keeps the walls.
+---@param scene eddyline.Scene
+---@return string
+function scenery.stages.body_layers(scene)
+  local ids = {}
+  for _, spec in ipairs(scene:layers()) do
+    if spec.visible and (ed.layer.get(spec.kind).stages or {}).skin then ids[#ids + 1] = spec.id end
+  end
+  return table.concat(ids, " ")
+end
+
+---@param scene eddyline.Scene
+---@param corners eddyline.Array Three for each triangle of the field's walls.
+---@return eddyline.Array corners Without the triangles that a layer's body stands for.
+local function without_bodies(scene, corners)
+  for id in scene:get("body_layers"):gmatch("%S+") do
+    if #corners == 0 then break end
+    local skin, triangles = scene:get("layer " .. id .. " skin"), corners:reshape(9)
+    local a, b, c = triangles:column(1, 3), triangles:column(4, 6), triangles:column(7, 9)
+    local _, distances = ed.geometry.nearest(skin.points, (a + b + c) / 3)
+    local size = (a - b):norm():max((b - c):norm()):max((c - a):norm())
+    corners = triangles:filter(distances:gt(size * 0.75 + skin.spacing)):reshape(3)
+  end
+  return corners
+end
+
 ---An obstacle or a sea floor is drawn whole. Where most is masked, only the far walls are, faintly, so that the flow
 ---inside shows.
 ---@param scene eddyline.Scene
@@ -44,7 +70,7 @@ function scenery.stages.mask(scene)
   local whole, clip = shape.is_obstacle(field), shape.clip(scene)
   local surface = field:mask_surface { time = scene.params.time, capped = whole and not shape.is_mesh(field),
     within = shape.within(field, scene.params) }
-  return ed.layer.mesh(surface, {
+  return ed.layer.mesh(flat and surface or without_bodies(scene, surface), {
     color = ed.themes[scene.params.theme].solid, lit = not flat, one_sided = not flat and not whole, clip = clip,
     opacity = (flat or whole or shape.is_close_up(field, scene.params)) and 1 or 0.22, name = "mask",
   })

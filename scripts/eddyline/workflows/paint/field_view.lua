@@ -17,12 +17,14 @@ local THINNED = 0.35
 ---@param scene eddyline.Scene
 ---@return eddyline.Scene stand_in With the field that is shown.
 local function shown(scene)
-  return { field = scene:get("shown_field"), params = scene.params, received = function() return scene:received() end }
+  return { field = scene:get("shown_field"), params = scene.params, received = function() return scene:received() end,
+    get = function(_, name) return scene:get(name) end }
 end
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.mask(scene) return scenery.stages.mask(shown(scene)) end
+stages.body_layers = scenery.stages.body_layers
 
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
