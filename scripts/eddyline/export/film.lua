@@ -121,7 +121,7 @@ end
 ---@return eddyline.Scene
 function film.frame(scene, make, number)
   local frame = scene:snapshot()
-  frame.clock = number / scene.params.fps
+  frame.clock, frame.in_film = number / scene.params.fps, true
   make(frame, number)
   return frame
 end

@@ -30,22 +30,45 @@ local fitting = {}
 
 local TITLE_HEIGHT = 28
 local UNIT_BOX = { 0, 1, 0, 1, 0, 1 }
+local CROP_SLACK = 0.1 -- a box that leaves the window by less than this share of its height was meant to be whole
 local LEAST_CHART = 0.6 -- of its size in the window
 
 ---@param picture eddyline.Picture
 ---@return eddyline.Legend[]
 local function legends_of(picture) return value.merge(picture.legends or { picture.legend }) end
 
+---Fits a 3D picture to what a moved camera shows: the whole box from another side, or a part of it.
+---@param fit table
+---@param picture eddyline.Picture
+---@param usual eddyline.Rect
+---@param camera eddyline.Camera
+local function follow_camera(fit, picture, usual, camera)
+  local view = space.arrange(picture, usual, camera).projection
+  local extent = view:extent(picture.bounds)
+  local slack = CROP_SLACK * usual.height
+  fit.start = camera
+  fit.is_close_up = not extent or extent.x < usual.x - slack or extent.y < usual.y - slack
+    or extent.x + extent.width > usual.x + usual.width + slack
+    or extent.y + extent.height > usual.y + usual.height + slack
+  if extent and not fit.is_close_up then
+    fit.usual = extent
+    fit.offset = { view.center[1] - extent.x - extent.width / 2, view.center[2] - extent.y - extent.height / 2 }
+  else
+    fit.usual = value.merge(usual, { width = 2 * (view.center[1] - usual.x) })
+  end
+end
+
 ---Makes an item of a picture. Its home is the one that it has in the window, so a camera shows the same on any page.
 ---@param picture eddyline.Picture
 ---@param usual eddyline.Rect Its place in the window.
----@param start eddyline.Camera?
+---@param start eddyline.Camera? The camera that the layout is made for.
 ---@param camera eddyline.Camera?
 ---@return eddyline.GridItem
 local function make_item(picture, usual, start, camera)
   local arranged = space.arrange(picture, usual)
   local extent = not picture.camera and arranged.projection:extent(picture.bounds)
   local fit = { home = arranged.home, start = start, usual = extent or usual, usual_height = usual.height }
+  if start and extent and not picture.flat then follow_camera(fit, picture, usual, start) end
   local aspect = fit.usual.width / fit.usual.height
   return {
     picture = value.merge(picture, { fit = fit, legends = legends_of(picture) }), camera = camera,
@@ -100,6 +123,7 @@ local function share_caption(items, columns)
   end
   for i, item in ipairs(items) do
     if i ~= math.min(columns, #items) then item.heading.caption = nil end
+    item.heading.is_common = true
   end
 end
 
@@ -120,7 +144,8 @@ local function make_items(content, document)
       own[k] = { picture = picture, usual = usual[k] }
       if not picture.draw then
         local name = picture.follows and content.pictures[done + 1].name or picture.name
-        local item = make_item(picture, usual[k], (panel.cameras or {})[name], document.cameras[name])
+        local start = content.at_rest and document.cameras[name] or (panel.cameras or {})[name]
+        local item = make_item(picture, usual[k], start, document.cameras[name])
         local leader = leaders[name] or item
         item.picture.fit, item.aspect = value.merge(leader.picture.fit), leader.aspect -- one name, one camera
         item.picture.name, item.picture.role, item.picture.follows = name, picture.role or picture.name, nil
@@ -138,14 +163,17 @@ end
 ---A chart has no measured layout. In much less room than it has in the window its words would collide, so it shrinks.
 ---@param part eddyline.PanelPart
 ---@param rect eddyline.Rect
+---@param printed boolean?
 ---@return eddyline.Picture
-local function shrunk(part, rect)
+local function shrunk(part, rect, printed)
   local picture = part.picture
   local zoom = math.min(rect.width / part.usual.width, rect.height / part.usual.height) / LEAST_CHART
   if zoom >= 1 or type(picture.draw) ~= "function" then return picture end
   return value.merge(picture, { draw = function(canvas, _, theme)
-    notice.post(("the %s pane is too small for the font size, so its text is smaller; a larger size avoids that")
-      :format(picture.role or picture.name))
+    if printed then
+      notice.post(("the %s pane is too small for the font size, so its text is smaller; a larger size avoids that")
+        :format(picture.role or picture.name))
+    end
     canvas:moved(rect.x, rect.y, function()
       picture.draw(canvas, { x = 0, y = 0, width = rect.width / zoom, height = rect.height / zoom }, theme, false)
     end, zoom)
@@ -157,14 +185,17 @@ end
 ---@param chosen eddyline.Layout
 ---@param cell eddyline.Cell
 ---@param spec eddyline.Grid
+---@param shrinks boolean?
 ---@return eddyline.Arrangement[]
-local function place_parts(parts, chosen, cell, spec)
+local function place_parts(parts, chosen, cell, spec, shrinks)
   local function snap(points) return math.floor(points * spec.scale + 0.5) / spec.scale end
   local top = cell.heading.height > 0 and snap(cell.room.y) or cell.rect.y
   local rects = layout.rects(chosen, #parts, { cell.rect.width, cell.rect.y + cell.rect.height - top }, spec.scale)
   return value.map(parts, function(part, k)
     local rect = value.merge(rects[k], { x = cell.rect.x + rects[k].x, y = top + rects[k].y })
-    if not part.item then return { picture = spec.printed and shrunk(part, rect) or part.picture, rect = rect } end
+    if not part.item then
+      return { picture = shrinks and shrunk(part, rect, spec.printed) or part.picture, rect = rect }
+    end
     return grid.fit({ part.item }, rect, { columns = 1, scale = spec.scale, printed = spec.printed }).panes[1]
   end)
 end
@@ -197,7 +228,7 @@ function fitting.place(content, document, pixels, scale)
   end
   for i, panel in ipairs(content.panels) do
     local placed = fitted.panes[i] and { fitted.panes[i] }
-      or place_parts(parts[i], panel.layout or document.layout, fitted.cells[i], spec)
+      or place_parts(parts[i], panel.layout or document.layout, fitted.cells[i], spec, not content.scene.scale)
     for _, pane in ipairs(placed) do
       pane.panel, panes[#panes + 1] = i, pane
     end

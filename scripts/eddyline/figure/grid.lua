@@ -31,6 +31,7 @@ local grid = {}
 local EDGE, GUTTER, BAR_GAP, KEY_SLACK = 4, 12, 10, 7
 local LEAST_ROOM, TALLEST_SHARED_BAR = 24, 420
 local WORTH_LYING = 1.2 -- how much more area the frames must get, for the bars to go under them
+local MOST_UNEQUAL = 2 -- of the columns' widths; past that, the frames of a row differ in height
 local FIRST_GUESS = { left = 50, right = 10, top = 20, bottom = 45, heading = 0 }
 
 ---The largest rectangle of an item's shape in its room.
@@ -55,6 +56,7 @@ local function arrange(item, cell, spec)
   local ink, arranged = ruler.new(frame, spec.printed), nil
   if picture then
     local fit = value.merge(picture.fit, { frame = frame })
+    fit.top = cell.heading.y + heading.height(ink, item.heading, cell.heading.width)
     if spec.below and picture.legends[1] then fit.plain_across = nil end -- or the bar would pass for its axis
     arranged = space.arrange(value.merge(picture, { fit = fit }), cell.rect, item.camera)
     space.measure(ink, arranged)
@@ -90,6 +92,9 @@ local function make_tracks(items, margins, count)
   for i, item in ipairs(items) do
     widen(columns, (i - 1) % count + 1, margins[i].left, margins[i].right, item.aspect)
   end
+  local widest = 0
+  for _, column in ipairs(columns) do widest = math.max(widest, column.share) end
+  for _, column in ipairs(columns) do column.share = math.max(column.share, widest / MOST_UNEQUAL) end
   for i, item in ipairs(items) do
     widen(rows, (i - 1) // count + 1, margins[i].top, margins[i].bottom,
       columns[(i - 1) % count + 1].share / item.aspect)

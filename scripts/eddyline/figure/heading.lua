@@ -2,7 +2,7 @@
 -- Without a title, the caption follows the letter, where it cannot be taken for the next panel's.
 local heading = {}
 
----@alias eddyline.Heading { letter: string?, title: string?, caption: string? }
+---@alias eddyline.Heading { letter: string?, title: string?, caption: string?, is_common: boolean? }
 
 local ROW, GAP = 21, 6
 local LETTER, TITLE, CAPTION = { size = 17, weight = 700 }, { size = 17, weight = 500 }, { size = 15 }
@@ -42,7 +42,7 @@ function heading.draw(canvas, words, rect, edge, theme)
   if not words.caption then return end
   if count_rows(canvas, words, rect.width) == 2 then
     x, y = rect.x, y + ROW
-  elseif words.title or not words.letter then
+  elseif words.title or words.is_common or not words.letter then
     x = math.max(rect.x + rect.width - canvas:measure(words.caption, CAPTION), x)
   end
   write(words.caption, CAPTION, theme.faint)

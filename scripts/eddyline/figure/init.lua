@@ -30,6 +30,7 @@ local value = require "eddyline.base.value"
 ---@field overlaid table<string, eddyline.Layer|eddyline.Layer[]> The layers of each overlay.
 ---@field panels? eddyline.PanelContent[] If it is fitted to a grid.
 ---@field sheet? eddyline.Sheet
+---@field at_rest? boolean It is for one picture, so its layout may follow the cameras.
 ---@field printed? boolean A font size is in force.
 
 ---Panes, laid out and ready to be painted.
@@ -159,7 +160,7 @@ function figure.gather(scene, bare, still)
     return still and gather_still(panel) or gather_panes(panel, role), figure.scale(panel.size)
   end
   local content = panels.has_any(scene) and assembly.gather(scene, gather_panel) or gather_panes(scene, bare)
-  content.printed = is_printed(scene)
+  content.printed, content.at_rest = is_printed(scene), not (scene.scale or scene.in_film)
   return content
 end
 
@@ -216,7 +217,7 @@ end
 ---@return eddyline.Figure
 function figure.of_panes(scene, names)
   local content = gather_named(scene, names)
-  content.printed = is_printed(scene)
+  content.printed, content.at_rest = is_printed(scene), true
   local composed = figure.place(content, content.scene.document, scene.size, figure.scale_of(scene))
   composed.names = names
   return composed

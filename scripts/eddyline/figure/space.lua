@@ -58,6 +58,9 @@ local vec = require "eddyline.base.vec"
 ---@field start? eddyline.Camera Stands in for that one, if its scene has moved the camera.
 ---@field usual eddyline.Rect What the data fills in the window...
 ---@field usual_height number ...in a pane of this height.
+---@field offset? number[] Of the camera's target from the middle of that.
+---@field is_close_up? boolean The camera shows a part of the box, so the picture is cut off at its frame.
+---@field top? number Where the heading ends.
 ---@field frame eddyline.Rect What the data is to fill.
 ---@field bars eddyline.BarPlace[]
 ---@field keys_rect eddyline.Rect
@@ -139,8 +142,11 @@ local function arrange_fitted(picture, rect, camera)
   local span = zoom * fit.usual_height
   camera = value.merge(camera or fit.start or fit.home)
   camera.stretch = fit.home.stretch
-  local projection = camera_module.projection(camera, span, middle_of(frame))
-  local seen = picture.camera and frame or rect
+  local center, offset = middle_of(frame), fit.offset or { 0, 0 }
+  center = { center[1] + zoom * offset[1], center[2] + zoom * offset[2] }
+  local projection = camera_module.projection(camera, span, center)
+  local seen = intersect(rect, value.merge(rect, { y = fit.top }))
+  if picture.camera or fit.is_close_up then seen = frame end
   if picture.flat and picture.box ~= false then seen = intersect(frame, projection:extent(picture.bounds) or frame) end
   projection.pane, projection.rect = rect, seen
   local half_angle = math.atan(math.tan(math.rad(camera.fov_degrees) / 2) * rect.height / span)
@@ -281,12 +287,9 @@ function space.measure(ink, arranged)
   local picture = arranged.picture
   if picture.box == false then return end
   if picture.flat then return draw_flat_axes(ink, arranged, themes.light) end
-  if picture.camera then return end
+  if picture.camera or picture.fit.is_close_up then return end
   local everywhere = { x = -1e6, y = -1e6, width = 2e6, height = 2e6 }
   box.draw(ink, arrange_fitted(picture, arranged.rect).projection, picture, everywhere, themes.light)
-  local frame, limit = picture.fit.frame, 110 -- a camera that is close to the box throws its labels far away
-  ink.left, ink.right = math.max(ink.left, frame.x - limit), math.min(ink.right, frame.x + frame.width + limit)
-  ink.top, ink.bottom = math.max(ink.top, frame.y - limit), math.min(ink.bottom, frame.y + frame.height + limit)
 end
 
 ---@param canvas eddyline.Canvas

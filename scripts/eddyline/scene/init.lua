@@ -41,6 +41,7 @@ local workflow = require "eddyline.scene.workflow"
 ---@field hint? string What to try; the window shows it until the first command.
 ---@field package replaying? boolean Its commands were recorded earlier.
 ---@field package held_panels? eddyline.Held[] In a film's frame: what each panel keeps.
+---@field package in_film? boolean It is one of a film's frames.
 ---@field package paper eddyline.Paper
 ---@field package comparison? eddyline.Comparison
 ---@field package panels? eddyline.Scene[] Of a figure of scenes.
