@@ -271,6 +271,22 @@ def paint(folder, field, display):
     )
 
 
+def layers(_folder, _field, _display):
+    found = result([EDDYLINE, "run", "--threads", 2, HERE / "layers.lua"])
+    if found["others"]:
+        sys.exit(f"a change to one layer computed other stages again: {found['others']}")
+    among, alone = 1000 * found["among"], 1000 * found["alone"]
+    row("Changing one layer of five", f"{among:.0f} ms", f"that layer alone: {alone:.0f} ms", among / alone, 1.2, True)
+    drags = {name: 1000 * (drag["computing"] + drag["painting"]) for name, drag in found["drags"].items()}
+    for name, spent in (
+        ("along an axis", max(drags["x"], drags["y"], drags["z"])),
+        ("oblique", drags["oblique"]),
+        ("oblique, with LIC", drags["lic"]),
+        ("oblique, with lines", drags["lines"]),
+    ):
+        row(f"Dragging a slice of 256³, {name}", f"{spent:.1f} ms", "a 30 Hz frame: 33.3 ms", 0.03 * spent, 1, True)
+
+
 def orbit(folder, field, display):
     ours = [EDDYLINE, "run", HERE / "orbit.lua", field, json.dumps(SAME_JOB)]
     sides = ours, [*DEBIAN, "orbit", field]
@@ -312,6 +328,7 @@ def main():
         river,
         graph,
         paint,
+        layers,
         orbit,
         memory,
         interactions,

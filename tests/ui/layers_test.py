@@ -79,8 +79,8 @@ class Layers(WindowCase):
         self.xdotool("mousemove", *knob.astype(int), "mousedown", 1, "mousemove", *beyond)
         self.until("app.presenter.content.scene:layers()[1].through[2] > 6")
         shown, stored = self.ask("app.presenter.content.scene:layers()[1]"), self.layers()[0]
-        self.assertEqual((shown["range"], shown["pixels"] < 700), (held, True))
-        self.assertEqual((stored["range"], stored["pixels"]), ("auto", 700))
+        self.assertEqual((shown["range"], shown["draft"]), (held, True))
+        self.assertEqual((stored["range"], "draft" in stored), ("auto", False))
         self.assertAlmostEqual(stored["through"][1], 2 * np.pi, 3)
         self.keys("Escape")
         self.xdotool("mouseup", 1)

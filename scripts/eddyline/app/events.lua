@@ -160,7 +160,8 @@ end
 function events.wheel(app, event)
   local region = app:region_at(event.x, event.y, "wheel")
   if region and region.wheel then return region.wheel(event.wheel) end
-  if app.press or (app:region_at(event.x, event.y) or {}).id ~= "figure" then return end
+  local under = app:region_at(event.x, event.y) or {}
+  if app.press or not (under.id == "figure" or under.zooms) then return end
   local turn = app.turn
   if not (turn and app.now - turn.at < WHEEL_PAUSE and turn.x == event.x and turn.y == event.y) then
     turn = { input = app:input_at(event.x, event.y), x = event.x, y = event.y }

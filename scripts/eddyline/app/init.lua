@@ -43,8 +43,7 @@ registry.replace("eddyline.app.actions", require, "eddyline.app.actions")
 ---@field act fun(self: eddyline.App, work: function, label?: string) Runs work in the background, in its turn.
 ---@field invoke fun(self: eddyline.App, binding: { run: string, args?: table }) Acts as that binding's key would.
 ---@field input_at fun(self: eddyline.App, x: number, y: number): eddyline.Input? What a gesture there is given.
----@field menu fun(self: eddyline.App, items: eddyline.MenuItem[], x: number, y: number, least_width: number?)
----Opens a menu there.
+---@field menu fun(self: eddyline.App, items: eddyline.MenuItem[], x: number, y: number) Opens a menu there.
 ---@field prompt fun(self: eddyline.App, spec: eddyline.Prompt) Opens a text field over a list that follows its text.
 ---@field key_of fun(self: eddyline.App, command: string): string? The shortest key of a command, as menus spell it.
 ---@field package choose_file fun(self: eddyline.App, title: string, pick: fun(name: string))

@@ -6,8 +6,6 @@ local value = require "eddyline.base.value"
 
 local adding = {}
 
-local MENU_WIDTH = 560 -- leaves room for each kind's help
-
 ---Asks for the required parameters one by one. Then it adds the layer, and unfolds it.
 ---@param app eddyline.App
 ---@param spec table
@@ -43,9 +41,8 @@ function adding.start(app, args)
     complete(app, { kind = args.kind })
     return
   end
-  local x, y, width = app:locate "layers:add"
-  local right = x and (x + width / 2) / app.scale or (app.size[1] + MENU_WIDTH) / 2
-  app:menu(listing.layer_kinds(app), math.max(right - MENU_WIDTH, 8), y and y / app.scale + 16 or 70, MENU_WIDTH)
+  local x, y = app:locate "layers:add"
+  app:menu(listing.layer_kinds(app), x and x / app.scale or app.size[1], y and y / app.scale + 16 or 70)
 end
 
 return adding

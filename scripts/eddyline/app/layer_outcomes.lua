@@ -1,7 +1,6 @@
 -- Builds a scene's layers one by one for the window, so that one which fails leaves the rest of the picture.
 local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.scene.layer_kinds"
-local layer_list = require "eddyline.scene.layer_list"
 local layer_stages = require "eddyline.scene.layer_stages"
 local notice = require "eddyline.base.notice"
 local registry = require "eddyline.base.registry"
@@ -24,6 +23,7 @@ local outcomes = {}
 ---@param changes table<integer|string, table> By id.
 ---@return eddyline.Scene
 local function altered(scene, changes)
+  if not scene.document.layers then return scene end
   local copy = scene:snapshot()
   copy.document = value.merge(copy.document, { layers = value.map(copy.document.layers, function(spec)
     return value.merge(spec, changes[spec.id])
@@ -53,9 +53,10 @@ function outcomes.build(scene, before)
       all[spec.id] = last
     elseif spec.visible then
       local ok, result = xpcall(build, errors.locate, scene, spec)
-      all[spec.id] = ok and result or { problem = tostring(result), failed_on = given }
-      if not ok and result ~= last.problem then
-        notice.error(("layer %s (%s) is left out: %s"):format(spec.id, spec.kind, result))
+      local problem = not ok and tostring(result):gsub("^layer [%w_-]+ ?%(?[%w_-]*%)?: ", "") -- the list names it
+      all[spec.id] = problem and { problem = problem, failed_on = given } or result
+      if problem and problem ~= last.problem then
+        notice.error(("layer %s (%s) is left out: %s"):format(spec.id, spec.kind, problem))
       end
     end
   end
@@ -69,7 +70,7 @@ end
 function outcomes.without_failed(scene, all)
   local changes = {}
   for id, outcome in pairs(all) do changes[id] = outcome.problem and { visible = false } or nil end
-  return next(changes) and scene.document.layers and altered(scene, changes) or scene
+  return next(changes) and altered(scene, changes) or scene
 end
 
 ---The scene as it is shown while a layer is dragged. That layer is coarser, and keeps its colours.
@@ -78,14 +79,7 @@ end
 ---@param hold table? What the layer had chosen when the drag began.
 ---@return eddyline.Scene
 function outcomes.drafted(scene, id, hold)
-  local place = layer_list.find(scene.document.layers, id)
-  if not place then return scene end
-  local spec, changes = scene.document.layers[place], value.merge(hold)
-  for _, declared in ipairs(kinds.get(spec.kind).params or {}) do
-    local name = declared[1]
-    if declared.draft and type(spec[name]) == "number" then changes[name] = math.min(spec[name], declared.draft) end
-  end
-  return altered(scene, { [id] = changes })
+  return altered(scene, { [id] = value.merge(hold, { draft = true }) })
 end
 
 return outcomes

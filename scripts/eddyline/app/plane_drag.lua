@@ -71,6 +71,12 @@ local function rounded(x, digits)
   return math.floor(x * 10.0 ^ digits + 0.5) / 10.0 ^ digits
 end
 
+---@param grip eddyline.Grip
+---@return boolean
+function plane_drag.is_end_on(grip)
+  return (grip.to[1] - grip.from[1]) ^ 2 + (grip.to[2] - grip.from[2]) ^ 2 < (END_ON * LENGTH) ^ 2
+end
+
 ---How many lengths of the handle a move of the pointer stands for, so that the handle stays under it.
 ---@param grip eddyline.Grip
 ---@param dx number
@@ -79,7 +85,7 @@ end
 local function lengths_moved(grip, dx, dy)
   local across, down = grip.to[1] - grip.from[1], grip.to[2] - grip.from[2]
   local squared = across * across + down * down
-  if squared < (END_ON * LENGTH) ^ 2 then return dy / LENGTH end
+  if plane_drag.is_end_on(grip) then return dy / LENGTH end
   local share = (dx * across + dy * down) / squared
   local anchor, tip = grip.view:depth(grip.anchor), grip.view:depth(vec.add(grip.anchor, grip.reach))
   return share * anchor / math.max(tip - share * (tip - anchor), 1e-3 * anchor) -- allows for perspective
@@ -130,21 +136,6 @@ function plane_drag.tilt(grip, dx, dy)
     normal = value.map(normal, function(x) return (tonumber(("%.3g"):format(x)) or x) + 0.0 end) }
   if grip.axis then changes[AXES[grip.axis]] = "auto" end
   return changes
-end
-
----Where a plane is, in words.
----@param spec table
----@return string
-function plane_drag.describe(spec)
-  for axis, name in ipairs(AXES) do
-    if type(spec[name]) == "number" then return ("%s = %.7g"):format(name, spec[name]) end
-    local aligned = math.abs(vec.unit(spec.normal)[axis]) == 1
-    if aligned and not (tonumber(spec.x) or tonumber(spec.y) or tonumber(spec.z)) then
-      return ("%s = %.7g"):format(name, spec.through[axis])
-    end
-  end
-  return ("through %.7g, %.7g, %.7g"):format(table.unpack(spec.through))
-    .. (", with the normal %.3g, %.3g, %.3g"):format(table.unpack(spec.normal))
 end
 
 return plane_drag

@@ -1,18 +1,18 @@
 -- The handle of the chosen layer's plane. It is drawn over the figure's image, so no export has it.
 local UI = require "eddyline.ui"
 local color = require "eddyline.draw.color"
+local controls = require "eddyline.ui.controls"
 local figure = require "eddyline.figure"
 local layer_list = require "eddyline.scene.layer_list"
 local layers = require "eddyline.ui.layers"
 local native = require "eddyline.native"
-local options = require "eddyline.base.options"
 local plane_drag = require "eddyline.app.plane_drag"
 local value = require "eddyline.base.value"
 
 local handle = {}
 
 local NAN = 0 / 0
-local GRASP = 11 -- points around a part of the handle that take the pointer
+local GRASP = 12 -- points around a part of the handle that take the pointer
 
 ---The chosen layer, if it shows a plane that can move; and the box in which it moves.
 ---@param app eddyline.App
@@ -25,11 +25,16 @@ local function chosen_plane(app, scene, pane)
   local spec = place and scene.document.layers[place]
   if not (spec and spec.visible and pane.projection) or pane.picture.flat then return nil end
   local declarations, field = layers.parameters(scene, spec)
-  local names = options.names(declarations)
-  for _, name in ipairs { "normal", "through" } do
-    if not (value.find(names, name) and type(spec[name]) == "table" and #spec[name] == 3) then return nil end
-  end
+  if not layers.has_plane(declarations, spec) then return nil end
   return spec, field == scene.field and pane.picture.bounds or field:info().bounds
+end
+
+---@param spec table
+---@return string
+local function describe(spec)
+  local place = layers.level(spec, 7)
+    or ("through %s, with the normal %s"):format(controls.as_text(spec.through, 7), controls.as_text(spec.normal, 3))
+  return layers.title(spec) .. ": " .. place
 end
 
 ---@param app eddyline.App
@@ -40,29 +45,35 @@ end
 local function draggable(app, spec, grip, tilts)
   local zoom = app.presenter.shown.scale / app.scale
   return {
-    cursor = "hand",
+    cursor = "hand", zooms = true,
     tip = tilts and "Drag to tilt the plane" or "Drag to move the plane. Shift-drag tilts it.",
     drag = function(x, y, gesture)
       gesture.draft = gesture.draft or { id = spec.id, hold = (app:layer_outcomes()[spec.id] or {}).hold }
       local change = (tilts or gesture.held.shift) and plane_drag.tilt or plane_drag.move
       local changes = change(grip, (x - gesture.x) / zoom, (y - gesture.y) / zoom)
       app:run("layer:set", value.merge(changes, { id = spec.id }), gesture)
-      app.message = { text = layers.title(spec) .. ": " .. plane_drag.describe(value.merge(spec, changes)),
-        since = native.clock() }
+      app.message = { text = describe(value.merge(spec, changes)), since = native.clock() }
     end,
   }
 end
 
 ---@param ui eddyline.UI
----@param from number[]
+---@param grip eddyline.Grip
+---@param from number[] The handle's ends, in the window.
 ---@param to number[]
-local function draw_parts(ui, from, to)
+local function draw_parts(ui, grip, from, to)
   local canvas, accent, halo = ui.canvas, ui.theme.accent, "#ffffff"
   local moving, tilting = ui.hot == "plane:move" and 1.5 or 0, ui.hot == "plane:tilt" and 1.5 or 0
   canvas:line({ from, to }, { stroke = halo, width = 5.5 + moving, round = true })
   canvas:line({ from, to }, { stroke = accent, width = 2.5 + moving, round = true })
-  canvas:circle(from[1], from[2], 9.5 + moving, { fill = halo })
-  canvas:circle(from[1], from[2], 7.5 + moving, { fill = accent })
+  canvas:circle(from[1], from[2], 11.5 + moving, { fill = halo })
+  canvas:circle(from[1], from[2], 9.5 + moving, { fill = accent })
+  local angle = plane_drag.is_end_on(grip) and math.pi / 2 or math.atan(to[2] - from[2], to[1] - from[1])
+  for way = -1, 1, 2 do -- arrowheads, which show the way that it moves
+    local dx, dy = way * math.cos(angle), way * math.sin(angle)
+    local function point(on, aside) return { from[1] + on * dx - aside * dy, from[2] + on * dy + aside * dx } end
+    canvas:line({ point(2, -3.5), point(7, 0), point(2, 3.5) }, { fill = halo })
+  end
   canvas:circle(to[1], to[2], 7.5 + tilting, { fill = halo })
   canvas:circle(to[1], to[2], 4.8 + tilting, { stroke = accent, width = 2.4 })
 end
@@ -86,7 +97,7 @@ function handle.draw(app, ui, scene)
   ui.within = UI.rect(corner[1], corner[2], pane.rect.width * zoom, pane.rect.height * zoom)
   ui.canvas:clip(ui.within, function()
     ui.canvas:line(rim, { stroke = color.fade(ui.theme.accent, 0.9), width = 1.5, round = true })
-    draw_parts(ui, from, to)
+    draw_parts(ui, grip, from, to)
   end)
   local function take(id, share, reach)
     local x, y = from[1] + share * (to[1] - from[1]), from[2] + share * (to[2] - from[2])

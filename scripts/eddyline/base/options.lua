@@ -24,7 +24,6 @@ local value = require "eddyline.base.value"
 ---@field group? string Its heading in the panel; by default that of the one before.
 ---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.
 ---@field log? boolean
----@field draft? number Of a layer's parameter: the most that it takes while the layer's plane is dragged.
 ---@field when? fun(field: eddyline.Field, params: table): boolean Whether the panel shows it.
 ---@field only_with? string The flag that makes `when` true, to tell a user who gives this one without it.
 ---@field check? fun(given: any, field: eddyline.Field) For a parameter: raises if the value will not do.

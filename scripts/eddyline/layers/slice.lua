@@ -8,13 +8,20 @@ local tint = require "eddyline.layers.common.tint"
 local value, vec = ed.value, ed.vec
 
 local LINE_CELLS = 240 -- along the longer side of the grid that in-plane lines are traced on
+local DRAFT_PIXELS, DRAFT_LINE_CELLS = { color = 200, lic = 150, lines = 100 }, 64
+
+---@param layer eddyline.SceneLayer
+---@return integer
+local function pixels_of(layer)
+  return layer.draft and math.min(layer.pixels, DRAFT_PIXELS[layer.style]) or layer.pixels
+end
 
 local stages = { plane = plane.of }
 
 ---@param layer eddyline.SceneLayer
 ---@return { values: eddyline.Array, shade: eddyline.Array, columns: integer }
 function stages.samples(layer)
-  local lattice = plane.lattice(layer, layer.pixels)
+  local lattice = plane.lattice(layer, pixels_of(layer))
   local points <close> = lattice.points
   local values <close> = tint.values_at(layer, points)
   return { values = values:convert("float32"), shade = values * 0 + 1, columns = lattice.columns }
@@ -23,11 +30,11 @@ end
 ---@param layer eddyline.SceneLayer
 ---@return eddyline.Array shade
 function stages.streaks(layer)
-  local lattice = plane.lattice(layer, layer.pixels)
+  local lattice = plane.lattice(layer, pixels_of(layer))
   local points <close> = lattice.points
   local velocity <close> = layer.field:sample(points, layer.time)
   local within <close> = plane.drift_within(layer, points, velocity)
-  local streaks <close> = ed.lic(within, lattice.columns, math.max(layer.pixels // 60, 4), layer.seed)
+  local streaks <close> = ed.lic(within, lattice.columns, math.max(pixels_of(layer) // 60, 4), layer.seed)
   return streaks * 0.085 + 1
 end
 
@@ -39,7 +46,7 @@ function stages.values(layer) return layer:get("samples").values end
 ---@param layer eddyline.SceneLayer
 ---@return eddyline.Lines
 function stages.lines(layer)
-  local found, lattice = layer:get("plane"), plane.lattice(layer, LINE_CELLS)
+  local found, lattice = layer:get("plane"), plane.lattice(layer, layer.draft and DRAFT_LINE_CELLS or LINE_CELLS)
   if lattice.columns < 2 or lattice.rows < 2 then return ed.lines {} end
   local within = plane.drift_within(layer, lattice.points, layer.field:sample(lattice.points, layer.time))
   local across, up = found.width / lattice.columns / 2, found.height / lattice.rows / 2
@@ -123,7 +130,7 @@ ed.layer.add("slice", {
       help = "about how many of those lines fit across it" },
     { "outline", type = "boolean", help = "draw where it meets the box; by default in 3D, if the field fills its box",
       default = function(field, p) return not shape.flat_axis(field, p) and shape.is_obstacle(field) end },
-    { "pixels", type = "integer", min = 16, max = 8192, slider = { 200, 3000 }, log = true, draft = 224,
+    { "pixels", type = "integer", min = 16, max = 8192, slider = { 200, 3000 }, log = true,
       default = function(field, p) return shape.flat_axis(field, p) and 1000 or 700 end,
       help = "its resolution along its longer side; by default 1000 in 2D and 700 in 3D" },
   }),

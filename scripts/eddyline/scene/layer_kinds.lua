@@ -39,7 +39,7 @@ kinds.common_params = {
   { "time", type = "number", auto = true, default = "auto", help = "the instant shown; auto is the scene's" },
 }
 
-local RESERVED = { "id", "kind", "params", "get", "order", "visible", "field", "vector", "time" }
+local RESERVED = { "id", "kind", "params", "get", "order", "draft", "visible", "field", "vector", "time" }
 
 local declarations = {
   { "help", type = "string", default = "" },

@@ -14,6 +14,7 @@ local value = require "eddyline.base.value"
 ---@field field eddyline.Field The one that it shows.
 ---@field time number The instant that it shows.
 ---@field order integer Its place among the layers, from 1; 0 for a workflow's own.
+---@field draft? boolean Its plane is being dragged in the window, so a quick, coarse result will do.
 ---@field params table
 ---@field get fun(self: eddyline.SceneLayer, stage: string): any The result of one of its kind's `stages`.
 ---@field [string] any

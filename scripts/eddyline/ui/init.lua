@@ -7,6 +7,7 @@ local color = require "eddyline.draw.color"
 ---@field click? fun(x: number, y: number)
 ---@field drag? fun(x: number, y: number, gesture: table) `gesture` is the same table throughout one drag.
 ---@field wheel? fun(notches: number)
+---@field zooms? boolean It lies on the figure, which gets the wheel.
 ---@field menu? fun(): eddyline.MenuItem[]
 ---@field tip? string
 ---@field cursor? string

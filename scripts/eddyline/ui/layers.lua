@@ -4,8 +4,10 @@ local color = require "eddyline.draw.color"
 local controls = require "eddyline.ui.controls"
 local kinds = require "eddyline.scene.layer_kinds"
 local layer_list = require "eddyline.scene.layer_list"
+local options = require "eddyline.base.options"
 local path = require "eddyline.base.path"
 local value = require "eddyline.base.value"
+local vec = require "eddyline.base.vec"
 
 ---A strip of the panel.
 ---@class eddyline.PanelRow
@@ -14,6 +16,7 @@ local value = require "eddyline.base.value"
 
 local layers = {}
 
+local AXES = { "x", "y", "z" }
 local NOTE, NOTE_LINE, MOST_NOTE_LINES = 12, 16, 6 -- a note's size, and the height of its lines
 
 ---@param spec table
@@ -48,10 +51,36 @@ function layers.parameters(scene, spec)
   return shown, field
 end
 
+---Whether a layer has a plane that can be moved.
+---@param declarations eddyline.Declaration[] Those that apply to it.
+---@param spec table
+---@return boolean
+function layers.has_plane(declarations, spec)
+  local names = options.names(declarations)
+  for _, name in ipairs { "normal", "through" } do
+    if not (value.find(names, name) and type(spec[name]) == "table" and #spec[name] == 3) then return false end
+  end
+  return true
+end
+
+---@param spec table A layer with a plane.
+---@param digits integer
+---@return string? place Such as "y = 2"; nil if the plane is oblique.
+function layers.level(spec, digits)
+  local function spelled(axis, level) return AXES[axis] .. " = " .. controls.as_text(level, digits) end
+  for axis, name in ipairs(AXES) do
+    if type(spec[name]) == "number" then return spelled(axis, spec[name]) end
+  end
+  for axis, part in ipairs(vec.unit(spec.normal)) do
+    if math.abs(part) == 1 then return spelled(axis, spec.through[axis]) end
+  end
+end
+
 ---A few words that tell a layer from others of its kind.
+---@param scene eddyline.Scene
 ---@param spec table
 ---@return string
-local function summary(spec)
+local function summary(scene, spec)
   local words = {}
   for _, key in ipairs { "text", "name", "file", "field", "of", "color_by" } do
     local word = spec[key]
@@ -59,6 +88,7 @@ local function summary(spec)
       words[#words + 1] = (key == "file" or key == "field") and path.base(word) or word
     end
   end
+  if layers.has_plane(layers.parameters(scene, spec), spec) then words[#words + 1] = layers.level(spec, 4) end
   return table.concat(words, ", ")
 end
 
@@ -114,10 +144,11 @@ end
 
 ---@param app eddyline.App
 ---@param ui eddyline.UI
+---@param scene eddyline.Scene
 ---@param spec table
 ---@param rect eddyline.Rect
 ---@param region table
-local function draw_heading(app, ui, spec, rect, region)
+local function draw_heading(app, ui, scene, spec, rect, region)
   local theme, id, unfolded = ui.theme, "layer:" .. spec.id, app.panel.layer == spec.id
   local bar, y = UI.rect(rect.x + 8, rect.y, rect.width - 18, 26), rect.y + 13
   local hot, right = ui:region(id, bar, region), bar.x + bar.width
@@ -128,7 +159,7 @@ local function draw_heading(app, ui, spec, rect, region)
   local title, x = layers.title(spec), rect.x + 32
   ui:text(title, x, y, { color = spec.visible and theme.ink or theme.faint, max_width = right - 54 - x })
   x = x + ui:width(title) + 8
-  ui:text(summary(spec), x, y + 0.5, { size = NOTE, color = theme.faint, max_width = right - 54 - x })
+  ui:text(summary(scene, spec), x, y + 0.5, { size = NOTE, color = theme.faint, max_width = right - 54 - x })
   ui:button(id .. ":visible", UI.rect(right - 50, rect.y + 1, 26, 24), nil, {
     tip = spec.visible and "Hide it" or "Show it",
     click = function() app:run("layer:set", { id = spec.id, visible = not spec.visible }) end,
@@ -146,10 +177,9 @@ end
 ---@param width number
 ---@return eddyline.PanelRow?
 local function note_row(ui, id, outcome, width)
-  local text = outcome.problem or outcome.explanation and outcome.explanation:gsub("^%l+ ", function(word)
-    return word:sub(1, 1):upper() .. word:sub(2)
-  end)
+  local text = outcome.problem or outcome.explanation
   if not text then return nil end
+  if text:find("^%l+ ") then text = text:gsub("^%l", string.upper) end -- and not if it starts with a file's name
   text = value.printable((text:gsub("/[^%s:]*/", "…/"):gsub("%s+", " ")))
   local lines = ui.canvas:wrap(text, width - 46, { size = NOTE })
   local count = math.min(#lines, MOST_NOTE_LINES)
@@ -195,7 +225,7 @@ function layers.rows(app, ui, scene, width)
     local outcome = spec.visible and app:layer_outcomes()[spec.id] or {}
     offsets[place] = height
     add { height = UI.ROW, draw = function(rect)
-      draw_heading(app, ui, spec, rect, heading_region(app, spec.id, place, offsets))
+      draw_heading(app, ui, scene, spec, rect, heading_region(app, spec.id, place, offsets))
     end }
     add(note_row(ui, spec.id, outcome, width))
     if app.panel.layer == spec.id then

@@ -89,7 +89,7 @@ end
 ---@return eddyline.MenuItem[] items Each adds a layer.
 function listing.layer_kinds(app)
   return value.map(kinds.names(), function(kind)
-    return { label = kind, hint = kinds.get(kind).help,
+    return { label = kind, help = kinds.get(kind).help,
       choose = function() app:invoke { run = "window:add-layer", args = { kind = kind } } end }
   end)
 end
@@ -116,7 +116,7 @@ function listing.commands(app, at)
     items[#items + 1] = not item.marked and value.merge(item, { label = "Switch to " .. item.label }) or nil
   end
   for _, item in ipairs(not at and listing.layer_kinds(app) or {}) do
-    items[#items + 1] = value.merge(item, { label = listing.adding_label(item.label) })
+    items[#items + 1] = value.merge(item, { label = listing.adding_label(item.label), hint = item.help })
   end
   for _, name in ipairs(not at and parts.pane.names(scene.workflow_name) or {}) do
     add("Show or hide the " .. parts.pane.get(name, scene.workflow_name).title:lower() .. " pane", "pane:toggle",

@@ -70,6 +70,7 @@ local function rows_of(app, ui, scene, width)
     ui:button("layers:add", UI.rect(rect.x + rect.width - 70, rect.y + 5, 56, 23), "+ Add", { on = true,
       tip = "Add a layer", click = function() app:invoke { run = "window:add-layer" } end })
   end })
+  rows[#rows + 1] = { height = 4, draw = function(rect) ui:rule(rect.x, rect.y + 3, rect.width, 1) end }
   for _, group in ipairs(grouped(scene)) do
     rows[#rows + 1] = { height = HEADING, draw = function(rect) draw_heading(app, ui, group.title, rect) end }
     for _, declared in ipairs(folded[group.title] and {} or group.rows) do

@@ -8,6 +8,7 @@ local value = require "eddyline.base.value"
 ---@field label string
 ---@field choose fun()
 ---@field hint? string
+---@field help? string In a menu whose items all have one, it stands in a second column.
 ---@field key? string
 ---@field marked? boolean
 ---@field fill? string What Tab puts in the text field.
@@ -61,7 +62,10 @@ local function new_list(app)
       end
       local right, middle = rect.x + rect.width - 7, rect.y + UI.ROW / 2
       if item.key then right = ui:key(item.key, right, middle) - 8 end
-      if item.hint and ui:width(item.label) + ui:width(item.hint, 12) < right - rect.x - 30 then
+      if item.help and list.help_at then
+        ui:text(item.help, rect.x + list.help_at, middle,
+          { size = 12, color = ui.theme.faint, max_width = right - rect.x - list.help_at })
+      elseif item.hint and ui:width(item.label) + ui:width(item.hint, 12) < right - rect.x - 30 then
         ui:text(item.hint, right, middle, { size = 12, color = ui.theme.faint, align = 1 })
       end
       ui:text(item.label, rect.x + 9, middle, { max_width = right - rect.x - 12, weight = item.marked and 600 or nil })
@@ -74,6 +78,18 @@ local function new_list(app)
   end
 
   return list
+end
+
+---@param ui eddyline.UI
+---@param list table
+---@return number width Of its menu.
+local function make_room_for_help(ui, list)
+  local labels, help = 0, 0
+  for _, item in ipairs(list.items) do
+    labels, help = math.max(labels, ui:width(item.label)), math.max(help, ui:width(item.help or "", 12))
+  end
+  list.help_at = math.ceil(labels) + 28
+  return list.help_at + help + 28
 end
 
 ---@param app eddyline.App
@@ -93,6 +109,7 @@ function popups.menu(app, items, x, y, least_width)
         for _, item in ipairs(items) do
           width = math.max(width, ui:width(item.label) + (item.key and ui:width(item.key) + 30 or 0) + 34)
         end
+        if items[1].help then width = make_room_for_help(ui, list) end
       end
       local room, wide = math.min(#items, math.floor((size[2] - 30) / UI.ROW)),
         math.floor(math.min(width, size[1] - 16))
