@@ -28,3 +28,12 @@ class Panels(WindowCase):
         self.tell('scene:save "f.json"')
         cameras = [panel["camera"] for panel in self.report("open", "f.json")["panels"]]
         self.assertNotEqual(cameras[0], cameras[1])
+
+    def test_the_status_bar_gives_the_values_of_the_panel_under_the_pointer(self):
+        for name, speed in ("a", 1), ("b", 3):
+            np.save(self.folder / f"{name}.npy", np.full((8, 8, 2), (speed, 0), np.float32))
+        self.eddyline("a.npy", "--compare", "b.npy", *QUICK, "-o", "a.json")
+        self.start("a.json")
+        for x, speed in (220, 1), (600, 3):
+            self.xdotool("mousemove", x, 250)
+            self.until(f'app.probe and app.probe:find("speed {speed}") ~= nil')

@@ -49,6 +49,7 @@ local function probe(app)
     return
   end
   local input, scene = app.hot == "figure" and app:input_at(table.unpack(app.pointer)), app.scene:snapshot()
+  scene = input and input.scene or scene
   app.probing = task.start(nil, function()
     local hit = input and figure.pick(input.arranged, input.x, input.y)
     local pointed = hit and app.hot == "figure" and input.arranged.picture.hover and hit or nil

@@ -16,6 +16,7 @@ local vec = require "eddyline.base.vec"
 ---@field rect eddyline.Rect That pane's place in the figure.
 ---@field view? eddyline.Projection That pane's, as it was then; nil in a drawn pane.
 ---@field flat boolean
+---@field package scene? eddyline.Scene That of the pane's panel, in a figure of several.
 ---@field package arranged eddyline.Arrangement
 local Input = {}
 Input.__index = Input
@@ -27,13 +28,14 @@ Input.__index = Input
 ---@return eddyline.Input
 function Input.new(shown, cameras, x, y)
   local pane = figure.pane_at(shown, x, y)
+  local scene = pane.panel and shown.panels[pane.panel].scene
   local function camera_of(one) return cameras[one.picture.name] or one.home end
   if pane.projection then
     pane = space.arrange(pane.picture, pane.rect, camera_of(pane.picture.follows and shown.panes[1] or pane))
   end
   return setmetatable({
     x = x, y = y, dx = 0, dy = 0, path = { { x, y } }, wheel = 0, pane = pane.picture.name, view = pane.projection,
-    flat = pane.picture.flat ~= nil, rect = value.copy(pane.rect), arranged = pane,
+    flat = pane.picture.flat ~= nil, rect = value.copy(pane.rect), arranged = pane, scene = scene,
   }, Input)
 end
 

@@ -37,6 +37,10 @@ local function key_of(scene)
   local source = field_module.source(scene.field)
   local file = scene.path and path.absolute(scene.path)
   local start = json.encode { source, scene.workflow_name, scene.document.params, scene:commands(), file }
+  for _, field in ipairs(scene.comparison and scene.comparison.fields or {}) do
+    start = start .. json.encode(field_module.source(field))
+  end
+  for _, panel in ipairs(scene.panels or {}) do start = start .. key_of(panel) end
   return short_name(scene) .. "-" .. files.hash(start)
 end
 

@@ -47,9 +47,13 @@ local function follow_camera(fit, picture, usual, camera)
   local extent = view:extent(picture.bounds)
   local slack = CROP_SLACK * usual.height
   fit.start = camera
-  fit.is_close_up = not extent or extent.x < usual.x - slack or extent.y < usual.y - slack
+  local is_cropped = extent and (extent.x < usual.x - slack or extent.y < usual.y - slack
     or extent.x + extent.width > usual.x + usual.width + slack
-    or extent.y + extent.height > usual.y + usual.height + slack
+    or extent.y + extent.height > usual.y + usual.height + slack)
+  local home = space.arrange(picture, usual).projection
+  local is_orbited = value.equal(camera.target, home.camera.target)
+    and view.focal / view.distance < 1.01 * home.focal / home.distance
+  fit.is_close_up = not extent or is_cropped and not is_orbited
   if extent and not fit.is_close_up then
     fit.usual = extent
     fit.offset = { view.center[1] - extent.x - extent.width / 2, view.center[2] - extent.y - extent.height / 2 }

@@ -113,7 +113,7 @@ camera_gesture("camera:orbit", "Orbit, or pan a flat view", function(input)
 end)
 
 camera_gesture("camera:zoom", "Zoom at the pointer", function(input, scene)
-  local view, sides = input.view, vec.sides(scene.field:info().bounds)
+  local view, sides = input.view, vec.sides((input.scene or scene).field:info().bounds)
   local diagonal = vec.length(vec.times(sides, view.camera.stretch or { 1, 1, 1 }))
   local distance = value.clamp(view.distance / 1.15 ^ (input.wheel - input.dy / 30), 1e-4 * diagonal, 100 * diagonal)
   return camera_module.zoom(view.camera, view.distance / distance,
