@@ -58,7 +58,7 @@ BIND_WORK(analysis, advect, ed_advect(job->field, job->points, job->more, job->a
 /* (field, scalar from 1 or 0 for the velocity, time) */
 static int l_volume(lua_State *L) {
     analysis *job = begin(L, volume_work, VOLUME_TYPE, 0, false);
-    job->choice = bind_int(L, 2, 0, job->field->scalar_count) - 1;
+    job->choice = bind_quantity(L, 2, job->field);
     job->level = luaL_checknumber(L, 3);
     return bind_job_run(L);
 }

@@ -29,6 +29,7 @@ void bind_image(lua_State *L);
 void bind_interrupt(lua_State *L);
 void bind_json(lua_State *L);
 void bind_lines(lua_State *L);
+void bind_measure(lua_State *L);
 void bind_open(lua_State *L);
 void bind_ranks(lua_State *L);
 void bind_recipes(lua_State *L);
@@ -57,6 +58,9 @@ ed_array *bind_check_writable(lua_State *L, int index);
 
 /* Also raises if it has other nodes than the field. */
 const ed_volume *bind_check_volume(lua_State *L, int index, const ed_field *field);
+
+/* Lua's number for a scalar, a part of an array, or with 0 the velocity, as the engine's. */
+int bind_quantity(lua_State *L, int index, const ed_field *field);
 
 /* Pushes the arrays of the bundle on top of the stack, closes it, and returns how many they are. */
 int bind_unbundle(lua_State *L);

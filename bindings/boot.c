@@ -34,10 +34,10 @@ bool bind_find_scripts(lua_State *L, const char *binary) {
 
 static int open_native(lua_State *L) {
     static void (*const parts[])(lua_State *) = {
-        bind_analysis, bind_array,  bind_array_math, bind_canvas,       bind_field,  bind_files,
-        bind_geometry, bind_image,  bind_interrupt,  bind_terminal,     bind_json,   bind_lines,
-        bind_open,     bind_render, bind_screen,     bind_shapes,       bind_solve,  bind_system,
-        bind_task,     bind_window, bind_ranks,      bind_volume_files, bind_recipes};
+        bind_analysis, bind_array,  bind_array_math, bind_canvas,       bind_field,   bind_files,
+        bind_geometry, bind_image,  bind_interrupt,  bind_terminal,     bind_json,    bind_lines,
+        bind_open,     bind_render, bind_screen,     bind_shapes,       bind_solve,   bind_system,
+        bind_task,     bind_window, bind_ranks,      bind_volume_files, bind_recipes, bind_measure};
     lua_newtable(L);
     for (size_t i = 0; i < ED_COUNT(parts); i++) parts[i](L);
     return 1;

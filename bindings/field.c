@@ -192,7 +192,9 @@ static int l_from_ground(lua_State *L) {
     BIND_RETURN(L, ARRAY_TYPE, ed_map_steps(field->units.factors, points, steps, &err));
 }
 
-static int check_quantity(lua_State *L, int index, const ed_field *field) {
+int bind_quantity(lua_State *L, int index, const ed_field *field) {
+    if (luaL_checkinteger(L, index) > ED_FIRST_ARRAY_PART)
+        return bind_int(L, index, 0, ED_FIRST_ARRAY_PART + field->source->array_parts.count) - 1;
     return bind_int(L, index, 0, field->scalar_count) - 1;
 }
 
@@ -213,7 +215,7 @@ static int l_sample_volume(lua_State *L) {
 /* (field, scalar from 1 or 0 for the velocity, x, y, z, [time]) */
 static int l_sample(lua_State *L) {
     const ed_field *field = bind_check(L, 1, FIELD_TYPE);
-    int scalar = check_quantity(L, 2, field), step;
+    int scalar = bind_quantity(L, 2, field), step;
     double p[3] = {luaL_checknumber(L, 3), luaL_checknumber(L, 4), luaL_checknumber(L, 5)},
            sum[3] = {0, 0, 0}, weight;
     bool valid = ed_field_find_time(field, luaL_optnumber(L, 6, field->times[0]), &step, &weight);
@@ -267,7 +269,7 @@ static volume_job *new_volume_job(lua_State *L, ed_array *(*use)(volume_job *, c
     if (lua_isuserdata(L, 2))
         job->given = bind_job_hold_volume(L, &job->base, 2, job->field);
     else
-        job->scalar = check_quantity(L, 2, job->field);
+        job->scalar = bind_quantity(L, 2, job->field);
     job->time = luaL_checknumber(L, 3);
     job->use = use;
     return job;

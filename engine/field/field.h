@@ -37,6 +37,19 @@ static inline double ed_space_world(const ed_space *space, int axis, float local
     return space->min[axis] + (double)local * space->unit / space->stretch[axis];
 }
 
+/* A number at each node that is taken from a vector or tensor array: one component, or the magnitude. */
+typedef struct ed_array_part {
+    const char *array, *units;
+    int components, component; /* the latter is -1 for the magnitude */
+} ed_array_part;
+
+/* Part i is read as the scalar ED_FIRST_ARRAY_PART + i. */
+enum { ED_FIRST_ARRAY_PART = 1 << 24 };
+typedef struct ed_array_parts {
+    ed_array_part *part;
+    int count;
+} ed_array_parts;
+
 /* Supplies a field's values. Its first member is an ed_object. `read` fills `out` with three floats a node
  * (for ED_VELOCITY) or one, x fastest, along the axes as the spec gave them, or in the order of the
  * mesh's nodes. `out` comes zeroed. Only a source that is `in_parts` is given a `part`; NULL is all.
@@ -46,6 +59,7 @@ typedef struct ed_source {
     bool (*read)(struct ed_source *self, int step, int scalar, const ed_window *part, float *out,
                  ed_error *err);
     bool in_parts;
+    ed_array_parts array_parts; /* a source that passes any scalar on to another field may borrow its list */
     /* The lent array that `read` would copy, if it is one; may be NULL. */
     const ed_array *(*lent)(const struct ed_source *self, int step, int scalar);
 } ed_source;

@@ -59,6 +59,7 @@ ed_field *ed_field_part(const ed_field *field, ed_window part, ed_error *err) {
         spec.axes[a] = take_axis(field, &part, a, err);
     }
     from->source.read = read_within;
+    from->source.array_parts = field->source->array_parts;
     from->source.in_parts = field->source->in_parts;
     from->whole = ed_retain(field);
     from->window = part;

@@ -133,6 +133,7 @@ ed_field *ed_field_resample(const ed_field *field, size_t nodes, const double *b
     resampler *from = ed_object_new(sizeof *from, clear_resampler, err);
     if (!from) return NULL;
     from->source.read = read_resampled;
+    from->source.array_parts = field->source->array_parts;
     from->field = ed_retain(field);
     from->box = field->space;
     for (int a = 0; bounds && a < 3; a++) {

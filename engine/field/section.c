@@ -14,6 +14,7 @@ static ed_field *make_section(const ed_field *field, const ed_section_opts *opts
     spec.units = opts->units;
     spec.planar = false;
     ed_field *made = ed_field_gather(field, spec, (ed_gathering){blends, &turn, 1, false}, err);
+    if (made) made->source->array_parts = field->source->array_parts;
     ed_release(mesh);
     return made;
 }

@@ -119,6 +119,7 @@ ed_field *ed_field_smooth(const ed_field *field, double cells, ed_error *err) {
     smooth_source *from = ed_object_new(sizeof *from, clear_smooth, err);
     if (!from) return NULL;
     from->source.read = read_smoothed;
+    from->source.array_parts = field->source->array_parts;
     from->field = ed_retain(field);
     from->cells = cells;
     from->radius = (size_t)lround(REACH * cells);

@@ -23,6 +23,7 @@ for _, name in ipairs {
   "eddyline.scene.switching", "eddyline.workflows.compose.tour_painted",
   "eddyline.workflows.compose.thin_node", "eddyline.workflows.compose.rivers_at_node",
   "eddyline.workflows.compose.graph_by_class", "eddyline.workflows.compose.context_lines",
+  "eddyline.workflows.common.transect",
 } do
   require("eddyline.base.registry").replace(name, require, name)
 end

@@ -11,6 +11,7 @@ require "eddyline.analysis.contours"
 require "eddyline.analysis.footprints"
 require "eddyline.analysis.jacobian"
 require "eddyline.analysis.level_sets"
+require "eddyline.analysis.profile"
 require "eddyline.analysis.stream_surface"
 
 native.post_notice = require("eddyline.base.notice").post
@@ -55,6 +56,7 @@ local ed = {
   kind = require("eddyline.scene.parts").kind,
   attribute = require("eddyline.scene.parts").attribute,
   plot = require("eddyline.figure.plot").draw,
+  charts = only(require "eddyline.figure.charts", "draw of_profile place"),
   vec = require "eddyline.base.vec",
   themes = require "eddyline.draw.theme",
   progress = require("eddyline.base.task").progress,

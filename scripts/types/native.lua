@@ -22,6 +22,52 @@ local native = {}
 ---@param dpi number Which its PNG records.
 function native.set_dpi(image, dpi) end
 
+---@param field eddyline.Field
+---@return { array: string, unit: string, components: integer, component: integer, index: integer }[] parts The
+---component 0 is the magnitude.
+function native.array_parts(field) end
+
+---@param field eddyline.Field
+---@return number[] metres In a unit of each axis, or 0.
+---@return number speed The metres a second in a unit of velocity, or 0.
+---@return boolean levels z is in other units than x and y.
+function native.unit_sizes(field) end
+
+---@param field eddyline.Field
+---@param velocity eddyline.Volume?
+---@param ground eddyline.Ground
+---@param points eddyline.Array
+---@return eddyline.Array rows For each segment: its length, its length in the flow, circulation and flux.
+function native.line_integrals(field, velocity, ground, points) end
+
+---@param field eddyline.Field
+---@param ends eddyline.Array
+---@return eddyline.Array shares
+function native.line_crossings(field, ends) end
+
+---@param field eddyline.Field
+---@param velocity eddyline.Volume
+---@param ground eddyline.Ground
+---@param plane { normal: number[], through: number[] }
+---@return eddyline.Array row The area and the flux.
+function native.plane_flux(field, velocity, ground, plane) end
+
+---@param width integer
+---@param height integer
+---@return eddyline.Image
+function native.image(width, height) end
+
+---@param image eddyline.Image
+---@return any pen That draws on it.
+function native.pen(image) end
+
+---@param path string
+---@param pdf boolean Otherwise it is SVG.
+---@param width number In a printer's points.
+---@param height number
+---@return any pen
+function native.page(path, pdf, width, height) end
+
 ---@return number seconds From an arbitrary start.
 function native.clock() end
 

@@ -20,7 +20,7 @@ def examples(language, pages=PAGES):
 def cheap(words, outputs):
     """The command on a coarser grid, with a smaller picture, and with a report in place of a window."""
     words = [re.sub(r"^(@\w+)(:\d+)?$", r"\1:20", word) for word in words]
-    if words[0] in ("convert", "batch", "layers"):
+    if words[0] in ("convert", "measure", "batch", "layers"):
         return words
     film = ["--frames", 2] if any(name.endswith(".mp4") for name in outputs) else []
     return [*words, "--size", "160x100", "--samples", 1, *film, *([] if outputs else ["--report", "-"])]

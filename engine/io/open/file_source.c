@@ -10,6 +10,7 @@ static void clear_source(void *self) {
     ed_file_source *from = self;
     ed_series_clear(&from->series);
     free(from->scalars);
+    free(from->source.array_parts.part);
     free(from->blanking.left_out);
 }
 
@@ -101,15 +102,52 @@ static bool read_velocity(const reading *job, float *out, ed_error *err) {
     return true;
 }
 
+/* A symmetric tensor has xx, yy, zz, xy, yz and xz, as in VTK, and each of the last three stands for two. */
+static float magnitude_of(const float *tuple, size_t width) {
+    double sum = 0;
+    for (size_t c = 0; c < width; c++) sum += (width == 6 && c >= 3 ? 2. : 1.) * tuple[c] * tuple[c];
+    return (float)sqrt(sum);
+}
+
+/* Whether a component changes its sign when y is turned over. */
+static bool is_odd_in_y(const ed_array_part *wanted) {
+    int c = wanted->component;
+    if (wanted->components <= 3) return wanted->components > 1 && c == 1;
+    if (wanted->components == 6) return c == 3 || c == 4;
+    return wanted->components == 9 && c % 2 == 1;
+}
+
+static bool read_array_part(const reading *job, const ed_array_part *wanted, float *out, ed_error *err) {
+    size_t width = (size_t)wanted->components, slots[ED_MOST_COMPONENTS];
+    for (size_t c = 0; c < width; c++) slots[c] = c;
+    float *tuples = ed_alloc_bulk(job->nodes, width * sizeof *tuples, true, err);
+    bool read =
+        tuples && read_named(job, job->group, wanted->array, width, wanted->units, width, slots, tuples, err);
+    float sign = job->from->y_down && is_odd_in_y(wanted) ? -1 : 1;
+    for (size_t i = 0; read && i < job->nodes; i++) {
+        const float *tuple = tuples + i * width;
+        out[i] = wanted->component < 0 ? magnitude_of(tuple, width) : sign * tuple[wanted->component];
+    }
+    free(tuples);
+    return read;
+}
+
+static bool read_quantity(const reading *job, int scalar, float *out, ed_error *err) {
+    const ed_file_source *from = job->from;
+    if (scalar == ED_VELOCITY) return read_velocity(job, out, err);
+    if (scalar >= ED_FIRST_ARRAY_PART)
+        return read_array_part(job, &from->source.array_parts.part[scalar - ED_FIRST_ARRAY_PART], out, err);
+    return read_named(job, job->group, from->scalars[scalar], 1, from->scalar_units[scalar], 1, (size_t[]){0},
+                      out, err);
+}
+
 static bool read_rows(ed_file_source *from, int step, int scalar, const ed_window *part, float *out,
                       ed_error *err) {
     reading job = {.from = from, .step = step, .part = part};
     if (!ed_series_step(&from->series, step, &job.group, err)) return false;
     job.nodes = part ? ed_window_nodes(part) : ed_dataset_nodes(job.group.files[0]);
-    bool read = scalar == ED_VELOCITY ? read_velocity(&job, out, err)
-                                      : read_named(&job, job.group, from->scalars[scalar], 1,
-                                                   from->scalar_units[scalar], 1, (size_t[]){0}, out, err);
-    read = read && apply_blanking(&job, scalar == ED_VELOCITY ? 3 : 1, out, err);
+    bool read = read_quantity(&job, scalar, out, err) &&
+                apply_blanking(&job, scalar == ED_VELOCITY ? 3 : 1, out, err);
     if (read && from->roll.period)
         ed_roll_values(from->roll, out, job.nodes / from->dims[0], from->dims[0],
                        scalar == ED_VELOCITY ? 3 : 1);

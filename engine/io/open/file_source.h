@@ -5,6 +5,8 @@
 #include "io/open/blanking.h"
 #include "io/open/series.h"
 
+enum { ED_MOST_COMPONENTS = 9 }; /* of an array whose parts are offered */
+
 typedef struct ed_file_source {
     ed_source source;
     ed_series series;

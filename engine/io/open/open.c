@@ -37,6 +37,33 @@ static bool list_scalars(ed_file_source *from, ed_group group, ed_error *err) {
     return true;
 }
 
+/* Lua takes the parts of a velocity that is one array from the velocity itself. */
+static bool offers_parts(const ed_file_source *from, ed_group group, const ed_variable *variable) {
+    bool is_velocity = false;
+    for (size_t c = 0; c < from->velocity.count; c++)
+        is_velocity |= from->velocity.parts[c].variable == variable;
+    if (variable->components == 1) return is_velocity;
+    return !is_velocity &&
+           ed_find_variable(group, variable->name, 2, ED_MOST_COMPONENTS).variable == variable;
+}
+
+static bool list_array_parts(ed_file_source *from, ed_group group, ed_error *err) {
+    ed_array_parts *list = &from->source.array_parts;
+    size_t capacity = 0;
+    for (size_t file = 0; file < group.count; file++)
+        for (size_t i = 0; i < group.files[file]->variable_count; i++) {
+            const ed_variable *variable = &group.files[file]->variables[i];
+            if (group.files[file]->unnamed || !offers_parts(from, group, variable)) continue;
+            int width = (int)variable->components;
+            if (!ed_reserve(&list->part, &capacity, (size_t)list->count + variable->components + 1,
+                            sizeof *list->part, err))
+                return false;
+            for (int c = width > 1 ? -1 : 0; c < width; c++)
+                list->part[list->count++] = (ed_array_part){variable->name, variable->units, width, c};
+        }
+    return true;
+}
+
 /* Mirrors every `stride`th number within their range. */
 static void mirror(double *values, size_t count, size_t stride) {
     double low = INFINITY, high = -INFINITY;
@@ -232,7 +259,8 @@ static ed_field *make_field(ed_file_source *from, const ed_open_opts *opts, ed_e
     if (times && check_hints(data, &opts->hints, err) &&
         ed_choose_velocity_or_none(group, &opts->hints, opts->no_velocity, &from->velocity, err) &&
         take_units(from, opts, &spec.units, err) && list_scalars(from, group, err) &&
-        copy_places(data, opts, places, err) && cut_map(from, opts, &spec.units, places, err) &&
+        list_array_parts(from, group, err) && copy_places(data, opts, places, err) &&
+        cut_map(from, opts, &spec.units, places, err) &&
         ed_blanking_plan(&from->blanking, &from->series, opts->hints.in_parts || spec.units.geographic,
                          err) &&
         shape_field(data, places, &from->blanking, &spec, err)) {

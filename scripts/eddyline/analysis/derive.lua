@@ -1,5 +1,6 @@
 -- Scalars that follow from a field: by name, or by a formula over those and the file's own.
 local array = require "eddyline.base.array"
+local components = require "eddyline.field.components"
 local errors = require "eddyline.base.errors"
 local expression = require "eddyline.base.expression"
 local field_module = require "eddyline.field"
@@ -55,8 +56,10 @@ end
 ---@return string[]
 function derive.variables(field)
   local names = { "x", "y", "z", "t", "u", "v", "w", "pi", table.unpack(derive.names) }
-  local own = field_module.info(field).scalars
-  return table.move(own, 1, #own, #names + 1, names)
+  for _, own in ipairs { field_module.info(field).scalars, components.names(field) } do
+    for _, name in ipairs(own) do names[#names + 1] = not COLUMNS[name] and name or nil end
+  end
+  return names
 end
 
 ---A table that gives each name's array on first use. The file's scalars come before our names.
@@ -75,6 +78,8 @@ local function scope(field, time, opts)
       known[name] = rows:column(COLUMNS[name])
     elseif name == "t" or name == "pi" then
       known[name] = array { name == "t" and time or math.pi }
+    elseif components.find(field, name) then
+      known[name] = field:scalar(name):values(time)
     else
       errors.raise("there is no quantity %s; %s", value.show(name), errors.hint(name, derive.variables(field)))
     end
@@ -173,7 +178,8 @@ function Field:derive(what, opts)
   opts = options.check(declarations, opts, "derive")
   if opts.start and opts.time then errors.raise("derive: give time or start, not both") end
   opts.time = opts.start or opts.time
-  if value.find(own, what) and not value.find(derive.names, what) then
+  local is_own = value.find(own, what) or components.find(self, what) and not COLUMNS[what]
+  if is_own and not value.find(derive.names, what) then
     return self:scalar(what, { time = opts.time })
   end
   local made = make(self, what, opts)

@@ -1,5 +1,6 @@
 -- A gesture, as a command's `input` sees it.
 local figure = require "eddyline.figure"
+local layer_module = require "eddyline.draw.layer"
 local space = require "eddyline.figure.space"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
@@ -60,6 +61,23 @@ function Input:position()
   local picture = self.arranged.picture
   local hit = not picture.flat and figure.pick(self.arranged, self.x, self.y)
   return hit and hit.position or self.view:unproject(self.x, self.y, picture.flat and vec.center(picture.bounds) or nil)
+end
+
+---The point at a place of the pane, in the plane of a flat view or else on the nearest slice or surface, through any
+---lines and markers. Nil where there is none.
+---@param x number
+---@param y number
+---@return eddyline.Vec?
+function Input:surface(x, y)
+  if not self.view then return nil end
+  local picture, surfaces = self.arranged.picture, {}
+  if picture.flat then return self.view:unproject(x, y, vec.center(picture.bounds)) end
+  for _, one in ipairs(picture.layers) do
+    local look = layer_module.look_of(one)
+    if look.is_surface and look.pickable then surfaces[#surfaces + 1] = one end
+  end
+  local found = #surfaces > 0 and space.pick(self.arranged, surfaces, x, y)
+  return found and { table.unpack(found, 3) } or nil
 end
 
 return Input

@@ -42,7 +42,7 @@ function errors.hint(name, known)
     if distance < least then nearest, least = candidate, distance end
   end
   if not nearest then return "there are none" end
-  if least <= math.max(2, #name / 3) or #known > 24 then return ('did you mean "%s"?'):format(nearest) end
+  if least <= math.max(2, #name / 3) or #known > 32 then return ('did you mean "%s"?'):format(nearest) end
   return "choose from " .. table.concat(known, ", ")
 end
 

@@ -16,7 +16,8 @@ local workflow = require "eddyline.scene.workflow"
 
 local verbs = {}
 
-local tools = { "open", "figure", "info", "convert", "batch", "run", "repl", "layers", "gallery", "doctor" }
+local tools =
+  { "open", "figure", "info", "measure", "convert", "batch", "run", "repl", "layers", "gallery", "doctor" }
 
 ---@type eddyline.Declaration[]
 verbs.common_flags = {

@@ -1,4 +1,5 @@
 -- Scalars: one number at each node of a field, from its file or derived.
+local components = require "eddyline.field.components"
 local errors = require "eddyline.base.errors"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
@@ -101,7 +102,8 @@ end
 ---@class eddyline.Field
 local Field = native.Field
 
----One of the scalars that came with the field; or one made of an array with a row for each of `nodes()`.
+---One of the scalars that came with the field, or of the components of its vectors, such as "B_x"; or one
+---made of an array with a row for each of `nodes()`.
 ---@param name string
 ---@param opts? { time?: number, values?: eddyline.Array }
 ---@return eddyline.Scalar
@@ -113,9 +115,22 @@ function Field:scalar(name, opts)
     return scalar.computed(self, tostring(name), opts.time, function() return volume end)
   end
   local index = value.find(names, name)
-  if not index then errors.raise("there is no scalar %s; %s", value.show(name), errors.hint(name, names)) end
+  local component = not index and components.find(self, name)
+  if component and component.values then
+    local function volume(of, time) return native.volume_from_array(of, component.values(of, time)) end
+    local made = scalar.computed(self, name, opts.time, function(time) return volume(self, time) end)
+    made.rule = { halo = 0, per_node = 64, volume = volume }
+    return made
+  end
+  index = component and component.index or index
+  if not index then
+    local others = components.names(self)
+    errors.raise("there is no scalar %s; %s", value.show(name),
+      errors.hint(name, table.move(others, 1, #others, #names + 1, value.copy(names))))
+  end
   return setmetatable({ name = name, field = self, index = index, time = opts.time, rule = {
-    halo = 0, per_node = 4, volume = function(slab, time) return native.volume(slab, index, time) end,
+    halo = 0, per_node = component and 40 or 4,
+    volume = function(slab, time) return native.volume(slab, index, time) end,
   } }, Scalar)
 end
 

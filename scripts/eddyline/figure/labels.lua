@@ -1,4 +1,5 @@
 -- What a figure calls a field's axes, quantities and times.
+local components = require "eddyline.field.components"
 local field_module = require "eddyline.field"
 local native = require "eddyline.native"
 
@@ -28,7 +29,8 @@ end
 function labels.quantity(field, name)
   local units = field_module.info(field).units
   if name == "speed" then return units.velocity and ("speed (%s)"):format(units.velocity) or name end
-  return with_unit(name, name == "time" and units.time or units.scalars[name])
+  local component = components.find(field, name)
+  return with_unit(name, name == "time" and units.time or units.scalars[name] or component and component.unit)
 end
 
 local SYMBOLS = { [1e-6] = "µs", [1e-3] = "ms", [1] = "s", [60] = "min", [3600] = "h", [86400] = "d" }

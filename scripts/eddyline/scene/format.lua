@@ -1,4 +1,6 @@
 -- Which format a stored scene is in. One that an earlier release can open keeps that release's number.
+local value = require "eddyline.base.value"
+
 local format = { LATEST = 2 }
 
 ---The keys that format 1 does not have: at the top of a scene, and in its `field`.
@@ -16,6 +18,17 @@ local function has_any(part, keys)
   return false
 end
 
+---@param layout table?
+---@return boolean
+local function has_transect_pane(layout) return value.find((layout or {}).panes or {}, "transect") ~= nil end
+
+---@param step { run: string, args: table? }
+---@return boolean
+local function uses_transect(step)
+  local args = step.args or {}
+  return step.run:find("^transect:") ~= nil or step.run == "pane:toggle" and args.name == "transect"
+end
+
 ---@param stored table A scene, as it is written.
 ---@return integer
 function format.needed_by(stored)
@@ -23,8 +36,9 @@ function format.needed_by(stored)
   if has_any(stored, NEW_KEYS) or has_any(stored.start, NEW_KEYS) or has_any(stored.field, NEW_FIELD_KEYS) then
     return 2
   end
+  if has_transect_pane(stored.layout) or has_transect_pane((stored.start or {}).layout) then return 2 end
   for _, step in ipairs(stored.commands or {}) do
-    if step.run:find(NEW_COMMANDS) then return 2 end
+    if step.run:find(NEW_COMMANDS) or uses_transect(step) then return 2 end
   end
   return 1
 end

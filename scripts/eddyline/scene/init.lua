@@ -240,6 +240,10 @@ function Scene:source() return self.document.source end
 ---@return boolean
 function Scene:has_moved(pane) return self.document.cameras[pane or "main"] ~= nil end
 
+---Which side panes are shown, and where.
+---@return eddyline.Layout
+function Scene:get_layout() return value.copy(self.document.layout) end
+
 ---What is selected in this workflow.
 ---@return eddyline.Selection?
 function Scene:selection() return stage.selection(self) end

@@ -15,7 +15,9 @@ local SIGNED = { "vorticity_x", "vorticity_y", "vorticity_z", "divergence", "q",
 ---@param name string
 ---@return boolean
 local function is_own(field, name)
-  return name ~= "speed" and name ~= "time" and name ~= "direction" and value.find(field:info().scalars, name) ~= nil
+  if name == "speed" or name == "time" or name == "direction" then return false end
+  local info = field:info()
+  return value.find(info.scalars, name) ~= nil or value.find(info.components, name) ~= nil
 end
 
 ---@param field eddyline.Field
@@ -23,7 +25,8 @@ end
 ---@param last string[]
 ---@return string[]
 local function listed(field, first, last)
-  for _, names in ipairs { field:info().scalars, ed.derived_names, { "expression" }, last } do
+  local info = field:info()
+  for _, names in ipairs { info.scalars, ed.derived_names, { "expression" }, last, info.components } do
     for _, name in ipairs(names) do first[#first + 1] = not value.find(first, name) and name or nil end
   end
   return first
