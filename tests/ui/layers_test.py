@@ -24,6 +24,16 @@ local made = ed.scene { field = field, size = { 640, 420 }, params = { lines = f
 app:switch_to(made)
 """
 
+COMPARED = """
+local function made(times, scalars)
+  return ed.field { dims = { 4, 4, 1 }, bounds = { 0, 1, 0, 1, 0, 0 }, scalars = scalars,
+    velocity = function(x) return times * (1 + x), 0, 0 end }
+end
+app:switch_to(ed.scene { field = made(1, { warmth = function(x) return x end }), compare = { made(3) },
+  params = { lines = false, samples = 1 },
+  layers = { { kind = "slice", pixels = 40 }, { kind = "slice", color_by = "warmth" } } })
+"""
+
 
 class Layers(WindowCase):
     def open(self, *layers):
@@ -180,6 +190,14 @@ class Layers(WindowCase):
         self.assertEqual((self.layers()[0]["range"], self.steps()), (held, 1))
         self.undo()
         self.assertEqual((self.layers()[0]["range"], self.ask("scene.params.time")), ("auto", 0.9))
+
+    def test_a_comparison_holds_the_shared_range_and_leaves_out_a_layer_that_one_field_cannot_show(self):
+        self.open()
+        self.tell(COMPARED.replace("\n", " "))
+        self.settle()
+        self.assertIn("warmth", self.ask("app:layer_outcomes()[2].problem"))
+        self.assertEqual(self.ask("#app.presenter.shown.panes"), 2)
+        self.assertAlmostEqual(self.ask("app:layer_outcomes()[1].hold.range[2]"), 6, delta=0.2)
 
     def test_a_stored_scene_that_was_played_keeps_its_time_and_range(self):
         report = self.report("open", ROOT / "tests/scenes/format-2-played.json")

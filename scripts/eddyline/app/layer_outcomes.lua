@@ -1,4 +1,5 @@
 -- Builds a scene's layers one by one for the window, so that one which fails leaves the rest of the picture.
+local comparison = require "eddyline.scene.comparison"
 local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.scene.layer_kinds"
 local layer_stages = require "eddyline.scene.layer_stages"
@@ -41,6 +42,30 @@ local function build(scene, spec)
   return { explanation = built.explanation, hold = built.hold, rim = type(plane) == "table" and plane.rim or nil }
 end
 
+---In a comparison, a layer must also build for each of the other fields.
+---@param scene eddyline.Scene
+---@param spec table
+---@return eddyline.LayerOutcome
+local function build_everywhere(scene, spec)
+  local outcome = build(scene, spec)
+  for i, panel in ipairs(scene.comparison and comparison.panels(scene) or {}) do
+    local ok, problem = true, nil
+    if i > 1 then ok, problem = xpcall(build, errors.locate, panel.scene, spec) end
+    if not ok then errors.raise("in %s: %s", panel.title, problem) end
+  end
+  return outcome
+end
+
+---The colours that a comparison shows are those that its panels share.
+---@param scene eddyline.Scene
+---@param all eddyline.LayerOutcomes
+local function take_shared_holds(scene, all)
+  local first = (outcomes.without_failed(scene, all):panel_scenes() or {})[1]
+  for id, outcome in pairs(all) do
+    if outcome.hold then outcome.hold = first:get(layer_stages.name(id)).hold end
+  end
+end
+
 ---Builds the visible layers, and tells of each new error.
 ---@param scene eddyline.Scene
 ---@param before eddyline.LayerOutcomes
@@ -52,7 +77,7 @@ function outcomes.build(scene, before)
     if value.equal(given, last.failed_on) then
       all[spec.id] = last
     elseif spec.visible then
-      local ok, result = xpcall(build, errors.locate, scene, spec)
+      local ok, result = xpcall(build_everywhere, errors.locate, scene, spec)
       local problem = not ok and tostring(result):gsub("^layer [%w_-]+ ?%(?[%w_-]*%)?: ", "") -- the list names it
       all[spec.id] = problem and { problem = problem, failed_on = given } or result
       if problem and problem ~= last.problem then
@@ -60,6 +85,7 @@ function outcomes.build(scene, before)
       end
     end
   end
+  if scene.comparison and next(all) then take_shared_holds(scene, all) end
   return all
 end
 

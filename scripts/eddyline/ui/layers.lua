@@ -118,7 +118,7 @@ end
 ---@param offsets number[] Of every layer's row, down the list.
 ---@return table region
 local function heading_region(app, id, place, offsets)
-  local region = { cursor = "hand", tip = "Click to edit it. Drag to reorder: later layers lie over earlier ones." }
+  local region = { cursor = "hand" }
   function region.click() app.panel.layer, app.panel.picked = app.panel.layer ~= id and id or nil, false end
   function region.drag(_, y, gesture)
     local reached, to = offsets[place] + y - gesture.y, place

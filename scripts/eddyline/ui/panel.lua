@@ -8,6 +8,7 @@ local value = require "eddyline.base.value"
 local panel = { WIDTH = 276 }
 
 local HEADING = 32
+local TIPS = { Layers = "Click a layer to edit it, or drag it to reorder. Later layers lie over earlier ones." }
 
 ---@param app eddyline.App
 ---@param scene eddyline.Scene
@@ -52,7 +53,7 @@ end
 local function draw_heading(app, ui, title, rect)
   local folded = app.panel.folded
   local hot = ui:region("group:" .. title, rect,
-    { cursor = "hand", click = function() folded[title] = not folded[title] end })
+    { cursor = "hand", tip = TIPS[title], click = function() folded[title] = not folded[title] end })
   controls.chevron(ui, rect.x + 14, rect.y + 17, folded[title], hot)
   ui:text(title, rect.x + 30, rect.y + 17, { weight = 600 })
 end
