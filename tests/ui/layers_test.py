@@ -20,7 +20,7 @@ GAPPED = """
 local field = ed.field { dims = { 6, 6, 1 }, bounds = { 0, 1, 0, 1, 0, 0 }, times = { 0, 1, 2, 3, 4 },
   velocity = function(x, _, _, t) return t == 2 and 0 / 0 or 1 + x * (1 + t), 0, 0 end }
 local made = ed.scene { field = field, size = { 640, 420 }, params = { lines = false, samples = 1, time = 0.9 },
-  layers = { { kind = "slice", pixels = 40 } } }
+  layers = { { kind = "slice", pixels = 40 }, { kind = "contours" } } }
 app:switch_to(made)
 """
 
@@ -176,7 +176,7 @@ class Layers(WindowCase):
         self.open()
         self.tell(GAPPED.replace("\n", " "))
         self.settle()
-        held = self.ask("scene:report().layers[1].range")
+        held, levels = self.ask("scene:report().layers[1].range, scene:report().layers[2].levels")
         self.tell(
             """seen = {} local amend = scene.amend
             function scene.amend(...) local step = amend(...) seen[#seen + 1] = scene.params.time return step end
@@ -188,6 +188,7 @@ class Layers(WindowCase):
         self.until("not app.playing and app:is_settled()")
         self.assertEqual([time for time in self.ask("{ times = seen }")["times"] if 1 < time < 3], [])
         self.assertEqual((self.layers()[0]["range"], self.steps()), (held, 1))
+        self.assertLessEqual(set(levels), set(self.layers()[1]["levels"]))
         self.undo()
         self.assertEqual((self.layers()[0]["range"], self.ask("scene.params.time")), ("auto", 0.9))
 
