@@ -281,6 +281,15 @@ function native.read_polylines(path) end
 ---@return eddyline.native.SurfaceFile
 function native.read_surface(path) end
 
+---@param layers eddyline.Layer[]
+---@param camera eddyline.Camera
+---@param shot table
+---@param x number
+---@param y number
+---@param slack number
+---@return eddyline.Array hit No rows, or one of the layer's index, its item, and x, y, z.
+function native.pick(layers, camera, shot, x, y, slack) end
+
 ---@param path string
 ---@return eddyline.Array pixels
 ---@return eddyline.Array columns

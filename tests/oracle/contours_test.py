@@ -99,6 +99,13 @@ class Contours(Numerics):
         self.assertIn("from -0.", found[7]["explanation"])
         self.assertIn("give count", found[7]["explanation"])
 
+    def test_a_surface_in_front_hides_labels_and_one_behind_does_not(self):
+        for depth, expected in (0.1, False), (3.1, True), (6, True):
+            layers = "--layer", "contours of=u y=3.1 levels=0.375 legend=false", "--layer", f"slice y={depth} pixels=16"
+            self.eddyline("view", "@abc:8", "--no-lines", "--azimuth", 0, "--elevation", 0, *layers, "-o", "a.pdf")
+            page = subprocess.run(["pdftotext", "-raw", self.folder / "a.pdf", "-"], capture_output=True, text=True)
+            self.assertEqual("0.375" in re.sub(r"\s", "", page.stdout), expected, depth)
+
     def test_labels_lie_on_their_lines_and_apart(self):
         self.lua(
             BOWL

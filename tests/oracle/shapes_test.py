@@ -92,6 +92,7 @@ class Shapes(Numerics):
             "solid\nfacet normal 0 0 0\nouter loop\nvertx 0 0 0\n": 'line 4 has "vertx"',
             header + "end_header\n0 0\n": "1 points, but no faces",
             header + "element face 1\nproperty list uchar int vertex_index\nend_header\n0 0\n3 0 0 7\n": "node 7",
+            header + "elemnt face 1\nend_header\n": 'line 6 starts with "elemnt"',
             "x,y\n1,2\n": "not STL, OBJ, PLY or VTK",
         }
         for number, text in enumerate(cases):
@@ -171,6 +172,8 @@ class Shapes(Numerics):
             "1 2 3\n4 5\n": "line 2 has 2 values",
             "a,b,c\n1,2,3\n": "columns x, y and z",
             "x,y,z\n1,2,oops\n": 'line 2 has "oops" for z',
+            "x,y,z\n#N/A,2,3\n": 'line 2 has "#N/A" for x',
+            '"1,500",2,3\n': "not a number",
             "1 2\n": "no column for z",
             "": "no rows",
         }

@@ -57,7 +57,8 @@ local function make(kind, look, ...)
   local colors = look.color
   if value.type(colors) ~= "eddyline.Array" then colors = array({ color.bytes(colors) }, { type = "uint8" }) end
   local made = native.layer(kind, look, colors, ...)
-  looks[made] = { name = look.name, pickable = look.pickable, is_surface = kind == "mesh" or kind == "picture" }
+  looks[made] = { name = look.name, pickable = look.pickable, is_surface = kind == "mesh" or kind == "picture",
+    is_opaque = look.opacity == 1 and not look.soft }
   return made
 end
 
@@ -150,7 +151,7 @@ end
 
 ---@package
 ---@param made eddyline.Layer
----@return { name: string?, pickable: boolean, is_surface: boolean }
+---@return { name: string?, pickable: boolean, is_surface: boolean, is_opaque: boolean }
 function layer.look_of(made) return looks[made] or errors.raise("a layer is needed, not %s", value.show(made)) end
 
 return layer

@@ -37,7 +37,8 @@ end
 local function split(line, separator)
   local fields = {}
   line = line:gsub("^%s*%((.*)%)%s*$", "%1"):gsub('%b""', function(quoted)
-    return (quoted:sub(2, -2):gsub(separator, separator == "," and "." or "_"))
+    local is_decimal = separator == "," and not quoted:find("[1-9]%d*,%d%d%d%D") -- 1,500 could be either
+    return (quoted:sub(2, -2):gsub(separator, is_decimal and "." or "_"))
   end)
   for field in (line .. separator):gmatch(separator == " " and "%S+" or "([^" .. separator .. "]*)" .. separator) do
     fields[#fields + 1] = field:match("^%s*(.-)%s*$")
@@ -95,6 +96,13 @@ local function has_number(fields)
   return false
 end
 
+---@param line string
+---@return boolean
+local function holds_no_data(line)
+  if line:find("^#N/A") or line:find("^#[%u/0]+[!?]") then return false end -- a spreadsheet's error
+  return (line:find("^%s*[#%%]") or line:find("^%s*//") or line:find("^[%s,;()]*$")) ~= nil
+end
+
 ---@param text string
 ---@param path string
 ---@param info eddyline.FieldInfo? If that is 2D, the table needs only the two columns within its plane.
@@ -106,7 +114,7 @@ return function(text, path, info)
   local columns, named, width, separator, words
   for line in text:gmatch("([^\n]*)\n?") do
     line_number = line_number + 1
-    local is_comment = line:find("^%s*[#%%]") or line:find("^%s*//") or line:find("^[%s,;()]*$")
+    local is_comment = holds_no_data(line)
     local fields = not is_comment and split(line, separator or separator_of(line)) or {}
     if not separator and not has_number(fields) then
       local found, count = read_heading(line, info)

@@ -1,6 +1,8 @@
 -- Adds a scene's layers to a workflow's picture: what they draw, their legends and keys, and their marks.
+local drawables = require "eddyline.draw.layer"
 local layer_stages = require "eddyline.scene.layer_stages"
 local legend_rows = require "eddyline.figure.legend_rows"
+local native = require "eddyline.native"
 local themes = require "eddyline.draw.theme"
 local value = require "eddyline.base.value"
 
@@ -29,6 +31,23 @@ end
 ---@param more any[]?
 local function extend(list, more) table.move(more or {}, 1, #(more or {}), #list + 1, list) end
 
+---@param layers eddyline.Layer[]
+---@param view eddyline.Projection
+---@param x number
+---@param y number
+---@return eddyline.Vec? point Of the opaque surface that is seen there.
+local function nearest_surface(layers, view, x, y)
+  local opaque, pane = {}, view.pane --[[@as eddyline.Rect]]
+  for _, one in ipairs(layers) do
+    local look = drawables.look_of(one)
+    if look.is_surface and look.is_opaque then opaque[#opaque + 1] = one end
+  end
+  local shot = { width = math.ceil(pane.width), height = math.ceil(pane.height), scale = 1, phase = 0,
+    shift = { view.center[1] - pane.x - pane.width / 2, view.center[2] - pane.y - pane.height / 2 } }
+  local hit = native.pick(opaque, view.camera, shot, x - pane.x, y - pane.y, 0)
+  return #hit > 0 and { select(3, hit:get(1)) } or nil
+end
+
 ---@param scene eddyline.Scene
 ---@param picture eddyline.Picture|{ draw: function?, fixed: integer? } With its `layers` as a flat list.
 ---@param get eddyline.StageGetter
@@ -50,8 +69,9 @@ function layering.apply(scene, picture, get)
     layers = layers, fixed = picture.fixed and picture.fixed + added, legend = legends[1], legends = legends,
     keys = keys[1] and keys or nil,
     marks = function(canvas, view)
+      local function surface_at(x, y) return nearest_surface(layers, view, x, y) end
+      for _, draw in ipairs(marks) do draw(canvas, view, theme, surface_at) end
       if picture.marks then picture.marks(canvas, view) end
-      for _, draw in ipairs(marks) do draw(canvas, view, theme) end
     end,
   })
   if added > 0 then whole.message = nil end

@@ -7,7 +7,7 @@ local quantity = require "eddyline.workflows.common.quantity"
 local shape = require "eddyline.workflows.common.shape"
 local tint = require "eddyline.layers.common.tint"
 
-local value = ed.value
+local value, vec = ed.value, ed.vec
 
 local stages = { plane = plane.of }
 
@@ -106,10 +106,24 @@ local function rim(layer)
     opacity = layer.opacity, pickable = false })
 end
 
+---@param found eddyline.Plane
+---@param view eddyline.Projection
+---@param point eddyline.Vec? That is seen at (x, y).
+---@param x number
+---@param y number
+---@return boolean
+local function is_in_front(found, view, point, x, y)
+  if not point then return false end
+  local _, directions = view:rays { { x, y } }
+  local height = vec.dot(vec.sub(point, found.corners[1]), found.normal)
+    / vec.length(vec.over(found.normal, view.camera.stretch or { 1, 1, 1 }))
+  return math.abs(height) > 2e-3 * found.width and height * vec.dot({ directions:get(1) }, found.normal) < 0
+end
+
 ---In a flat view the lines are drawn here too, since their gaps depend on the camera.
 ---@param layer eddyline.SceneLayer
 ---@param flat boolean
----@return fun(canvas: eddyline.Canvas, view: eddyline.Projection, theme: eddyline.Theme)
+---@return function
 local function marks(layer, flat)
   local found, width, opacity, labelled = layer:get("contours"), layer.width, layer.opacity, layer.labels
   local line_levels, dashed = found.levels:table() --[=[@as number[]]=], layer.dashed
@@ -119,9 +133,11 @@ local function marks(layer, flat)
   local inks = value.map(line_levels, function(_, line)
     return ed.color.fade(plain and tint.solid(layer, "ink") or ("#%02x%02x%02x"):format(colors:get(line)), opacity)
   end)
-  return function(canvas, view, theme)
+  local own_plane = layer:get("plane")
+  return function(canvas, view, theme, surface_at)
+    local function is_hidden(x, y) return not flat and is_in_front(own_plane, view, surface_at(x, y), x, y) end
     local pieces, style = labels.project(found.lines, view), { size = size, weight = 500 }
-    if labelled then labels.place(pieces, texts, canvas, view.rect, style) end
+    if labelled then labels.place(pieces, texts, canvas, view.rect, style, is_hidden) end
     for _, piece in ipairs(flat and pieces or {}) do
       local points, dash = labels.with_gaps(piece), dashed and line_levels[piece.line] < 0 and 3 + 1.5 * width or nil
       canvas:line(points, { stroke = ed.color.fade(theme.paper, 0.35 * opacity), width = width + 1.4, dash = dash })

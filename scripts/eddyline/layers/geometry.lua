@@ -35,19 +35,30 @@ function stages.own_values(layer)
   return ed.array.columns(values, values, values):reshape(1)
 end
 
+---A uniform grid has no detail below its cells, and more triangles would only swell an SVG or a PDF.
+---@param layer eddyline.SceneLayer
+---@return number
+local function longest_edge(layer)
+  local info, finest = layer.field:info(), walls.diagonal(layer:get("body").surface) / FINENESS
+  if info.grid ~= "uniform" then return finest end
+  local cell = math.huge
+  for axis, side in ipairs(vec.sides(info.bounds)) do
+    if side > 0 then cell = math.min(cell, side / (info.dims[axis] - 1)) end
+  end
+  return math.max(finest, cell / 2)
+end
+
 ---@param layer eddyline.SceneLayer
 ---@return eddyline.Surface
 function stages.refined(layer)
-  local surface = layer:get("body").surface
-  return (walls.refine(surface, walls.diagonal(surface) / FINENESS):split_creases(layer.crease))
+  return (walls.refine(layer:get("body").surface, longest_edge(layer)):split_creases(layer.crease))
 end
 
 ---A workflow leaves out the field's own walls near these points, since those would show through the body.
 ---@param layer eddyline.SceneLayer
 ---@return { points: eddyline.Array, spacing: number }
 function stages.skin(layer)
-  local surface = layer:get("refined")
-  return { points = surface.points, spacing = walls.diagonal(surface) / FINENESS }
+  return { points = layer:get("refined").points, spacing = longest_edge(layer) }
 end
 
 ---@param layer eddyline.SceneLayer

@@ -11,7 +11,8 @@ local value = require "eddyline.base.value"
 ---@field layers? eddyline.Layer[] The things to draw.
 ---@field legend? eddyline.Legend
 ---@field keys? eddyline.Key[]
----@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection, theme: eddyline.Theme) Draws over them.
+---@field marks? fun(canvas: eddyline.Canvas, view: eddyline.Projection, theme: eddyline.Theme, surface_at: function)
+---Draws over them. `surface_at(x, y)` gives the point of the opaque surface that is seen there, if there is one.
 ---@field report? table Joins the layer's entry in the scene's report.
 ---@field hold? table Parameters to fix while time passes, such as the range that was chosen.
 ---@field explanation? string Why there is nothing to see. It is given as a notice.

@@ -81,6 +81,13 @@ static bool set_format(reading *r, const char *name) {
     return r->has_format || ED_FAIL(r->err, "PLY has no format \"%s\"", name);
 }
 
+static bool is_known(const char *keyword) {
+    static const char *const keywords[] = {"", "ply", "format", "comment", "obj_info", "element", "property"};
+    for (size_t i = 0; i < ED_COUNT(keywords); i++)
+        if (is(keyword, keywords[i])) return true;
+    return false;
+}
+
 static bool read_header(reading *r) {
     char line[1024];
     for (size_t number = 1; ed_stream_line(r->in, line, sizeof line); number++) {
@@ -92,6 +99,9 @@ static bool read_header(reading *r) {
             (is(words[0], "element") && !add_element(r, words[1], words[2])) ||
             (is(words[0], "property") && !add_property(r, words)))
             return ed_blame_line(number, r->err);
+        if (!is_known(words[0]))
+            return ED_FAIL(r->err, "line %zu starts with \"%s\", which is no keyword of PLY", number,
+                           words[0]);
     }
     return ED_FAIL(r->err, "the file ends in its header (it is truncated)");
 }

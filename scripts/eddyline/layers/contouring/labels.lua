@@ -140,8 +140,15 @@ end
 ---@param canvas eddyline.Canvas
 ---@param frame eddyline.Rect
 ---@param style eddyline.TextStyle
-function labels.place(pieces, texts, canvas, frame, style)
+---@param is_hidden? fun(x: number, y: number): boolean Whether something lies in front of the lines there.
+function labels.place(pieces, texts, canvas, frame, style, is_hidden)
   local owners, widths, trials, placed = occupancy(pieces), {}, {}, {}
+  local hidden = {} -- by squares, since asking is slow
+  local function is_seen(label)
+    local square = label.x // APART * 65536 + label.y // APART
+    hidden[square] = hidden[square] or is_hidden ~= nil and is_hidden(label.x, label.y)
+    return not hidden[square]
+  end
   for _, piece in ipairs(pieces) do
     local text, first, last = texts[piece.line], piece.points[1][3], piece.points[#piece.points][3]
     widths[text] = widths[text] or canvas:measure(text, style)
@@ -158,7 +165,7 @@ function labels.place(pieces, texts, canvas, frame, style)
   table.sort(trials, function(a, b) return a.cost < b.cost end)
   for round = 1, 2 do
     for _, label in ipairs(trials) do
-      if (round == 2 or not label.owner.labels[1]) and is_clear(label, placed) then
+      if (round == 2 or not label.owner.labels[1]) and is_clear(label, placed) and is_seen(label) then
         placed[#placed + 1] = label
         table.insert(label.owner.labels, label)
       end
