@@ -182,6 +182,23 @@ class Figures(Case):
         for name in "d.png", "e.png":
             np.testing.assert_array_equal(self.pixels(name), self.pixels("c.png"))
 
+    def test_a_comparison_draws_one_level_and_one_scale_of_arrows(self):
+        layers = ["--layer", "isosurface of=speed", "--layer", "glyphs"]
+        panels = self.report("@abc:6", "--compare", "@abc:12", "--count", 3, *layers)["panels"]
+        first, second = ([one["layers"][0]["level"], one["layers"][1]["scale"]] for one in panels)
+        self.assertEqual(first, second)
+        alone = self.report("@abc:12", "--count", 3, *layers)["layers"]
+        self.assertTrue(alone[0]["level"] != second[0] and alone[1]["scale"] != second[1])
+
+    def test_the_bars_of_a_wide_picture_lie_under_it_and_swatches_fit(self):
+        wide = [self.rotation("a", 12), *QUICK, "--size", "85mmx60mm"]
+        self.eddyline(*wide, "--stretch", "4,1,1", "--layer", "glyphs color_by=u", "-o", "a.pdf")
+        self.assert_legible("a.pdf")
+        tops = {word[0]: word[2] for word in self.words("a.pdf")[1]}
+        self.assertTrue(tops["speed"] > tops["x"] and tops["u"] > tops["x"], tops)
+        self.eddyline(*wide, "--colormap", "categories", "--range", "0,11", "-o", "b.pdf")
+        self.assertLessEqual(set(map(str, range(12))), set(self.assert_legible("b.pdf")))
+
     def test_a_film_of_a_comparison_covers_both_fields_at_all_steps(self):
         a, b = self.rotation("a", steps=[1, 2]), self.rotation("b", steps=[1, 5])
         self.eddyline(a, "--compare", b, *QUICK, "--size", "400x200", "--frames", 2, "-o", "f%d.png")

@@ -31,7 +31,7 @@ local fitting = {}
 local TITLE_HEIGHT = 28
 local UNIT_BOX = { 0, 1, 0, 1, 0, 1 }
 local CROP_SLACK = 0.1 -- a box that leaves the window by less than this share of its height was meant to be whole
-local LEAST_CHART = 0.6 -- of its size in the window
+local LEAST_CHART, USUAL_SHARE = { 320, 260 }, 0.6 -- a chart needs that size, or this share of its size in the window
 
 ---@param picture eddyline.Picture
 ---@return eddyline.Legend[]
@@ -164,14 +164,16 @@ local function make_items(content, document)
   return all, items
 end
 
----A chart has no measured layout. In much less room than it has in the window its words would collide, so it shrinks.
+---A chart has no measured layout. In too little room its words would collide, so it shrinks.
 ---@param part eddyline.PanelPart
 ---@param rect eddyline.Rect
 ---@param printed boolean?
 ---@return eddyline.Picture
 local function shrunk(part, rect, printed)
   local picture = part.picture
-  local zoom = math.min(rect.width / part.usual.width, rect.height / part.usual.height) / LEAST_CHART
+  local least = picture.least_size or LEAST_CHART
+  local zoom = math.min(rect.width / math.min(least[1], USUAL_SHARE * part.usual.width),
+    rect.height / math.min(least[2], USUAL_SHARE * part.usual.height))
   if zoom >= 1 or type(picture.draw) ~= "function" then return picture end
   return value.merge(picture, { draw = function(canvas, _, theme)
     if printed then

@@ -64,8 +64,10 @@ local function arrange(item, cell, spec)
     local inset, legends = picture.flat and 0 or 0.08 * frame.height, picture.legends or {}
     fit.bars = spec.below and legend_rows.fit_below(ink, legends, frame.x, ink.bottom + BAR_GAP, frame.width)
       or legend_rows.fit(ink, legends, x, frame.y + inset, frame.height - 2 * inset, spec.printed)
-    ink.bottom = ink.bottom + (picture.keys and keys.height(picture.keys, cell.rect.width) - KEY_SLACK or 0)
-    fit.keys_rect = value.merge(cell.rect, { height = ink.bottom + KEY_SLACK + 2 - cell.rect.y })
+    local middle = frame.x + frame.width / 2
+    local reach = math.min(middle - cell.rect.x, cell.rect.x + cell.rect.width - middle) + BAR_GAP
+    ink.bottom = ink.bottom + (picture.keys and keys.height(picture.keys, 2 * reach) - KEY_SLACK or 0)
+    fit.keys_rect = { x = middle - reach, y = 0, width = 2 * reach, height = ink.bottom + KEY_SLACK + 2 }
     fit.heading, fit.heading_rect = item.heading, cell.heading
   end
   local above = heading.height(ink, item.heading, cell.heading.width)

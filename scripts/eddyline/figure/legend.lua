@@ -54,6 +54,14 @@ local function as_swatches(legend)
   return { title = legend.title, keys = keys }
 end
 
+---The swatches that a legend shows in place of a bar, if it does.
+---@param legend eddyline.Legend
+---@return { label: string, color: eddyline.Color }[]?
+function legend_module.swatches(legend)
+  if legend.keys or legend.directions then return legend.keys end
+  return scales.parse(legend.colormap).base == "categories" and as_swatches(legend).keys or nil
+end
+
 ---@param canvas eddyline.Canvas
 ---@param scale eddyline.Scale
 ---@param range number[]

@@ -9,10 +9,12 @@ local legend_rows = {}
 
 local LEAST_HEIGHT, GAP, MOST_ROWS = 150, 34, 3 -- points
 local FITTED_HEIGHT, FITTED_GAP, SHORTEST = 120, 22, 84
+local SWATCH_ROW, SWATCH_TITLE = 26, 30
 local LYING = { shortest = 140, longest = 340, gap = 30, depth = 62 }
 
 ---@class eddyline.BarPlace: eddyline.Rect
 ---@field lying? boolean
+---@field swatch_rows? integer Swatches go on in another column after so many.
 
 ---@param count integer Of the bars.
 ---@param pane_height number
@@ -80,9 +82,13 @@ function legend_rows.fit(ink, legends, x, y, height, printed)
     local row = (i - 1) % rows
     if row == 0 and i > 1 then x = right + FITTED_GAP / 2 end
     rects[i] = { x = x, y = y + row * (each + FITTED_GAP), height = each,
-      width = (legend.keys and 1.6 or 1) * legend_module.WIDTH }
+      width = legend_module.WIDTH }
+    if legend_module.swatches(legend) then
+      rects[i].y, rects[i].height = rects[i].y + SWATCH_TITLE, each - SWATCH_TITLE
+      rects[i].width, rects[i].swatch_rows = 1.6 * legend_module.WIDTH, math.max(math.floor(each / SWATCH_ROW) - 1, 6)
+    end
     local own = ruler.new(value.merge(rects[i], { width = legend.directions and legend_module.WIDTH or 0 }), printed)
-    if not legend.directions then legend_module.draw(own, legend, rects[i], themes.light, false, {} --[[@as any]]) end
+    if not legend.directions then legend_rows.draw(own, legend, rects[i], themes.light, false, {} --[[@as any]]) end
     right = math.max(right, own.right)
     ink.right, ink.top, ink.bottom = math.max(ink.right, right), math.min(ink.top, own.top),
       math.max(ink.bottom, own.bottom)
@@ -110,12 +116,35 @@ function legend_rows.fit_below(ink, legends, x, y, width)
 end
 
 ---@param canvas eddyline.Canvas
+---@param title string
+---@param swatches { label: string, color: eddyline.Color }[]
+---@param place eddyline.BarPlace
+---@param theme eddyline.Theme
+---@param view eddyline.Projection
+local function draw_swatches(canvas, title, swatches, place, theme, view)
+  local rows = math.ceil(#swatches / math.ceil(math.max(#swatches, 1) / place.swatch_rows))
+  local x, top = place.x, place.y + math.max(place.height - rows * SWATCH_ROW, 0) / 2
+  for first = 1, #swatches, math.max(rows, 1) do
+    local column, widest = { table.unpack(swatches, first, math.min(first + rows - 1, #swatches)) }, 0
+    legend_module.draw(canvas, { title = first == 1 and title or "", keys = column },
+      { x = x, y = top, width = place.width, height = #column * SWATCH_ROW }, theme, false, view)
+    for _, key in ipairs(column) do widest = math.max(widest, (canvas:measure(key.label))) end
+    x = x + math.min(widest + 36, place.width)
+  end
+end
+
+---@param canvas eddyline.Canvas
 ---@param legend eddyline.Legend
 ---@param place eddyline.BarPlace
 ---@param theme eddyline.Theme
 ---@param backed boolean Something may lie behind it.
 ---@param view eddyline.Projection
 function legend_rows.draw(canvas, legend, place, theme, backed, view)
+  local swatches = place.swatch_rows and legend_module.swatches(legend)
+  if swatches then
+    draw_swatches(canvas, legend.title, swatches, place, theme, view)
+    return
+  end
   local draw = place.lying and lying_bar.draw or legend_module.draw
   draw(canvas, legend, place, theme, backed, view)
 end

@@ -36,7 +36,7 @@ end
 
 ---@param legend eddyline.Legend
 ---@return boolean
-function lying_bar.suits(legend) return not (legend.keys or legend.directions) end
+function lying_bar.suits(legend) return not (legend_module.swatches(legend) or legend.directions) end
 
 ---@param canvas eddyline.Canvas
 ---@param legend eddyline.Legend

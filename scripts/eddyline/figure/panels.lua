@@ -1,5 +1,6 @@
 -- The panels of a comparison or of a figure of scenes: a scene for each, with what they share applied to it.
 local comparison = require "eddyline.scene.comparison"
+local holding = require "eddyline.scene.holding"
 local params = require "eddyline.scene.params"
 local ranges = require "eddyline.figure.ranges"
 local size = require "eddyline.scene.size"
@@ -23,17 +24,23 @@ local function is_figure(scene) return scene.panels ~= nil and scene.workflow_na
 ---@return boolean
 function panels.has_any(scene) return scene.comparison ~= nil or is_figure(scene) end
 
+---@param scene eddyline.Scene A panel's copy.
+---@param held eddyline.Held
+local function impose(scene, held)
+  local document = scene.document
+  scene.document = value.merge(document, { params = value.merge(document.params, held.params),
+    layers = document.layers and value.map(document.layers, function(spec)
+      return value.merge(spec, held.layers[spec.id])
+    end) })
+end
+
 ---Gives panels the ranges and levels that a film holds.
 ---@param list eddyline.Panel[]
 ---@param held eddyline.Held[]?
 local function hold(list, held)
   for i, own in ipairs(held or {}) do
-    local document = list[i].scene.document
     list[i].is_held = true
-    list[i].scene.document = value.merge(document, { params = value.merge(document.params, own.params),
-      layers = document.layers and value.map(document.layers, function(spec)
-        return value.merge(spec, own.layers[spec.id])
-      end) })
+    impose(list[i].scene, own)
   end
 end
 
@@ -43,6 +50,10 @@ end
 local function of_comparison(scene)
   local list, title = comparison.panels(scene), scene.document.params.title
   hold(list, scene.held_panels)
+  local levels = holding.levels(list[1].scene) -- or two isosurfaces would look alike, and mean different values
+  for i = 2, #list do
+    if not list[i].is_difference then impose(list[i].scene, levels) end
+  end
   local range = ranges.share(list)
   return list, { columns = comparison.columns(scene.comparison.grid, #list), title = title ~= "" and title or nil,
     shares = { range = true, camera = true, time = true }, range = range }

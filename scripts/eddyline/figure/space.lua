@@ -26,6 +26,7 @@ local vec = require "eddyline.base.vec"
 ---@field package bare? boolean Without labels, or room for them.
 ---@field package name string Of its pane, once it is gathered.
 ---@field package draw? function Of a drawing that stands among pictures.
+---@field package least_size? number[] Of such a drawing.
 ---@field package fit? eddyline.Fit
 ---@field package role? string Its name in its own scene, if it is in a grid; `name` is then that of its camera.
 ---@field package embedded? fun(size: integer[], scale: number, legend: boolean): eddyline.Figure Stands for it.
@@ -371,7 +372,7 @@ local function annotate_fitted(canvas, arranged, theme)
   end
   heading.draw(canvas, fit.heading, fit.heading_rect, rect.x + rect.width, theme)
   if picture.message then
-    draw_message(canvas, picture.message, projection.center, math.min(rect.width - 20, 460), theme)
+    draw_message(canvas, picture.message, middle_of(fit.frame), value.clamp(fit.frame.width, 120, 460), theme)
   end
 end
 

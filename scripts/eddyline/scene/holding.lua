@@ -75,6 +75,11 @@ local function without_ranges(held)
   return rest
 end
 
+---What a scene chooses beside its ranges, such as the levels of isosurfaces and the scale of arrows.
+---@param scene eddyline.Scene
+---@return eddyline.Held
+function holding.levels(scene) return without_ranges(chosen_by(scene)) end
+
 ---@param scene eddyline.Scene
 ---@return boolean
 local function has_automatic_range(scene)

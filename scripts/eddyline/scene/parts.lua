@@ -31,6 +31,7 @@ local value = require "eddyline.base.value"
 ---A pane that is drawn in 2D.
 ---@class eddyline.Drawing
 ---@field draw fun(canvas: eddyline.Canvas, rect: eddyline.Rect, theme: eddyline.Theme, in_window: boolean)
+---@field least_size? number[] In points. In less room than this, a picture file shows it scaled down.
 ---@field hover? eddyline.Hover
 ---@field package locate? fun(what: string, rect: eddyline.Rect): number, number
 ---@field live? fun(memory: table, now: number): function, boolean As in a picture, but it gives a `draw`.

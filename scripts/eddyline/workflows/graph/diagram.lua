@@ -282,6 +282,7 @@ return function(scene)
     shown.guides[node] = attributes.guidance(scene:get("attributes")[node.kind.id], node.part)
   end
   return {
+    least_size = { 480, 480 },
     draw = function(canvas, pane) draw(canvas, shown, layout, pane, theme) end,
     live = function(memory, now)
       local current = on_the_way(shown, memory, now)
