@@ -241,7 +241,8 @@ class Colors(Case):
             ed.colormap.add("mine", { "#000000", "#ff0000" })
             return { reds("mine:4", { 0.01, 0.249, 0.251, 0.6, 0.751, 9 }, { 0, 1 }),
               reds("#000000,#ff0000:log", { -1, 0, 1, 10, 1000 }, { 1, 1000 }), reds("mine_r", { 0, 1 }, { 0, 1 }),
-              reds("categories", { 0, 1.2, 12, 13 }), ed.colormap.robust_range(ed.array.range(0.3, 18.7, 500), "mine:8"),
+              reds("categories", { 0, 1.2, 12, 13 }),
+              ed.colormap.robust_range(ed.array.range(0.3, 18.7, 500), "mine:8"),
               ed.colormap.robust_range(ed.array { 2, 5, 3 }, "categories") }"""
         )
         wanted = [[0, 0, 85, 170, 255, 255], [0, 0, 0, 85, 255], [255, 0], [0, 230, 0, 230], [0, 20], [2, 5]]
