@@ -2,6 +2,7 @@
 
 import csv
 import json
+import struct
 
 import grids
 import meshes
@@ -188,6 +189,30 @@ class Measuring(Case):
         np.testing.assert_allclose([one["value"] for one in numbers], [4000 * parallel, 6000 * meridian], 1e-6)
         self.assertEqual(numbers[0]["unit"], "m³/s")
 
+    def test_projected_maps_and_pressure_levels_have_true_units(self):
+        axis, ones, speed = np.linspace(0, 4000, 9), np.ones((9, 9)), {"units": "m/s", "grid_mapping": "crs"}
+        mercator = {"grid_mapping_name": "mercator", "standard_parallel": 0.0, "earth_radius": RADIUS}
+        mercator["longitude_of_projection_origin"] = 0.0
+        variables = {n: (n, axis, {"units": "km", "standard_name": f"projection_{n}_coordinate"}) for n in "xy"}
+        variables |= {"u": ("y x", 3 * ones, speed), "v": ("y x", 2 * ones, speed), "crs": ("", 0, mercator)}
+        writers.netcdf(self.folder / "a.nc", variables)
+        line, *numbers = self.report("measure", "a.nc", "--flux=xmax", "--flux=ymax", "--line=0,0,0,4000")[
+            "measurements"
+        ]
+        latitude = np.arctan(np.sinh(4e6 / RADIUS))
+        found = [line["columns"]["distance"][-1], *(one["value"] for one in numbers)]
+        np.testing.assert_allclose(found, [RADIUS * latitude, 3 * RADIUS * latitude, 8e6 * np.cos(latitude)], 1e-4)
+
+        levels = {"level": ("level", [1000.0, 850, 500], {"units": "hPa"})}
+        levels |= {n: (n, [0.0, 10], {"units": f"degrees_{way}"}) for n, way in (("lon", "east"), ("lat", "north"))}
+        levels |= {n: ("level lat lon", np.ones((3, 2, 2)), {"units": "m/s"}) for n in "uv"}
+        writers.netcdf(self.folder / "b.nc", levels)
+        line, flux = self.report("measure", "b.nc", "--flux=xmax", "--line=5,5,1000,5,5,500")["measurements"]
+        self.assertAlmostEqual(flux["value"] / (500 * np.radians(10) * RADIUS), 1, 6)
+        self.assertEqual((flux["unit"], line["units"]["distance"]), ("m² hPa/s", "hPa"))
+        (flux,) = self.report("measure", "b.nc", "--level", 850, "--flux=xmax")["measurements"]
+        self.assertEqual((round(flux["value"] / (np.radians(10) * RADIUS), 6), flux["unit"]), (1, "m²/s"))
+
     def test_a_series_gives_tables_and_plots_against_time(self):
         axis, times = np.linspace(0, 2, 3), np.array([0, 1, 3.0])
         u = (1 + times)[:, None, None] * np.ones((3, 3, 3))
@@ -223,6 +248,8 @@ class Measuring(Case):
         axis = np.arange(3.0)
         writers.netcdf(self.folder / "a.nc", {"x": ("x", axis), "y": ("y", axis), "sst": ("y x", np.outer(axis, axis))})
         self.eddyline("measure", "a.nc", "--line", "0,2,2,2", "--count", 3, "-o", "a.csv", "-o", "a.svg")
+        self.eddyline("measure", "a.nc", "--line", "0,2,2,2", "--size", "2inx1in", "--dpi", 200, "-o", "a.png")
+        self.assertEqual(struct.unpack(">II", (self.folder / "a.png").read_bytes()[16:24]), (400, 200))
         self.assertEqual(list(self.table("a.csv")), ["distance", "x", "y", "z", "sst"])
         self.assertEqual(list(self.table("a.csv")["sst"]), [0, 2, 4])
         self.assertIn("velocity", self.eddyline("measure", "a.nc", "--flux", "xmin", status=1).stderr)

@@ -36,7 +36,7 @@ local function describe(field)
   end
   add("valid", "%.4g%% of the nodes", 100 * info.valid_fraction)
   add("scalars", "%s", #info.scalars > 0 and table.concat(info.scalars, ", ") or "none")
-  if #info.components > 0 then add("also", "%s", table.concat(info.components, ", ")) end
+  if #info.components > 0 then add("parts", "%s", table.concat(info.components, ", ")) end
   return table.concat(rows, "\n")
 end
 

@@ -7,6 +7,7 @@ local notice = require "eddyline.base.notice"
 local path = require "eddyline.base.path"
 local results = require "eddyline.cli.measure.results"
 local show = require "eddyline.cli.show"
+local size = require "eddyline.scene.size"
 local task = require "eddyline.base.task"
 local value = require "eddyline.base.value"
 
@@ -22,10 +23,12 @@ local own_flags = {
   { "output", short = "-o", type = "string", repeats = true, meta = "FILE",
     help = "write a table (.csv), the report (.json) or a plot (.png, .svg, .pdf); may be repeated" },
   { "report", type = "string", meta = "FILE", help = "write the results as JSON; - is standard output" },
-  value.merge(show.size_flag, { help = "of the plot, in pixels" }),
+  value.merge(show.size_flag, { help = "of the plot, in pixels or on paper, as in 900x600 or 85mmx60mm" }),
+  size.options[2],
+  size.options[3],
 }
 
----@type table<string, fun(all: eddyline.MeasureResults, name: string, size: integer[]?)>
+---@type table<string, fun(all: eddyline.MeasureResults, name: string, asked: eddyline.SizeOptions)>
 local writers = {
   csv = results.write_csv, png = results.write_plot, svg = results.write_plot, pdf = results.write_plot,
   json = function(all, name) show.write_report(results.report(all), name) end,
@@ -128,7 +131,9 @@ return {
         :format(info.steps))
     end
     if given.report ~= "-" then print(results.text(all)) end
-    for _, name in ipairs(given.output or {}) do writers[path.extension(name)](all, name, given.size) end
+    for _, name in ipairs(given.output or {}) do
+      writers[path.extension(name)](all, name, flags.pick(given, size.options))
+    end
     if given.report then show.write_report(results.report(all), given.report) end
   end,
 }

@@ -8,6 +8,7 @@ local json = require "eddyline.base.json"
 local labels = require "eddyline.figure.labels"
 local native = require "eddyline.native"
 local path = require "eddyline.base.path"
+local size = require "eddyline.scene.size"
 local themes = require "eddyline.draw.theme"
 local value = require "eddyline.base.value"
 
@@ -28,6 +29,7 @@ local results = {}
 
 local MOST_CURVES = 6
 local MOST_MARKERS = 40
+local TALLEST = 4000 -- pixels
 
 ---@param title string
 ---@param unit string?
@@ -208,8 +210,8 @@ end
 
 ---@param all eddyline.MeasureResults
 ---@param name string A .png, .svg or .pdf.
----@param size? integer[] In pixels; by default it grows with the number of charts.
-function results.write_plot(all, name, size)
+---@param asked eddyline.SizeOptions By default the size grows with the number of charts.
+function results.write_plot(all, name, asked)
   local list, theme, title = charts_of(all), themes.light, heading(all)
   for _, series in ipairs(all) do
     local first = series[1]
@@ -219,8 +221,11 @@ function results.write_plot(all, name, size)
       title = ("%s; %s: %.6g%s"):format(title, first.title, first.value, first.unit and " " .. first.unit or "")
     end
   end
-  size = size or (#list > 3 and { 1400, 60 + 280 * math.ceil(#list / 2) } or { 900, 280 + 240 * #list })
-  local width, height, scale = math.floor(size[1]), math.floor(size[2]), math.max(figure.scale(size), 1)
+  local usual = #list > 3 and { 1400, 60 + 280 * math.ceil(#list / 2) } or { 900, 280 + 240 * #list }
+  usual[2] = math.min(usual[2], TALLEST)
+  local pixels, paper = size.resolve(value.merge({ size = usual }, asked), "measure")
+  local sheet = size.page({ size = pixels, paper = paper } --[[@as eddyline.Scene]])
+  local width, height, scale = pixels[1], pixels[2], sheet.scale or math.max(figure.scale(pixels), 1)
   local function draw(pen)
     local canvas, page = Canvas.new(pen, scale), { x = 0, y = 0, width = width / scale, height = height / scale }
     canvas:rect(value.merge(page, { width = page.width + 1, height = page.height + 1 }), { fill = theme.paper })
@@ -232,10 +237,11 @@ function results.write_plot(all, name, size)
       local pen <close> = native.pen(image)
       draw(pen)
     end
+    if sheet.states_dpi then native.set_dpi(image, sheet.dpi) end
     image:save(name)
   else
-    local pen <close> = native.page(name, path.extension(name) == "pdf", 0.75 * width, 0.75 * height)
-    pen:transform(0, 0, 0.75, 0)
+    local pen <close> = native.page(name, path.extension(name) == "pdf", sheet.width, sheet.height)
+    pen:transform(0, 0, 72 / sheet.dpi, 0)
     draw(pen)
     pen:finish()
   end
