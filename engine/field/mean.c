@@ -118,6 +118,12 @@ static bool read_mean(ed_source *self, int step, int scalar, const ed_window *pa
                       ed_error *err) {
     (void)step, (void)part;
     mean_source *from = (mean_source *)self;
+    if (scalar >= ED_FIRST_ARRAY_PART) {
+        float *samples = ed_alloc(from->field->given_nodes, sizeof *samples, err);
+        bool read = samples && average(from, scalar, out, samples, err);
+        free(samples);
+        return read;
+    }
     const float *values = from->velocity;
     if (scalar != ED_VELOCITY) {
         quantity *wanted = &from->scalars[scalar];
@@ -187,6 +193,7 @@ ed_field *ed_field_mean(const ed_field *field, const ed_mean_opts *opts, ed_mean
     mean_source *from = ed_object_new(sizeof *from + most * sizeof(quantity), clear_mean, err);
     if (!from) return NULL;
     from->source.read = read_mean;
+    from->source.array_parts = field->source->array_parts;
     from->field = ed_retain(field);
     from->opts = *opts;
     const char **names = ed_alloc(2 * most, sizeof *names, err);

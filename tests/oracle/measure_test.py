@@ -254,6 +254,17 @@ class Measuring(Case):
         self.assertEqual(list(self.table("a.csv")["sst"]), [0, 2, 4])
         self.assertIn("velocity", self.eddyline("measure", "a.nc", "--flux", "xmin", status=1).stderr)
 
+    def test_means_and_sections_keep_true_vectors(self):
+        for step, other in enumerate(([3.0, 4, 1], [-3.0, 0, 1])):
+            grid = grids.image((3, 3, 3), (-1, -1, -1), (1, 1, 1))
+            grid.GetPointData().AddArray(grids.array(np.tile(other, (27, 1)), "B (mT)", 3))
+            self.write(f"a{step}.vti", grid)
+        words = "--mean", "--section", "normal=1,2,3", "--line", "0,0,0.5,0", "--count", 2, "--scalar=B", "--scalar=B_y"
+        (line,) = self.report("measure", "a0.vti", "a1.vti", *words)["measurements"]
+        found = [line["columns"][name][0] for name in ("B", "B_y", "u", "v", "w")]
+        np.testing.assert_allclose(found, [5**0.5, 2, 0, 0, 1], atol=1e-6)
+        self.assertEqual(line["units"]["B"], "mT")
+
     def test_bad_requests_name_their_cause(self):
         self.write("a.vtu", meshes.flat("quads"), lambda positions: helix(positions) * [1, 1, 0])
         for words, phrase, status in (
@@ -272,7 +283,7 @@ class Measuring(Case):
         grid = grids.with_flow(grids.image((4, 3, 3)), name="U")
         random = np.random.default_rng(2)
         given = {name: random.random((36, width)) for name, width in {"B": 3, "S": 6, "G": 9, "vorticity": 3}.items()}
-        given |= {name: random.random((36, 1)) for name in ("Ex", "Ey")}
+        given |= {name: random.random((36, 1)) for name in ("Ex", "Ey", "dudx", "dudy")}
         for name, values in given.items():
             grid.GetPointData().AddArray(grids.array(values, name, values.shape[1]))
         grid.GetCellData().AddArray(grids.array(np.tile([3.0, 4, 12], (12, 1)), "C", 3))
@@ -304,7 +315,8 @@ class Measuring(Case):
             found, scalars, components, part = self.lua(body, {"file": file, "names": list(wanted)})
             for name, values in wanted.items():
                 np.testing.assert_allclose(found[name], values, 1e-6, err_msg=name)
-            self.assertEqual(sorted(scalars), ["Ex", "Ey", "heat"])
+            self.assertEqual(sorted(scalars), ["Ex", "Ey", "dudx", "dudy", "heat"])
+            self.assertNotIn("dud", components)
             self.assertEqual(components[:4], ["U", "U_x", "U_y", "U_z"])
             np.testing.assert_allclose(part, wanted["B_y"].reshape(3, 3, 4)[::2, ::2, ::2].ravel(), 1e-6)
         words = "--count", 5, "--color-by", "B_y", "--isosurface", "B", "--layer", "slice color_by=S_xy"

@@ -6,6 +6,7 @@ local ground = require "eddyline.analysis.ground"
 local integrals = require "eddyline.analysis.integrals"
 local native = require "eddyline.native"
 local options = require "eddyline.base.options"
+local plane_frame = require "eddyline.field.recipes.plane_frame"
 local value = require "eddyline.base.value"
 local vec = require "eddyline.base.vec"
 
@@ -56,6 +57,21 @@ local function resolving_shares(field, ends)
   return shares
 end
 
+---That of a section is the true one, in the axes of the field that it was taken from.
+---@param field eddyline.Field
+---@param points eddyline.Array
+---@param time number?
+---@return eddyline.Array
+local function velocity_at(field, points, time)
+  if not field_module.info(field).section then return field:sample(points, time) --[[@as eddyline.Array]] end
+  local rows <close> = plane_frame.velocities(field, time or field_module.info(field).times[1])
+  local columns = {} ---@type eddyline.Array[]
+  for axis = 1, 3 do
+    columns[axis] = field:scalar("component", { values = rows:column(axis) }):sample(points) --[[@as eddyline.Array]]
+  end
+  return array.columns(table.unpack(columns))
+end
+
 ---@class eddyline.Field
 local Field = native.Field
 
@@ -75,7 +91,7 @@ function Field:profile(opts)
   local _, measure = ground.of_line(ground.of(self), from, to)
   local steps <close> = native.line_integrals(self, nil, measure, position)
   local found = { position = position, distance = array.stack(array { 0 }, steps:column(1):running_sum()) }
-  if self:has_velocity() then found.velocity = self:sample(position, opts.time) --[[@as eddyline.Array]] end
+  if self:has_velocity() then found.velocity = velocity_at(self, position, opts.time) end
   for _, name in ipairs(opts.scalars or info.scalars) do
     options.check_one({ type = "string" }, name, "profile: a scalar")
     local scalar = value.find(info.scalars, name) and self:scalar(name) or self:derive(name)

@@ -92,33 +92,55 @@ local function of_velocity(info, label)
   return listed
 end
 
+---@param name string
+---@param unit string?
+---@param indices integer[] The engine's numbers for the components.
+---@return eddyline.Component
+local function magnitude(name, unit, indices)
+  return { name = name, unit = unit, values = function(field, time)
+    local rows <close> = array.columns(table.unpack(value.map(indices, function(index)
+      local volume <close> = native.volume(field, index, time)
+      return native.volume_to_array(field, volume)
+    end)))
+    return rows:norm()
+  end }
+end
+
+---The engine's numbers for the components that follow a magnitude. Those off the diagonal of a symmetric tensor count
+---twice.
+---@param part { index: integer, components: integer }
+---@return integer[]
+local function components_after(part)
+  local indices = {}
+  for i = 1, part.components do indices[i] = part.index + i end
+  return part.components == 6 and table.move(indices, 4, 6, 7) or indices
+end
+
 local SCALAR_ENDINGS = { { "x", "y", "z" }, { "X", "Y", "Z" }, { ":0", ":1", ":2" } }
 
----The magnitude of a vector that is stored as scalars, such as Bx, By and Bz, if `first` is its first.
+---The magnitudes of the vectors that are stored as scalars, such as Bx, By and Bz. Derivatives such as dudx and dudy,
+---and the rows of a tensor, are not taken for vectors.
 ---@param info eddyline.FieldInfo
----@param first string
----@return eddyline.Component?
-local function magnitude_of_scalars(info, first)
-  for _, endings in ipairs(SCALAR_ENDINGS) do
-    local stem, indices = first:match("^(.+)" .. endings[1] .. "$"), {}
-    for _, ending in ipairs(stem and endings or {}) do
-      indices[#indices + 1] = value.find(info.scalars, stem .. ending)
-    end
-    local name = #indices > 1 and stem:match("^(.-)[_ .-]*$") or ""
-    local unit, alike = info.units.scalars[first], true
-    for _, index in ipairs(indices) do alike = alike and info.units.scalars[info.scalars[index]] == unit end
-    local is_tensor_row = name:find("[xyzXYZ]$") and value.find(info.scalars, stem:sub(1, -2) .. endings[2]:rep(2))
-    if name ~= "" and alike and not is_tensor_row then
-      return { name = name, unit = unit, values = function(field, time)
-        local rows <close> = array.columns(table.unpack(value.map(indices, function(index)
-          local volume <close> = native.volume(field, index, time)
-          return native.volume_to_array(field, volume)
-        end)))
-        return rows:norm()
-      end }
+---@return eddyline.Component[]
+local function magnitudes_of_scalars(info)
+  local names, units, index_of, found = {}, {}, {}, {}
+  for i, label in ipairs(info.scalars) do
+    names[i], units[i] = without_unit(label, info.units.scalars[label])
+    index_of[names[i]] = i
+  end
+  for first, label in ipairs(names) do
+    for _, endings in ipairs(SCALAR_ENDINGS) do
+      local stem, indices, alike = label:match("^(.+)" .. endings[1] .. "$") or "", {}, true
+      for _, ending in ipairs(endings) do indices[#indices + 1] = index_of[stem .. ending] end
+      for _, index in ipairs(indices) do alike = alike and units[index] == units[first] end
+      local name = stem:match("^(.-)[_ .-]*$")
+      local is_tensor_row = name:find("[xyzXYZ]$") and index_of[stem:sub(1, -2) .. endings[2]:rep(2)]
+      if name ~= "" and #indices > 1 and alike and not is_tensor_row and not name:find("^[dD].+[dD]$") then
+        found[#found + 1] = magnitude(name, units[first], indices)
+      end
     end
   end
-  return nil
+  return found
 end
 
 ---@param field eddyline.Field
@@ -126,10 +148,9 @@ end
 local function list_anew(field)
   local info, listed, taken = field_module.info(field), {}, {}
   for _, name in ipairs(info.scalars) do taken[name] = true end
-  ---@param one eddyline.Component?
+  ---@param one eddyline.Component
   ---@param as_is? boolean
   local function add(one, as_is)
-    if not one then return end
     if RESERVED[one.name] and not as_is then one.name = "file_" .. one.name end
     if not taken[one.name] then listed[#listed + 1] = one end
     taken[one.name] = true
@@ -147,9 +168,13 @@ local function list_anew(field)
     local is_whole = part.component == 0 or part.components == 1
     local name, unit = without_unit(part.array, part.unit)
     if not is_whole then name = name .. "_" .. suffix(info, part.components, part.component) end
-    if not (part.components == 1 and taken[name]) then add { name = name, unit = unit, index = part.index } end
+    if part.component == 0 and info.derived then -- the mean of a magnitude is not that of the mean
+      add(magnitude(name, unit, components_after(part)))
+    elseif not (part.components == 1 and taken[name]) then
+      add { name = name, unit = unit, index = part.index }
+    end
   end
-  for _, name in ipairs(info.scalars) do add(magnitude_of_scalars(info, name)) end
+  for _, one in ipairs(magnitudes_of_scalars(info)) do add(one) end
   return listed
 end
 

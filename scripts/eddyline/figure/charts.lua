@@ -82,7 +82,7 @@ local function draw_chart(canvas, rect, chart, theme)
     table.insert(series, curve.plain and 1 or i,
       { x = listed(curve.x), y = listed(curve.y), color = ink, marker = curve.marker, marker_size = 5,
         width = curve.plain and #chart.curves > 1 and 2.6 or 1.6 })
-    if #chart.curves > 1 and curve.name then
+    if curve.name then
       local width = canvas:measure(curve.name, KEY_STYLE) + 36
       if x > rect.x + BESIDE_FRAME and x + width > rect.x + rect.width then x, y = rect.x + BESIDE_FRAME, y + 16 end
       canvas:line({ { x, y }, { x + 16, y } }, { stroke = ink, width = 2.4, round = true })
@@ -156,14 +156,14 @@ end
 ---@return eddyline.LineChart
 local function velocity_chart(field, velocity, x, x_title)
   local info, curves = field_module.info(field), {}
-  local is_turned = info.section and info.section.oblique
-  for axis, name in ipairs(is_turned and info.axes or { "u", "v", "w" }) do
+  local flat = not info.section and info.flat_axis
+  for axis, name in ipairs { "u", "v", "w" } do
     local y = velocity:column(axis)
     local range = y:summary()
-    local is_absent = axis == info.flat_axis or axis == 3 and range.min == 0 and range.max == 0
+    local is_absent = axis == flat or axis == 3 and range.min == 0 and range.max == 0
     curves[#curves + 1] = not is_absent and { name = name, x = x, y = y } or nil
   end
-  local is_partial = info.flat_axis and value.find(info.scalars, "out_of_plane")
+  local is_partial = flat and value.find(info.scalars, "out_of_plane")
   curves[#curves + 1] =
     { name = is_partial and "speed in the plane" or "speed", x = x, y = velocity:norm(), plain = true }
   local unit = info.units.velocity

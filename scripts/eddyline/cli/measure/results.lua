@@ -215,7 +215,7 @@ function results.write_plot(all, name, asked)
   local list, theme, title = charts_of(all), themes.light, heading(all)
   for _, series in ipairs(all) do
     local first = series[1]
-    if first.columns or #all == 1 and all.is_series then
+    if first.columns then
       title = title .. "; " .. first.title
     elseif not all.is_series then
       title = ("%s; %s: %.6g%s"):format(title, first.title, first.value, first.unit and " " .. first.unit or "")
@@ -224,7 +224,8 @@ function results.write_plot(all, name, asked)
   local usual = #list > 3 and { 1400, 60 + 280 * math.ceil(#list / 2) } or { 900, 280 + 240 * #list }
   usual[2] = math.min(usual[2], TALLEST)
   local pixels, paper = size.resolve(value.merge({ size = usual }, asked), "measure")
-  local sheet = size.page({ size = pixels, paper = paper } --[[@as eddyline.Scene]])
+  local sized = { size = pixels, paper = paper } ---@type table All that size.page reads of a scene.
+  local sheet = size.page(sized)
   local width, height, scale = pixels[1], pixels[2], sheet.scale or math.max(figure.scale(pixels), 1)
   local function draw(pen)
     local canvas, page = Canvas.new(pen, scale), { x = 0, y = 0, width = width / scale, height = height / scale }
