@@ -164,7 +164,7 @@ class Figures(Case):
         self.eddyline("open", "f.json", "--trust", "--report", "-")
         self.assertTrue((self.folder / "ran").exists())
         greedy = {**scene, "params": {"count": 3, "samples": 64}}
-        figure = {"eddyline": 2, "workflow": "figure", "panels": [scene, greedy], "size": [16000, 16000]}
+        figure = {"eddyline": 2, "panels": [scene, greedy], "size": [16000, 16000]}
         (self.folder / "g.json").write_text(json.dumps(figure))
         self.assert_refused(["open", "g.json", "-o", "g.png"], "budget")
 

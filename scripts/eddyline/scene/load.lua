@@ -142,6 +142,8 @@ local function parse(name, given)
   local stored = options.check(scene_keys, given, "the scene", "key")
   if #stored.commands > MAX_COMMANDS then errors.raise("a scene is limited to %d commands", MAX_COMMANDS) end
   stored.field = stored.field and parse_field(name, stored.field, "field")
+  if stored.panels and not given.workflow then stored.workflow = "figure" end
+  if stored.panels and stored.compare then errors.raise('a scene cannot have both "panels" and "compare"') end
   comparison.columns(nil, #(stored.compare or {}) + #(stored.panels or {}))
   stored.compare = stored.compare
     and value.map(stored.compare, function(one) return parse_field(name, one, "compare") end)
