@@ -49,7 +49,7 @@ local function nearest_surface(layers, view, x, y)
 end
 
 ---@param scene eddyline.Scene
----@param picture eddyline.Picture|{ draw: function?, fixed: integer? } With its `layers` as a flat list.
+---@param picture eddyline.Picture|{ draw: function?, fixed: integer?, bare: boolean? } Its `layers` are one list.
 ---@param get eddyline.StageGetter
 ---@return eddyline.Picture picture The same one, if the scene has no layers.
 function layering.apply(scene, picture, get)
@@ -58,7 +58,7 @@ function layering.apply(scene, picture, get)
   local layers, legends, keys, marks = {}, { picture.legend }, value.merge(picture.keys), {}
   for _, built in ipairs(all) do
     extend(layers, built.layers)
-    extend(keys, built.keys)
+    extend(keys, not picture.bare and built.keys or nil) -- or each cell of a sheet has them
     marks[#marks + 1] = built.marks
     if built.legend and scene.document.params.legend ~= false then legend_rows.add(legends, built.legend) end
   end

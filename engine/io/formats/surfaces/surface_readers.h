@@ -26,7 +26,8 @@ static inline bool ed_doubles_add(ed_doubles *list, double value, ed_error *err)
 
 static inline ed_array *ed_doubles_array(const ed_doubles *list, ed_type type, size_t width, ed_error *err) {
     ed_array *array = ed_array_new(type, list->count / width, width, err);
-    for (size_t i = 0; array && i < ed_array_size(array); i++) ed_array_set(array, i, list->values[i]);
+    for (size_t i = 0; array && list->values && i < ed_array_size(array); i++)
+        ed_array_set(array, i, list->values[i]);
     return array;
 }
 
