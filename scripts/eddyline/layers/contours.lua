@@ -199,7 +199,8 @@ ed.layer.add("contours", {
     local interval, length = layer:get("chosen_levels").interval, 0
     for line = 1, #found.lines do length = length + found.lines:length(line) end
     local built = tint.finish(layer, { layers = not flat and tubes(layer) or nil, marks = marks(layer, flat),
-      hold = { levels = layer:get("chosen_levels").list }, -- a held interval could come to give too many
+      -- An interval that the user gave stands. A held one could come to give too many levels.
+      hold = layer.interval == "auto" and { levels = layer:get("chosen_levels").list } or nil,
       report = { lines = #found.lines, levels = present, interval = interval, length = length } })
     if layer.order > 0 and not flat and shape.is_obstacle(layer.field) then table.insert(built.layers, rim(layer)) end
     built.report.range = built.report.range or { found.levels:min(), found.levels:max() }

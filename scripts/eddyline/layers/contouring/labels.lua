@@ -195,8 +195,8 @@ end
 ---@param style eddyline.TextStyle
 ---@param halo eddyline.Color
 function labels.draw(canvas, label, style, halo)
-  local angle = (math.atan(label.from[2] - label.to[2], label.to[1] - label.from[1]) + math.pi / 2) % math.pi
-    - math.pi / 2
+  local heading = math.atan(label.from[2] - label.to[2], label.to[1] - label.from[1])
+  local angle = math.min((heading + math.pi / 2 - 0.02) % math.pi - math.pi / 2 + 0.02, math.pi / 2) -- reads upwards
   local height = (style.size or 14) + 1
   local reach = math.max(label.width / 2 + 3 - height / 2, 0.1)
   local dx, dy = reach * math.cos(angle), -reach * math.sin(angle)
