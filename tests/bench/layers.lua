@@ -53,5 +53,6 @@ for i = 0, 15 do
     for name in pairs(i > 0 and scene.timings or {}) do others[name] = not name:find("^layer 1") or nil end
   end
 end
+others.body_layers = nil -- it reads the list of layers, only to name those that are bodies
 print(ed.json.encode { drags = drags, alone = median(seconds[alone]), among = median(seconds[among]),
   others = table.concat(ed.value.keys(others), ", ") })
