@@ -3,7 +3,7 @@
 #include "geometry/cell_contours.h"
 #include "geometry/creases.h"
 #include "io/formats/pictures/picture.h"
-#include "io/formats/surfaces/surface_file.h"
+#include "io/formats/surfaces/open_surface.h"
 
 #define SURFACE_FILE_TYPE "eddyline.SurfaceFile"
 

@@ -6,7 +6,7 @@
 #include "field/scatter.h"
 #include "geometry/mesh_surface.h"
 #include "io/formats/formats.h"
-#include "io/formats/surfaces/surface_file.h"
+#include "io/formats/surfaces/open_surface.h"
 #include "trace/trace.h"
 
 #include <stdio.h>

@@ -2,6 +2,7 @@
  * text forms and swaps the bytes of 16-bit levels. */
 #include "io/formats/pictures/picture.h"
 
+#include "io/formats/pictures/picture_readers.h"
 #include "io/parse/values.h"
 
 #include <math.h>

@@ -1,25 +1,8 @@
 /* picture.h: the pixels of a PNG, JPEG, BMP, PGM, PPM or TIFF file. */
 #pragma once
 #include "base/array.h"
-#include "io/parse/stream.h"
-
-enum { ED_MAX_PICTURE_SIDE = 16384 };
 
 /* Two arrays. The first has a row for each pixel, from the top left: its grey level as the file has it, as
  * float32; or its red, green, blue and alpha, as bytes. The second has the number of columns. The format is
  * told by the content, and an error does not name the file. */
 ed_bundle *ed_read_picture(const char *path, ed_error *err);
-
-/* In tiff.c: likewise, of the first page. */
-ed_bundle *ed_read_tiff(ed_stream *in, ed_error *err);
-
-/* For the readers: such a pair, with zeros for pixels. */
-static inline ed_bundle *ed_picture_new(double columns, double rows, bool grey, ed_error *err) {
-    if (!(columns >= 1 && rows >= 1 && columns <= ED_MAX_PICTURE_SIDE && rows <= ED_MAX_PICTURE_SIDE))
-        return ED_FAIL_NULL(err, "it has %.0f by %.0f pixels, and each side may have 1 to %d", columns, rows,
-                            ED_MAX_PICTURE_SIDE);
-    ed_array *pixels = ed_array_new(grey ? ED_F32 : ED_U8, (size_t)columns * (size_t)rows, grey ? 1 : 4, err);
-    ed_bundle *picture = ed_bundle_of((ed_array *[]){pixels, ed_array_new(ED_I32, 1, 1, err)}, 2, err);
-    if (picture) ed_array_set(picture->arrays[1], 0, (double)(size_t)columns);
-    return picture;
-}

@@ -2,7 +2,7 @@
  * one lock covers it. Grey levels keep their depth; all else goes through the library's conversion to
  * colours. */
 #include "base/library.h"
-#include "io/formats/pictures/picture.h"
+#include "io/formats/pictures/picture_readers.h"
 
 #include <limits.h>
 #include <pthread.h>

@@ -17,7 +17,3 @@ typedef struct ed_surface_file {
     size_t array_count, array_capacity;
     ed_cell_list cells; /* only while it is read */
 } ed_surface_file;
-
-/* The format is told by the content, which may be gzipped if it is not VTK's. Of solid cells, the faces that
- * no two share are taken. An error does not name the file. */
-ed_surface_file *ed_read_surface(const char *path, ed_error *err);

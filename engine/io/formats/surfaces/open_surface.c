@@ -1,3 +1,5 @@
+#include "io/formats/surfaces/open_surface.h"
+
 #include "io/formats/formats.h"
 #include "io/formats/surfaces/surface_readers.h"
 
