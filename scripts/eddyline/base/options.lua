@@ -20,6 +20,7 @@ local value = require "eddyline.base.value"
 ---@field length? integer Of a list of numbers.
 ---@field auto? boolean Also takes "auto".
 ---@field follows? string[] Parameters on which its default depends.
+---@field yields_to? string[] Of a layer: giving one of these a value returns it to its default.
 ---@field placed? boolean It is tied to the data, as a position is, and means nothing in another box.
 ---@field group? string Its heading in the panel; by default that of the one before.
 ---@field slider? number[] The ends of its slider, if not min and max. With `log`, it is logarithmic.

@@ -206,14 +206,4 @@ function Field:open_like(name)
   return open.open(name, same and opts or { recipe = opts.recipe })
 end
 
----Opens a file that is shown beside a field. It takes the field's options and recipe if they fit it, and otherwise
----none.
----@param field eddyline.Field
----@param name string
----@return eddyline.Field
-function open.beside(field, name)
-  local opened_alike, alike = pcall(field.open_like, field, name)
-  return opened_alike and alike or open.open(name)
-end
-
 return open

@@ -18,8 +18,14 @@ function stages.chosen_level(layer)
   if layer.level ~= "auto" then return layer.level end
   local points <close> =
     layer.field:random_points { count = 50000, time = layer.time, within = shape.within(layer.field, layer) }
-  local level = layer:get("quantity"):sample(points):quantile(layer.of == "lambda2" and 0.05 or 0.95)
-  return level == level and tonumber(("%.3g"):format(level)) or 0
+  local values <close> = layer:get("quantity"):sample(points)
+  local level, summary = values:quantile(layer.of == "lambda2" and 0.05 or 0.95), values:summary()
+  if level ~= level then return 0 end
+  for digits = 3, 8 do -- a pressure near 101325 needs more than three; view's own level keeps to three
+    local rounded = tonumber(("%." .. digits .. "g"):format(level)) or level
+    if layer.order == 0 or math.abs(rounded - level) <= 0.01 * (summary.max - summary.min) then return rounded end
+  end
+  return level
 end
 
 ---@param layer eddyline.SceneLayer
@@ -75,7 +81,9 @@ end
 ed.layer.add("isosurface", {
   help = "where a quantity has one value",
   params = tint.with_params {
-    tint.quantity_param("of", "speed", "the quantity, or a formula"),
+    value.merge(tint.quantity_param("of", "speed", "the quantity, or a formula; by default the speed"),
+      { follows = { "field" },
+        default = function(field) return field:has_velocity() and "speed" or field:info().scalars[1] end }),
     { "level", type = "number", auto = true, default = "auto", follows = { "of" },
       help = "its value; auto encloses the twentieth of the box with the highest values, or of lambda2 the lowest" },
   },
@@ -86,8 +94,8 @@ ed.layer.add("isosurface", {
     built.report.level = layer:get("chosen_level")
     built.hold = value.merge(built.hold, { level = built.report.level })
     built.explanation = layer.order > 0 and layer:get("absence") or nil
-    if layer.order > 0 and layer.legend then
-      local label = ("%s = %.4g"):format(tint.title(layer, layer.of), built.report.level)
+    if layer.order > 0 and layer.legend and not built.explanation then
+      local label = ("%s = %.7g"):format(tint.title(layer, layer.of), built.report.level)
       local plain = flat or layer.color_by == "none"
       built.keys = { { label = label, color = plain and tint.solid(layer, "solid") or "#00000000",
         line = flat ~= nil } }

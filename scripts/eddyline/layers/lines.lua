@@ -23,18 +23,22 @@ local function default_seeding(field, p)
   return shape.flat_axis(field, p) and not p.pathlines and "even" or "flow"
 end
 
+local SEEDS = { "file", "seeds", "rake", "sphere" }
+
 local params = {
   { "pathlines", type = "boolean", default = false, when = shared.is_unsteady,
     help = "follow particles through the time steps" },
-  { "file", type = "string", default = "", meta = "FILE", help = "a table or a VTK file of seeds" },
+  { "file", type = "string", default = "", meta = "FILE", yields_to = SEEDS, help = "a table or a VTK file of seeds" },
   { "seeds", type = "numbers", default = {}, placed = true, meta = "X,Y,Z,...", when = seeded "points",
+    yields_to = SEEDS,
     check = function(numbers)
       if #numbers % 3 ~= 0 then ed.errors.raise("seeds need three numbers each, and there are %d", #numbers) end
     end, help = "the seeds themselves" },
   { "rake", type = "numbers", length = 6, auto = true, default = "auto", placed = true, meta = "X,Y,Z,X,Y,Z",
-    when = seeded "rake", help = "the ends of a row of seeds; auto lies across the flow" },
+    when = seeded "rake", yields_to = SEEDS, help = "the ends of a row of seeds; auto lies across the flow" },
   { "sphere", type = "numbers", length = 4, auto = true, default = "auto", placed = true, meta = "X,Y,Z,R",
-    when = seeded "sphere", help = "the centre and radius of a ball of seeds; auto lies in the middle" },
+    when = seeded "sphere", yields_to = SEEDS,
+    help = "the centre and radius of a ball of seeds; auto lies in the middle" },
   { "seeding", type = "choice", choices = { "flow", "random", "even", "rake", "sphere", "points", "file" },
     default = default_seeding, follows = { "file", "seeds", "rake", "sphere", "pathlines" },
     help = "where lines start; by default at the seeds that are given, or else as in view" },

@@ -2,6 +2,7 @@
 local errors = require "eddyline.base.errors"
 local notice = require "eddyline.base.notice"
 local field_module = require "eddyline.field"
+local layer_field = require "eddyline.scene.layer_field"
 local options = require "eddyline.base.options"
 local params = require "eddyline.scene.params"
 local path = require "eddyline.base.path"
@@ -61,14 +62,7 @@ end
 ---@param from eddyline.Field
 ---@param to eddyline.Field
 ---@return number
-function comparison.time_in(time, from, to)
-  local a, b, times = from:info().units, to:info().units, to:info().times
-  if a.seconds and b.seconds and (a.seconds ~= b.seconds or a.origin ~= b.origin) then
-    local shift = a.calendar and b.calendar and a.origin - b.origin or 0
-    time = (time * a.seconds + shift) / b.seconds
-  end
-  return value.clamp(time, times[1], times[#times])
-end
+function comparison.time_in(time, from, to) return layer_field.time(from, to, time) end
 
 ---The fields' names; with as many of their folders as it takes to tell them apart.
 ---@param fields eddyline.Field[]

@@ -1,7 +1,8 @@
 -- A scene's layers as plain data: checking them, completing them with defaults, and the files that they name.
 local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.scene.layer_kinds"
-local open = require "eddyline.field.open"
+local layer_field = require "eddyline.scene.layer_field"
+local notice = require "eddyline.base.notice"
 local options = require "eddyline.base.options"
 local path = require "eddyline.base.path"
 local value = require "eddyline.base.value"
@@ -52,38 +53,6 @@ function layer_list.all_with_paths(layers, change)
   return layers and value.map(layers, function(spec) return layer_list.with_paths(spec, change) end)
 end
 
----@type table<eddyline.Field, table<string, eddyline.Field>>
-local opened = setmetatable({}, { __mode = "k" })
-
----The field that a layer shows. Another file is opened once for each scene's field.
----@param own eddyline.Field The scene's.
----@param name string?
----@param vector string?
----@return eddyline.Field
-function layer_list.field_of(own, name, vector)
-  if not name or name == "" then
-    if vector and vector ~= "" then errors.raise("a layer takes vector only with field") end
-    return own
-  end
-  local key = name .. "\n" .. (vector or "")
-  opened[own] = opened[own] or {}
-  if not opened[own][key] then
-    local names = {}
-    for word in (vector or ""):gmatch("[^,]+") do names[#names + 1] = word end
-    opened[own][key] = names[1] and open.open(name, { vector = names }) or open.beside(own, name)
-  end
-  return opened[own][key]
-end
-
----The scene's time, as far as a field's steps reach.
----@param field eddyline.Field
----@param time number
----@return number
-function layer_list.time_in(field, time)
-  local times = field:info().times
-  return value.clamp(time, times[1], times[#times])
-end
-
 ---What the defaults of a layer's parameters see, beside its earlier parameters.
 ---@param own eddyline.Field
 ---@param params table The scene's.
@@ -91,11 +60,12 @@ end
 ---@param time any The layer's.
 ---@return table
 local function surroundings(own, params, field, time)
-  local around = { time = type(time) == "number" and time or layer_list.time_in(field, params.time) }
+  local around = { time = type(time) == "number" and time or layer_field.time(own, field, params.time) }
   for name, fallback in pairs(layer_list.inherited) do
     around[name] = params[name]
     if around[name] == nil then around[name] = fallback(own) end
   end
+  around.region = layer_field.region(own, field, around.region)
   return around
 end
 
@@ -107,12 +77,35 @@ local function kind_of(spec)
   return kinds.get(options.check_one({ type = "string" }, spec.kind, "a layer's kind"))
 end
 
+---Says which of the keys that were given do not apply. A stored layer has all of its keys, and is passed over.
+---@param kind eddyline.LayerKind
+---@param given table
+---@param field eddyline.Field
+---@param seen table The complete layer, with its surroundings.
+---@param where string
+local function tell_of_idle_keys(kind, given, field, seen, where)
+  local idle, is_complete = {}, true
+  for _, declared in ipairs(kind.params or {}) do
+    local item = given[declared[1]]
+    is_complete = is_complete and item ~= nil
+    if item ~= nil and declared.when and declared.type ~= "boolean" and not value.equal(item, declared.default)
+      and not declared.when(field, seen) then
+      idle[#idle + 1] = declared[1]
+    end
+  end
+  if idle[1] and not is_complete then
+    notice.post(("%s: %s %s no effect with this field and the layer's other keys")
+      :format(where, table.concat(idle, ", "), idle[2] and "have" or "has"))
+  end
+end
+
 ---Checks a layer, and completes it with defaults.
 ---@param own eddyline.Field The scene's.
 ---@param params table The scene's.
 ---@param spec any
+---@param quiet? boolean
 ---@return table
-function layer_list.resolve(own, params, spec)
+function layer_list.resolve(own, params, spec, quiet)
   local kind, given = kind_of(spec), layer_list.with_paths(spec, path.absolute)
   local where = "layer " .. spec.kind
   given.kind, given.id = nil, nil
@@ -121,7 +114,7 @@ function layer_list.resolve(own, params, spec)
     local declared = kinds.common_params[i]
     if given[declared[1]] ~= nil then options.check_one(declared, given[declared[1]], where .. ": " .. declared[1]) end
   end
-  local field = layer_list.field_of(own, given.field, given.vector)
+  local field = layer_field.of(own, given.field, given.vector)
   local resolved, seen = { kind = spec.kind, id = spec.id }, surroundings(own, params, field, given.time)
   for _, declared in ipairs(kind.params) do
     local name, item = declared[1], given[declared[1]]
@@ -138,10 +131,12 @@ function layer_list.resolve(own, params, spec)
     resolved[name] = item
     if name ~= "time" then seen[name] = item end
   end
+  if not quiet then tell_of_idle_keys(kind, given, field, seen, where) end
   return resolved
 end
 
 ---Applies changes to a layer. A parameter that `follows` a changed one, and was at its default, stays at its default.
+---One that `yields_to` another returns to its default when that one is given a value.
 ---@param own eddyline.Field
 ---@param params table
 ---@param current table
@@ -155,13 +150,20 @@ function layer_list.change(own, params, current, changes)
     for _, leader in ipairs(declared.follows or {}) do
       stirred = stirred or not value.equal(given[leader], current[leader])
     end
+    for _, rival in ipairs(changes[name] == nil and declared.yields_to or {}) do
+      local item = changes[rival]
+      local is_set = item ~= nil and item ~= "auto" and item ~= "" and not value.equal(item, {})
+      if is_set and not value.equal(item, current[rival]) then given[name] = nil end
+    end
     if stirred and changes[name] == nil then
       local without = value.merge(current)
       without[name] = nil
-      if value.equal(layer_list.resolve(own, params, without)[name], current[name]) then given[name] = nil end
+      if value.equal(layer_list.resolve(own, params, without, true)[name], current[name]) then
+        given[name] = nil
+      end
     end
   end
-  return layer_list.resolve(own, params, given)
+  return layer_list.resolve(own, params, given, true)
 end
 
 ---Those of a layer's keys that hold for other data, and the names of the rest. A layer with a field of its own keeps
@@ -180,7 +182,8 @@ function layer_list.fitting(field, spec, kind, moved)
     local fits = not (moved and declared.placed) and (not declared.check or pcall(declared.check, item, field))
     for _, leader in ipairs(declared.follows or {}) do fits = fits and not gone[leader] end
     if item ~= nil and not fits and not value.equal(item, declared.default) then
-      kept[name], gone[name], dropped[#dropped + 1] = nil, true, name
+      kept[name], gone[name] = nil, true
+      dropped[#dropped + 1] = not (item == 0 and name == "min_speed") and name or nil -- 0 is its usual default
     end
   end
   return kept, dropped

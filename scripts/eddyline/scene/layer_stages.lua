@@ -2,8 +2,10 @@
 -- reads, so a change to one layer leaves the others alone.
 local errors = require "eddyline.base.errors"
 local kinds = require "eddyline.scene.layer_kinds"
+local layer_field = require "eddyline.scene.layer_field"
 local layer_list = require "eddyline.scene.layer_list"
 local notice = require "eddyline.base.notice"
+local options = require "eddyline.base.options"
 local value = require "eddyline.base.value"
 
 ---A layer, as its kind's functions see it. Each parameter is a key of it, and of its `params`. So are the scene's
@@ -70,17 +72,42 @@ local function view_of(scene, id, kind, implicit)
   function layer.get(_, stage) return scene:get(layer_stages.name(id, stage)) end
   layer.params = setmetatable({}, { __index = function(_, key) return param(key) end })
   return setmetatable(layer, { __index = function(_, key)
-    if key == "field" then return layer_list.field_of(scene.field, param("field"), param("vector")) end
+    if key == "field" then return layer_field.of(scene.field, param("field"), param("vector")) end
     if key == "order" and implicit then return 0 end
     local own = param(key)
     if key == "time" and own == "auto" then
-      return layer.field == scene.field and scene.params.time or layer_list.time_in(layer.field, scene.params.time)
+      local time = scene.params.time
+      return layer.field == scene.field and time or layer_field.time(scene.field, layer.field, time)
     end
     if own ~= nil or not layer_list.inherited[key] then return own end
     local inherited = scene.params[key]
-    if inherited == nil then return layer_list.inherited[key](scene.field) end
-    return inherited
+    if inherited == nil then inherited = layer_list.inherited[key](scene.field) end
+    return key == "region" and layer_field.region(scene.field, layer.field, inherited) or inherited
   end })
+end
+
+---@type eddyline.Declaration[]
+local BUILT = { { "layers", type = "table" }, { "legend", type = "table" }, { "keys", type = "list" },
+  { "marks", type = "function" }, { "report", type = "table" }, { "hold", type = "table" },
+  { "explanation", type = "string" } }
+
+---A mistake in a user's kind would otherwise show only when the figure is drawn, far from its cause.
+---@param built table
+---@param title string
+local function check_built(built, title)
+  for _, declared in ipairs(BUILT) do
+    local item = built[declared[1]]
+    if item then options.check_one(declared, item, ("%s: build's %s"):format(title, declared[1])) end
+  end
+  local legend = built.legend
+  if legend then options.check_one({ type = "string" }, legend.title, title .. ": the legend's title") end
+  if legend and not (legend.keys or legend.directions) then
+    options.check_one({ type = "string" }, legend.colormap, title .. ": the legend's colormap")
+    options.check_one({ type = "numbers", length = 2 }, legend.range, title .. ": the legend's range")
+  end
+  for _, key in ipairs(built.keys or {}) do
+    options.check_one({ type = "string" }, type(key) == "table" and key.label or nil, title .. ": a key's label")
+  end
 end
 
 ---@param made any What a kind's `build` returned.
@@ -93,6 +120,7 @@ local function as_built(made, title)
   end
   local built = made and made[1] == nil and value.merge(made) or { layers = made }
   built.layers = value.type(built.layers) == "eddyline.Layer" and { built.layers } or built.layers or {}
+  check_built(built, title)
   for _, one in ipairs(built.layers) do
     if value.type(one) ~= "eddyline.Layer" then
       errors.raise("%s: build must return what ed.layer makes, not %s", title, value.show(one))
@@ -119,7 +147,12 @@ local function make_stage(kind, id, stage, implicit)
   return function(scene)
     local layer = view_of(scene, id, kind, implicit)
     local title = ("layer %s (%s)"):format(id, layer.kind)
-    local built = as_built(kind.build(layer, scene), title)
+    local is_other = layer.field ~= scene.field
+    local missed = is_other and layer_field.explain_miss(scene.field, layer.field)
+    local built = as_built(missed and { explanation = missed } or kind.build(layer, scene), title)
+    local late = is_other and layer.params.time == "auto"
+      and layer_field.explain_time(scene.field, layer.field, scene.params.time)
+    if late then notice.post(title .. ": " .. late) end
     if built.explanation then notice.post(implicit and built.explanation or title .. ": " .. built.explanation) end
     return built
   end

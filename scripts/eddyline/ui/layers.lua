@@ -3,6 +3,7 @@ local UI = require "eddyline.ui"
 local color = require "eddyline.draw.color"
 local controls = require "eddyline.ui.controls"
 local kinds = require "eddyline.scene.layer_kinds"
+local layer_field = require "eddyline.scene.layer_field"
 local layer_list = require "eddyline.scene.layer_list"
 local options = require "eddyline.base.options"
 local path = require "eddyline.base.path"
@@ -32,12 +33,12 @@ end
 ---@return eddyline.Declaration[]
 ---@return eddyline.Field field The one that it shows.
 function layers.parameters(scene, spec)
-  local field, seen = layer_list.field_of(scene.field, spec.field, spec.vector), value.merge(spec)
+  local field, seen = layer_field.of(scene.field, spec.field, spec.vector), value.merge(spec)
   for name, fallback in pairs(layer_list.inherited) do
     if seen[name] == nil then seen[name] = scene.params[name] end
     if seen[name] == nil then seen[name] = fallback(scene.field) end
   end
-  if seen.time == "auto" then seen.time = layer_list.time_in(field, scene.params.time) end
+  if seen.time == "auto" then seen.time = layer_field.time(scene.field, field, scene.params.time) end
   local known, kind = pcall(kinds.get, spec.kind) -- its script may have stopped defining it
   local all, shown = known and kind.params or {}, {}
   for i = #kinds.common_params + 1, #all do

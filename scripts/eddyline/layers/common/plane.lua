@@ -25,9 +25,10 @@ local function is_solid(field, p) return not shape.flat_axis(field, p) end
 ---@param name string
 ---@return eddyline.Declaration
 local function coordinate(name)
-  return { name, type = "number", auto = true, default = "auto", placed = true, when = function(_, p)
-    return p[name] ~= "auto"
-  end, help = ("the plane on which %s has this value, in place of normal and through"):format(name) }
+  return { name, type = "number", auto = true, default = "auto", placed = true,
+    when = function(field, p) return p[name] ~= "auto" and is_solid(field, p) end,
+    yields_to = { "normal", "through", "x", "y", "z" },
+    help = ("the plane on which %s has this value, in place of normal and through"):format(name) }
 end
 
 ---@type eddyline.Declaration[]
@@ -40,6 +41,7 @@ plane.params = {
     end,
     help = "the direction across the plane; by default y, or z on a map with levels" },
   { "through", type = "numbers", length = 3, meta = "X,Y,Z", placed = true, when = is_solid,
+    follows = { "field" },
     default = function(field, p) return vec.center(shape.box(field, p)) end,
     help = "a point of the plane; by default the middle of the box" },
   coordinate "x", coordinate "y", coordinate "z",

@@ -74,7 +74,7 @@ function tint.with_params(own, opts)
     end, help = "one colour for all, in place of color_by; auto suits the theme" },
     value.merge(tint.quantity_param("color_by", default, "a quantity or a formula; none takes the one colour",
       { "none", table.unpack(opts.also or {}) }),
-      { follows = { "color", "of" }, default = function(field, p)
+      { follows = { "color", "of", "field" }, yields_to = { "color" }, default = function(field, p)
         local usual = default == "speed" and not field:has_velocity() and field:info().scalars[1] or default
         return p.color == "auto" and p.of ~= usual and usual or "none"
       end }),
@@ -130,6 +130,10 @@ local function automatic_range(layer, values)
     (#values - 1) // every + 1):floor()) or values
   local range = layer:get("region_range")
   local is_level = layer.kind == "isosurface" and layer.of == layer.color_by -- its values differ only by rounding
+  local low, high = few:quantile(0.02, 0.98)
+  -- Values that hardly differ would fill a range of their own with the errors of interpolation.
+  local least = range and (layer.kind == "isosurface" and 0.01 or 1e-4) * (range[2] - range[1])
+  is_level = is_level or range and high - low < least and low >= range[1] and high <= range[2]
   if not (range and (is_level or suits(few, range))) then
     range = ed.colormap.robust_range(few, tint.colormap(layer))
   end
@@ -144,6 +148,10 @@ end
 function tint.legend(layer, values)
   local summary = layer.color_by ~= "none" and values:summary()
   if not summary or summary.count == 0 then return nil end
+  if summary.max <= 0 and tint.colormap(layer):find(":log") then
+    ed.notice(("layer %s: %s is nowhere above 0, so a logarithmic scale gives all of it the lowest colour")
+      :format(layer.id, layer.color_by))
+  end
   local range = layer.range == "auto" and automatic_range(layer, values) or layer.range
   return { title = tint.title(layer, layer.color_by), colormap = tint.colormap(layer), range = range,
     below = summary.min < math.min(range[1], range[2]), above = summary.max > math.max(range[1], range[2]) }
