@@ -35,7 +35,8 @@ typedef struct recipe_job {
             bool touches;
         };
         struct {
-            double length, time;
+            double length, time, plane;
+            bool is_moved;
             ed_units units;
         };
         double cells;
@@ -192,12 +193,15 @@ static int l_mirror_grid(lua_State *L) {
     return bind_job_run(L);
 }
 
-BIND_WORK(recipe_job, scaled, ed_field_scaled(job->field, job->length, job->time, &job->units, err))
+BIND_WORK(recipe_job, scaled,
+          ed_field_scaled(job->field, job->length, job->time, job->is_moved ? &job->plane : NULL, &job->units,
+                          err))
 
 static int l_scaled(lua_State *L) {
     recipe_job *job = new_job(L, scaled_work);
     job->length = bind_number_field(L, OPTIONS, "length");
     job->time = bind_number_field(L, OPTIONS, "time");
+    job->is_moved = bind_numbers_field(L, OPTIONS, "plane", &job->plane, 1);
     job->units = read_units(L, job->field);
     return bind_job_run(L);
 }

@@ -126,21 +126,27 @@ static double *scaled_copy(const double *values, size_t count, double factor, ed
     return copy;
 }
 
-ed_field *ed_field_scaled(const ed_field *field, double length, double time, const ed_units *units,
-                          ed_error *err) {
+ed_field *ed_field_scaled(const ed_field *field, double length, double time, const double *plane,
+                          const ed_units *units, ed_error *err) {
     ed_matrix place = {{{0}}}, turn = {{{0}}};
     for (int a = 0; a < 3; a++) {
         place.row[a][a] = length;
         turn.row[a][a] = length / time;
     }
+    double center[3] = {0, 0, 0};
+    int moved = plane ? field->flat_axis : -1;
+    if (moved >= 0) {
+        place.row[moved][moved] = 0;
+        center[moved] = *plane;
+    }
     ed_field_spec spec = ed_spec_on_nodes_of(field, NULL);
     spec.units = *units;
     double *times = scaled_copy(field->times, (size_t)field->steps, time, err), *axes[3] = {NULL, NULL, NULL};
-    ed_mesh *mesh =
-        times && field->mesh ? copy_mesh(field, &place, 1, (double[]){0, 0, 0}, false, err) : NULL;
+    ed_mesh *mesh = times && field->mesh ? copy_mesh(field, &place, 1, center, false, err) : NULL;
     bool placed = field->mesh ? mesh != NULL : times != NULL;
     for (int a = 0; placed && !field->mesh && a < 3; a++)
         placed = (spec.axes[a] = axes[a] = scaled_copy(field->axes[a], spec.dims[a], length, err)) != NULL;
+    if (placed && moved >= 0 && axes[moved]) axes[moved][0] = center[moved];
     spec.times = times;
     spec.mesh = mesh;
     ed_blend *blends = placed ? plain_blends(ed_row_count(field), 1, err) : NULL;

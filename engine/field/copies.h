@@ -13,6 +13,7 @@ ed_field *ed_field_copies(const ed_field *field, const ed_matrix *turns, size_t 
  * `touches` in its first or last layer. The velocity does not cross that layer. */
 ed_field *ed_field_mirror_grid(const ed_field *field, int axis, double level, bool touches, ed_error *err);
 
-/* Multiplies positions by `length`, times by `time`, and velocities by their ratio. */
-ed_field *ed_field_scaled(const ed_field *field, double length, double time, const ed_units *units,
-                          ed_error *err);
+/* Multiplies positions by `length`, times by `time`, and velocities by their ratio. Unless `plane` is
+ * NULL, a flat field is moved to that coordinate along its flat axis. */
+ed_field *ed_field_scaled(const ed_field *field, double length, double time, const double *plane,
+                          const ed_units *units, ed_error *err);

@@ -4,6 +4,7 @@ import json
 
 import netCDF4
 import numpy as np
+from PIL import Image
 from support import Case
 
 SMALL = "--no-lines", "--size", "90x70"
@@ -59,6 +60,31 @@ class LayerFields(Case):
         self.write("a.nc", (0, 1), unit="degrees_east", levels=(700,))
         self.write("b.nc", (0, 1), unit="degrees_east", levels=(1000, 500))
         np.testing.assert_allclose(self.show()[0]["range"], (700, 701), atol=0.03)
+
+    def picture(self, *words):
+        self.eddyline("view", *words, "--size", "160x120", "--samples", 1, "-o", "a.png")
+        return np.asarray(Image.open(self.folder / "a.png").convert("RGB")).astype(int)
+
+    def test_a_parallel_plane_neither_hides_nor_is_hidden(self):
+        def write_at(name, z, kind):
+            points = "".join(f"{x} {y} {z}\n" for y in (0, 1) for x in (0, 1))
+            nodes = f"ORIGIN 0 0 {z}\nSPACING 1 1 1\n" if kind == "POINTS" else f"POINTS 4 float\n{points}"
+            head = f"# vtk DataFile Version 3.0\na\nASCII\nDATASET STRUCTURED_{kind}\nDIMENSIONS 2 2 1\n"
+            (self.folder / name).write_text(f"{head}{nodes}POINT_DATA 4\nVECTORS U float\n" + "1 0 0\n" * 4)
+
+        words = "a.vtk", "--layer", "slice field=b.vtk color=#00ff00", "--layer", "glyphs field=b.vtk color=#ff0000"
+        write_at("a.vtk", 0, "POINTS")
+        for kind, z in ("POINTS", 5), ("POINTS", -5), ("GRID", 5):
+            write_at("b.vtk", 0, kind)
+            wanted = self.picture(*words)
+            write_at("b.vtk", z, kind)
+            np.testing.assert_array_equal(self.picture(*words), wanted)
+
+    def test_an_isosurface_is_cut_off_at_the_region(self):
+        for level, is_seen in (2, True), (3.3, False):
+            layer = f"isosurface of=x level={level} color=#ff0000 legend=false"
+            pixels = self.picture("@abc:8", "--no-lines", "--region", "0,3,0,6,0,6", "--layer", layer)
+            self.assertEqual((pixels[..., 0] - pixels[..., 1] > 80).any(), is_seen)
 
     def test_the_recipe_is_followed_but_for_a_difference(self):
         self.write("a.nc", (0, 1), times=(0, 2), clock="s")

@@ -68,14 +68,26 @@ local function in_a_plane(layer, lines)
 end
 
 ---@param layer eddyline.SceneLayer
+---@return eddyline.Planes planes Around the box that is shown.
+local function walls_of(layer)
+  local box = shape.box(layer.field, layer)
+  return value.map(box, function(level, wall)
+    local axis, outward = (wall + 1) // 2, wall % 2 == 0 and 1 or -1
+    local plane = ed.vec.scale(ed.vec.axis(axis), outward)
+    plane[4] = outward * level + 1e-5 * (box[2 * axis] - box[2 * axis - 1])
+    return plane
+  end)
+end
+
+---@param layer eddyline.SceneLayer
 ---@param surface eddyline.Surface
 ---@return eddyline.Built
 local function in_space(layer, surface)
   local values = layer.color_by ~= "none" and layer:get("values") or ed.array(0)
   local look = value.merge(layer:get("look"), { color = tint.colors(layer, values, "solid") })
-  return tint.finish(layer,
-    { layers = { ed.layer.surface(surface, look) },
-      report = { triangles = #surface.triangles, area = surface:area() } })
+  local drawn = ed.layer.surface(surface, look)
+  if layer.order > 0 and layer.region ~= "auto" then drawn = ed.layer.restyle(drawn, { keep = walls_of(layer) }) end
+  return tint.finish(layer, { layers = { drawn }, report = { triangles = #surface.triangles, area = surface:area() } })
 end
 
 ed.layer.add("isosurface", {

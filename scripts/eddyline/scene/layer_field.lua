@@ -116,6 +116,16 @@ local function cut_to_plane(own, field)
   return made
 end
 
+---In a parallel plane, a field would hide all that the scene draws, or be hidden by it.
+---@param own eddyline.FieldInfo
+---@param field eddyline.Field
+---@return eddyline.Field
+local function move_to_plane(own, field)
+  local axis = own.flat_axis
+  if not axis or field:info().bounds[2 * axis] == own.bounds[2 * axis] then return field end
+  return derived.adopt(native.scaled(field, { length = 1, time = 1, plane = { own.bounds[2 * axis] } }), field)
+end
+
 ---@param own eddyline.Field
 ---@param name string
 ---@param vector string
@@ -136,7 +146,7 @@ local function open_beside(own, name, vector)
   if level and others_level and level ~= others_level then
     notice.post(("%s is at another level, %s"):format(field:info().name, others_level))
   end
-  return cut_to_plane(own:info(), field)
+  return move_to_plane(own:info(), cut_to_plane(own:info(), field))
 end
 
 ---@type table<eddyline.Field, table<string, eddyline.Field>>
