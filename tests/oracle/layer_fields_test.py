@@ -80,6 +80,16 @@ class LayerFields(Case):
             write_at("b.vtk", z, kind)
             np.testing.assert_array_equal(self.picture(*words), wanted)
 
+    def test_a_slice_leaves_the_arrowheads_of_lines(self):
+        np.save(self.folder / "a.npy", np.ones((4, 4, 2)))
+        ground = "a.npy", "--layer", "slice color=#00ff00 pixels=16"
+        for bare, marked in (
+            (("--no-arrows",), ("--arrows",)),
+            [("--no-lines", "--layer", f"lines color=#000000 arrows={word}") for word in ("false", "true")],
+        ):
+            greens = [(self.picture(*ground, *words) == (0, 255, 0)).all(axis=2).sum() for words in (bare, marked)]
+            self.assertLess(greens[1], greens[0] - 20)
+
     def test_an_isosurface_is_cut_off_at_the_region(self):
         for level, is_seen in (2, True), (3.3, False):
             layer = f"isosurface of=x level={level} color=#ff0000 legend=false"
