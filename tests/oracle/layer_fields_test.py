@@ -103,6 +103,13 @@ class LayerFields(Case):
             layer, _ = self.show("--minus", "b.nc", "--mean", keys=keys)
             np.testing.assert_allclose(layer["range"], (11, 12), atol=0.03)
 
+    def test_the_recipe_keeps_the_scenes_planes_and_period(self):
+        self.write("a.nc", (0, 2), levels=(600, 400), times=(0, 48), clock="hours since 2020-01-03")
+        self.write("b.nc", (1, 2), levels=(1000, 400), times=(0, 2, 4, 12), clock="days since 2020-01-01")
+        layer, _ = self.show("--mean", "--section", "z", "--mirror", "x")
+        np.testing.assert_allclose(layer["range"], (504, 505), atol=0.05)
+        self.assertAlmostEqual(layer["area"], 40)  # a gap of one cell is bridged; its own mirror would give 20
+
     def test_a_key_replaces_its_rivals(self):
         found = self.lua("""local scene = ed.scene { field = ed.open "@abc:8", layers = {
               { kind = "slice", z = 1, color_by = "q" }, { kind = "lines", seeds = { 1, 1, 1 } } } }

@@ -42,6 +42,28 @@ local function wanted_west(own, other)
   return turns ~= 0 and from + 360 * turns or nil
 end
 
+---@param from table A field's units.
+---@param to table Another's.
+---@param time number
+---@return number time The same moment on the other's clock; by date, if both have dates.
+local function same_moment(from, to, time)
+  if not (from.seconds and to.seconds) or from.seconds == to.seconds and from.origin == to.origin then return time end
+  return (time * from.seconds + (from.calendar and to.calendar and from.origin - to.origin or 0)) / to.seconds
+end
+
+---A step with the plane or the period that it had in the scene's field, where another's defaults would differ.
+---@param step table
+---@param choices table?
+---@param info eddyline.FieldInfo Of the field that is to take it.
+---@return table
+local function as_taken(step, choices, info)
+  if not choices then return step end
+  local method, argument = next(step)
+  if method ~= "mean" then return { [method] = value.merge(argument, choices) } end
+  local start = same_moment(choices.clock, info.units, choices.from)
+  return { mean = { start = start, duration = same_moment(choices.clock, info.units, choices.to) - start } }
+end
+
 ---Takes the steps that made the scene's field, but for subtracting a field: the layer is to show its own file.
 ---@param own eddyline.Field
 ---@param field eddyline.Field
@@ -50,12 +72,14 @@ local function follow_recipe(own, field)
   local source = field_module.source(own) or {}
   local steps = value.merge(source.recipe)
   if source.level ~= nil then table.insert(steps, 1, { level = source.level }) end
-  for _, step in ipairs(steps) do
+  local before = #steps - #(source.recipe or {})
+  for place, step in ipairs(steps) do
     local info = field:info()
-    local is_needless = (step.level or step.section) and info.flat_axis
+    local is_needless = (step.level or step.section) and info.flat_axis or step.mean and info.steps == 1
       or step.minus and (step.minus.files or not field:has_velocity())
     if not is_needless then
-      local fits, made = pcall(recipes.apply, field, { step }, open.open)
+      local fits, made = pcall(recipes.apply, field, { as_taken(step, derived.settled(own, place - before), info) },
+        open.open)
       if fits then
         field = made
       elseif step.mirror or step.mean or step.smooth or step.resample then -- what is there stays in its place
@@ -168,16 +192,6 @@ function layer_field.of(own, name, vector)
   return opened[own][key]
 end
 
----@param own eddyline.Field
----@param field eddyline.Field
----@param time number The scene's.
----@return number time The same moment on the field's clock; by date, if both have dates.
-local function same_moment(own, field, time)
-  local a, b = own:info().units, field:info().units
-  if not (a.seconds and b.seconds) or a.seconds == b.seconds and a.origin == b.origin then return time end
-  return (time * a.seconds + (a.calendar and b.calendar and a.origin - b.origin or 0)) / b.seconds
-end
-
 ---The scene's time on a field's own clock, as far as its steps reach.
 ---@param own eddyline.Field
 ---@param field eddyline.Field
@@ -185,7 +199,7 @@ end
 ---@return number
 function layer_field.time(own, field, time)
   local times = field:info().times
-  return value.clamp(same_moment(own, field, time), times[1], times[#times])
+  return value.clamp(same_moment(own:info().units, field:info().units, time), times[1], times[#times])
 end
 
 ---The region that a layer keeps to. Another field is cut off at the scene's box.
@@ -229,7 +243,7 @@ function layer_field.explain_time(own, field, time)
   if b.steps == 1 or a.steps == 1 and not (a.units.calendar and b.units.calendar) then return nil end
   local shown = layer_field.time(own, field, time)
   local step = (b.times[b.steps] - b.times[1]) / b.steps
-  if math.abs(same_moment(own, field, time) - shown) <= 1e-4 * step then return nil end
+  if math.abs(same_moment(a.units, b.units, time) - shown) <= 1e-4 * step then return nil end
   return ("the steps of %s do not reach the scene's time, so it is shown at %s"):format(b.name, derived.time(b, shown))
 end
 

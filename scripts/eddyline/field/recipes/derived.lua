@@ -10,6 +10,23 @@ local derived = {}
 ---@type table<eddyline.Field, boolean>
 local adopted = setmetatable({}, { __mode = "k" })
 
+---@type table<eddyline.Field, table<integer, table>>
+local settled = setmetatable({}, { __mode = "k" })
+
+---Records what the defaults of a field's last step came to, so that other data can take the very same step.
+---@param made eddyline.Field
+---@param choices table
+---@return eddyline.Field made
+function derived.settle(made, choices)
+  settled[made][#((field_module.source(made) or {}).recipe or {})] = choices
+  return made
+end
+
+---@param field eddyline.Field
+---@param place integer In its recipe.
+---@return table? choices
+function derived.settled(field, place) return (settled[field] or {})[place] end
+
 ---@param field eddyline.Field
 ---@return boolean
 function derived.is_derived(field) return adopted[field] or (field_module.source(field) or {}).recipe ~= nil end
@@ -35,7 +52,7 @@ function derived.adopt(made, original, step, caption, name)
   local before = field_module.info(original)
   field_module.adopt(made, name or before.name, derived.source(original, step), true)
   field_module.set_inputs(made, field_module.inputs(original))
-  adopted[made] = true
+  adopted[made], settled[made] = true, value.merge(settled[original])
   local info = field_module.info(made)
   info.notices, info.resampled, info.section = value.merge(before.notices), before.resampled, before.section
   if native.own_scalar_count(made) < #info.scalars and native.own_scalar_count(original) == #before.scalars then

@@ -83,6 +83,9 @@ function Field:mean(opts)
     :format(count - gaps.empty_steps, info.units.calendar and "" or "t = ",
       derived.time(info, info.times[first]), derived.time(info, info.times[last]))
     or info.steps > 1 and derived.time(info, info.times[first]) or nil)
+  if info.steps > 1 then
+    derived.settle(mean, { from = info.times[first], to = info.times[last], clock = info.units })
+  end
   tell_of_gaps(mean, info, count, gaps)
   if are_uneven(info.times, first, last) then
     field_module.add_notice(mean, "the steps are unevenly spaced, and the mean gives each the same weight")

@@ -145,14 +145,15 @@ function Field:section(opts)
   local axis = derived.axis_of(normal)
   if axis then
     local level = admit(info, axis, through[axis], "section")
-    return take(self, { normal = vec.axis(axis), level = level, axis = axis }, step, describe_level(info, axis, level))
+    local plane = { normal = vec.axis(axis), level = level, axis = axis }
+    return derived.settle(take(self, plane, step, describe_level(info, axis, level)), { through = through })
   end
   if info.geographic then through = { admit(info, 1, through[1], "section"), through[2], through[3] } end
   local plane, section = (math.abs(normal[3]) < 1e-12 and upright_plane or tilted_plane)(info, normal, through)
   plane.normal, plane.level, plane.off_the_map = normal, vec.dot(normal, through), true
   plane.turn = derived.flatten(section.frame)
   local caption = ("section through %s, normal %s"):format(derived.show(through), derived.show(opts.normal))
-  local made = take(self, plane, step, caption, section)
+  local made = derived.settle(take(self, plane, step, caption, section), { through = through })
   if info.geographic then
     field_module.add_notice(made, ("the section is straight in longitude and latitude; its distances and its direction "
       .. "are those at latitude %.4g"):format(through[2]))

@@ -122,6 +122,7 @@ function Field:mirror(opts)
   end
   derived.adopt(made, self, { mirror = value.copy(opts) },
     axis and ("mirrored in %s = %.4g"):format(info.axes[axis], through[axis] + 0.0) or "mirrored")
+  derived.settle(made, { through = through })
   if not (touches or bridged) then
     field_module.add_notice(made, ("the mirror lies %.4g from the field, so no line crosses it"):format(gap))
   end
