@@ -144,6 +144,12 @@ class Layers(Case):
         )
         self.assertEqual(log, ["1,b built 1,b", "1,b built b", "b,1 built ", "b,1 built ", "1 built ", "b,1 built "])
 
+    def test_a_slice_shares_the_bar_of_lines_with_the_same_colours(self):
+        layers = "--layer", "slice pixels=32", "--layer", "slice pixels=32 colormap=magma"
+        report = self.report("view", "@abc:12", "--count", "40", *layers)
+        self.assertEqual(report["layers"][0]["range"], report["range"])
+        self.assertNotEqual(report["layers"][1]["range"], report["range"])
+
     def test_a_users_kind_is_drawn_under_tour(self):
         (self.folder / "beads.lua").write_text(BEADS)
         words = "tour", "@five_critical_points:12", "--views", "1", "--resolution", "12", "--count", "5"

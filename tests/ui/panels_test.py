@@ -11,6 +11,7 @@ class Panels(WindowCase):
         """Drags in the right half, and tells which halves of the window have changed."""
         before = self.screenshot()
         self.drag((600, 250), (650, 270))
+        self.until("#scene:commands() > 0")
         self.settle()
         changed = (self.screenshot() != before).any(2)[80:400]
         return [bool(np.mean(half) > 0.01) for half in (changed[:, :350], changed[:, 450:])]

@@ -96,16 +96,6 @@ local function tubes(layer)
   return layers
 end
 
----Lines alone do not show which plane they lie in.
----@param layer eddyline.SceneLayer
----@return eddyline.Layer
-local function rim(layer)
-  local corners = value.merge(layer:get("plane").rim)
-  corners[#corners + 1] = corners[1]
-  return ed.layer.tubes(ed.lines { corners }, { color = ed.themes[layer.theme].edge, lit = false, min_pixels = 0.6,
-    opacity = layer.opacity, pickable = false })
-end
-
 ---@param found eddyline.Plane
 ---@param view eddyline.Projection
 ---@param point eddyline.Vec? That is seen at (x, y).
@@ -202,7 +192,9 @@ ed.layer.add("contours", {
       -- An interval that the user gave stands. A held one could come to give too many levels.
       hold = layer.interval == "auto" and { levels = layer:get("chosen_levels").list } or nil,
       report = { lines = #found.lines, levels = present, interval = interval, length = length } })
-    if layer.order > 0 and not flat and shape.is_obstacle(layer.field) then table.insert(built.layers, rim(layer)) end
+    if layer.order > 0 and not flat and shape.is_obstacle(layer.field) then
+      table.insert(built.layers, plane.outline(layer, "edge"))
+    end
     built.report.range = built.report.range or { found.levels:min(), found.levels:max() }
     if layer.legend and layer.color_by == "none" then
       built.keys = { { line = true, color = tint.solid(layer, "ink"),

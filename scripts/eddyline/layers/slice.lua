@@ -110,16 +110,6 @@ local function strokes(layer)
     ed.layer.cones(points:gather(rows), lines:values("direction"):gather(rows), head_look) }
 end
 
----Where planes cross, their colours agree, so only an edge tells them apart.
----@param layer eddyline.SceneLayer
----@return eddyline.Layer
-local function outline(layer)
-  local rim = value.merge(layer:get("plane").rim)
-  rim[#rim + 1] = rim[1]
-  return ed.layer.tubes(ed.lines { rim }, { color = ed.themes[layer.theme].faint, lit = false, min_pixels = 0.7,
-    opacity = layer.opacity, pickable = false })
-end
-
 ed.layer.add("slice", {
   help = "a plane through the field, at any angle",
   covers = true,
@@ -147,7 +137,7 @@ ed.layer.add("slice", {
       table.move(strokes(layer), 1, 2, 2, built.layers)
       built.report.lines = #layer:get("lines")
     end
-    if layer.outline and layer.order > 0 then table.insert(built.layers, outline(layer)) end
+    if layer.outline and layer.order > 0 then table.insert(built.layers, plane.outline(layer, "faint")) end
     return tint.finish(layer, built)
   end,
 })

@@ -140,6 +140,17 @@ function plane.explain_miss(layer)
     :format(table.unpack(shape.box(layer.field, layer)))
 end
 
+---The line where the plane meets the box. It tells crossing planes apart, and shows which plane some lines lie in.
+---@param layer eddyline.SceneLayer
+---@param role string Of its colour in the theme.
+---@return eddyline.Layer
+function plane.outline(layer, role)
+  local rim = value.merge(layer:get("plane").rim)
+  rim[#rim + 1] = rim[1]
+  return ed.layer.tubes(ed.lines { rim },
+    { color = ed.themes[layer.theme][role], lit = false, min_pixels = 0.7, opacity = layer.opacity, pickable = false })
+end
+
 ---@class eddyline.PlaneLattice
 ---@field points eddyline.Array The centres of square cells, row after row; NaN outside the box that is shown.
 ---@field columns integer

@@ -119,6 +119,19 @@ local function suits(values, range)
   return low >= range[1] - 0.02 * spread and high <= range[2] + 0.02 * spread and high - low > 0.45 * spread
 end
 
+---The range of the workflow's own bar, if that has the same quantity and colours and holds most of these values. Two
+---such bars with different ranges would mislead.
+---@param layer eddyline.SceneLayer
+---@param values eddyline.Array
+---@return number[]?
+local function range_of_workflow(layer, values)
+  local own = layer:get("workflow_legend")
+  if not (own and own.range) then return nil end
+  if own.title ~= tint.title(layer, layer.color_by) or own.colormap ~= tint.colormap(layer) then return nil end
+  local inside = values:ge(math.min(table.unpack(own.range))) * values:le(math.max(table.unpack(own.range)))
+  return inside:sum() >= 0.7 * values:summary().count and own.range or nil
+end
+
 ---A range that holds through the region is kept if it suits these values, so that layers of one quantity share a bar,
 ---and colours stand still while a slice is dragged.
 ---@param layer eddyline.SceneLayer
@@ -128,6 +141,8 @@ local function automatic_range(layer, values)
   local every = math.max(#values // 20000, 1)
   local few = every > 1 and values:gather(ed.array.range(1, 1 + (#values - 1) // every * every,
     (#values - 1) // every + 1):floor()) or values
+  local shared = range_of_workflow(layer, few)
+  if shared then return shared end
   local range = layer:get("region_range")
   local is_level = layer.kind == "isosurface" and layer.of == layer.color_by -- its values differ only by rounding
   local low, high = few:quantile(0.02, 0.98)
@@ -200,6 +215,10 @@ function tint.with_stages(own)
       local points <close> =
         layer.field:random_points { count = 50000, time = layer.time, within = shape.within(layer.field, layer) }
       return ed.colormap.robust_range(tint.values_at(layer, points), tint.colormap(layer))
+    end,
+    workflow_legend = function(layer, scene)
+      local bar = layer.field == scene.field and scene.workflow.stages.legend and scene:get("legend")
+      return type(bar) == "table" and { title = bar.title, colormap = bar.colormap, range = bar.range } or nil
     end,
     legend = function(layer) return tint.legend(layer, layer:get("values")) end,
   }, own)
