@@ -57,6 +57,10 @@ class Answers(Case):
         self.assertIn("57% of the FTLE's particles leave", said)  # 12 of 21 columns have |x| > exp(-0.8)
         _, said = self.run_on(self.write_series(saddle_series([6, 7, 8])), body)
         self.assertIn("100% of the FTLE's particles leave", said)
+        _, said = self.run_on(
+            self.write_series(saddle_series([0])), 'field:derive("ftle", { time = 0 }):values() print(0)'
+        )
+        self.assertIn("no valid velocity at time 0, where the FTLE starts", said)
 
     def test_a_track_has_the_speed_of_its_critical_point(self):
         x, y = np.meshgrid(np.linspace(-1, 1, 21), np.linspace(-1, 1, 21))

@@ -72,6 +72,7 @@ function transport.ftle(field, opts)
     local _ <close> = progress.stage("ftle")
     local exponents, met = native.ftle(field, seeds, { start = start, duration = duration, step = opts.step })
     losses.tell_of_gaps(field, met)
+    losses.tell_of_empty_start(field, met, start)
     losses.tell_of_early_ends(field, met, duration)
     return exponents
   end)

@@ -37,6 +37,14 @@ end
 
 ---@param field eddyline.Field
 ---@param found eddyline.Losses
+---@param start number
+function losses.tell_of_empty_start(field, found, start)
+  if found.early_share > 0 or #field:random_points { count = 1, time = start } > 0 then return end
+  tell_once(field, "empty " .. start, ("there is no valid velocity at time %.12g, where the FTLE starts"):format(start))
+end
+
+---@param field eddyline.Field
+---@param found eddyline.Losses
 ---@param duration number
 function losses.tell_of_early_ends(field, found, duration)
   if found.early_share < NOTABLE_SHARE then return end
