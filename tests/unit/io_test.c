@@ -75,10 +75,18 @@ static const struct {
     SAMPLE("\x93NUMPY\1\0\74\0{'descr': '|i1', 'fortran_order': True, 'shape': (2, 2, 2)}\n\1\2\3\4\5\6\7\1"),
 };
 
+/* Cut between its sections, the first sample is a valid file that has a scalar and no velocity. */
+static bool leaves_a_whole_file(size_t sample, size_t size) {
+    const char *rest = samples[sample].bytes + size;
+    if (*rest == '\n') rest++;
+    return sample == 0 && (strncmp(rest, "POINT_DATA", 10) == 0 || strncmp(rest, "VECTORS", 7) == 0);
+}
+
 TEST(every_truncation_is_refused) {
     for (size_t s = 0; s < ED_COUNT(samples); s++) {
         assert_true(opens(samples[s].bytes, samples[s].size));
-        for (size_t size = 0; size < samples[s].size; size++) assert_false(opens(samples[s].bytes, size));
+        for (size_t size = 0; size < samples[s].size; size++)
+            assert_int_equal(opens(samples[s].bytes, size), leaves_a_whole_file(s, size));
     }
 }
 
