@@ -5,11 +5,21 @@ local value, vec = ed.value, ed.vec
 
 local shape = {}
 
+local infos = setmetatable({}, { __mode = "k" })
+
+---These functions run many times for each picture, and `field:info()` makes a copy. This one must not be changed.
+---@param field eddyline.Field
+---@return eddyline.FieldInfo
+local function info_of(field)
+  infos[field] = infos[field] or field:info()
+  return infos[field]
+end
+
 ---@param field eddyline.Field
 ---@param params table The workflow's, at least up to `flat`.
 ---@return integer? axis
 function shape.flat_axis(field, params)
-  local info = field:info()
+  local info = info_of(field)
   return info.flat_axis or params.flat and info.slab_axis or nil
 end
 
@@ -18,7 +28,7 @@ end
 ---@param params table
 ---@return boolean
 function shape.is_slab(field, params)
-  local axis = field:info().slab_axis
+  local axis = info_of(field).slab_axis
   if not axis then return false end
   if not field:has_velocity() then return true end
   local velocity = field:sample(field:random_points { count = 2000, time = params.time }, params.time)
@@ -29,13 +39,13 @@ local boxes, coverages = setmetatable({}, { __mode = "k" }), setmetatable({}, { 
 
 ---@param field eddyline.Field
 ---@return boolean
-function shape.is_mesh(field) return field:info().grid ~= "uniform" and field:info().grid ~= "rectilinear" end
+function shape.is_mesh(field) return info_of(field).grid ~= "uniform" and info_of(field).grid ~= "rectilinear" end
 
 ---About how much of its box a field fills.
 ---@param field eddyline.Field
 ---@return number
 function shape.coverage(field)
-  local info = field:info()
+  local info = info_of(field)
   if not coverages[field] then
     local points =
       shape.is_mesh(field) and ed.array.random(4000, 3, 1) * vec.sides(info.bounds) + vec.corners(info.bounds)
@@ -49,21 +59,21 @@ end
 ---@param field eddyline.Field
 ---@return boolean
 function shape.is_obstacle(field)
-  return shape.coverage(field) > 0.8 or field:info().stretch[3] < 0 and not shape.is_mesh(field)
+  return shape.coverage(field) > 0.8 or info_of(field).stretch[3] < 0 and not shape.is_mesh(field)
 end
 
 ---@param field eddyline.Field
 ---@return number[]
 local function whole_box(field)
-  local bounds = value.copy(field:info().bounds)
-  if field:info().wraps then bounds[2] = bounds[1] + 360 end
+  local bounds = value.copy(info_of(field).bounds)
+  if info_of(field).wraps then bounds[2] = bounds[1] + 360 end
   return bounds
 end
 
 ---@param field eddyline.Field
 ---@return number[]
 local function box_around_data(field)
-  local info = value.merge(field:info(), { bounds = whole_box(field) })
+  local info = value.merge(info_of(field), { bounds = whole_box(field) })
   local points = info.steps == 1 and info.valid_fraction < 0.25 and field:random_points { count = 50000 } or {}
   if #points == 0 then return info.bounds end
   local box = {}
@@ -81,7 +91,7 @@ local told = setmetatable({}, { __mode = "k" })
 ---@param field eddyline.Field
 ---@param text string
 local function tell_once(field, text)
-  if told[field] ~= text then ed.notice(field:info().name .. ": " .. text) end
+  if told[field] ~= text then ed.notice(info_of(field).name .. ": " .. text) end
   told[field] = text
 end
 
@@ -93,7 +103,7 @@ end
 local function turn_onto_map(field, west, east)
   local map = whole_box(field)
   local turn = 360 * math.floor((map[1] + map[2] - west - east) / 720 + 0.5)
-  if field:info().wraps and (west + turn < map[1] or east + turn > map[2]) then
+  if info_of(field).wraps and (west + turn < map[1] or east + turn > map[2]) then
     tell_once(field, ("the region is cut where the map ends, at %g°; --west %g shows all of it"):format(map[1], west))
   end
   return west + turn, east + turn
@@ -110,7 +120,7 @@ function shape.box(field, params)
   for axis = 1, params.region ~= "auto" and 3 or 0 do
     local low, high = math.min(table.unpack(params.region, 2 * axis - 1, 2 * axis)),
       math.max(table.unpack(params.region, 2 * axis - 1, 2 * axis))
-    if axis == 1 and field:info().geographic then low, high = turn_onto_map(field, low, high) end
+    if axis == 1 and info_of(field).geographic then low, high = turn_onto_map(field, low, high) end
     low, high = math.max(low, whole[2 * axis - 1]), math.min(high, whole[2 * axis])
     if low < high then
       box[2 * axis - 1], box[2 * axis] = low, high
@@ -127,7 +137,7 @@ end
 ---@param field eddyline.Field
 ---@return number[]|"auto"
 function shape.default_region(field)
-  local info = field:info()
+  local info = info_of(field)
   if not shape.is_mesh(field) or info.stretch[3] ~= 1 then return "auto" end
   local nodes, centers, reaches = field:nodes(20000), {}, {}
   for axis = 1, 3 do
@@ -160,7 +170,7 @@ end
 ---@param params table
 ---@return number[]?
 function shape.within(field, params)
-  local slab, box = params.flat and field:info().slab_axis, shape.box(field, params)
+  local slab, box = params.flat and info_of(field).slab_axis, shape.box(field, params)
   if slab then
     box[2 * slab - 1], box[2 * slab] = shape.level(field, params, slab, 0.5), shape.level(field, params, slab, 0.5)
   end
@@ -172,7 +182,7 @@ end
 ---@param stretch? eddyline.Vec By default the field's own, in which lines are measured.
 ---@return eddyline.Vec sides Of the box that is shown.
 function shape.sides(field, params, stretch)
-  return value.map(vec.times(vec.sides(shape.box(field, params)), stretch or field:info().stretch),
+  return value.map(vec.times(vec.sides(shape.box(field, params)), stretch or info_of(field).stretch),
     function(side) return math.abs(side) end)
 end
 
@@ -196,7 +206,7 @@ function shape.is_layered(field, params) return params.stretch[3] ~= 1 and not s
 ---@return string axis
 function shape.default_up(field, params)
   local heat
-  for _, name in ipairs(field:info().scalars) do
+  for _, name in ipairs(info_of(field).scalars) do
     heat = heat or (name == "T" or name:lower():find("^temperature")) and name or nil
   end
   if not field:has_velocity() then return "z" end
