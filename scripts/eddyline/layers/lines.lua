@@ -90,20 +90,26 @@ function stages.values(layer)
   return lines:values(layer.color_by == "time" and "time" or "speed")
 end
 
+---@param layer eddyline.SceneLayer
+---@return { look: eddyline.Look, width: number, head_width: number } style The widths are factors on the radius.
+function stages.style(layer)
+  local colors = tint.colors(layer, layer:get("values"), "ink")
+  return { look = { color = colors, name = "layer " .. layer.id, lift = 1, pickable = true }, width = 1,
+    head_width = 1 }
+end
+
 ed.layer.add("lines", {
   help = "streamlines or pathlines with their own seeds",
   params = tint.with_params(params, { also = { "time" } }),
   stages = tint.with_stages(stages),
-  build = function(layer)
+  build = function(layer, scene)
     ---@type any What `scenery` needs of a scene.
-    local shown = { field = layer.field, params = layer }
-    local lines = layer:get("lines")
-    local colors = tint.colors(layer, layer:get("values"), "ink")
-    local look = scenery.line_look(shown, 1, { color = colors, name = "layer " .. layer.id, lift = 1, pickable = true })
-    local built = { layers = { ed.layer.tubes(lines, look) }, report = { lines = #lines },
-      explanation = lines:explain() }
-    if layer.arrows then built.layers[2] = scenery.arrows(shown, lines, colors, 1) end
-    if #lines == 0 and not built.explanation then built.explanation = "it has no seeds" end
+    local shown = { field = layer.field, params = layer, get = function(_, name) return scene:get(name) end }
+    local lines, style = layer:get("lines"), layer:get("style")
+    local built = { layers = { ed.layer.tubes(lines, scenery.line_look(shown, style.width, style.look)) },
+      report = { lines = #lines } }
+    if layer.arrows then built.layers[2] = scenery.arrows(shown, lines, style.look.color, style.head_width) end
+    if layer.order > 0 then built.explanation = lines:explain() or #lines == 0 and "it has no seeds" or nil end
     return tint.finish(layer, built)
   end,
 })

@@ -31,7 +31,7 @@ function scenery.arrows(scene, lines, colors, times, max_pixels, closer)
   local rows = lines:marks(shape.longest_side(scene.field, scene.params) * (flat and 0.3 or 0.4) * (closer or 1))
   local width = flat and 2.2 + 0.0017 / scene.params.radius or 2.7
   -- Heads are flat, so a slice or an image among the layers would hide them. A layer has an `order`.
-  local is_lifted = flat and (scene.params.order or scene:get("has_layers"))
+  local is_lifted = flat and ((scene.params.order or 0) > 0 or scene:get("has_layers"))
   return ed.layer.cones(lines:values("position"):gather(rows), lines:values("direction"):gather(rows),
     scenery.line_look(scene, times * width, { color = type(colors) == "string" and colors or colors:gather(rows),
       max_pixels = max_pixels and max_pixels * width, lift = is_lifted and 0.5 or nil }))

@@ -58,16 +58,40 @@ function stages.crossings(scene)
   return scene:get("lines"):crossings(scene:get("plane").axis, scene:get("plane").level)
 end
 
+---The selected lines, or all if none is.
+---@param scene eddyline.Scene
+---@return eddyline.Lines
+function stages.lines_in_focus(scene)
+  local chosen = selection.of(scene)
+  return #chosen > 0 and scene:get("lines"):subset(chosen) or scene:get("lines")
+end
+
+---@param scene eddyline.Scene
+---@return table style As a layer of lines has it; `emphasis` is how much wider a selection is drawn.
+function stages.line_style(scene)
+  local lines, selected, plain = scene:get("lines_in_focus"), #selection.of(scene) > 0, coloring.on_slice(scene)
+  local colors = plain and (selected and "#ffffff" or coloring.ink(scene, lines)) or coloring.of_lines(scene, lines)
+  local times = selected and (plain and 3 or 1.6) or 1
+  return { look = { color = colors, name = not selected and "lines" or nil, pickable = not selected }, emphasis = times,
+    width = scene.params.dashes and 0.55 * times or times, head_width = math.sqrt(times) }
+end
+
+local lines_layer = {
+  kind = "lines", color_by = "none",
+  lines = function(scene) return scene:get("lines_in_focus") end,
+  style = function(scene) return scene:get("line_style") end,
+}
+for _, name in ipairs { "radius", "opacity", "arrows", "clip", "clip_at" } do
+  lines_layer[name] = function(scene) return scene.params[name] end
+end
+
 ---With a selection, the other lines fade.
 ---@param scene eddyline.Scene
 ---@return eddyline.Layer[]
 function stages.tubes(scene)
-  local all, chosen, p = scene:get("lines"), selection.of(scene), scene.params
-  local lines, plain = #chosen > 0 and all:subset(chosen) or all, coloring.on_slice(scene)
-  local colors = plain and (#chosen > 0 and "#ffffff" or coloring.ink(scene, lines)) or coloring.of_lines(scene, lines)
-  local times = #chosen > 0 and (plain and 3 or 1.6) or 1
-  local layers = { ed.layer.tubes(lines, scenery.line_look(scene, p.dashes and 0.55 * times or times,
-    { color = colors, name = lines == all and "lines" or nil, pickable = lines == all })) }
+  local all, chosen, p, plain = scene:get("lines"), selection.of(scene), scene.params, coloring.on_slice(scene)
+  local lines, style = scene:get("lines_in_focus"), scene:get("line_style")
+  local layers, colors, times = value.merge(scene:get("layer own:lines").layers), style.look.color, style.emphasis
   if #chosen > 0 then
     local context = {
       color = plain and "#1b2038" or ed.themes[p.theme].faint, lit = false,
@@ -76,7 +100,6 @@ function stages.tubes(scene)
     }
     table.insert(layers, 1, ed.layer.tubes(all, scenery.line_look(scene, 0.8, context)))
   end
-  if p.arrows then layers[#layers + 1] = scenery.arrows(scene, lines, colors, math.sqrt(times)) end
   local speed = p.dashes and lines:values("speed"):quantile(0.6)
   if speed and speed > 0 then
     local info = scene.field:info()
@@ -108,7 +131,7 @@ ed.workflow.add {
   help = "explore with streamlines, pathlines and slices",
   params = require "eddyline.workflows.view.params",
   stages = stages,
-  layers = value.merge(slice.layers, features.layers),
+  layers = value.merge(slice.layers, features.layers, { lines = lines_layer }),
   report = function(scene)
     local lines, legend = scene:get("lines"), scene:get("legend")
     return value.merge(features.report(scene), {
