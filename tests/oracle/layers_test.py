@@ -150,6 +150,16 @@ class Layers(Case):
         self.assertEqual(report["layers"][0]["range"], report["range"])
         self.assertNotEqual(report["layers"][1]["range"], report["range"])
 
+    def test_streamlines_are_told_apart_from_contours(self):
+        colors = self.lua(
+            """local scene = ed.scene { field = ed.open "@double_gyre:16", params = { count = 5 } }
+            local before = scene:get("line_style").look.color
+            scene:run("layer:add", { kind = "contours" })
+            return { { ed.color.rgba(before) }, { ed.color.rgba(scene:get("line_style").look.color) } }"""
+        )
+        self.assertLess(max(colors[0][:3]), 0.3)
+        self.assertGreater(min(colors[1][:3]), 0.9)
+
     def test_a_users_kind_is_drawn_under_tour(self):
         (self.folder / "beads.lua").write_text(BEADS)
         words = "tour", "@five_critical_points:12", "--views", "1", "--resolution", "12", "--count", "5"

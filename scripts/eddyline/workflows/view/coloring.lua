@@ -152,6 +152,7 @@ end
 ---@return eddyline.Array|string
 function coloring.ink(scene, lines)
   if scene:get("covered") then return ink.DARK end
+  if scene.params.theme == "light" and scene:get("has_contours") then return ink.LIGHT end
   return ink.over(scene.params.colormap, function() return coloring.of_lines(scene, lines) end)
 end
 

@@ -58,6 +58,16 @@ function stages.crossings(scene)
   return scene:get("lines"):crossings(scene:get("plane").axis, scene:get("plane").level)
 end
 
+---In the light theme contours are dark lines too, so the streamlines over a flat slice then turn light.
+---@param scene eddyline.Scene
+---@return boolean
+function stages.has_contours(scene)
+  for _, spec in ipairs(scene:layers()) do
+    if spec.visible and spec.kind == "contours" then return true end
+  end
+  return false
+end
+
 ---The selected lines, or all if none is.
 ---@param scene eddyline.Scene
 ---@return eddyline.Lines
